@@ -1,0 +1,37 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Outside reference files, which are no part of the repository. */
+export const sharedPath = (...parts: string[]) => join(ROOT, '..', 'shared', ...parts);
+export const hasShared = existsSync(sharedPath('reference'));
+
+/** Debian's Python modules belong to the system's interpreter, which need not be first on PATH. */
+export const PYTHON = process.env.COPPICE_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
+
+const findsModule = (name: string) => [PYTHON, '-c', `import importlib.util as u; assert u.find_spec('${name}')`];
+
+const PROBES = {
+  vtk: findsModule('vtkmodules'),
+  meshio: findsModule('meshio'),
+  gmsh: findsModule('gmsh'),
+  openmpi: ['mpirun.openmpi', '--version'],
+  mpich: ['mpirun.mpich', '--version'],
+  chromium: ['chromium', '--version'],
+  p4est: ['sh', '-c', 'command -v mpicc && test -e /usr/include/p8est.h'],
+};
+
+const found = new Map<string, boolean>();
+
+/** Whether an outside tool is installed. With COPPICE_NO_SKIP set, as in CI, a missing one is an error. */
+export function has(tool: keyof typeof PROBES): boolean {
+  if (!found.has(tool)) {
+    const [command, ...args] = PROBES[tool];
+    found.set(tool, spawnSync(command!, args, { stdio: 'ignore' }).status === 0);
+  }
+  if (!found.get(tool) && process.env.COPPICE_NO_SKIP) throw new Error(`${tool} is missing, and no test may skip`);
+  return found.get(tool)!;
+}
