@@ -1,5 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'test/**/*.test.ts'], testTimeout: 120_000 },
+  test: {
+    include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // Node itself loads the tools and the builds, as it does for a user.
+    server: { deps: { external: [/\/\.cache\/builds\//, /\/tools\/[^/]+\.mjs$/] } },
+  },
 });

@@ -1,0 +1,44 @@
+// The built package, for tests that run it as a user does. Importing this file builds the source as it is now, unless
+// that build exists already or COPPICE_DIST names one made by `node tools/bundle.mjs --out DIR`.
+import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll } from 'vitest';
+import { privateBuild } from '../../tools/private-build.mjs';
+
+/** The folder with cli.js, coppice.js, bench.js and the rank programs. */
+export const DIST: string = process.env.COPPICE_DIST ? resolve(process.env.COPPICE_DIST) : privateBuild();
+export const CLI = join(DIST, 'cli.js');
+
+/** Runs a command to its end. The status is null if a signal or the time limit ended it. */
+export function run(command: string, args: readonly string[], options: SpawnSyncOptions = {}) {
+  const defaults = { timeout: 110_000, maxBuffer: 2 ** 28 };
+  const { status, stdout, stderr, error } = spawnSync(command, args, { ...defaults, ...options, encoding: 'utf8' });
+  return { status, stdout: stdout ?? '', stderr: (stderr ?? '') + (error?.message ?? '') };
+}
+
+export const runNode = (args: readonly string[], options?: SpawnSyncOptions) => run(process.execPath, args, options);
+
+/** Runs `coppice ARGS`. */
+export const runCli = (args: readonly string[], options?: SpawnSyncOptions) => runNode([CLI, ...args], options);
+
+/** A built entry, such as 'coppice' or 'plugin-quad'. It is a second copy: do not mix it with `@coppice/x`. */
+export const importBuilt = (name = 'coppice') => import(pathToFileURL(join(DIST, `${name}.js`)).href);
+
+const folders: string[] = [];
+afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+/** A new folder with these files, where `import 'coppice'` works. It is removed after the test file. */
+export function userFolder(files: Record<string, string | Uint8Array> = {}): string {
+  const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
+  folders.push(folder);
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(DIST, join(folder, 'node_modules/coppice'), 'junction');
+  for (const [name, content] of Object.entries({ 'package.json': '{ "type": "module" }', ...files })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}

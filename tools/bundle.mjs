@@ -1,0 +1,152 @@
+// Builds the package: every entry in one flat folder, with one shared copy of each module.
+//
+//   node tools/bundle.mjs                         dist/, as it is published; does nothing if that is up to date
+//   node tools/bundle.mjs --no-types --out DIR    a quick private build
+//     --only cli,worker                           only these files (`viewer` is the page)
+//     --bench                                     also bench.js and its rank programs, which are not published
+//
+// A private build is a package of its own. Run `node DIR/cli.js ...`. A plugin or rank program under DIR can
+// `import 'coppice'`; for one elsewhere, link DIR as node_modules/coppice in its folder. An entry that does not
+// compile is left out of a private build, with a warning. Tests get such a build from test/support/built.ts.
+import { execFileSync } from 'node:child_process';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { build } from 'esbuild';
+import { exists, fingerprint, libraries, programs, readJson, ROOT } from './workspace.mjs';
+
+const { values: flags } = parseArgs({
+  options: {
+    out: { type: 'string' },
+    only: { type: 'string' },
+    bench: { type: 'boolean' },
+    'no-types': { type: 'boolean' },
+  },
+});
+const isPrivate = flags.out !== undefined;
+const out = isPrivate ? resolve(flags.out) : join(ROOT, 'dist');
+const wanted = (name) => flags.only?.split(',').includes(name) ?? true;
+
+const manifest = readJson('package.json');
+const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+// These load as hundreds of small files, which would triple the start-up time.
+const INLINED = ['inversify', 'reflect-metadata'];
+const STAMP = '.coppice-build';
+
+function write(file, text) {
+  mkdirSync(dirname(join(out, file)), { recursive: true });
+  writeFileSync(join(out, file), text);
+}
+
+function bundle(entries, options) {
+  return build({
+    absWorkingDir: ROOT,
+    entryPoints: entries.map(({ name, source }) => ({ in: source, out: name })),
+    outdir: out,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    // Folds constants into the hot loops of other modules. Names and lines stay, for stack traces.
+    minifySyntax: true,
+    external: dependencies.filter((name) => !INLINED.includes(name)),
+    metafile: true,
+    logLevel: 'silent',
+    ...options,
+  });
+}
+
+async function bundleWhatCompiles(entries) {
+  const sound = [];
+  for (const entry of entries) {
+    try {
+      await bundle([entry], { write: false });
+      sound.push(entry);
+    } catch (error) {
+      console.warn(`Left out ${entry.name}.js. ${error.message}`);
+    }
+  }
+  return bundle(sound);
+}
+
+/** The licences of the outside code that the bundle holds. */
+function writeNotices({ inputs }) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
+  );
+  const notices = [...folders].toSorted().map((folder) => {
+    const { name, version, license } = readJson(`${folder}/package.json`);
+    const file = readdirSync(join(ROOT, folder)).find((each) => /^licen[cs]e/i.test(each));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(ROOT, folder, file), 'utf8') : ''}`;
+  });
+  write('THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
+}
+
+function makeStandalone() {
+  const { name, version, type } = manifest;
+  const exports = JSON.parse(JSON.stringify(manifest.exports).replaceAll('./dist/', './'));
+  write('package.json', JSON.stringify({ name, version, type, exports }, null, 2));
+  rmSync(join(out, 'node_modules'), { recursive: true, force: true });
+  mkdirSync(join(out, 'node_modules'));
+  symlinkSync('..', join(out, 'node_modules', name), 'junction');
+  for (const each of dependencies.filter((dependency) => exists(`node_modules/${dependency}`))) {
+    mkdirSync(dirname(join(out, 'node_modules', each)), { recursive: true });
+    symlinkSync(join(ROOT, 'node_modules', each), join(out, 'node_modules', each), 'junction');
+  }
+}
+
+function buildViewer() {
+  try {
+    execFileSync(process.execPath, [join(ROOT, 'apps/viewer/build.mjs'), out], { cwd: ROOT, stdio: ['ignore', 2, 2] });
+  } catch (error) {
+    if (!isPrivate) throw error;
+    console.warn('Left out the viewer, whose build failed.');
+  }
+}
+
+async function main() {
+  const stamp = `${fingerprint()} ${JSON.stringify(flags)}`;
+  const earlier = existsSync(join(out, STAMP)) ? readFileSync(join(out, STAMP), 'utf8') : undefined;
+  if (!isPrivate && earlier === stamp) return;
+  if (!isPrivate) rmSync(out, { recursive: true, force: true });
+  else if (earlier === undefined && ['package.json', 'node_modules'].some((file) => existsSync(join(out, file)))) {
+    throw new Error(`${out} holds another package. Give --out a folder of its own.`);
+  }
+  write(STAMP, '');
+
+  const entries = [...libraries(), ...programs(flags)].filter(({ name }) => wanted(name));
+  const twin = entries.find(({ name }, i) => entries.findIndex((other) => other.name === name) < i);
+  if (twin) throw new Error(`${twin.source}: another entry is called ${twin.name} too. Rename one.`);
+  const { metafile } = await bundle(entries).catch((error) => {
+    if (!isPrivate) throw error;
+    return bundleWhatCompiles(entries);
+  });
+  writeNotices(metafile);
+
+  if (existsSync(join(out, 'cli.js'))) {
+    write('cli.js', readFileSync(join(out, 'cli.js'), 'utf8').replace(/^(#!.*\n)?/, '#!/usr/bin/env node\n'));
+    chmodSync(join(out, 'cli.js'), 0o755);
+  }
+  if (isPrivate) makeStandalone();
+  if (wanted('viewer') && exists('apps/viewer/build.mjs')) buildViewer();
+  if (!flags['no-types']) {
+    const { declarations } = await import('./declarations.mjs');
+    for (const [file, text] of declarations()) write(`types/${file}`, text);
+  }
+  write(STAMP, stamp);
+}
+
+await main().catch((error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
