@@ -13,3 +13,6 @@ export { cellVolume, faceArea, faceVector, signedVolume } from './geometry/measu
 export { quadrature, type Quadrature } from './geometry/quadrature.js';
 export { aspectRatio, scaledJacobian } from './geometry/quality.js';
 export { distanceOutside, entityCentres } from './geometry/reference-shape.js';
+export type { ElementFace, ElementOperations, FaceElement, Gluing, TreeElement, Triple } from './element.js';
+/** @internal */
+export { describePath, RULE_LAWS, RuleError } from './rule-error.js';
