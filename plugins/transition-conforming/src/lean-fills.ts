@@ -1,0 +1,1 @@
+export const LEAN_FILLS: Readonly<Record<string, Readonly<Record<number, string>>>> = {};
