@@ -1,0 +1,1 @@
+export { readMeshData, readMeshFile } from './read-mesh-data.js';

@@ -1,0 +1,61 @@
+import { readFileSync, statSync, type Stats } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { dirname, isAbsolute, join } from 'node:path';
+import type { MeshData } from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
+import type { Container } from 'inversify';
+import type { MeshFile } from '../read/mesh-reader.js';
+import { parseMesh } from '../read/parse-mesh.js';
+
+const MAX_FILE_BYTES = 2 ** 31 - 1;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file. Check the path',
+  ENOTDIR: 'there is no such file. Check the path',
+  EACCES: 'you may not read this file. Check its permissions',
+  EPERM: 'you may not read this file. Check its permissions',
+};
+
+function asInputError(path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+  return new InputError(`${path}: ${CAUSES[code] ?? `the file cannot be read (${code})`}.`, { cause: error });
+}
+
+function checkReadable(path: string, stats: Stats): void {
+  if (stats.isDirectory()) throw new InputError(`${path}: this is a folder. Name a file in it.`);
+  if (!stats.isFile() && !stats.isFIFO()) throw new InputError(`${path}: this is a device or a socket. Name a file.`);
+  if (stats.size > MAX_FILE_BYTES) {
+    throw new InputError(`${path}: the file is larger than 2 GiB. Use a coarser mesh, and refine that.`);
+  }
+}
+
+function fileAt(path: string, bytes: Uint8Array): MeshFile {
+  const sibling = (relative: string): MeshFile | undefined => {
+    const other = isAbsolute(relative) ? relative : join(dirname(path), relative);
+    try {
+      const stats = statSync(other, { throwIfNoEntry: false });
+      if (!stats?.isFile()) return undefined;
+      checkReadable(other, stats);
+      return fileAt(other, readFileSync(other));
+    } catch (error) {
+      throw asInputError(other, error);
+    }
+  };
+  return { name: path, bytes, sibling };
+}
+
+/** Loads a file for `parseMesh` or `readStl`. Throws an `InputError` if it is missing, a folder, or over 2 GiB. */
+export async function readMeshFile(path: string): Promise<MeshFile> {
+  try {
+    checkReadable(path, await stat(path));
+    return fileAt(path, await readFile(path));
+  } catch (error) {
+    throw asInputError(path, error);
+  }
+}
+
+/** Reads the mesh at `path` with the readers bound in `container`. */
+export async function readMeshData(path: string, container: Container): Promise<MeshData> {
+  return parseMesh(await readMeshFile(path), container);
+}

@@ -1,0 +1,160 @@
+import type { GroupData, MeshData } from '@coppice/kernel';
+import type { CellType } from '../../cell-types/cell-type.js';
+import { failIn, type Fail } from '../mesh-format-error.js';
+import type { MeshFile } from '../mesh-reader.js';
+import { collapsedType, hasCollapsedEdge } from './collapse.js';
+import { ElementTable } from './element-table.js';
+import { LabelIndex } from './label-index.js';
+import { grown, IntList, trimmed } from './lists.js';
+
+/** The most nodes that one element may have: a hex of order 10. */
+export const MAX_NODES = 1331;
+
+/** The most groups in one mesh. */
+const MAX_GROUPS = 1_000_000;
+
+const FREE_VALUES = 4_000_000;
+const VALUES_PER_BYTE = 64;
+
+interface GroupDraft {
+  name: string;
+  readonly tag: number | undefined;
+  readonly dimension: number;
+  /** Indices in the element table of its dimension. */
+  readonly elements: IntList;
+}
+
+/** Sorted, each value once. */
+function distinct(values: Int32Array): Int32Array {
+  if (values.every((value, i) => i === 0 || value > values[i - 1]!)) return values.slice();
+  return values.toSorted().filter((value, i, sorted) => i === 0 || value !== sorted[i - 1]);
+}
+
+/** Collects nodes, elements of all dimensions and groups as a reader meets them, and sorts them out at the end. */
+export class MeshBuilder {
+  /** Readers put an element's vertex indices here, in the file's order, before `addElement`. */
+  readonly nodes = new Int32Array(MAX_NODES);
+  readonly vertexIndex = new LabelIndex();
+  /** By dimension. */
+  readonly tables: readonly ElementTable[] = [0, 1, 2, 3].map(() => new ElementTable());
+  coordinates: Float64Array = new Float64Array(0);
+  fail: Fail;
+  private readonly source: string;
+  private allowance = FREE_VALUES;
+  private readonly groups: GroupDraft[] = [];
+  private readonly groupsByKey = this.tables.map(() => new Map<number | string, GroupDraft>());
+
+  constructor(file: MeshFile, fail: Fail) {
+    this.source = file.name;
+    this.fail = fail;
+    this.allow(file);
+  }
+
+  /** Raises the allowance of `spend` for one more file. */
+  allow(file: MeshFile): void {
+    this.allowance += VALUES_PER_BYTE * file.bytes.length;
+  }
+
+  /**
+   * Accounts for `count` values that the file implies but does not spell out: copies of a part, ranges, sparse data.
+   * So a small file cannot ask for much memory or time. Returns `count`.
+   */
+  spend(count: number): number {
+    this.allowance -= count;
+    if (this.allowance >= 0) return count;
+    const cause = `sets, instances or data expand to over ${VALUES_PER_BYTE} values for each byte of the file`;
+    return this.fail(cause, 'Export the mesh flat, with fewer sets');
+  }
+
+  get vertexCount(): number {
+    return this.vertexIndex.labels.length;
+  }
+
+  /** The highest dimension that has elements, or -1. */
+  get dimension(): number {
+    return this.tables.findLastIndex((table) => table.count > 0);
+  }
+
+  reserveVertices(count: number): void {
+    const length = 3 * (this.vertexCount + count);
+    if (length > this.coordinates.length) this.coordinates = grown(this.coordinates, length);
+  }
+
+  /** Returns the vertex's index. A label may come again, but only at the same place. */
+  addVertex(label: number, x: number, y: number, z: number): number {
+    if (!(Number.isFinite(x) && Number.isFinite(y) && Number.isFinite(z))) {
+      this.fail(`node ${label} lies at (${x}, ${y}, ${z}), which is not a finite point`);
+    }
+    const known = this.vertexIndex.indexOf(label);
+    if (known >= 0) {
+      const at = this.coordinates.subarray(3 * known);
+      if (at[0] === x && at[1] === y && at[2] === z) return known;
+      this.fail(`node ${label} is listed twice, at different places`, 'Give each node a number of its own');
+    }
+    this.reserveVertices(1);
+    const index = this.vertexIndex.add(label);
+    this.coordinates[3 * index] = x;
+    this.coordinates[3 * index + 1] = y;
+    this.coordinates[3 * index + 2] = z;
+    return index;
+  }
+
+  /** The index of the node that `element` refers to as `label`. */
+  vertexOf(label: number, element: number): number {
+    const index = this.vertexIndex.indexOf(label);
+    if (index >= 0) return index;
+    const cause = `element ${element} uses node ${label}, which the file does not list`;
+    return this.fail(cause, 'Add the node or export the mesh again');
+  }
+
+  /** Adds the element in `nodes`, and returns its index among those of its dimension. */
+  addElement(type: CellType, label: number): number {
+    const { shape } = type;
+    const collapsed = shape.corners.length > shape.dimension + 1 && hasCollapsedEdge(type, this.nodes);
+    return this.tables[shape.dimension]!.add(collapsed ? collapsedType(type, this.nodes) : type, label, this.nodes);
+  }
+
+  /** The group with this number or name, made on first use. */
+  group(dimension: number, key: number | string): GroupDraft {
+    let group = this.groupsByKey[dimension]!.get(key);
+    if (group === undefined) {
+      if (this.groups.length === MAX_GROUPS) this.fail(`the mesh has over ${MAX_GROUPS} groups`, 'Export fewer');
+      const tag = typeof key === 'number' && key > 0 ? key : undefined;
+      group = { name: String(key), tag, dimension, elements: new IntList() };
+      this.groupsByKey[dimension]!.set(key, group);
+      this.groups.push(group);
+    }
+    return group;
+  }
+
+  /** The elements of the highest dimension become cells. Lower ones live on in their groups; empty groups go. */
+  finish(): MeshData {
+    const { dimension, vertexCount, source } = this;
+    if (dimension < 1) {
+      failIn(source)(
+        'the file holds no cells',
+        'Check that it is complete, and that the model was meshed before export',
+      );
+    }
+    const cells = this.tables[dimension]!;
+    return {
+      source,
+      vertices: trimmed(this.coordinates, 3 * vertexCount),
+      vertexLabels: trimmed(this.vertexIndex.labels.values, vertexCount),
+      shapes: trimmed(cells.shapes, cells.count),
+      cellVertices: trimmed(cells.vertices, cells.starts[cells.count]!),
+      cellLabels: trimmed(cells.labels, cells.count),
+      groups: this.groups.filter((group) => group.elements.length > 0).map((group) => this.finishGroup(group)),
+      ...(cells.middles && { midVertices: trimmed(cells.middles.values, cells.middles.length) }),
+    };
+  }
+
+  private finishGroup({ name, tag, dimension, elements }: GroupDraft): GroupData {
+    const head = { name, ...(tag !== undefined && { tag }), dimension };
+    const chosen = distinct(elements.view());
+    if (dimension === this.dimension) return { ...head, members: chosen };
+    const { members, sizes } = this.tables[dimension]!.gather(chosen);
+    if (dimension === 0) return { ...head, members: distinct(members) };
+    return dimension === 2 ? { ...head, members, sizes } : { ...head, members };
+  }
+}

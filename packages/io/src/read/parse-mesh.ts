@@ -1,0 +1,41 @@
+import type { MeshData } from '@coppice/kernel';
+import type { Container } from 'inversify';
+import { extensionOf, latin1, withPlainEncoding } from './bytes/text.js';
+import { CUT_OFF, failIn } from './mesh-format-error.js';
+import { MESH_READER, type MeshFile, type MeshReader } from './mesh-reader.js';
+
+const HEAD_BYTES = 65536;
+const CONVERT = 'Convert it to Gmsh or VTU';
+
+/** What gets mistaken for a mesh that we read, often because it shares the extension. */
+const LOOKALIKES: readonly (readonly [start: RegExp, what: string, remedy: string])[] = [
+  [/^(.\x8b|PK)/s, 'a compressed archive', 'Unpack it first'],
+  [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the real file with "git lfs pull"'],
+  [/^\s*<(!doctype html|html)/i, 'a web page', 'Download the raw file'],
+  [/^\s*\(\d+ /, 'a Fluent mesh', CONVERT],
+  [/^MFEM /, 'an MFEM mesh', CONVERT],
+  [/^(\x89HDF|CDF)/, 'an HDF5 or NetCDF file', CONVERT],
+];
+
+/**
+ * Reads a mesh with the readers bound in `container`. The content decides the format; the extension breaks ties, and
+ * stands in where the content says nothing. Throws a `MeshFormatError` for a faulty file.
+ */
+export function parseMesh(file: MeshFile, container: Container): MeshData {
+  const fail = failIn(file.name);
+  const plain = withPlainEncoding(file);
+  if (plain.bytes.length === 0) fail('the file is empty', CUT_OFF);
+  const head = latin1(plain.bytes.subarray(0, HEAD_BYTES));
+  const readers = container.getAll<MeshReader>(MESH_READER);
+  if (readers.length === 0) fail('no mesh reader is registered', 'Load meshReadersModule into the container');
+  const extension = extensionOf(file.name);
+  const byName = readers.filter((reader) => reader.extensions.includes(extension));
+  const recognizes = (reader: MeshReader): boolean => reader.recognizes(head);
+  const recognized = byName.findLast(recognizes) ?? readers.findLast(recognizes);
+  if (recognized !== undefined) return recognized.read(plain);
+
+  const lookalike = LOOKALIKES.find(([start]) => start.test(head));
+  if (lookalike !== undefined) fail(`this is ${lookalike[1]}, which cannot be read as a mesh`, lookalike[2]);
+  const formats = readers.map((reader) => `${reader.name} (${reader.extensions[0]})`).join(', ');
+  return byName.at(-1)?.read(plain) ?? fail('the format is not known', `Use one of: ${formats}`);
+}
