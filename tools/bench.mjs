@@ -3,5 +3,5 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { privateBuild } from './private-build.mjs';
 
-const args = ['--expose-gc', join(privateBuild(), 'bench.js'), ...process.argv.slice(2)];
+const args = [join(privateBuild(), 'bench.js'), ...process.argv.slice(2)];
 process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit' }).status ?? 1;

@@ -33,15 +33,19 @@ export function checkDestinations(outgoing: ReadonlyMap<number, Uint8Array>, siz
   }
 }
 
-/** Combines arrays of one length entry by entry, in the order given, into a new array. */
+/**
+ * Combines arrays of one length entry by entry into a new array: neighbours first, then neighbouring pairs, and so
+ * on. A cluster can follow that order in log2(ranks) steps, and so round exactly as threads do.
+ */
 export function reduceInOrder(arrays: readonly Float64Array[], operation: Reduction): Float64Array {
-  const result = arrays[0]!.slice();
-  for (const values of arrays.slice(1)) {
-    for (let i = 0; i < result.length; i++) {
-      if (operation === 'sum') result[i]! += values[i]!;
-      else if (operation === 'min') result[i] = Math.min(result[i]!, values[i]!);
-      else result[i] = Math.max(result[i]!, values[i]!);
-    }
+  if (arrays.length === 1) return arrays[0]!.slice();
+  const half = 2 ** (31 - Math.clz32(arrays.length - 1));
+  const result = reduceInOrder(arrays.slice(0, half), operation);
+  const values = reduceInOrder(arrays.slice(half), operation);
+  for (let i = 0; i < result.length; i++) {
+    if (operation === 'sum') result[i]! += values[i]!;
+    else if (operation === 'min') result[i] = Math.min(result[i]!, values[i]!);
+    else result[i] = Math.max(result[i]!, values[i]!);
   }
   return result;
 }

@@ -1,0 +1,1 @@
+export { isLeadProcess, runOnMpi } from './run-on-mpi.js';
