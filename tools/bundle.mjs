@@ -137,6 +137,7 @@ async function main() {
     write('cli.js', readFileSync(join(out, 'cli.js'), 'utf8').replace(/^(#!.*\n)?/, '#!/usr/bin/env node\n'));
     chmodSync(join(out, 'cli.js'), 0o755);
   }
+  if (flags.bench) write('shell.c', readFileSync(join(ROOT, 'apps/bench/p4est/shell.c')));
   if (isPrivate) makeStandalone();
   if (wanted('viewer') && exists('apps/viewer/build.mjs')) buildViewer();
   if (!flags['no-types']) {
