@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    globalSetup: 'test/support/run-folder.ts',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node itself loads the tools and the builds, as it does for a user.

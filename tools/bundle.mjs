@@ -141,8 +141,8 @@ async function main() {
   if (isPrivate) makeStandalone();
   if (wanted('viewer') && exists('apps/viewer/build.mjs')) buildViewer();
   if (!flags['no-types']) {
-    const { declarations } = await import('./declarations.mjs');
-    for (const [file, text] of declarations()) write(`types/${file}`, text);
+    const { writeDeclarations } = await import('./declarations.mjs');
+    writeDeclarations(join(out, 'types'));
   }
   write(STAMP, stamp);
 }

@@ -1,7 +1,8 @@
 // The package's .d.ts files: what the libraries reach, without what is marked internal.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative } from 'node:path';
 import ts from 'typescript';
-import { filesUnder, libraries, projects, readJson, ROOT } from './workspace.mjs';
+import { CACHE, filesUnder, libraries, projects, readJson, ROOT } from './workspace.mjs';
 
 const declarationOf = (source) => posix.normalize(source).replace(/\.[jt]s$/, '.d.ts');
 
@@ -16,6 +17,29 @@ function workspaceSpecifiers() {
       ]);
     }),
   );
+}
+
+const isMarkedInternal = (node) =>
+  (ts.getLeadingCommentRanges(node.getSourceFile().text, node.pos) ?? []).some(({ pos, end }) =>
+    node.getSourceFile().text.slice(pos, end).includes('@internal'),
+  );
+
+/** `stripInternal` drops a declaration but not its re-exports, which would then dangle. */
+function dropInternalExports(checker) {
+  const isInternal = (symbol) =>
+    symbol?.declarations?.every((node) => {
+      if (ts.isExportSpecifier(node) && isMarkedInternal(node.parent.parent)) return true;
+      return isMarkedInternal(ts.isVariableDeclaration(node) ? node.parent.parent : node);
+    }) ||
+    (symbol?.flags & ts.SymbolFlags.Alias && isInternal(checker.getImmediateAliasedSymbol(symbol)));
+  const isPublic = (specifier) => !isInternal(checker.getSymbolAtLocation(ts.getOriginalNode(specifier).name));
+  return (context) => (file) => {
+    const visit = (node) => {
+      if (ts.isNamedExports(node)) return context.factory.updateNamedExports(node, node.elements.filter(isPublic));
+      return ts.isExportDeclaration(node) ? ts.visitEachChild(node, visit, context) : node;
+    };
+    return ts.visitEachChild(file, visit, context);
+  };
 }
 
 function emitAll() {
@@ -38,13 +62,15 @@ function emitAll() {
   );
   const emitted = new Map();
   const keep = (file, text) => emitted.set(relative(ROOT, file).replaceAll('\\', '/'), text);
-  const { diagnostics } = program.emit(undefined, keep);
+  const { diagnostics } = program.emit(undefined, keep, undefined, true, {
+    afterDeclarations: [dropInternalExports(program.getTypeChecker())],
+  });
   if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
   return emitted;
 }
 
 /** The text of each declaration file, by its path from the root. They import each other by relative paths. */
-export function declarations() {
+function declarations() {
   const emitted = emitAll();
   const specifiers = workspaceSpecifiers();
   const reached = new Map(libraries().map(({ source }) => [declarationOf(source), '']));
@@ -63,4 +89,29 @@ export function declarations() {
     reached.set(file, text);
   }
   return reached;
+}
+
+/** Writes the declarations into a folder, and returns the libraries, each with the file of its `types`. */
+export function writeDeclarations(folder) {
+  for (const [file, text] of declarations()) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), text);
+  }
+  return libraries().map((library) => ({ ...library, types: join(folder, declarationOf(library.source)) }));
+}
+
+/** The same, into a folder that lasts as long as this process. */
+export function temporaryDeclarations() {
+  mkdirSync(CACHE, { recursive: true });
+  const folder = mkdtempSync(join(CACHE, 'types-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return writeDeclarations(folder);
+}
+
+/** Prints a program's errors, and makes this process fail if there are any. */
+export function reportErrors(program, heading) {
+  const errors = ts.getPreEmitDiagnostics(program);
+  if (errors.length === 0) return;
+  console.error(`${heading}\n${ts.formatDiagnostics(errors, ts.createCompilerHost({}))}`);
+  process.exitCode = 1;
 }

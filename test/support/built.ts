@@ -1,25 +1,19 @@
 // The built package, for tests that run it as a user does. Importing this file builds the source as it is now, unless
 // that build exists already or COPPICE_DIST names one made by `node tools/bundle.mjs --out DIR`.
-import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+import type { SpawnSyncOptions } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll } from 'vitest';
 import { privateBuild } from '../../tools/private-build.mjs';
+import { runNode } from './run.js';
+
+export { run, runNode } from './run.js';
 
 /** The folder with cli.js, coppice.js, bench.js and the rank programs. */
 export const DIST: string = process.env.COPPICE_DIST ? resolve(process.env.COPPICE_DIST) : privateBuild();
 export const CLI = join(DIST, 'cli.js');
-
-/** Runs a command to its end. The status is null if a signal or the time limit ended it. */
-export function run(command: string, args: readonly string[], options: SpawnSyncOptions = {}) {
-  const defaults = { timeout: 110_000, maxBuffer: 2 ** 28 };
-  const { status, stdout, stderr, error } = spawnSync(command, args, { ...defaults, ...options, encoding: 'utf8' });
-  return { status, stdout: stdout ?? '', stderr: (stderr ?? '') + (error?.message ?? '') };
-}
-
-export const runNode = (args: readonly string[], options?: SpawnSyncOptions) => run(process.execPath, args, options);
 
 /** Runs `coppice ARGS`. */
 export const runCli = (args: readonly string[], options?: SpawnSyncOptions) => runNode([CLI, ...args], options);

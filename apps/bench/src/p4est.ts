@@ -97,7 +97,11 @@ export function runP4est<Phase extends P4estPhase>(options: P4estOptions<Phase>)
   try {
     const launcher = [openMpiTool('mpirun'), '--allow-run-as-root', '--oversubscribe', '-n', String(ranks)];
     const [command, ...args] = [...(ranks > 1 ? launcher : []), driver, String(level), 'shell', ...phases];
-    const ran = spawnSync(command, args, { cwd: folder, encoding: 'utf8', env: { ...process.env, ...LOCAL_OPEN_MPI } });
+    const ran = spawnSync(command!, args, {
+      cwd: folder,
+      encoding: 'utf8',
+      env: { ...process.env, ...LOCAL_OPEN_MPI },
+    });
     if (ran.status !== 0) throw new Error(`The p4est driver failed: ${ran.error?.message ?? ran.stderr}`);
     const vtuBytes = readdirSync(folder).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0);
     return { available: true, ...JSON.parse(ran.stdout), vtuBytes };

@@ -1,0 +1,60 @@
+// The arrows: plugins -> scheme <- kernel <- io, fields, threads, mpi <- facade <- apps. Tests may reach further.
+const PROJECT = '^(packages|plugins|apps)/';
+const NOT_SHIPPED = '\\.test\\.ts$|^apps/[^/]+/build\\.mjs$';
+
+const forbid = (name, from, to) => ({ name, severity: 'error', from: { pathNot: NOT_SHIPPED, ...from }, to });
+
+/** Projects in `from` import, besides themselves, only these packages. */
+const onlyUses = (from, ...packages) =>
+  forbid(
+    'arrows',
+    { path: `^(${from})/` },
+    { path: PROJECT, pathNot: ['^$1/', ...packages.map((name) => `^packages/${name}/`)] },
+  );
+
+const BROWSER_SAFE =
+  '^(plugins/|packages/(scheme|scheme-testkit|kernel|fields|io)/|packages/coppice/src/browser\\.ts$)';
+const NODE_ONLY = '^packages/(threads|mpi|io/src/node)/';
+const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
+
+module.exports = {
+  forbidden: [
+    onlyUses('packages/scheme'),
+    // A plugin may build on another.
+    onlyUses('plugins', 'scheme'),
+    onlyUses('packages/(?:kernel|scheme-testkit)', 'scheme'),
+    onlyUses('packages/(?:io|fields|threads|mpi)', 'scheme', 'kernel'),
+    forbid('arrows', { path: '^packages/coppice/' }, { path: '^apps/' }),
+    forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),
+    forbid('no-deep-imports', { path: '^([^/]+/[^/]+)/' }, { path: PROJECT, pathNot: ['^$1/', ENTRY] }),
+    forbid(
+      'no-paths-into-other-projects',
+      { path: '^([^/]+/[^/]+)/' },
+      { path: PROJECT, pathNot: '^$1/', dependencyTypes: ['local'], dependencyTypesNot: ['aliased'] },
+    ),
+    forbid('no-test-code-in-source', {}, { path: '^(test|tools)/|\\.test\\.ts$' }),
+    forbid(
+      'no-node-in-browser',
+      { path: BROWSER_SAFE, pathNot: [NOT_SHIPPED, NODE_ONLY] },
+      { dependencyTypes: ['core'] },
+    ),
+    forbid(
+      'no-node-in-browser',
+      { path: BROWSER_SAFE, pathNot: [NOT_SHIPPED, NODE_ONLY] },
+      { path: NODE_ONLY, reachable: true },
+    ),
+    // The arrows rule out cycles among packages. This covers plugins and apps.
+    forbid(
+      'no-cycles-among-projects',
+      { path: '^((?:apps|plugins)/[^/]+)/' },
+      { circular: true, via: { pathNot: '^$1/' } },
+    ),
+    forbid('no-unresolved', {}, { couldNotResolve: true }),
+  ],
+  options: {
+    exclude: '^(packages|plugins|apps)/[^/]+/dist/|\\.test\\.ts$',
+    doNotFollow: 'node_modules',
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default', 'types'] },
+  },
+};
