@@ -55,8 +55,9 @@ function overlap(a: Placement, b: Placement): boolean {
 const isCutOff = (a: Placement, b: Placement): boolean =>
   a.faces.some(({ normal, offset }) => b.points.every((point) => dot(normal, point) >= offset));
 
-/** Convex bodies that no face separates may still be separated by a plane along one edge of each. */
+/** In 3D, convex bodies that no face separates may still be separated by a plane along one edge of each. */
 function edgesSeparate(a: Placement, b: Placement): boolean {
+  if (a.shape.dimension < 3) return false;
   const edges = ({ shape, points }: Placement): Triple[] =>
     shape.edges.map(([from, to]) => minus(points[to!]!, points[from!]!));
   const normals = edges(a).flatMap((first) => edges(b).map((second) => cross(first, second)));
