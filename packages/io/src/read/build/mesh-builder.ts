@@ -1,4 +1,5 @@
 import type { GroupData, MeshData } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import type { CellType } from '../../cell-types/cell-type.js';
 import { failIn, type Fail } from '../mesh-format-error.js';
 import type { MeshFile } from '../mesh-reader.js';
@@ -8,10 +9,12 @@ import { LabelIndex } from './label-index.js';
 import { grown, IntList, trimmed } from './lists.js';
 
 /** The most nodes that one element may have: a hex of order 10. */
-export const MAX_NODES = 1331;
+const MAX_NODES = 1331;
 
 /** The most groups in one mesh. */
 const MAX_GROUPS = 1_000_000;
+
+const VERTEX: CellType = { shape: SHAPES[0]!, nodes: 1, corners: [0] };
 
 const FREE_VALUES = 4_000_000;
 const VALUES_PER_BYTE = 64;
@@ -28,6 +31,16 @@ interface GroupDraft {
 function distinct(values: Int32Array): Int32Array {
   if (values.every((value, i) => i === 0 || value > values[i - 1]!)) return values.slice();
   return values.toSorted().filter((value, i, sorted) => i === 0 || value !== sorted[i - 1]);
+}
+
+export function checkFinite(label: number, x: number, y: number, z: number, fail: Fail): void {
+  if (Number.isFinite(x) && Number.isFinite(y) && Number.isFinite(z)) return;
+  fail(`node ${label} lies at (${x}, ${y}, ${z}), which is not a finite point`);
+}
+
+export function failUnknownNode(element: number, node: number, fail: Fail): never {
+  const cause = `element ${element} uses node ${node}, which the file does not list`;
+  return fail(cause, 'Add the node or export the mesh again');
 }
 
 /** Collects nodes, elements of all dimensions and groups as a reader meets them, and sorts them out at the end. */
@@ -82,15 +95,16 @@ export class MeshBuilder {
 
   /** Returns the vertex's index. A label may come again, but only at the same place. */
   addVertex(label: number, x: number, y: number, z: number): number {
-    if (!(Number.isFinite(x) && Number.isFinite(y) && Number.isFinite(z))) {
-      this.fail(`node ${label} lies at (${x}, ${y}, ${z}), which is not a finite point`);
-    }
     const known = this.vertexIndex.indexOf(label);
-    if (known >= 0) {
-      const at = this.coordinates.subarray(3 * known);
-      if (at[0] === x && at[1] === y && at[2] === z) return known;
-      this.fail(`node ${label} is listed twice, at different places`, 'Give each node a number of its own');
-    }
+    if (known < 0) return this.appendVertex(label, x, y, z);
+    const at = this.coordinates.subarray(3 * known);
+    if (at[0] === x && at[1] === y && at[2] === z) return known;
+    return this.fail(`node ${label} is listed twice, at different places`, 'Give each node a number of its own');
+  }
+
+  /** Like `addVertex`, for files whose parts each have their own labels. */
+  appendVertex(label: number, x: number, y: number, z: number): number {
+    checkFinite(label, x, y, z, this.fail);
     this.reserveVertices(1);
     const index = this.vertexIndex.add(label);
     this.coordinates[3 * index] = x;
@@ -102,9 +116,7 @@ export class MeshBuilder {
   /** The index of the node that `element` refers to as `label`. */
   vertexOf(label: number, element: number): number {
     const index = this.vertexIndex.indexOf(label);
-    if (index >= 0) return index;
-    const cause = `element ${element} uses node ${label}, which the file does not list`;
-    return this.fail(cause, 'Add the node or export the mesh again');
+    return index >= 0 ? index : failUnknownNode(element, label, this.fail);
   }
 
   /** Adds the element in `nodes`, and returns its index among those of its dimension. */
@@ -125,6 +137,17 @@ export class MeshBuilder {
       this.groups.push(group);
     }
     return group;
+  }
+
+  /** Adds the element in `nodes`, and puts it in the group `tag` unless that is 0. */
+  addTagged(type: CellType, label: number, tag: number): void {
+    const element = this.addElement(type, label);
+    if (tag !== 0) this.group(type.shape.dimension, tag).elements.push(element);
+  }
+
+  addVertexToGroup(vertex: number, key: number | string): void {
+    this.nodes[0] = vertex;
+    this.group(0, key).elements.push(this.addElement(VERTEX, vertex));
   }
 
   /** The elements of the highest dimension become cells. Lower ones live on in their groups; empty groups go. */

@@ -15,6 +15,8 @@ export interface Syntax {
   readonly comments?: string;
   /** Each ends a word, and is left for the reader to take. */
   readonly stops?: string;
+  /** Each counts as a space. */
+  readonly blanks?: string;
 }
 
 /** Reads words and numbers straight from a file's bytes. Lines are counted only when something is wrong. */
@@ -26,13 +28,14 @@ export class Scanner {
   binary = false;
   private readonly kinds = new Uint8Array(256);
 
-  constructor(file: MeshFile, { comments = '', stops = '' }: Syntax = {}) {
+  constructor(file: MeshFile, { comments = '', stops = '', blanks = '' }: Syntax = {}) {
     this.name = file.name;
     this.bytes = file.bytes;
     this.kinds.fill(BLANK, 0, SPACE + 1);
     this.kinds[LF] = this.kinds[CR] = LINE_END;
     for (const character of comments) this.kinds[character.charCodeAt(0)] = COMMENT;
     for (const character of stops) this.kinds[character.charCodeAt(0)] = STOP;
+    for (const character of blanks) this.kinds[character.charCodeAt(0)] = BLANK;
   }
 
   readonly fail: Fail = (cause, remedy = EXPORT_AGAIN) => {
@@ -119,6 +122,11 @@ export class Scanner {
     if (!this.endsWord(this.at + keyword.length)) return false;
     this.at += keyword.length;
     return true;
+  }
+
+  /** Fails if more numbers follow a list that should be complete. */
+  endList(count: number, what: string): void {
+    if (startsNumber(this.peek())) this.fail(`more than the announced ${count} ${what} follow`);
   }
 
   /** The next word as a whole number. `what` names it in a message. */

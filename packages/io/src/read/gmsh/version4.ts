@@ -71,7 +71,6 @@ export function readNodes4(file: GmshFile): void {
     if (file.version > 4) {
       const labels = new Float64Array(count);
       for (let node = 0; node < count; node++) labels[node] = fields.size('a node number');
-      // Gmsh's manual gives nodes in volumes three parameters, but Gmsh never marks them parametric.
       for (let node = 0; node < count; node++) readNode(file, labels[node]!, parameters);
     } else {
       for (let node = 0; node < count; node++) readNode(file, fields.int('a node number'), parameters);

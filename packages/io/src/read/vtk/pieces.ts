@@ -1,0 +1,164 @@
+import type { DataArray, MeshData } from '@coppice/kernel';
+import type { CellType } from '../../cell-types/cell-type.js';
+import { vtkAnyOrderType, vtkCellTypes } from '../../cell-types/vtk.js';
+import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
+import { sortMiddles } from '../build/sort-middles.js';
+import { Welder } from '../build/welder.js';
+
+/** Cell c has the points from `ends[c - 1]`, or 0, up to `ends[c]`. */
+export interface CellList {
+  readonly connectivity: Float64Array;
+  readonly ends: Float64Array;
+  /** Of each cell, or of all. */
+  readonly types: Float64Array | number;
+}
+
+/** A grid or a part of one, as both the legacy and the XML format give it. */
+export interface Piece {
+  points: Float64Array;
+  readonly cells: CellList[];
+  readonly pointData: DataArray[];
+  readonly cellData: DataArray[];
+}
+
+const [EMPTY, VERTEX, POLY_VERTEX, LINE, POLY_LINE, TRIANGLE, STRIP, POLYGON, QUAD] = [0, 1, 2, 3, 4, 5, 6, 7, 9];
+const [POLYHEDRON, LAGRANGE_HEX] = [42, 72];
+
+/** The cell types of poly data's vertices, lines, polygons and strips, which is the order of their cell data. */
+export const POLY_DATA_TYPES: readonly number[] = [POLY_VERTEX, POLY_LINE, POLYGON, STRIP];
+
+/** Cell arrays that number regions, the most telling first. In the first few, numbers below 1 mean "none". */
+const SPARSE_TAGS = ['gmsh:physical', 'cellentityids', 'medit:ref', 'su2:tag', 'tetgen:ref', 'cell_tags'];
+const TAGS = [
+  ...SPARSE_TAGS,
+  'material',
+  'materialids',
+  'materialid',
+  'mat_id',
+  'attribute',
+  'regionid',
+  'modelfaceid',
+];
+
+const GHOSTS = 'vtkGhostType';
+
+function typeOf(number: number, size: number, label: number, mesh: MeshBuilder): CellType {
+  const types = vtkCellTypes();
+  if (number === POLY_VERTEX) return types[VERTEX]!;
+  if (number === POLY_LINE) return types[LINE]!;
+  if (number === STRIP || (number === POLYGON && size === 3)) return types[TRIANGLE]!;
+  if (number === POLYGON && size === 4) return types[QUAD]!;
+  const type = types[number] ?? vtkAnyOrderType(number, size);
+  if (type === undefined) {
+    const what =
+      number === POLYGON ? `a polygon of ${size} points` : number === POLYHEDRON ? 'a polyhedron' : `of type ${number}`;
+    return mesh.fail(`cell ${label} is ${what}, which is not supported`, 'Split it into standard shapes first');
+  }
+  return type.nodes === size ? type : mesh.fail(`cell ${label} is of type ${number}, but has ${size} points`);
+}
+
+/** Returns the vertex of each point. Those that an earlier piece has too are joined to its. */
+function addPoints({ points }: Piece, mesh: MeshBuilder, welder: Welder | undefined): Int32Array {
+  const first = mesh.vertexCount;
+  const vertices = new Int32Array(points.length / 3);
+  mesh.reserveVertices(vertices.length);
+  for (let point = 0, at = 0; point < vertices.length; point++, at += 3) {
+    const known = welder?.find(points, at) ?? -1;
+    vertices[point] =
+      known >= 0 ? known : mesh.appendVertex(mesh.vertexCount, points[at]!, points[at + 1]!, points[at + 2]!);
+  }
+  for (let vertex = first; vertex < mesh.vertexCount; vertex++) welder?.remember(vertex);
+  return vertices;
+}
+
+/** Each element's label is its cell's number in the whole grid, from `firstLabel` on. */
+function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: MeshBuilder): void {
+  const named = (name: string) =>
+    piece.cellData.find((array) => array.name.toLowerCase() === name && array.components === 1);
+  const tags = TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
+  const lowestTag = SPARSE_TAGS.includes(tags?.name.toLowerCase() ?? '') ? 1 : -Infinity;
+  const ghosts = named(GHOSTS.toLowerCase())?.values;
+  let cell = 0;
+  for (const { connectivity, ends, types } of piece.cells) {
+    for (let i = 0, start = 0; i < ends.length; start = ends[i++]!, cell++) {
+      const label = firstLabel + cell;
+      const end = ends[i]!;
+      if (!(Number.isInteger(end) && end >= start && end <= connectivity.length)) {
+        mesh.fail(`cell ${label} ends at offset ${end}, outside ${start} to ${connectivity.length}`);
+      }
+      const number = typeof types === 'number' ? types : types[i]!;
+      // A ghost is a copy of another piece's cell.
+      if (number === EMPTY || (ghosts !== undefined && ghosts[cell]! & 1)) continue;
+      const type = typeOf(number, end - start, label, mesh);
+      const kept = Math.min(type.nodes, mesh.nodes.length);
+      // Strips and chains hold one element for each further point.
+      for (let at = start; at + type.nodes <= end; at++) {
+        for (let node = 0; node < kept; node++) {
+          const point = connectivity[at + node]!;
+          mesh.nodes[node] = vertices[point] ?? failUnknownNode(label, point, mesh.fail);
+        }
+        if ((at - start) % 2 === 1 && number === STRIP) mesh.nodes.subarray(0, 2).reverse();
+        const element = mesh.addElement(type, label);
+        const tag = tags?.values[cell];
+        if (tag !== undefined && tag >= lowestTag) mesh.group(type.shape.dimension, tag).elements.push(element);
+      }
+    }
+  }
+}
+
+/** The arrays that all pieces have, end to end. */
+function joined(lists: readonly DataArray[][]): DataArray[] {
+  const byName = lists.map((list) => new Map(list.map((array) => [array.name, array])));
+  return [...(byName[0]?.values() ?? [])].flatMap(({ name, components }) => {
+    const parts = byName.map((arrays) => arrays.get(name));
+    if (name === GHOSTS || !parts.every((part) => part?.components === components)) return [];
+    if (parts.length === 1) return [parts[0]!];
+    const values = new Float64Array(parts.reduce((sum, part) => sum + part!.values.length, 0));
+    let at = 0;
+    for (const part of parts) {
+      values.set(part!.values, at);
+      at += part!.values.length;
+    }
+    return [{ name, components, values }];
+  });
+}
+
+function pickRows({ name, components, values }: DataArray, rows: Float64Array, mesh: MeshBuilder): DataArray {
+  const length = rows.length * components;
+  mesh.spend(Math.max(0, length - values.length));
+  const picked = new Float64Array(length);
+  for (let row = 0; row < rows.length; row++) {
+    for (let i = 0; i < components; i++) picked[row * components + i] = values[rows[row]! * components + i]!;
+  }
+  return { name, components, values: picked };
+}
+
+export const cellCountOf = (piece: Piece): number => piece.cells.reduce((sum, list) => sum + list.ends.length, 0);
+
+/** One mesh from all pieces, joined where their points are equal. */
+export function meshFromPieces(all: readonly Piece[], mesh: MeshBuilder): MeshData {
+  const pieces = all.filter((piece) => cellCountOf(piece) > 0);
+  const pointCount = pieces.reduce((sum, piece) => sum + piece.points.length / 3, 0);
+  const welder = pieces.length > 1 ? new Welder(mesh, pointCount) : undefined;
+  const pointOfVertex = new Float64Array(pointCount);
+  let [point, cell] = [0, 0];
+  for (const piece of pieces) {
+    const vertices = addPoints(piece, mesh, welder);
+    for (const vertex of vertices) pointOfVertex[vertex] = point++;
+    addCells(piece, vertices, cell, mesh);
+    cell += cellCountOf(piece);
+  }
+  const data = mesh.finish();
+  const points = pointOfVertex.subarray(0, mesh.vertexCount);
+  const pointData = joined(pieces.map((piece) => piece.pointData)).map((array) => pickRows(array, points, mesh));
+  const cellData = joined(pieces.map((piece) => piece.cellData)).map((array) =>
+    pickRows(array, data.cellLabels!, mesh),
+  );
+  // VTK 9 swapped two edges of this cell.
+  if (
+    pieces.some(({ cells }) => cells.some(({ types }) => typeof types !== 'number' && types.includes(LAGRANGE_HEX)))
+  ) {
+    sortMiddles(data);
+  }
+  return { ...data, ...(pointData.length > 0 && { pointData }), ...(cellData.length > 0 && { cellData }) };
+}
