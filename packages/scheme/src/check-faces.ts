@@ -1,6 +1,7 @@
 import { describeChild } from './check-tiling.js';
 import type { Triple } from './element.js';
 import { type Child, firstPaths, type Layout } from './layout.js';
+import { fillsCube } from './placement.js';
 import { describePath, RuleError } from './rule-error.js';
 
 /** A face of a child, with a number that is equal for faces that coincide. */
@@ -27,6 +28,8 @@ const pointKey = (point: Triple): number => 256 * (point[0] + 128 * (point[1] + 
  * neighbours cut their face alike depends on their types and faces alone, so a finite search covers every level.
  */
 export function checkFaces(layout: Layout): void {
+  // Whole cubes form a grid. Saying so spares the import of a plugin like Peano's most of its time.
+  if (layout.types.every(fillsCube)) return;
   const paths = firstPaths(layout);
   const sideCount = layout.types.length * MAX_FACES;
   const sideOf = ({ child, face }: Piece): number => child.type * MAX_FACES + face;

@@ -64,7 +64,7 @@ export function completeRule(rule: RefinementRule): CompleteRule {
     if (!isList(row, 1, MAX_CHILDREN)) {
       refuse(`children[${type}]`, `it is ${show(row)}, not a list of 1 to ${MAX_CHILDREN} children.`);
     }
-    return Array.from(row, (child, id): readonly [number, number] => {
+    return [...row].map((child, id): readonly [number, number] => {
       if (isList(child, 2, 2) && isIndex(child[0], subcubes) && isIndex(child[1], types.length)) {
         return [child[0], child[1]];
       }
@@ -83,7 +83,7 @@ function checkedType(type: ElementType | undefined, where: string, refuse: Refus
   }
   const count = shape.corners.length;
   const ids = 1 << shape.dimension;
-  if (!isList(type.corners, count, count) || !Array.from(type.corners).every((id) => isIndex(id, ids))) {
+  if (!isList(type.corners, count, count) || ![...type.corners].every((id) => isIndex(id, ids))) {
     refuse(where, `a ${shape.name} needs ${count} corners from 0 to ${ids - 1}, not ${show(type.corners)}.`);
   }
   if (placementOf(type).volume === 0) {

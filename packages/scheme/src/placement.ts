@@ -49,6 +49,9 @@ export function placementOf(type: ElementType): Placement {
   return known.get(key)!;
 }
 
+/** Whether a type is its whole cube. */
+export const fillsCube = ({ volume }: Placement): boolean => volume === 6;
+
 /** The image of a point of the reference shape. */
 export function imageOf({ points, axes }: Pick<Placement, 'points' | 'axes'>, [x, y, z]: Triple): Triple {
   return triple((axis) => points[0]![axis]! + x * axes[0][axis]! + y * axes[1][axis]! + z * axes[2][axis]!);
