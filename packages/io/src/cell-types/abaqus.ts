@@ -54,9 +54,10 @@ function dimensionAndNodes(name: string): [number, number] | undefined {
   return undefined;
 }
 
-/** The cell type of an Abaqus element such as C3D8R, given in upper case. */
-export function abaqusCellType(name: string): CellType | undefined {
-  const [dimension = 0, nodes = 0] = dimensionAndNodes(name) ?? [];
+/** The cell type of an Abaqus element such as C3D8R, given in upper case. `actualNodes` overrides its number. */
+export function abaqusCellType(name: string, actualNodes?: number): CellType | undefined {
+  const [dimension = 0, named = 0] = dimensionAndNodes(name) ?? [];
+  const nodes = actualNodes ?? named;
   const shape = SHAPE_BY_NODES[dimension]?.[nodes];
   if (shape === undefined) return undefined;
   // The one element whose corners do not come first.

@@ -49,6 +49,17 @@ const ELEMENTS: readonly ElementKind[] = [
   ['prismsp4', 103, 'prism', 75],
 ];
 
+const SECOND_ORDER: Readonly<Record<ShapeName, readonly number[]>> = {
+  vertex: [],
+  line: [3],
+  triangle: [6],
+  quad: [8, 9],
+  tet: [10],
+  hex: [20, 27],
+  prism: [15, 18],
+  pyramid: [13, 14],
+};
+
 /** Reads the sections that a walk through the file comes upon. */
 class Sections {
   dimension = 3;
@@ -99,10 +110,29 @@ class Sections {
     return sortMiddles(this.mesh.finish());
   }
 
-  private readElements([keyword, , shape, nodes]: ElementKind): void {
+  /** Gmsh writes cells of any order under the first-order keyword. The length of the section tells. */
+  private actualNodes(nodes: number, count: number): number {
+    const { scanner, binary } = this.fields;
+    const start = scanner.at;
+    let numbers = 0;
+    if (binary || scanner.peek() < 0) return nodes;
+    for (; startsNumber(scanner.peekInLine()); scanner.skipWord()) numbers++;
+    const firstRow = numbers;
+    if (firstRow > nodes + 1) for (; startsNumber(scanner.peek()); scanner.skipWord()) numbers++;
+    scanner.at = start;
+    return firstRow > nodes + 1 && firstRow <= 1001 && numbers === count * firstRow ? firstRow - 1 : nodes;
+  }
+
+  private readElements([, , shape, named]: ElementKind): void {
     const { fields, mesh } = this;
-    const type = cellType(GMSH_CORNERS, shape, nodes, keyword.endsWith('2') ? VTK_BETWEEN[shape] : undefined);
-    const count = fields.count('elements', nodes + 1);
+    const count = fields.count('elements', named + 1);
+    const nodes = this.actualNodes(named, count);
+    const type = cellType(
+      GMSH_CORNERS,
+      shape,
+      nodes,
+      SECOND_ORDER[shape].includes(nodes) ? VTK_BETWEEN[shape] : undefined,
+    );
     const table = mesh.tables[type.shape.dimension]!;
     table.reserve(count, type);
     for (let element = 0; element < count; element++) {

@@ -72,9 +72,10 @@ function readText(file: MeshFile): Float64Array {
 /** The triangles of an STL file, ASCII or binary: x, y, z of three corners, so 9 numbers each. */
 export function readStl(file: MeshFile): Float64Array {
   // The first word decides nothing, since binary files often begin with "solid" too. But their count of triangles
-  // has a high byte below any character's.
+  // and their first triangle hold bytes below any character's.
   const text = withPlainEncoding(file);
-  const triangles = text.bytes[HEADER_BYTES + 3]! < 9 ? readBinary(file) : readText(text);
+  const isBinary = text.bytes.subarray(HEADER_BYTES, HEADER_BYTES + 4 + TRIANGLE_BYTES).some((byte) => byte < 9);
+  const triangles = isBinary ? readBinary(file) : readText(text);
   if (triangles.length === 0) failIn(file.name)('the file holds no triangles');
   return triangles;
 }

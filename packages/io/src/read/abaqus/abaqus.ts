@@ -74,10 +74,9 @@ function readAbaqus(file: MeshFile): MeshData {
     instances.map((instance) => assembly.place(instance)),
   );
   const data = mesh.finish();
-  const has27Nodes = instances.some(({ scopes }) =>
-    scopes.some(({ blocks }) => blocks.some(({ type }) => type.nodes === 27)),
-  );
-  return has27Nodes ? sortMiddles(data) : data;
+  // Abaqus's own elements with edge nodes alone have one order. For the others, programs differ.
+  const blocks = instances.flatMap(({ scopes }) => scopes.flatMap((scope) => scope.blocks));
+  return blocks.some(({ type }) => [13, 14, 18, 27].includes(type.nodes)) ? sortMiddles(data) : data;
 }
 
 /** The input files of Abaqus and CalculiX. */

@@ -77,18 +77,34 @@ function readNodes(deck: Deck, keyword: Keyword, scope: Scope, motion: Motion | 
   }
 }
 
+/** Gmsh writes second-order cells for which Abaqus has no name under the first-order one. The first row tells. */
+function actualType(deck: Deck, name: string, named: CellType): CellType {
+  const { scanner } = deck;
+  const start = scanner.at;
+  let numbers = 0;
+  for (let line = 0; line < 2 && startsNumber(scanner.peek()); line++) {
+    const text = scanner.restOfLine();
+    numbers += text.match(/[1-9]\d*/g)?.length ?? 0;
+    if (numbers < 16 || !text.endsWith(',')) break;
+  }
+  scanner.at = start;
+  const actual = numbers - 1 > named.nodes ? abaqusCellType(name, numbers - 1) : undefined;
+  return actual?.shape === named.shape ? actual : named;
+}
+
 function readElements(deck: Deck, keyword: Keyword, scope: Scope): void {
   const name = required(keyword, 'TYPE').toUpperCase();
   const set = startSet(scope, 'element', keyword.parameters.get('ELSET'), keyword);
   if (isAbaqusConnector(name)) return;
-  const type =
+  const named =
     abaqusCellType(name) ??
     keyword.fail(
       `element type ${quoted(name)} is not supported`,
       'Name a standard type of the same shape, such as C3D8',
     );
   // Beams may add a node for their orientation, and cohesive and variable elements further ones.
-  const mayHaveMore = type.shape.dimension === 1 || /^COH|V/.test(name);
+  const mayHaveMore = named.shape.dimension === 1 || /^COH|V/.test(name);
+  const type = !mayHaveMore && deck.nextData() ? actualType(deck, name, named) : named;
   let block: ElementBlock | undefined;
   for (; deck.nextData(); deck.scanner.skipLine()) {
     if (!deck.hasValue()) continue;
