@@ -1,5 +1,5 @@
 import { readFileSync, statSync, type Stats } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { open, readFile, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
@@ -45,11 +45,27 @@ function fileAt(path: string, bytes: Uint8Array): MeshFile {
   return { name: path, bytes, sibling };
 }
 
+/** Faster on large files than `readFile`, which takes half a megabyte at a time. */
+async function readAtOnce(path: string, size: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(size);
+  const handle = await open(path);
+  try {
+    let filled = 0;
+    for (let got = 1; got > 0 && filled < size; filled += got) {
+      got = (await handle.read(bytes, filled, size - filled, filled)).bytesRead;
+    }
+    return bytes.subarray(0, filled);
+  } finally {
+    await handle.close();
+  }
+}
+
 /** Loads a file for `parseMesh` or `readStl`. Throws an `InputError` if it is missing, a folder, or over 2 GiB. */
 export async function readMeshFile(path: string): Promise<MeshFile> {
   try {
-    checkReadable(path, await stat(path));
-    return fileAt(path, await readFile(path));
+    const stats = await stat(path);
+    checkReadable(path, stats);
+    return fileAt(path, stats.isFile() && stats.size > 0 ? await readAtOnce(path, stats.size) : await readFile(path));
   } catch (error) {
     throw asInputError(path, error);
   }

@@ -75,22 +75,17 @@ class Sections {
 
   readDimension(): void {
     this.dimension = this.fields.int('the dimension');
-    if (this.dimension !== 2 && this.dimension !== 3)
-      this.mesh.fail(`the dimension is ${this.dimension}, and not 2 or 3`);
+    if (this.dimension < 1 || this.dimension > 3)
+      this.mesh.fail(`the dimension is ${this.dimension}, and not 1, 2 or 3`);
   }
 
   readVertices(): void {
     const { fields, mesh, dimension } = this;
     const count = fields.count('vertices', dimension + 1);
-    const coordinate = (): number => fields.real('a coordinate');
+    const coordinate = (axis: number): number => (axis < dimension ? fields.real('a coordinate') : 0);
     mesh.reserveVertices(count);
     for (let i = 0; i < count; i++) {
-      const vertex = mesh.appendVertex(
-        mesh.vertexCount + 1,
-        coordinate(),
-        coordinate(),
-        dimension === 3 ? coordinate() : 0,
-      );
+      const vertex = mesh.appendVertex(mesh.vertexCount + 1, coordinate(0), coordinate(1), coordinate(2));
       const reference = fields.size('a reference');
       if (reference !== 0) mesh.addVertexToGroup(vertex, reference);
     }

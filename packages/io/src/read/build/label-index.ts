@@ -6,6 +6,18 @@ export class LabelIndex {
   /** Absent while the labels are consecutive, as most are. */
   private slots: Int32Array | undefined;
 
+  get isConsecutive(): boolean {
+    return this.slots === undefined;
+  }
+
+  /** Appends `first`, `first + 1`..., which must go on from consecutive labels. */
+  addRun(first: number, count: number): void {
+    this.labels.reserve(count);
+    const { values, length } = this.labels;
+    for (let i = 0; i < count; i++) values[length + i] = first + i;
+    this.labels.length += count;
+  }
+
   /** Appends a label. If it is known already, `indexOf` gives the new index from now on. */
   add(label: number): number {
     const { labels } = this;

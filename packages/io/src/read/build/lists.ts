@@ -22,6 +22,14 @@ export class IntList {
     this.values[this.length++] = value;
   }
 
+  /** Appends `first`, `first + 1`... */
+  pushRange(first: number, count: number): void {
+    const start = this.length;
+    if ((this.length += count) > this.values.length) this.values = grown(this.values, this.length);
+    const { values } = this;
+    for (let i = 0; i < count; i++) values[start + i] = first + i;
+  }
+
   view(): Int32Array {
     return this.values.subarray(0, this.length);
   }
@@ -35,6 +43,11 @@ export class RealList {
   push(value: number): void {
     if (this.length === this.values.length) this.values = grown(this.values, this.length + 1);
     this.values[this.length++] = value;
+  }
+
+  /** Makes room for `count` more values. */
+  reserve(count: number): void {
+    if (this.length + count > this.values.length) this.values = grown(this.values, this.length + count);
   }
 
   view(): Float64Array {

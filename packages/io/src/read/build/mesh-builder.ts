@@ -29,7 +29,9 @@ interface GroupDraft {
 
 /** Sorted, each value once. */
 function distinct(values: Int32Array): Int32Array {
-  if (values.every((value, i) => i === 0 || value > values[i - 1]!)) return values.slice();
+  let rising = 1;
+  while (rising < values.length && values[rising]! > values[rising - 1]!) rising++;
+  if (rising >= values.length) return values;
   return values.toSorted().filter((value, i, sorted) => i === 0 || value !== sorted[i - 1]);
 }
 
@@ -91,6 +93,7 @@ export class MeshBuilder {
   reserveVertices(count: number): void {
     const length = 3 * (this.vertexCount + count);
     if (length > this.coordinates.length) this.coordinates = grown(this.coordinates, length);
+    this.vertexIndex.labels.reserve(count);
   }
 
   /** Returns the vertex's index. A label may come again, but only at the same place. */
@@ -174,7 +177,7 @@ export class MeshBuilder {
 
   private finishGroup({ name, tag, dimension, elements }: GroupDraft): GroupData {
     const head = { name, ...(tag !== undefined && { tag }), dimension };
-    const chosen = distinct(elements.view());
+    const chosen = distinct(trimmed(elements.values, elements.length));
     if (dimension === this.dimension) return { ...head, members: chosen };
     const { members, sizes } = this.tables[dimension]!.gather(chosen);
     if (dimension === 0) return { ...head, members: distinct(members) };

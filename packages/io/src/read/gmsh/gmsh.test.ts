@@ -74,3 +74,48 @@ test('a big-endian binary file reads like its text, and its faults are placed by
   expect(read('a.msh', bytes)).toEqual(msh(['1 3 0 1 2 3 4']));
   expect(() => read('a.msh', bytes.subarray(0, -16))).toThrow(`a.msh, byte ${bytes.length - 18}: the file ends`);
 });
+
+/** The bytes of binary 4.1 with one block of nodes and one of quads. */
+function binary41(tags: number[], coordinates: number[], quads: number[][], order: 'LE' | 'BE') {
+  const pack = (array: Int32Array | Float64Array | BigInt64Array) => {
+    const bytes = Buffer.from(array.buffer);
+    return order === 'LE' ? bytes : array.BYTES_PER_ELEMENT === 4 ? bytes.swap32() : bytes.swap64();
+  };
+  const ints = (...values: number[]) => pack(Int32Array.from(values));
+  const sizes = (values: number[]) => pack(BigInt64Array.from(values, BigInt));
+  const head = (count: number, kind: number) => [sizes([1, count, 1, count]), ints(2, 1, kind), sizes([count])];
+  const nodes = [...head(tags.length, 0), sizes(tags), pack(Float64Array.from(coordinates))];
+  const elements = [...head(quads.length, 3), sizes(quads.flatMap((quad, i) => [i + 1, ...quad]))];
+  const parts = [
+    '$MeshFormat\n4.1 1 8\n',
+    ints(1),
+    '\n$EndMeshFormat\n$Nodes\n',
+    ...nodes,
+    '\n$EndNodes\n$Elements\n',
+    ...elements,
+    '\n$EndElements\n',
+  ];
+  return Buffer.concat(parts.map((part) => Buffer.from(part)));
+}
+
+test('the shortcut for little-endian files gives the mesh or the message that the general reader gives', () => {
+  const outcome = (bytes: Uint8Array) => {
+    try {
+      return read('a.msh', bytes);
+    } catch (error) {
+      return String(error);
+    }
+  };
+  const coordinates = [0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0];
+  for (const first of [0, 1, 7, 2 ** 31 - 2, 2 ** 32]) {
+    const tags = [first, first + 1, first + 2, first + 3];
+    const odd = [first + 1, first + 4, first - 1, first + 2 + 2 ** 32].map((tag) => tags.with(2, tag));
+    const cases: [number[], number[], number[][]][] = [
+      [tags.toReversed(), coordinates, [tags]],
+      [tags, coordinates.with(4, NaN), [tags]],
+      ...odd.map((quad): (typeof cases)[0] => [tags, coordinates, [...Array(2000).fill(tags), quad, tags]]),
+    ];
+    for (const mesh of cases) expect(outcome(binary41(...mesh, 'LE'))).toEqual(outcome(binary41(...mesh, 'BE')));
+    expect(volumeOf(read('a.msh', binary41(tags, coordinates, [tags, odd[0]!], 'LE')))).toBeCloseTo(1.5, 14);
+  }
+});

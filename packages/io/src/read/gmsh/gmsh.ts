@@ -75,7 +75,7 @@ function readGmsh(source: MeshFile): MeshData {
       scanner.skipLine();
       continue;
     }
-    const name = scanner.word().slice(1);
+    const name = scanner.word().slice(1, 256);
     const key = name.toLowerCase();
     const read = sections.get(key);
     if (read === undefined) {

@@ -1,3 +1,4 @@
+import { takeElements, takeNodes } from './bulk.js';
 import { checkedDimension, elementType, readNode, type GmshFile } from './gmsh-file.js';
 
 /** The physical tags of each entity, by `entityKey`. */
@@ -68,6 +69,7 @@ export function readNodes4(file: GmshFile): void {
     const [dimension] = readEntityOfBlock(file);
     const parameters = fields.int('0 or 1') === 0 ? 0 : dimension;
     const count = fields.count('nodes', 4);
+    if (parameters === 0 && takeNodes(file, count)) continue;
     if (file.version > 4) {
       const labels = new Float64Array(count);
       for (let node = 0; node < count; node++) labels[node] = fields.size('a node number');
@@ -89,7 +91,7 @@ export function readElements4(file: GmshFile, blocks: ElementBlock[]): void {
     const table = mesh.tables[dimension]!;
     blocks.push({ entity, dimension, start: table.count, count });
     table.reserve(count, type);
-    for (let element = 0; element < count; element++) {
+    for (let element = takeElements(file, type, count); element < count; element++) {
       const label = wide ? fields.size('an element number') : fields.int('an element number');
       for (let node = 0; node < type.nodes; node++) {
         mesh.nodes[node] = mesh.vertexOf(wide ? fields.size('a node number') : fields.int('a node number'), label);
@@ -104,8 +106,7 @@ export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[],
     for (const tag of physicals.get(entity) ?? []) {
       if (tag === 0) continue;
       mesh.spend(count);
-      const { elements } = mesh.group(dimension, tag);
-      for (let element = start; element < start + count; element++) elements.push(element);
+      mesh.group(dimension, tag).elements.pushRange(start, count);
     }
   }
 }
