@@ -1,0 +1,26 @@
+export { faceCornerMap, uniform } from '@coppice/kernel';
+export type {
+  AdaptOptions,
+  Cell,
+  CellMarks,
+  CellMesh,
+  CellTest,
+  CoarseMesh,
+  Communicator,
+  Constraints,
+  Face,
+  FaceTable,
+  Forest,
+  Geometry,
+  Ghosts,
+  Group,
+  MeshData,
+  Neighbour,
+  Nodes,
+  NumberArray,
+  Overlay,
+  TransitionMesh,
+} from '@coppice/kernel';
+export { InputError, SHAPES, type Adjacency, type ShapeName } from '@coppice/scheme';
+export { createContainer } from './container.js';
+export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';

@@ -1,0 +1,116 @@
+import { MAX_LEVEL } from '@coppice/scheme';
+import { grown } from '../arrays.js';
+import type { CellCursor } from '../cells/cell-cursor.js';
+import { MAX_LEAVES } from './branch.js';
+import { startWalk, tooManyLeaves, type Leaves } from './leaves.js';
+
+/** How far a forest may adapt. */
+export interface AdaptOptions {
+  /**
+   * Whether a callback is asked again about the leaves that it has made; true by default. Marks make one step. In one
+   * call, new children are never coarsened, nor new parents refined.
+   */
+  readonly recursive?: boolean;
+  /** No leaf is refined past this level; 30 by default. */
+  readonly maxLevel?: number;
+  /** No leaf is coarsened past this level; 0 by default. */
+  readonly minLevel?: number;
+  /** Stops with an error when one rank's leaves pass this number; 10^9 by default, which is also the most. */
+  readonly maxLeaves?: number;
+}
+
+/** Positive or true to refine, negative to coarsen. */
+export type Vote = (leaf: CellCursor) => number | boolean;
+
+/** Set on the level of a leaf that asks to be coarsened, until its family is decided. */
+export const WILLING = 0x80;
+
+/** One pass along the curve that turns old levels into new ones. It needs no node table. */
+export class Adaptation {
+  levels: Uint8Array;
+  count = 0;
+  private readonly maxLevel: number;
+  private readonly minLevel: number;
+  private readonly maxLeaves: number;
+  private readonly recursive: boolean;
+
+  constructor(
+    private readonly old: Leaves,
+    private readonly vote: Vote,
+    options: AdaptOptions,
+  ) {
+    this.maxLevel = options.maxLevel ?? MAX_LEVEL;
+    this.minLevel = options.minLevel ?? 0;
+    this.maxLeaves = Math.min(options.maxLeaves ?? MAX_LEAVES, MAX_LEAVES);
+    this.recursive = options.recursive ?? true;
+    this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.max(1024, Math.ceil(1.5 * old.levels.length))));
+  }
+
+  run(): void {
+    const { vote, minLevel, maxLevel } = this;
+    const old = this.old.levels;
+    const cursor = startWalk(this.old);
+    for (let index = 0; index < old.length; index++) {
+      const level = old[index]!;
+      cursor.descendTo(level);
+      cursor.index = index;
+      cursor.fresh = 0;
+      const wish = +vote(cursor);
+      if (wish > 0 && level < maxLevel) this.split(cursor);
+      else if (wish < 0 && level > minLevel) this.pushWilling(cursor);
+      else this.push(level);
+      cursor.advance();
+    }
+  }
+
+  /** Puts the cursor's element in place of the last `children` leaves, and goes on upwards while families agree. */
+  merge(cursor: CellCursor, children: number): void {
+    this.count -= children;
+    cursor.fresh = 0;
+    if (this.recursive && cursor.level > this.minLevel && +this.vote(cursor) < 0) this.pushWilling(cursor);
+    else this.push(cursor.level);
+  }
+
+  private push(level: number): void {
+    if (this.count === this.levels.length) this.makeRoom(1);
+    this.levels[this.count++] = level;
+  }
+
+  private pushWilling(cursor: CellCursor): void {
+    const mark = cursor.level | WILLING;
+    this.push(mark);
+    const slot = cursor.slots[cursor.level]!;
+    if (cursor.tables.slotIsLast[slot] === 0) return;
+    // Leaves of this level that come just before a last child can only be its siblings.
+    const children = cursor.tables.slotChild[slot]! + 1;
+    if (children > this.count) return;
+    for (let at = this.count - children; at < this.count; at++) if (this.levels[at] !== mark) return;
+    cursor.level--;
+    this.merge(cursor, children);
+  }
+
+  private split(cursor: CellCursor): void {
+    const children = cursor.tables.childCount[cursor.kernelType]!;
+    const level = cursor.level + 1;
+    if (!this.recursive || level === this.maxLevel) {
+      if (this.count + children > this.levels.length) this.makeRoom(children);
+      const { levels, count } = this;
+      for (let child = 0; child < children; child++) levels[count + child] = level;
+      this.count = count + children;
+      return;
+    }
+    const { vote } = this;
+    for (let child = 0; child < children; child++) {
+      cursor.toChild(child);
+      cursor.fresh = 0;
+      if (+vote(cursor) > 0) this.split(cursor);
+      else this.push(level);
+      cursor.level = level - 1;
+    }
+  }
+
+  private makeRoom(more: number): void {
+    if (this.count + more > this.maxLeaves) throw tooManyLeaves(this.maxLeaves);
+    this.levels = grown(this.levels, Math.max(this.count + more, 2 * this.count)).subarray(0, this.maxLeaves);
+  }
+}

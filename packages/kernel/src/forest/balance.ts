@@ -1,0 +1,89 @@
+import { entryOf } from '../arrays.js';
+import { ElementPath } from '../cells/element-path.js';
+import { MAX_ENTITIES } from '../tables/entity-frames.js';
+import type { Tables } from '../tables/tables.js';
+import { CHILDREN, FOREIGN, META, PARENT, SPARE, STUB, slotOfBranch } from './branch.js';
+import type { Leaves } from './leaves.js';
+import { gatherOffsets } from './markers.js';
+import { NodeTable } from './node-table.js';
+import { PathWriter, readPaths } from './path-messages.js';
+import { Star } from './star.js';
+
+/** By slot, a bit for each entity of the parent that the child touches in at least that dimension. */
+function touchedEntities(tables: Tables, dimension: number): Int32Array {
+  const masks = new Int32Array(tables.slotType.length);
+  tables.types.forEach(({ shape: { entities } }, type) => {
+    for (let child = 0, slot = tables.firstSlot[type]!; child < tables.childCount[type]!; child++, slot++) {
+      const carriers = tables.types[tables.slotType[slot]!]!.shape.entities.flatMap((own, entity) =>
+        own.dimension >= dimension ? [tables.carrier[slot * MAX_ENTITIES + entity]!] : [],
+      );
+      // The star of an edge holds those of the faces at that edge, so only the smallest entities need a visit.
+      const holds = (outer: number, inner: number): boolean =>
+        outer !== inner && entities[inner]!.corners.every((corner) => entities[outer]!.corners.includes(corner));
+      for (const carrier of carriers) {
+        if (carrier < entities.length - 1 && !carriers.some((other) => holds(carrier, other)))
+          masks[slot]! |= 1 << carrier;
+      }
+    }
+  });
+  return masks;
+}
+
+/**
+ * Closes the table under one rule: if an element is split, its neighbours of the same level exist. So all elements
+ * around each entity of its parent that it touches are split. New branches join the end of the table, and have their
+ * turn too. The spare word of a branch holds a bit for each of its entities whose star is done.
+ */
+function close(table: NodeTable, dimension: number): void {
+  const touched = touchedEntities(table.tables, dimension);
+  const { incidenceEntity } = table.tables;
+  const star = new Star(table, true);
+  for (let branch = table.mesh.heldTreeCount; branch < table.size; branch = table.after(branch)) {
+    const parent = table.words[branch + PARENT]!;
+    if (parent < 0 || (table.words[branch + META]! & FOREIGN) !== 0) continue;
+    const wanted = touched[slotOfBranch(table.words, branch)]!;
+    for (let open = wanted & ~table.words[parent + SPARE]!; open !== 0; open &= ~table.words[parent + SPARE]!) {
+      star.find(table.words[parent + PARENT]!, slotOfBranch(table.words, parent), 31 - Math.clz32(open));
+      const { words } = table;
+      const { values, length } = star.members;
+      for (let at = star.start; at < length; at += 2)
+        words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
+    }
+  }
+}
+
+/** For each other rank, the new branches in its part of the forest. Those with no branch below imply the rest. */
+function remoteBranches(table: NodeTable, firstNew: number): Map<number, Uint8Array> {
+  const { words } = table;
+  const writers = new Map<number, PathWriter>();
+  const element = new ElementPath(table.mesh);
+  for (let branch = firstNew; branch < table.size; branch = table.after(branch)) {
+    const reference = words[branch + CHILDREN]!;
+    if (~reference < STUB) continue;
+    let place = branch + CHILDREN;
+    while (place < table.after(branch) && words[place] === reference) place++;
+    if (place < table.after(branch)) continue;
+    element.placeIn(words, words[branch + PARENT]!, slotOfBranch(words, branch));
+    entryOf(writers, ~reference - STUB, () => new PathWriter()).add(element);
+  }
+  return new Map(Array.from(writers, ([rank, writer]) => [rank, writer.message()]));
+}
+
+/**
+ * The least refinement in which leaves that share something of that dimension differ by at most one level. The closure
+ * of a union is the union of the closures, so each rank closes its own leaves, and one exchange finishes the job.
+ */
+export function balanceLeaves(leaves: Leaves, dimension: number): Leaves {
+  const { communicator } = leaves;
+  const table = new NodeTable(leaves, 1.5);
+  const firstNew = table.size;
+  close(table, dimension);
+  if (communicator.size > 1) {
+    const element = new ElementPath(table.mesh);
+    for (const message of communicator.exchange(remoteBranches(table, firstNew)).values()) {
+      readPaths(message, element, () => table.split(table.graft(element), element.slots[element.level]!));
+    }
+  }
+  const levels = table.leafCount === leaves.levels.length ? leaves.levels : table.toLevels();
+  return { ...leaves, levels, offsets: gatherOffsets(communicator, levels.length) };
+}

@@ -1,0 +1,145 @@
+import { MAX_LEVEL, type Shape } from '@coppice/scheme';
+import { CellCursor } from '../cells/cell-cursor.js';
+import { FaceCursor } from '../cells/face-cursor.js';
+import { MAX_ENTITIES, relativeOrientation } from '../tables/entity-frames.js';
+import type { Tables } from '../tables/tables.js';
+import type { NodeTable } from './node-table.js';
+
+/** A face between leaves. The walk stores each side as a home and an entry of the tables; all else follows from those. */
+export class LeafFace extends FaceCursor {
+  home = 0;
+  entry = 0;
+  neighbourHome = 0;
+  neighbourEntry = 0;
+  /** By how many levels the neighbour is coarser, and the labels that lead from its face down to this one. */
+  depth = 0;
+  readonly labels = new Int32Array(MAX_LEVEL);
+  private readonly tables: Tables;
+  private readonly sides: readonly [CellCursor, CellCursor];
+  /** What `followLabels` found: the slots of the neighbour's would-be descendants on the way, and the last one's face. */
+  private readonly slots = new Int32Array(MAX_LEVEL);
+  private sharedIncidence = 0;
+  private ownIncidence = 0;
+
+  constructor(private readonly table: NodeTable) {
+    super(table.mesh);
+    this.tables = table.tables;
+    this.sides = [new CellCursor(table.mesh), new CellCursor(table.mesh)];
+  }
+
+  get incidence(): number {
+    return this.tables.entryIncidence[this.entry]!;
+  }
+
+  get neighbourIncidence(): number {
+    return this.tables.entryIncidence[this.neighbourEntry]!;
+  }
+
+  get cellFace(): number {
+    return this.faceOf(this.incidence);
+  }
+
+  get neighbourFace(): number {
+    return this.neighbour < 0 ? -1 : this.faceOf(this.neighbourIncidence);
+  }
+
+  get hanging(): boolean {
+    return this.depth > 0 && this.neighbour >= 0;
+  }
+
+  get part(): number {
+    return this.hanging ? this.followLabels() : -1;
+  }
+
+  get orientation(): number {
+    if (this.neighbour < 0) return 0;
+    this.followLabels();
+    const { incidenceOrientation } = this.tables;
+    const corners = this.cornerCount();
+    const toDescendant = this.orientationToDescendant(corners);
+    return this.depth === 0 ? toDescendant : undoneBy(corners, toDescendant, incidenceOrientation[this.ownIncidence]!);
+  }
+
+  cellSide(): CellCursor {
+    return this.place(this.sides[0], this.cell, this.home, this.entry);
+  }
+
+  neighbourSide(): CellCursor {
+    this.checkNeighbour();
+    return this.place(this.sides[1], this.neighbour, this.neighbourHome, this.neighbourEntry);
+  }
+
+  cornersInNeighbour(out: Float64Array): number {
+    this.checkNeighbour();
+    this.followLabels();
+    const shared = this.sharedIncidence;
+    const count = this.cornerCount();
+    this.listCorners(this.shapeOf(shared).id, this.faceOf(shared), this.orientationToDescendant(count), out);
+    for (let step = this.depth - 1; step >= 0; step--) {
+      const { origin, axes } = this.tables.slotFrames[this.slots[step]!]!;
+      for (let at = 0; at < 3 * count; at += 3) {
+        const [u, v, w] = [out[at]!, out[at + 1]!, out[at + 2]!];
+        for (let i = 0; i < 3; i++) out[at + i] = origin[i]! + u * axes[0]![i]! + v * axes[1]![i]! + w * axes[2]![i]!;
+      }
+    }
+    return count;
+  }
+
+  private shapeOf(incidence: number): Shape {
+    return this.tables.types[this.tables.incidenceType[incidence]!]!.shape;
+  }
+
+  private faceOf(incidence: number): number {
+    return this.tables.incidenceEntity[incidence]! - this.shapeOf(incidence).firstFace;
+  }
+
+  private cornerCount(): number {
+    return this.shapeOf(this.incidence).faces[this.cellFace]!.length;
+  }
+
+  private orientationToDescendant(corners: number): number {
+    const { incidenceOrientation } = this.tables;
+    return relativeOrientation(
+      corners,
+      incidenceOrientation[this.incidence]!,
+      incidenceOrientation[this.sharedIncidence]!,
+    );
+  }
+
+  /** Goes down the neighbour's face twice at once: in the frame that both sides share, and in its own. Returns the part. */
+  private followLabels(): number {
+    const { tables } = this;
+    let shared = this.neighbourIncidence;
+    let own = shared - tables.incidenceOrientation[shared]!;
+    let part = 0;
+    for (let step = 0; step < this.depth; step++) {
+      const entry = tables.firstEntry[tables.firstPiece[shared]! + this.labels[step]!]!;
+      const slot = (this.slots[step] = tables.entrySlot[entry]!);
+      shared = tables.entryIncidence[entry]!;
+      const heir =
+        tables.firstHeir[slot * MAX_ENTITIES + tables.incidenceEntity[shared]!]! + tables.incidenceOrientation[own]!;
+      part = part * tables.piecesFrom[4 * own + this.mesh.dimension - 1]! + tables.heirLabel[heir]!;
+      own = tables.heirIncidence[heir]!;
+    }
+    this.sharedIncidence = shared;
+    this.ownIncidence = own;
+    return part;
+  }
+
+  private place(cursor: CellCursor, leaf: number, home: number, entry: number): CellCursor {
+    if (cursor.index === leaf && cursor.heldTree >= 0) return cursor;
+    cursor.placeIn(this.table.words, home, this.tables.entrySlot[entry]!);
+    cursor.index = leaf;
+    cursor.fresh = 0;
+    return cursor;
+  }
+}
+
+/** First `symmetry`, then the inverse of `frame`. */
+function undoneBy(corners: number, symmetry: number, frame: number): number {
+  return relativeOrientation(
+    corners,
+    relativeOrientation(corners, symmetry, 0),
+    relativeOrientation(corners, frame, 0),
+  );
+}

@@ -1,0 +1,27 @@
+import type { Leaves } from './leaves.js';
+import { compareMarkers, type Marker } from './markers.js';
+
+/** The last rank whose marker passes a test that, along the curve, first holds and then fails. */
+function lastRankWhere(markers: readonly Marker[], test: (marker: Marker) => boolean): number {
+  let [low, high] = [0, markers.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (test(markers[middle]!)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The non-empty ranks from the owner of an element's first descendant to that of its last. It needs only the markers. */
+export function ownersOf({ mesh, markers, offsets }: Leaves, tree: number, path: readonly number[]): number[] {
+  if (!Number.isInteger(tree) || tree < 0 || tree >= mesh.treeCount)
+    throw new RangeError(`The mesh has no tree ${tree}`);
+  const start = { tree, path: Uint8Array.from(path.slice(0, path.findLastIndex((child) => child > 0) + 1)) };
+  // No child id is this large, so it stands for the element's end.
+  const end = { tree, path: Uint8Array.from([...path, 0xff]) };
+  const first = lastRankWhere(markers, (marker) => compareMarkers(marker, start) <= 0);
+  const last = lastRankWhere(markers, (marker) => compareMarkers(marker, end) < 0);
+  return Array.from({ length: last - first + 1 }, (_, i) => first + i).filter(
+    (rank) => offsets[rank + 1]! > offsets[rank]!,
+  );
+}

@@ -1,0 +1,65 @@
+import { InputError } from '@coppice/scheme';
+import { moveRanges, overlaps } from '../ranks/move-ranges.js';
+import { checkCount, startWalk, type Leaves } from './leaves.js';
+import { decodeMarkers, encodeMarkers, gatherOffsets, markerOf, type Marker } from './markers.js';
+import { equalOffsets } from './uniform.js';
+
+/** Rank p starts at the first leaf whose exclusive prefix sum is at least p W / P. */
+function weightedOffsets({ communicator, levels, offsets }: Leaves, weights: ArrayLike<number>): Float64Array {
+  checkCount('weights', weights.length, levels.length);
+  const { rank, size } = communicator;
+  let own = 0;
+  for (let leaf = 0; leaf < weights.length; leaf++) {
+    const weight = weights[leaf]!;
+    if (!(weight >= 0 && weight < Infinity))
+      throw new InputError(`Leaf ${leaf} has the weight ${weight}. Give 0 or more.`);
+    own += weight;
+  }
+  const sums = gatherOffsets(communicator, own);
+  if (sums[size] === 0) return equalOffsets(offsets[size]!, size);
+  // Each rank counts its leaves that lie before each cut.
+  const before = new Float64Array(size + 1);
+  for (let cut = 0, leaf = 0, sum = sums[rank]!; cut < size; cut++) {
+    while (leaf < weights.length && sum * size < cut * sums[size]!) sum += weights[leaf++]!;
+    before[cut] = leaf;
+  }
+  before[size] = weights.length;
+  return communicator.allReduce(before, 'sum');
+}
+
+/** The markers at new offsets. Each is found by the rank that has its leaf now. */
+function markersAt(leaves: Leaves, offsets: Float64Array): Marker[] {
+  const { communicator, levels } = leaves;
+  const first = leaves.offsets[communicator.rank]!;
+  const cursor = startWalk(leaves);
+  let leaf = 0;
+  const found = Array.from(offsets)
+    .filter((offset) => offset >= first && offset < first + levels.length)
+    .map((offset) => {
+      for (const end = offset - first; leaf < end; leaf++) {
+        cursor.descendTo(levels[leaf]!);
+        cursor.advance();
+      }
+      return markerOf(cursor);
+    });
+  const markers = communicator.allGather(encodeMarkers(found)).flatMap(decodeMarkers);
+  return Array.from(offsets, (_, rank) => markers[rank] ?? leaves.markers.at(-1)!);
+}
+
+/** Deals the same leaves out anew, so that each rank starts at its offset. */
+export function partitionAt(leaves: Leaves, offsets: Float64Array): Leaves {
+  if (offsets.every((offset, rank) => offset === leaves.offsets[rank])) return leaves;
+  const { communicator } = leaves;
+  const markers = markersAt(leaves, offsets);
+  const ranges = overlaps(leaves.offsets, offsets, communicator.rank);
+  return { ...leaves, levels: moveRanges(communicator, ranges, leaves.levels.length, leaves.levels), markers, offsets };
+}
+
+/** Deals the leaves out by count or by weight. */
+export function partitionLeaves(leaves: Leaves, weights?: ArrayLike<number>): Leaves {
+  const { size } = leaves.communicator;
+  return partitionAt(
+    leaves,
+    weights === undefined ? equalOffsets(leaves.offsets[size]!, size) : weightedOffsets(leaves, weights),
+  );
+}

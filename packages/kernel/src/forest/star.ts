@@ -1,0 +1,96 @@
+import { IntList } from '../arrays.js';
+import { MAX_ENTITIES } from '../tables/entity-frames.js';
+import { CHILDREN, PARENT, slotOfBranch } from './branch.js';
+import type { NodeTable } from './node-table.js';
+
+/**
+ * The elements of one level around a face, an edge or a corner. They are found by going up to the ancestor inside
+ * which the entity lies, or to the coarse mesh, and down again by labels. On average that takes a step or two.
+ */
+export class Star {
+  /** Pairs (reference, incidence). The result starts at `start`; the stars of the ancestors lie before it. */
+  readonly members = new IntList(256);
+  start = 0;
+
+  /** With `splitting`, every member is made a branch. Without, a coarser leaf stands in for a member that is missing. */
+  constructor(
+    private readonly table: NodeTable,
+    private readonly splitting: boolean,
+  ) {}
+
+  /** Finds the star of an entity of the element at (home, slot). Returns the element's own incidence in it. */
+  find(home: number, slot: number, entity: number): number {
+    if (home < 0) return this.findAmongTrees(~home, slot, entity);
+    const { table, members } = this;
+    const { tables } = table;
+    const carrier = tables.carrier[slot * MAX_ENTITIES + entity]!;
+    const parentSlot = slotOfBranch(table.words, home);
+    const inside = tables.insideIncidence[tables.slotType[parentSlot]!]!;
+    let heir = tables.firstHeir[slot * MAX_ENTITIES + entity]!;
+    if (carrier === tables.incidenceEntity[inside]) {
+      members.length = this.start = 0;
+      members.push(home);
+      members.push(inside);
+    } else {
+      heir += tables.incidenceOrientation[this.find(table.words[home + PARENT]!, parentSlot, carrier)]!;
+    }
+    this.descend(tables.heirLabel[heir]!);
+    return tables.heirIncidence[heir]!;
+  }
+
+  private descend(label: number): void {
+    const { table, members, splitting } = this;
+    const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
+    const end = members.length;
+    for (let at = this.start; at < end; at += 2) {
+      const reference = members.values[at]!;
+      const incidence = members.values[at + 1]!;
+      if (reference < 0) {
+        members.push(reference);
+        members.push(incidence);
+        continue;
+      }
+      const piece = firstPiece[incidence]! + label;
+      for (let entry = firstEntry[piece]!; entry < firstEntry[piece + 1]!; entry++) {
+        const child = table.words[reference + CHILDREN + entryChild[entry]!]!;
+        members.push(child < 0 && splitting ? table.split(reference, entrySlot[entry]!) : child);
+        members.push(entryIncidence[entry]!);
+      }
+    }
+    this.start = end;
+  }
+
+  private findAmongTrees(tree: number, slot: number, entity: number): number {
+    const { table, members } = this;
+    const { topology } = table.mesh;
+    const { shape } = table.tables.types[table.tables.slotType[slot]!]!;
+    const set = topology.entities(shape.entities[entity]!.dimension);
+    const own = set.useOf(tree, shape.id, entity);
+    const shared = set.entityOfUse[own]!;
+    members.length = this.start = 0;
+    for (let at = set.starStart[shared]!; at < set.starStart[shared + 1]!; at++) {
+      const use = set.starUses[at]!;
+      const other = set.treeOfUse[use]!;
+      members.push(this.splitting ? table.split(~other, table.rootSlot(other)) : table.words[other]!);
+      members.push(topology.incidenceOf(set, use));
+    }
+    return topology.incidenceOf(set, own);
+  }
+}
+
+/** Calls `visit` with each leaf or stub in a branch that has a piece, of that dimension or more, of one of its entities. */
+export function forEachLeafOn(
+  table: NodeTable,
+  branch: number,
+  incidence: number,
+  dimension: number,
+  visit: (leaf: number, home: number, incidence: number) => void,
+): void {
+  const { firstPiece, piecesFrom, firstEntry, entryChild, entryIncidence } = table.tables;
+  const first = firstPiece[incidence]!;
+  for (let entry = firstEntry[first]!; entry < firstEntry[first + piecesFrom[4 * incidence + dimension]!]!; entry++) {
+    const child = table.words[branch + CHILDREN + entryChild[entry]!]!;
+    if (child > 0) forEachLeafOn(table, child, entryIncidence[entry]!, dimension, visit);
+    else visit(~child, branch, entryIncidence[entry]!);
+  }
+}

@@ -1,0 +1,59 @@
+import { mean, type Point } from './affine.js';
+import { compareLists, entityAt, framePositions, leastFrame } from './entity-frames.js';
+import type { TypeTables } from './type-tables.js';
+
+/** An entity of one child. */
+export interface ChildEntity {
+  readonly slot: number;
+  readonly entity: number;
+  readonly dimension: number;
+  /** In the parent's reference coordinates. */
+  readonly corners: readonly Point[];
+}
+
+/** One of the open cells, faces, edges and vertices into which refinement cuts an entity. */
+export interface Piece {
+  readonly dimension: number;
+  /** Of its corners, in the entity's frame and in the order of its own. */
+  readonly positions: readonly number[];
+  /** The children that have it, in curve order, each with its orientation to the piece's frame. */
+  readonly holders: { readonly held: ChildEntity; readonly orientation: number }[];
+}
+
+/** The entities of a type's children, sorted by their carrier: the smallest entity of the parent that holds them. */
+export function childEntitiesByCarrier(tables: TypeTables, type: number): ChildEntity[][] {
+  const { shape } = tables.types[type]!;
+  const carried = shape.entities.map((): ChildEntity[] => []);
+  for (let child = 0; child < tables.childCount[type]!; child++) {
+    const slot = tables.firstSlot[type]! + child;
+    const points = tables.childCorners(slot);
+    tables.types[tables.slotType[slot]!]!.shape.entities.forEach(({ dimension, corners: numbers }, entity) => {
+      const corners = numbers.map((corner) => points[corner]!);
+      carried[entityAt(shape, mean(corners))]!.push({ slot, entity, dimension, corners });
+    });
+  }
+  return carried;
+}
+
+/** The pieces of an entity, by falling dimension and then by position. A piece's place in this list is its label. */
+export function labelPieces(
+  tables: TypeTables,
+  type: number,
+  entity: number,
+  orientation: number,
+  carried: readonly ChildEntity[],
+): Piece[] {
+  const { shape } = tables.types[type]!;
+  const positionOf = framePositions(shape, entity, orientation);
+  const pieces = new Map<string, Piece>();
+  for (const held of carried) {
+    const frame =
+      held.dimension === shape.dimension
+        ? { orientation: 0, positions: [held.slot] }
+        : leastFrame(held.corners.map(positionOf));
+    const key = `${held.dimension} ${frame.positions.join()}`;
+    if (!pieces.has(key)) pieces.set(key, { dimension: held.dimension, positions: frame.positions, holders: [] });
+    pieces.get(key)!.holders.push({ held, orientation: frame.orientation });
+  }
+  return [...pieces.values()].toSorted((a, b) => b.dimension - a.dimension || compareLists(a.positions, b.positions));
+}

@@ -1,0 +1,135 @@
+import type { ElementScheme } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
+import { MAX_ENTITIES, orientationCount } from './entity-frames.js';
+import { childEntitiesByCarrier, labelPieces } from './pieces.js';
+import { TypeTables } from './type-tables.js';
+
+/**
+ * All adjacency of a set of schemes. An incidence says how an element touches an entity: (type, entity, orientation).
+ * For each incidence the tables list the entity's pieces, and for each piece the children that have it, each with its
+ * own incidence. Elements around an entity give its pieces the same labels, so no table holds a pair of types, and one
+ * mechanism serves faces, edges and corners, inside trees and between them.
+ */
+export class Tables extends TypeTables {
+  /** By type * MAX_ENTITIES + entity: the incidence of orientation 0. The others follow it. */
+  readonly firstIncidence: Int32Array;
+  /** By type: the incidence of the element's inside. */
+  readonly insideIncidence: Int32Array;
+  readonly incidenceType: Uint8Array;
+  readonly incidenceEntity: Uint8Array;
+  readonly incidenceOrientation: Uint8Array;
+  /** By incidence: the piece with label 0. The others follow it. */
+  readonly firstPiece: Int32Array;
+  /** By 4 * incidence + d: the number of pieces of dimension d or more. These have the lowest labels. */
+  readonly piecesFrom: Int32Array;
+  /** By piece: its first entry. An entry is one child that has the piece. */
+  readonly firstEntry: Int32Array;
+  /** A root with incidence i has the entry `firstRootEntry + i`. */
+  readonly firstRootEntry: number;
+  readonly entrySlot: Int32Array;
+  readonly entryChild: Uint8Array;
+  readonly entryIncidence: Int32Array;
+  /** By slot * MAX_ENTITIES + entity: the smallest entity of the parent that holds the child's. */
+  readonly carrier: Uint8Array;
+  /** Indexed as `carrier`. Add the carrier's orientation to index the three arrays below. */
+  readonly firstHeir: Int32Array;
+  readonly heirLabel: Int32Array;
+  /** The label counted among the pieces that are vertices. */
+  readonly heirVertex: Int32Array;
+  readonly heirIncidence: Int32Array;
+  /** By incidence: equal numbers mean that the entity is cut alike at every depth. */
+  readonly pattern: Int32Array;
+
+  constructor(schemes: readonly ElementScheme[]) {
+    super(schemes);
+    const incidences: { type: number; entity: number; orientation: number }[] = [];
+    this.firstIncidence = new Int32Array(this.types.length * MAX_ENTITIES);
+    this.insideIncidence = Int32Array.from(this.types, ({ shape }, type) => {
+      shape.entities.forEach((_, entity) => {
+        this.firstIncidence[type * MAX_ENTITIES + entity] = incidences.length;
+        const count = orientationCount(shape, entity);
+        for (let orientation = 0; orientation < count; orientation++) incidences.push({ type, entity, orientation });
+      });
+      return incidences.length - 1;
+    });
+    this.incidenceType = Uint8Array.from(incidences, ({ type }) => type);
+    this.incidenceEntity = Uint8Array.from(incidences, ({ entity }) => entity);
+    this.incidenceOrientation = Uint8Array.from(incidences, ({ orientation }) => orientation);
+
+    this.carrier = new Uint8Array(this.firstRootSlot * MAX_ENTITIES);
+    this.firstHeir = new Int32Array(this.carrier.length);
+    let heirCount = 0;
+    const carried = this.types.map(({ shape }, type) => {
+      const byCarrier = childEntitiesByCarrier(this, type);
+      byCarrier.forEach((held, carrier) => {
+        for (const { slot, entity } of held) {
+          this.carrier[slot * MAX_ENTITIES + entity] = carrier;
+          this.firstHeir[slot * MAX_ENTITIES + entity] = heirCount;
+          heirCount += orientationCount(shape, carrier);
+        }
+      });
+      return byCarrier;
+    });
+
+    this.heirLabel = new Int32Array(heirCount);
+    this.heirVertex = new Int32Array(heirCount);
+    this.heirIncidence = new Int32Array(heirCount);
+    this.firstPiece = new Int32Array(incidences.length + 1);
+    this.piecesFrom = new Int32Array(4 * incidences.length);
+    const firstEntry: number[] = [];
+    const entries: { slot: number; incidence: number }[] = [];
+    const cuts = incidences.map(({ type, entity, orientation }, index) => {
+      const pieces = labelPieces(this, type, entity, orientation, carried[type]![entity]!);
+      pieces.forEach(({ dimension, holders }, label) => {
+        this.piecesFrom.fill(label + 1, 4 * index, 4 * index + dimension + 1);
+        firstEntry.push(entries.length);
+        for (const { held, orientation: own } of holders) {
+          const incidence = this.incidence(this.slotType[held.slot]!, held.entity, own);
+          const heir = this.firstHeir[held.slot * MAX_ENTITIES + held.entity]! + orientation;
+          this.heirLabel[heir] = label;
+          this.heirVertex[heir] = label - this.piecesFrom[4 * index + 1]!;
+          this.heirIncidence[heir] = incidence;
+          entries.push({ slot: held.slot, incidence });
+        }
+      });
+      this.firstPiece[index + 1] = firstEntry.length;
+      return pieces.map(({ positions }) => positions.join()).join(' ');
+    });
+    this.firstRootEntry = entries.length;
+    this.firstEntry = Int32Array.from([...firstEntry, entries.length]);
+    incidences.forEach(({ type }, incidence) => entries.push({ slot: this.firstRootSlot + type, incidence }));
+    this.entrySlot = Int32Array.from(entries, ({ slot }) => slot);
+    this.entryChild = Uint8Array.from(entries, ({ slot }) => this.slotChild[slot]!);
+    this.entryIncidence = Int32Array.from(entries, ({ incidence }) => incidence);
+    this.pattern = this.classify(cuts);
+  }
+
+  incidence(type: number, entity: number, orientation: number): number {
+    return this.firstIncidence[type * MAX_ENTITIES + entity]! + orientation;
+  }
+
+  /** Sorts incidences by their first cut, then splits the classes until their pieces' classes agree too. */
+  private classify(cuts: readonly string[]): Int32Array {
+    let signatures = cuts;
+    for (let known = 0; ;) {
+      const numbers = new Map<string, number>();
+      const classes = Int32Array.from(signatures, (signature) => entryOf(numbers, signature, () => numbers.size));
+      if (numbers.size === known) return classes;
+      known = numbers.size;
+      signatures = Array.from(classes, (own, incidence) => {
+        const entries = this.firstEntry.subarray(this.firstPiece[incidence]!, this.firstPiece[incidence + 1]!);
+        return `${own}:${entries.map((entry) => classes[this.entryIncidence[entry]!]!).join()}`;
+      });
+    }
+  }
+}
+
+const recent: Tables[] = [];
+
+/** The tables of these schemes, in this order. The last few are kept, since building takes milliseconds. */
+export function tablesFor(schemes: readonly ElementScheme[]): Tables {
+  const matches = (tables: Tables): boolean =>
+    tables.schemes.length === schemes.length && tables.schemes.every((scheme, i) => scheme === schemes[i]);
+  if (!recent.some(matches) && recent.unshift(new Tables(schemes)) > 32) recent.pop();
+  return recent.find(matches)!;
+}

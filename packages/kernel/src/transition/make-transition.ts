@@ -1,0 +1,62 @@
+import { InputError, type TransitionScheme } from '@coppice/scheme';
+import { contactDimension } from '../forest/adjacency.js';
+import type { Forest } from '../forest/forest.js';
+import { forEachLeaf } from '../forest/leaves.js';
+import { Filling } from './filling.js';
+import { HangingMasks } from './hanging-masks.js';
+import { WHOLE, templateStore } from './template-store.js';
+import { TransitionMesh } from './transition-mesh.js';
+
+/** Gives each leaf of a balanced forest its template. */
+export function makeTransition(forest: Forest, scheme: TransitionScheme): TransitionMesh {
+  const store = templateStore(forest.mesh.tables, scheme);
+  const table = forest.ghosts(scheme.hanging).leaves.table();
+  const { masks, hanging } = new HangingMasks(
+    table,
+    forest.leafCount,
+    contactDimension(scheme.hanging, forest.mesh.dimension),
+  );
+  let subelements = 0;
+  // The masks give way to template numbers, in place.
+  for (let at = 0; at < hanging.length; at += 2) {
+    const leaf = hanging.values[at]!;
+    subelements += store.cellCounts[(masks[leaf] = store.forMask(hanging.values[at + 1]!, masks[leaf]!))]!;
+  }
+  const filled = new TransitionMesh(forest, new Filling(store, masks), hanging.length / 2, subelements);
+  return scheme.subdivide === undefined ? filled : subdivide(filled);
+}
+
+/** Cuts every cell further, by the order of its corners' global numbers. Those do not depend on the number of ranks. */
+function subdivide(filled: TransitionMesh): TransitionMesh {
+  const { forest, filling } = filled;
+  const { store, firstCells } = filling;
+  const nodes = filled.nodes(1);
+  const { cellStarts, cellNodes } = nodes;
+  const numbers = nodes.globalIndices();
+  const templateOf = new Int32Array(forest.leafCount);
+  const orders: number[] = [];
+  let [groups, subelements] = [0, 0];
+  forEachLeaf(forest.leaves, ({ index: leaf, kernelType }) => {
+    for (let cell = firstCells[leaf]!; cell < firstCells[leaf + 1]!; cell++) {
+      let order = 0;
+      for (let i = cellStarts[cell]!; i < cellStarts[cell + 1]!; i++) {
+        for (let j = cellStarts[cell]!; j < i; j++) {
+          if (cellNodes[i] === cellNodes[j]) throw sameNodeTwice(store.scheme);
+          order += 1 << (3 * ((numbers[cellNodes[i]!]! > numbers[cellNodes[j]!]! ? i : j) - cellStarts[cell]!));
+        }
+      }
+      orders[cell - firstCells[leaf]!] = order;
+    }
+    const number = (templateOf[leaf] = store.forOrders(kernelType, filling.templateOf[leaf]!, orders));
+    if (number === WHOLE) return;
+    groups++;
+    subelements += store.cellCounts[number]!;
+  });
+  return new TransitionMesh(forest, new Filling(store, templateOf), groups, subelements);
+}
+
+function sameNodeTwice({ name }: TransitionScheme): InputError {
+  return new InputError(
+    `The transition "${name}" cannot cut a cell that reaches from a periodic side to its image. Refine once more.`,
+  );
+}
