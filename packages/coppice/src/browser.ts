@@ -24,3 +24,4 @@ export type {
 export { InputError, SHAPES, type Adjacency, type ShapeName } from '@coppice/scheme';
 export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';
+export { cellExpression, compileExpression } from './expression/expression.js';
