@@ -1,0 +1,39 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+
+interface ViewOptions {
+  readonly port: number;
+  readonly open: boolean;
+  readonly export?: string;
+}
+
+function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 0 to 65535.');
+}
+
+async function view(file: string | undefined, options: ViewOptions): Promise<void> {
+  // Loaded late, so that the other commands do not pay for an HTTP server.
+  const { exportSite, openInBrowser, planSite, serve } = await import('./server/index.js');
+  const site = planSite(file);
+  if (options.export !== undefined) {
+    exportSite(site, options.export);
+    console.log(`Wrote the viewer to ${options.export}. Any web server can serve that folder.`);
+    return;
+  }
+  const address = await serve(site, options.port);
+  console.log(`The viewer is at ${address}`);
+  console.error('Press Ctrl+C to stop it.');
+  if (options.open) openInBrowser(address);
+}
+
+/** Adds `coppice view`. */
+export function addViewCommand(program: Command): void {
+  program
+    .command('view')
+    .description('refine, cut and inspect a mesh in the browser')
+    .argument('[file]', 'a mesh file, a checkpoint or a built-in mesh to start with')
+    .option('--port <n>', 'the port on 127.0.0.1; 0 takes any free one', parsePort, 0)
+    .option('--no-open', 'print the address without opening a browser')
+    .addOption(new Option('--export <dir>', 'write the page as a static site, and serve nothing').conflicts('port'))
+    .action(view);
+}

@@ -1,0 +1,30 @@
+import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '@coppice/facade/browser';
+import type { Start } from '../start.js';
+import type { Site } from './site.js';
+
+/** A published page should not tell where its mesh once lay. */
+function withoutFolder(start: Start): Start {
+  return start.file === undefined ? start : { file: { ...start.file, argument: start.file.parts[0]!.path } };
+}
+
+/** Copies the site to a folder that is new, empty, or an earlier export. */
+export function exportSite({ files, start }: Site, folder: string): void {
+  try {
+    const present = existsSync(folder) ? readdirSync(folder) : [];
+    const isEarlierExport = present.includes('start.json') && present.includes('worker.js');
+    const clash = present.find((name) => files.has(name) || name === 'start.json');
+    if (clash !== undefined && !isEarlierExport) {
+      throw new InputError(`${join(folder, clash)} would be overwritten. Give --export a folder of its own.`);
+    }
+    mkdirSync(folder, { recursive: true });
+    for (const [name, path] of files) copyFileSync(path, join(folder, name));
+    writeFileSync(join(folder, 'start.json'), JSON.stringify(withoutFolder(start)));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (error instanceof InputError || code === undefined) throw error;
+    const cause = code === 'ENOTDIR' ? 'this is not a folder' : `the site cannot be written there (${code})`;
+    throw new InputError(`${folder}: ${cause}. Give --export another folder.`, { cause: error });
+  }
+}
