@@ -1,0 +1,13 @@
+import { runCommandLine } from './program.js';
+
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    // The reader has seen enough, as in `coppice schemes | head -1`.
+    if (error.code === 'EPIPE') return;
+    if (stream === process.stdout) process.stderr.write(`coppice: cannot write to standard output (${error.code}).\n`);
+    process.exit(1);
+  });
+}
+
+const code = await runCommandLine(process.argv.slice(2));
+if (code !== 0) process.exitCode = code;

@@ -1,0 +1,57 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../../../package.json' with { type: 'json' };
+import { reportFailure } from './failure.js';
+
+interface Entry {
+  readonly name: string;
+  readonly summary: string;
+  /** Imports the command's code, and gives the function that adds the command to the program. */
+  load(): Promise<(program: Command) => void>;
+}
+
+const COMMANDS: readonly Entry[] = [
+  {
+    name: 'solve',
+    summary: 'run a reference solver',
+    load: async () => {
+      const { addSolveCommands } = await import('@coppice/solvers');
+      return (program) => addSolveCommands(program.command('solve'));
+    },
+  },
+  {
+    name: 'view',
+    summary: 'open the browser viewer',
+    load: async () => (await import('@coppice/viewer')).addViewCommand,
+  },
+];
+
+/** Only the command that is named gets its code loaded. The others are there for the help and for suggestions. */
+async function makeProgram(args: readonly string[]): Promise<Command> {
+  const program = new Command('coppice')
+    .description('Adaptive meshes as forests of trees.')
+    .version(manifest.version)
+    .enablePositionalOptions()
+    .configureOutput({ outputError: () => undefined })
+    .exitOverride();
+  const wanted = args.find((word) => word !== 'help' && !word.startsWith('-'));
+  for (const { name, summary, load } of COMMANDS) {
+    if (name === wanted) (await load())(program);
+    else program.command(name);
+    program.commands.at(-1)!.summary(summary);
+  }
+  return program.configureHelp({ subcommandTerm: (command) => command.name() });
+}
+
+/** Runs `coppice ARGS`, and returns the exit code: 0 for success, 2 for bad usage or bad input, and else 1. */
+export async function runCommandLine(args: readonly string[]): Promise<number> {
+  try {
+    await (await makeProgram(args)).parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    // Commander has printed the help or the version.
+    if (error instanceof CommanderError && (error.exitCode === 0 || error.code === 'commander.help')) {
+      return error.exitCode === 0 ? 0 : 2;
+    }
+    return reportFailure(error, args.includes('--mpi'));
+  }
+}
