@@ -79,10 +79,17 @@ export abstract class CellMesh {
     return entryOf(this.ghostLayers, adjacency, () => this.findGhosts(adjacency));
   }
 
-  /** All faces as typed arrays, in the order of `forEachFace`. Collective. */
-  faceTable(ghosts: Ghosts = this.ghosts()): FaceTable {
+  /**
+   * All faces as typed arrays, in the order of `forEachFace`. Fresh memory is slow, so a loop that adapts may hand in
+   * its last table as `recycled`, which is then overwritten. Collective.
+   */
+  faceTable(ghosts: Ghosts = this.ghosts(), recycled?: FaceTable): FaceTable {
     const mostFaces = Math.max(...this.mesh.tables.types.map(({ shape }) => shape.faces.length));
-    return buildFaceTable(Math.ceil(0.625 * mostFaces * this.cellCount), (visit) => this.forEachFace(visit, ghosts));
+    return buildFaceTable(
+      Math.ceil(0.625 * mostFaces * this.cellCount),
+      (visit) => this.forEachFace(visit, ghosts),
+      recycled,
+    );
   }
 
   /** Numbers the nodes of Lagrange elements: order 1 or 2, or up to 10 on a forest of lines, quads or hexes. Collective. */

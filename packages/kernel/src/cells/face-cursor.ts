@@ -1,9 +1,10 @@
-import { SHAPES, faceVector } from '@coppice/scheme';
+import { SHAPES } from '@coppice/scheme';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Group } from '../mesh/groups.js';
 import { SYMMETRIES } from '../tables/entity-frames.js';
 import type { CellCursor } from './cell-cursor.js';
 import type { Face } from './face.js';
+import { FaceMeasurer } from './face-measurer.js';
 
 /** For faces of n corners: which corner of the other side each corner meets, at that orientation. */
 export function faceCornerMap(cornerCount: number, orientation: number): readonly number[] {
@@ -21,10 +22,13 @@ export abstract class FaceCursor implements Face {
   periodic = false;
   /** Whether `measures` holds this face's values. Whoever moves the cursor clears it. */
   measured = false;
-  /** Centre, normal and area. */
+  /** Normal, area and centre. */
   private readonly measures = new Float64Array(7);
+  private readonly measurer: FaceMeasurer;
 
-  constructor(protected readonly mesh: CoarseMesh) {}
+  constructor(protected readonly mesh: CoarseMesh) {
+    this.measurer = new FaceMeasurer(mesh.tables.types.length);
+  }
 
   abstract get cellFace(): number;
   abstract get neighbourFace(): number;
@@ -93,22 +97,12 @@ export abstract class FaceCursor implements Face {
     return map.length;
   }
 
-  private measure(): Float64Array {
-    const { measures } = this;
-    if (this.measured) return measures;
-    const { corners, shapeId } = this.cellSide();
-    const face = this.cellFace;
-    faceVector(shapeId, face, corners, measures);
-    const area = Math.sqrt(measures[0]! * measures[0]! + measures[1]! * measures[1]! + measures[2]! * measures[2]!);
-    const numbers = SHAPES[shapeId]!.faces[face]!;
-    for (let axis = 0; axis < 3; axis++) {
-      let sum = 0;
-      for (let i = 0; i < numbers.length; i++) sum += corners[3 * numbers[i]! + axis]!;
-      measures[axis]! /= area;
-      measures[4 + axis] = sum / numbers.length;
+  /** The unit normal, the area and the centre. The array is only lent. */
+  measure(): Float64Array {
+    if (!this.measured) {
+      this.measurer.measure(this.cellSide(), this.cellFace, this.measures);
+      this.measured = true;
     }
-    measures[3] = area;
-    this.measured = true;
-    return measures;
+    return this.measures;
   }
 }

@@ -1,5 +1,6 @@
 import { arrayLike, type NumberArray } from '../arrays.js';
 import type { Face } from './face.js';
+import type { FaceCursor } from './face-cursor.js';
 
 /** All faces of a rank's cells as typed arrays, for finite volume and DG codes. Each entry is as in `Face`. */
 export interface FaceTable {
@@ -24,10 +25,27 @@ export interface FaceTable {
 
 type Columns = { -readonly [Name in Exclude<keyof FaceTable, 'count' | 'neighbourCentre'>]: FaceTable[Name] };
 
+const NO_COLUMNS: Columns = {
+  cell: new Int32Array(),
+  cellFace: new Int8Array(),
+  neighbour: new Int32Array(),
+  neighbourFace: new Int8Array(),
+  orientation: new Uint8Array(),
+  part: new Int32Array(),
+  tag: new Int32Array(),
+  area: new Float64Array(),
+  normal: new Float64Array(),
+  centre: new Float64Array(),
+};
+
+/** Columns for that many faces, with the same first entries. They stay in their buffers if those have room. */
 function resize(columns: Columns, faces: number): Columns {
-  const resized = Object.entries(columns).map(([name, column]: [string, NumberArray]) => {
+  const resized = (Object.keys(NO_COLUMNS) as (keyof Columns)[]).map((name) => {
+    const column = columns[name];
     const length = name === 'normal' || name === 'centre' ? 3 * faces : faces;
-    if (length <= column.length) return [name, column.subarray(0, length)];
+    const View = column.constructor as new (buffer: ArrayBufferLike, start: number, length: number) => NumberArray;
+    if (length * column.BYTES_PER_ELEMENT <= column.buffer.byteLength)
+      return [name, new View(column.buffer, 0, length)];
     const larger = arrayLike(column, length);
     larger.set(column);
     return [name, larger];
@@ -51,20 +69,13 @@ function addNeighbourCentre(face: Face, scratch: Float64Array, list: number[]): 
 
 const POINT = new Float64Array(3);
 
-/** Collects the faces that `walk` visits. `estimate` need only be near their number. */
-export function buildFaceTable(estimate: number, walk: (visit: (face: Face) => void) => void): FaceTable {
-  const [ints, bytes, doubles] = [new Int32Array(), new Int8Array(), new Float64Array()];
-  const topology = {
-    cell: ints,
-    cellFace: bytes,
-    neighbour: ints,
-    neighbourFace: bytes,
-    orientation: new Uint8Array(),
-  };
-  let columns = resize(
-    { ...topology, part: ints, tag: ints, area: doubles, normal: doubles, centre: doubles },
-    estimate,
-  );
+/** Collects the faces that `walk` visits, in the memory of `recycled` if given. `estimate` need only be near their number. */
+export function buildFaceTable(
+  estimate: number,
+  walk: (visit: (face: Face) => void) => void,
+  recycled?: FaceTable,
+): FaceTable {
+  let columns = resize(recycled ?? NO_COLUMNS, recycled?.cellFace.buffer.byteLength || estimate);
   let count = 0;
   const periodic: number[] = [];
   const scratch = new Float64Array(12);
@@ -78,13 +89,14 @@ export function buildFaceTable(estimate: number, walk: (visit: (face: Face) => v
     columns.orientation[count] = face.orientation;
     columns.part[count] = face.part;
     columns.tag[count] = face.tag;
-    columns.area[count] = face.area;
-    normal[3 * count] = face.nx;
-    normal[3 * count + 1] = face.ny;
-    normal[3 * count + 2] = face.nz;
-    centre[3 * count] = face.x;
-    centre[3 * count + 1] = face.y;
-    centre[3 * count + 2] = face.z;
+    const measures = (face as FaceCursor).measure();
+    columns.area[count] = measures[3]!;
+    normal[3 * count] = measures[0]!;
+    normal[3 * count + 1] = measures[1]!;
+    normal[3 * count + 2] = measures[2]!;
+    centre[3 * count] = measures[4]!;
+    centre[3 * count + 1] = measures[5]!;
+    centre[3 * count + 2] = measures[6]!;
     if (face.periodic) {
       periodic.push(count);
       addNeighbourCentre(face, scratch, periodic);

@@ -15,6 +15,8 @@ export class LeafFace extends FaceCursor {
   depth = 0;
   readonly labels = new Int32Array(MAX_LEVEL);
   private readonly tables: Tables;
+  /** By type, the entity that is its face 0. */
+  private readonly firstFaces: Uint8Array;
   private readonly sides: readonly [CellCursor, CellCursor];
   /** What `followLabels` found: the slots of the neighbour's would-be descendants on the way, and the last one's face. */
   private readonly slots = new Int32Array(MAX_LEVEL);
@@ -24,6 +26,7 @@ export class LeafFace extends FaceCursor {
   constructor(private readonly table: NodeTable) {
     super(table.mesh);
     this.tables = table.tables;
+    this.firstFaces = Uint8Array.from(table.tables.types, ({ shape }) => shape.firstFace);
     this.sides = [new CellCursor(table.mesh), new CellCursor(table.mesh)];
   }
 
@@ -53,8 +56,10 @@ export class LeafFace extends FaceCursor {
 
   get orientation(): number {
     if (this.neighbour < 0) return 0;
-    this.followLabels();
     const { incidenceOrientation } = this.tables;
+    if (this.depth === 0 && incidenceOrientation[this.incidence] === incidenceOrientation[this.neighbourIncidence])
+      return 0;
+    this.followLabels();
     const corners = this.cornerCount();
     const toDescendant = this.orientationToDescendant(corners);
     return this.depth === 0 ? toDescendant : undoneBy(corners, toDescendant, incidenceOrientation[this.ownIncidence]!);
@@ -90,7 +95,7 @@ export class LeafFace extends FaceCursor {
   }
 
   private faceOf(incidence: number): number {
-    return this.tables.incidenceEntity[incidence]! - this.shapeOf(incidence).firstFace;
+    return this.tables.incidenceEntity[incidence]! - this.firstFaces[this.tables.incidenceType[incidence]!]!;
   }
 
   private cornerCount(): number {

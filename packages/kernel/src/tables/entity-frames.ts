@@ -27,12 +27,16 @@ const relative: Uint8Array[] = [];
 
 /** The symmetry that takes each corner of a side in orientation `from` to the one it meets on a side in `to`. */
 export function relativeOrientation(cornerCount: number, from: number, to: number): number {
+  if (from === to) return 0;
   const all = SYMMETRIES[cornerCount]!;
-  relative[cornerCount] ??= Uint8Array.from({ length: all.length ** 2 }, (_, pair) => {
+  return (relative[cornerCount] ??= relativeTable(all))[from * all.length + to]!;
+}
+
+function relativeTable(all: readonly (readonly number[])[]): Uint8Array {
+  return Uint8Array.from({ length: all.length ** 2 }, (_, pair) => {
     const [a, b] = [all[Math.floor(pair / all.length)]!, all[pair % all.length]!];
     return all.findIndex((candidate) => a.every((corner, i) => candidate[corner] === b[i]));
   });
-  return relative[cornerCount][from * all.length + to]!;
 }
 
 export function cornerPoints(shape: Shape, corners: readonly number[] = shape.entities.at(-1)!.corners): Point[] {

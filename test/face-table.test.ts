@@ -1,0 +1,43 @@
+import { createMesh, SHAPES, uniform } from '@coppice/facade';
+import { faceVector } from '@coppice/scheme';
+import { expect, test } from 'vitest';
+
+function shearedForest(name: string, maxLevel: number) {
+  const { data } = createMesh(name);
+  const vertices = data.vertices.map((value, i) => 3 + 1.3 * value + (i % 3 === 0 ? 0.4 * data.vertices[i + 1]! : 0));
+  const forest = uniform(createMesh({ ...data, vertices }), 1);
+  return forest.refine((cell) => cell.path().every((child) => child === 1), { maxLevel });
+}
+
+test.each(['line', 'square:triangle', 'cube:hybrid', 'cube:pyramid'])(
+  'on %s, the table gives each face the normal, area and centre of its corners, at every level',
+  (name) => {
+    const forest = shearedForest(name, 7);
+    const { count, cell, cellFace, normal, area, centre } = forest.faceTable();
+    const vector = new Float64Array(3);
+    let worst = 0;
+    for (let face = 0; face < count; face++) {
+      const { corners, shapeId } = forest.cell(cell[face]!);
+      const numbers = SHAPES[shapeId]!.faces[cellFace[face]!]!;
+      faceVector(shapeId, cellFace[face]!, corners, vector);
+      for (let axis = 0; axis < 3; axis++) {
+        const mean = numbers.reduce((sum, corner) => sum + corners[3 * corner + axis]!, 0) / numbers.length;
+        worst = Math.max(worst, Math.abs(centre[3 * face + axis]! - mean));
+        worst = Math.max(worst, Math.abs(normal[3 * face + axis]! - vector[axis]! / area[face]!));
+      }
+    }
+    expect(count).toBeGreaterThan(6);
+    expect(worst).toBeLessThan(1e-12);
+  },
+);
+
+test('a table in recycled memory equals a fresh one, whether it grows or shrinks', () => {
+  const forests = [2, 6, 3].map((level) => shearedForest('cube:hybrid', level));
+  let table = forests[0]!.faceTable();
+  for (const forest of forests) {
+    const { buffer } = table.area;
+    table = forest.faceTable(forest.ghosts(), table);
+    expect(table).toEqual(forest.faceTable());
+    if (forest === forests[2]) expect(table.area.buffer).toBe(buffer);
+  }
+});
