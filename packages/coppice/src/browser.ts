@@ -15,6 +15,7 @@ export type {
   Ghosts,
   Group,
   MeshData,
+  MeshShare,
   Neighbour,
   Nodes,
   NumberArray,
@@ -25,3 +26,6 @@ export { InputError, SHAPES, type Adjacency, type ShapeName } from '@coppice/sch
 export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';
 export { cellExpression, compileExpression } from './expression/expression.js';
+export { distributeMesh } from './meshes/distribute-mesh.js';
+export type { FieldValues, WriteOptions } from '@coppice/io';
+export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';

@@ -21,3 +21,9 @@ export type { PluginContainer } from './mesh/registry.js';
 export type { Constraints } from './nodes/constraints.js';
 export type { Nodes } from './nodes/nodes.js';
 export type { TransitionMesh } from './transition/transition-mesh.js';
+export { distributeCoarseMesh } from './mesh-parts/distribute.js';
+/** @internal */
+export { shareOf } from './mesh-parts/distribute.js';
+export type { MeshShare } from './mesh-parts/mesh-part.js';
+/** @internal */
+export { forEachThinMember } from './cells/thin-members.js';

@@ -19,7 +19,7 @@ import { checkCount, forEachLeaf, type Leaves } from './leaves.js';
 import { NodeTable } from './node-table.js';
 import { Overlay } from './overlay.js';
 import { ownersOf } from './owners.js';
-import { partitionLeaves } from './partition.js';
+import { partitionLeaves, withMeshPart } from './partition.js';
 import { searchTable } from './search.js';
 import { uniformLeaves } from './uniform.js';
 
@@ -82,9 +82,13 @@ export class Forest extends CellMesh {
     return this;
   }
 
-  /** The same leaves, dealt out evenly by count, or by a weight for each local leaf. `moveData` takes data along. Collective. */
-  partition(options: { readonly weights?: ArrayLike<number> } = {}): Forest {
-    const leaves = partitionLeaves(this.leaves, options.weights);
+  /**
+   * The same leaves, dealt out evenly by count, or by a weight for each local leaf. `moveData` takes data along. The
+   * trees of a partitioned mesh follow their leaves, and `partitionMesh` makes a whole mesh such a one. Collective.
+   */
+  partition(options: { readonly weights?: ArrayLike<number>; readonly partitionMesh?: boolean } = {}): Forest {
+    let leaves = partitionLeaves(this.leaves, options.weights);
+    if (options.partitionMesh) leaves = withMeshPart(leaves);
     return leaves === this.leaves ? this : new Forest(leaves, this.balancedFrom);
   }
 
@@ -181,11 +185,16 @@ export class Forest extends CellMesh {
   }
 }
 
-/** The forest in which every tree is refined to one level, dealt out evenly to the ranks of a communicator. */
+/**
+ * The forest in which every tree is refined to one level, dealt out evenly to the ranks of a communicator. With
+ * `partitionMesh`, the forest's mesh holds only the trees that this rank needs, and the given one can be dropped. A mesh
+ * that is partitioned already stays so and brings its communicator; the call is then collective.
+ */
 export function uniform(
   mesh: CoarseMesh,
   level: number = 0,
-  options: { readonly communicator?: Communicator } = {},
+  options: { readonly communicator?: Communicator; readonly partitionMesh?: boolean } = {},
 ): Forest {
-  return new Forest(uniformLeaves(mesh, level, options.communicator ?? SERIAL), 0);
+  const leaves = uniformLeaves(mesh, level, options.communicator ?? mesh.part?.communicator ?? SERIAL);
+  return new Forest(options.partitionMesh || mesh.part !== undefined ? withMeshPart(leaves) : leaves, 0);
 }

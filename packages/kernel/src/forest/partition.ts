@@ -1,4 +1,6 @@
 import { InputError } from '@coppice/scheme';
+import { keepPart, moveTrees } from '../mesh-parts/move-trees.js';
+import { treeOffsetsOf } from '../mesh-parts/tree-offsets.js';
 import { moveRanges, overlaps } from '../ranks/move-ranges.js';
 import { checkCount, startWalk, type Leaves } from './leaves.js';
 import { decodeMarkers, encodeMarkers, gatherOffsets, markerOf, type Marker } from './markers.js';
@@ -46,8 +48,23 @@ function markersAt(leaves: Leaves, offsets: Float64Array): Marker[] {
   return Array.from(offsets, (_, rank) => markers[rank] ?? leaves.markers.at(-1)!);
 }
 
-/** Deals the same leaves out anew, so that each rank starts at its offset. */
+/** The same leaves, on a mesh of which each rank holds only the part that it needs. */
+export function withMeshPart(leaves: Leaves): Leaves {
+  const { communicator, markers, offsets } = leaves;
+  const treeOffsets = treeOffsetsOf(markers, offsets);
+  const mesh = leaves.mesh.part
+    ? moveTrees(leaves.mesh, treeOffsets)
+    : keepPart(leaves.mesh, communicator, treeOffsets);
+  return mesh === leaves.mesh ? leaves : { ...leaves, mesh };
+}
+
+/** Deals the same leaves out anew, so that each rank starts at its offset. The trees of a partitioned mesh follow. */
 export function partitionAt(leaves: Leaves, offsets: Float64Array): Leaves {
+  const moved = moveLeaves(leaves, offsets);
+  return leaves.mesh.part === undefined ? moved : withMeshPart(moved);
+}
+
+function moveLeaves(leaves: Leaves, offsets: Float64Array): Leaves {
   if (offsets.every((offset, rank) => offset === leaves.offsets[rank])) return leaves;
   const { communicator } = leaves;
   const markers = markersAt(leaves, offsets);

@@ -1,10 +1,11 @@
 import { InputError, MAX_LEVEL } from '@coppice/scheme';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
+import { ledTrees } from '../mesh-parts/tree-offsets.js';
 import type { Communicator } from '../ranks/communicator.js';
 import type { Tables } from '../tables/tables.js';
 import { MAX_LEAVES } from './branch.js';
 import { tooManyLeaves, type Leaves } from './leaves.js';
-import type { Marker } from './markers.js';
+import { decodeMarkers, encodeMarkers, gatherOffsets, type Marker } from './markers.js';
 
 export function checkLevel(what: string, level: number): void {
   if (Number.isInteger(level) && level >= 0 && level <= MAX_LEVEL) return;
@@ -46,21 +47,36 @@ export function uniformPath(
   return Uint8Array.from(path);
 }
 
-/** Holke 2018, New. It sends nothing: every rank works out all markers. */
+/**
+ * Holke 2018, New. On a whole mesh it sends nothing, since every rank works out all markers. On a partitioned one, the
+ * lowest owner of each tree counts its leaves and finds the markers in it; the trees are still to be moved.
+ */
 export function uniformLeaves(mesh: CoarseMesh, level: number, communicator: Communicator): Leaves {
   checkLevel('The level', level);
-  const { tables, treeTypes } = mesh;
+  const { tables, part } = mesh;
+  const { rank, size } = communicator;
+  if (part !== undefined && (part.communicator.rank !== rank || part.communicator.size !== size))
+    throw new InputError('The mesh is partitioned over other ranks. Leave out the communicator.');
+  const [firstTree, endTree] = part === undefined ? [0, mesh.treeCount] : ledTrees(part.treeOffsets, rank);
+  const firstHeld = mesh.localTree(firstTree);
+  const types = mesh.treeTypes.subarray(firstHeld, firstHeld + endTree - firstTree);
   const counts = descendantCounts(tables, level);
   const perTree = counts[level]!;
-  const total = treeTypes.reduce((sum, type) => sum + perTree[type]!, 0);
-  if (total > MAX_LEAVES * communicator.size) throw tooManyLeaves(MAX_LEAVES);
-  const offsets = equalOffsets(total, communicator.size);
-  let [tree, before] = [0, 0];
-  const markers = Array.from(offsets, (offset): Marker => {
-    while (tree < treeTypes.length && before + perTree[treeTypes[tree]!]! <= offset)
-      before += perTree[treeTypes[tree++]!]!;
-    return { tree, path: uniformPath(tables, counts, treeTypes[tree] ?? 0, offset - before) };
-  });
-  const levels = new Uint8Array(offsets[communicator.rank + 1]! - offsets[communicator.rank]!).fill(level);
+  const counted = types.reduce((sum, type) => sum + perTree[type]!, 0);
+  const sums = part === undefined ? undefined : gatherOffsets(communicator, counted);
+  const [first, total] = [sums?.[rank] ?? 0, sums?.[size] ?? counted];
+  if (total > MAX_LEAVES * size) throw tooManyLeaves(MAX_LEAVES);
+  const offsets = equalOffsets(total, size);
+  let [tree, before] = [0, first];
+  const found = Array.from(
+    offsets.filter((offset) => offset >= first && offset < first + counted),
+    (offset): Marker => {
+      while (before + perTree[types[tree]!]! <= offset) before += perTree[types[tree++]!]!;
+      return { tree: firstTree + tree, path: uniformPath(tables, counts, types[tree]!, offset - before) };
+    },
+  );
+  const markers = part === undefined ? found : communicator.allGather(encodeMarkers(found)).flatMap(decodeMarkers);
+  markers.push({ tree: mesh.treeCount, path: new Uint8Array() });
+  const levels = new Uint8Array(offsets[rank + 1]! - offsets[rank]!).fill(level);
   return { mesh, communicator, levels, markers, offsets };
 }

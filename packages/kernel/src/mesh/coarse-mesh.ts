@@ -1,4 +1,7 @@
 import { InputError, SHAPES, signedVolume, type ElementScheme } from '@coppice/scheme';
+import { checksumOf, isFlat, thickness, type MeshPart, type WholeMesh } from '../mesh-parts/mesh-part.js';
+import { CORNER_COUNTS, startsByShape } from '../mesh-parts/piece.js';
+import { placeIn } from '../mesh-parts/sorted.js';
 import { tablesFor, type Tables } from '../tables/tables.js';
 import { checkMeshData } from './check-data.js';
 import type { Geometry } from './geometry.js';
@@ -17,15 +20,23 @@ export interface CoarseMeshOptions {
   readonly geometry?: Geometry;
 }
 
-/** The roots of a forest: cells with their schemes, and how they touch. It never changes. */
+/**
+ * The roots of a forest: cells with their schemes, and how they touch. It never changes. Of a partitioned mesh, a rank
+ * holds only the trees that it owns and two rings of ghost trees around them. Trees keep their global numbers.
+ */
 export class CoarseMesh {
   readonly dimension: number;
+  /** Of all ranks. */
   readonly treeCount: number;
   /** The schemes that its trees use. */
   readonly schemes: readonly ElementScheme[];
   readonly groups: readonly Group[];
-  /** Whether any two sides are joined. */
-  readonly periodic: boolean;
+  readonly geometry: Geometry | undefined;
+  /**
+   * Undefined unless the mesh is partitioned. Entry p is the first tree k that rank p owns, or -k - 1 if a lower rank
+   * owns it too. Its trees end before the absolute value of entry p + 1. Do not change it.
+   */
+  readonly treeOffsets: Int32Array | undefined;
   /** @internal */
   readonly tables: Tables;
   /** @internal */
@@ -37,61 +48,81 @@ export class CoarseMesh {
   /** @internal */
   readonly groupTable: GroupTable;
   private mirroredTrees: Uint8Array | undefined;
+  private summary: WholeMesh | undefined;
 
   /** @internal */
   constructor(
-    /** The arrays that it was made of. They must not be changed. */
+    /** The arrays of the trees that this rank holds: cell i is tree `globalTree(i)`. They must not be changed. */
     readonly data: MeshData,
     /** @internal */
     readonly registry: Registry,
-    options: CoarseMeshOptions,
-    readonly geometry: Geometry | undefined = options.geometry,
+    options: CoarseMeshOptions = {},
+    /** @internal Set if the mesh is partitioned. */
+    readonly part?: MeshPart,
   ) {
-    this.cellStarts = checkMeshData(data);
-    this.dimension = SHAPES[data.shapes[0]!]!.dimension;
-    this.treeCount = data.shapes.length;
-    const schemes: ElementScheme[] = [];
-    const schemeOfTree = chooseSchemes(data, registry, options, schemes);
-    this.schemes = schemes.toSorted((a, b) => a.shape.id - b.shape.id || (a.name < b.name ? -1 : 1));
+    this.geometry = options.geometry;
+    this.treeOffsets = part?.treeOffsets;
+    this.treeCount = part?.treeOffsets.at(-1) ?? data.shapes.length;
+    this.cellStarts = part === undefined ? checkMeshData(data) : startsByShape(data.shapes, CORNER_COUNTS);
+    const used: ElementScheme[] = [];
+    const schemeOfTree = part === undefined ? chooseSchemes(data, registry, options, used) : new Uint8Array();
+    this.schemes = part?.whole.schemes ?? inTableOrder(used);
+    this.dimension = this.schemes[0]!.shape.dimension;
     this.tables = tablesFor(this.schemes);
-    const rootTypes = schemes.map((scheme) => this.tables.rootTypes[this.schemes.indexOf(scheme)]!);
-    this.treeTypes = schemeOfTree.map((scheme) => rootTypes[scheme]!);
-    const groupTable = (this.groupTable = new GroupTable(data));
+    const rootTypes = used.map((scheme) => this.tables.rootTypes[this.schemes.indexOf(scheme)]!);
+    this.treeTypes = part?.piece.treeTypes ?? schemeOfTree.map((scheme) => rootTypes[scheme]!);
+    const groupTable = (this.groupTable = new GroupTable(data, this.dimension));
     this.groups = groupTable.all;
     this.topology = new Topology(data, this.cellStarts, this.tables, this.treeTypes, (faces) =>
       groupTable.tagFaces(faces),
     );
-    this.periodic = this.topology.joins.length > 0;
   }
 
+  /** Whether any two sides are joined. */
+  get periodic(): boolean {
+    return this.part?.whole.periodic ?? this.topology.joins.length > 0;
+  }
+
+  /** The scheme of a tree that this rank holds. */
   schemeOf(tree: number): ElementScheme {
     const type = this.treeTypes[this.localTree(tree)];
-    if (type === undefined) throw new RangeError(`The mesh holds no tree ${tree}`);
+    if (type === undefined) throw new RangeError(`This rank holds no tree ${tree}`);
     return this.tables.types[type]!.scheme;
   }
 
-  /** @internal The number of trees that this rank holds. Inside the kernel, a tree is an index among these. */
+  /** The number of trees that this rank holds: all, unless the mesh is partitioned. */
   get heldTreeCount(): number {
     return this.treeTypes.length;
   }
 
-  /** @internal The number by which users and other ranks know a held tree. It rises with the index. */
-  globalTree(tree: number): number {
-    return tree;
+  /** The tree that a cell of `data` is. It rises with the index. */
+  globalTree(index: number): number {
+    return this.part === undefined ? index : (this.part.piece.trees[index] ?? this.treeCount);
   }
 
-  /** @internal The index of a tree, or -1 if this rank does not hold it. */
-  localTree(globalTree: number): number {
-    return globalTree < this.treeCount ? globalTree : -1;
+  /** The index of a tree in `data`, or -1 if this rank does not hold it. Inside the kernel, trees go by these. */
+  localTree(tree: number): number {
+    if (this.part !== undefined) return placeIn(this.part.piece.trees, tree);
+    return tree >= 0 && tree < this.treeCount ? tree : -1;
   }
 
-  /** @internal Whether forests on the two meshes can be laid over each other. */
+  /** @internal */
+  get whole(): WholeMesh {
+    return (this.summary ??= this.part?.whole ?? {
+      schemes: this.schemes,
+      periodic: this.periodic,
+      flat: isFlat(thickness(this.data, this.dimension)),
+      checksum: checksumOf(this.data, this.treeTypes, 0),
+    });
+  }
+
+  /** @internal Whether forests on the two meshes can be laid over each other. All ranks get the same answer. */
   isSameAs(other: CoarseMesh): boolean {
-    const same = (a: ArrayLike<number>, b: Uint8Array | Int32Array | Float64Array): boolean =>
-      a === b || (a.length === b.length && b.every((value, i) => value === a[i]));
-    const [a, b] = [this.data, other.data];
-    const sameSchemes = this.tables === other.tables && same(this.treeTypes, other.treeTypes);
-    return sameSchemes && same(a.cellVertices, b.cellVertices) && same(a.vertices, b.vertices);
+    if (this === other) return true;
+    if (this.treeCount !== other.treeCount || this.schemes.length !== other.schemes.length) return false;
+    return (
+      this.schemes.every((scheme, i) => scheme === other.schemes[i]) && this.whole.checksum === other.whole.checksum
+    );
   }
 
   /** @internal Writes x, y, z of each corner of the straight-sided tree. */
@@ -111,10 +142,8 @@ export class CoarseMesh {
   }
 
   private findMirrored(): Uint8Array {
-    const { vertices, cellVertices, shapes } = this.data;
-    const varies = (axis: number): boolean =>
-      cellVertices.some((vertex) => vertices[3 * vertex + axis] !== vertices[3 * cellVertices[0]! + axis]);
-    if ([0, 1, 2].slice(this.dimension).some(varies)) return new Uint8Array(shapes.length);
+    const { shapes } = this.data;
+    if (!(this.part?.whole.flat ?? isFlat(thickness(this.data, this.dimension)))) return new Uint8Array(shapes.length);
     const corners = new Float64Array(24);
     return shapes.map((shape, tree) => {
       this.treeCorners(tree, corners);
@@ -123,17 +152,23 @@ export class CoarseMesh {
   }
 }
 
+/** One order of schemes, so that all ranks build the same tables. */
+export function inTableOrder(schemes: readonly ElementScheme[]): ElementScheme[] {
+  return schemes.toSorted((a, b) => a.shape.id - b.shape.id || (a.name < b.name ? -1 : 1));
+}
+
 /** For each tree, the index of its scheme in `used`, which this fills. */
-function chooseSchemes(
+export function chooseSchemes(
   data: MeshData,
   registry: Registry,
   options: CoarseMeshOptions,
   used: ElementScheme[],
+  firstTree: number = 0,
 ): Uint8Array {
   const preferred = (options.schemes ?? []).map((scheme) => registry.scheme(scheme));
   const indices = new Map<number | string | ElementScheme, number>();
   return data.shapes.map((shape, tree) => {
-    const wanted = options.schemeOfTree?.(tree) ?? shape;
+    const wanted = options.schemeOfTree?.(firstTree + tree) ?? shape;
     let index = indices.get(wanted);
     if (index === undefined) {
       const scheme = typeof wanted === 'number' ? registry.schemeForShape(shape, preferred) : registry.scheme(wanted);

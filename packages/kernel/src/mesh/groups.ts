@@ -50,10 +50,11 @@ export class GroupTable {
   private readonly unions = new Map<number, number>();
   private readonly closures = new Map<string, Int32Array>();
   private readonly touchables = new Map<string, Int32Array>();
-  private readonly dimension: number;
 
-  constructor(private readonly data: MeshData) {
-    this.dimension = SHAPES[data.shapes[0]!]!.dimension;
+  constructor(
+    private readonly data: MeshData,
+    private readonly dimension: number,
+  ) {
     const groups = data.groups ?? [];
     const taken = new Set(groups.map(({ tag }) => tag));
     let free = 0;

@@ -1,4 +1,3 @@
-import { SHAPES } from '@coppice/scheme';
 import type { Tables } from '../tables/tables.js';
 import type { EntitySet } from './entity-set.js';
 import { findJoins, joinEntities, type PeriodicJoin } from './join-periodic.js';
@@ -21,7 +20,7 @@ export class Topology {
     /** Sees the matcher of the faces, which is too large to keep. */
     useFaces: (faces: EntityMatcher) => void,
   ) {
-    this.dimension = SHAPES[data.shapes[0]!]!.dimension;
+    this.dimension = tables.schemes[0]!.shape.dimension;
     const faces = this.matcher(this.dimension - 1);
     this.checkManifold(faces);
     this.joins = findJoins(data, faces);

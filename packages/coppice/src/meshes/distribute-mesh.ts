@@ -1,0 +1,22 @@
+import {
+  distributeCoarseMesh,
+  type CoarseMesh,
+  type CoarseMeshOptions,
+  type Communicator,
+  type MeshShare,
+} from '@coppice/kernel';
+import { DEFAULT_SCHEMES, createContainer } from '../container.js';
+import type { MeshOptions } from './create-mesh.js';
+
+/**
+ * A partitioned coarse mesh, made of the trees that the ranks bring and numbered in the order of the ranks. A rank may
+ * bring none, so one can read a file for all. `uniform` then deals the trees out evenly. Collective.
+ */
+export function distributeMesh(
+  share: MeshShare | undefined,
+  communicator: Communicator,
+  options: CoarseMeshOptions & Pick<MeshOptions, 'plugins'> = {},
+): CoarseMesh {
+  const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
+  return distributeCoarseMesh(share, communicator, createContainer(options.plugins), { ...options, schemes });
+}
