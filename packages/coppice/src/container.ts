@@ -1,6 +1,6 @@
 import { hexMortonModule } from '@coppice/hex-morton';
 import { hilbertModule } from '@coppice/hilbert';
-import { meshReadersModule } from '@coppice/io';
+import { meshReadersModule, meshWritersModule } from '@coppice/io';
 import { layeredModule } from '@coppice/layered';
 import { lineModule } from '@coppice/line';
 import { peanoModule } from '@coppice/peano';
@@ -40,6 +40,7 @@ const STANDARD_MODULES: readonly ContainerModule[] = [
   conformingTransitionModule,
   simplexTransitionModule,
   meshReadersModule,
+  meshWritersModule,
 ];
 
 /** A new container that binds the standard schemes, transitions and formats, and then these plugins. */

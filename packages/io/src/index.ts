@@ -4,3 +4,15 @@ export { MESH_READER, type MeshFile, type MeshReader } from './read/mesh-reader.
 export { parseMesh } from './read/parse-mesh.js';
 export { meshReadersModule } from './read/readers-module.js';
 export { readStl } from './read/stl.js';
+export {
+  MESH_WRITER,
+  type FieldValues,
+  type FilePart,
+  type MeshWriter,
+  type WriteOptions,
+} from './write/mesh-writer.js';
+export { meshWritersModule } from './write/writers-module.js';
+/** @internal */
+export { encodeParts, findWriter, inFile, streamParts, writersIn } from './write/encode-parts.js';
+/** @internal */
+export { encodeCollection, type TimeStep } from './write/vtk/pvd.js';

@@ -72,3 +72,10 @@ export function vtkAnyOrderType(number: number, nodes: number): CellType | undef
   if (name === undefined || nodes < VTK_CORNERS[name].length) return undefined;
   return cellType(VTK_CORNERS, name, nodes, QUADRATIC_NODES[place]?.includes(nodes) ? VTK_BETWEEN[name] : undefined);
 }
+
+/**
+ * The field data in which we keep groups. A row is a tag, a dimension, and four numbers padded with -1: the points of a
+ * member, or for a region the start and the end of a run of cells. The first row has tag 0, and the grid's two counts.
+ */
+export const GROUP_MEMBERS = 'coppice:members';
+export const MEMBER_WIDTH = 6;

@@ -1,1 +1,10 @@
 export { readMeshData, readMeshFile } from './read-mesh-data.js';
+export { writeFileAtomically } from './atomic-file.js';
+/** @internal */
+export { inFileStep, writeParts } from './atomic-file.js';
+/** @internal */
+export { writableTarget } from './output-path.js';
+/** @internal */
+export { writePieces } from './write-pieces.js';
+/** @internal */
+export { readCollection } from './read-collection.js';

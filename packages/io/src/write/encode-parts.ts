@@ -1,0 +1,59 @@
+import type { CellMesh, Communicator } from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
+import type { Container } from 'inversify';
+import { utf8 } from './chunks.js';
+import { hangs } from './flat/hanging.js';
+import { MESH_WRITER, type FilePart, type MeshWriter, type WriteOptions } from './mesh-writer.js';
+
+/** The writers that a container binds. */
+export const writersIn = (container: Container): MeshWriter[] =>
+  container.isBound(MESH_WRITER) ? container.getAll<MeshWriter>(MESH_WRITER) : [];
+
+/** The writer with that name, or else with that extension. */
+export function findWriter(writers: readonly MeshWriter[], format: string): MeshWriter | undefined {
+  const wanted = format.toLowerCase();
+  return (
+    writers.findLast(({ name }) => name === wanted) ??
+    writers.findLast(({ extensions }) => extensions.includes(wanted) || extensions.includes(`.${wanted}`))
+  );
+}
+
+/** Has a writer encode the cells, unless they hang and it cannot hold that. Collective. */
+export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
+  if (writer.holdsHangingNodes || !hangs(cells)) return writer.encode(cells, options);
+  const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
+  throw new InputError(`${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').`);
+}
+
+/** Runs an action, and puts the name of a file before the message of an `InputError` that lacks it. */
+export function inFile<T>(file: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof InputError) || error.message.startsWith(file)) throw error;
+    throw new InputError(`${file}: ${error.message[0]!.toLowerCase()}${error.message.slice(1)}`, { cause: error });
+  }
+}
+
+/** The bytes of a part that this rank has, if it is the only one or the first. */
+export const chunksOf = (part: FilePart): Iterable<Uint8Array> =>
+  typeof part === 'string' ? [utf8(part)] : 'shares' in part ? part.shares : [part];
+
+export const isShared = (part: FilePart): boolean => typeof part !== 'string' && 'shares' in part;
+
+/** The whole file on rank 0, a chunk at a time, and nothing elsewhere. All ranks must go through it. */
+export function* streamParts(communicator: Communicator, parts: readonly FilePart[]): Generator<Uint8Array> {
+  const { rank, size } = communicator;
+  for (const part of parts) {
+    if (rank === 0) yield* chunksOf(part);
+    if (!isShared(part) || size === 1) continue;
+    const chunks = rank === 0 ? undefined : chunksOf(part)[Symbol.iterator]();
+    let next = chunks?.next();
+    for (;;) {
+      const sender = communicator.allReduce(Float64Array.of(next && !next.done ? rank : size), 'min')[0];
+      if (sender === size) break;
+      yield* communicator.exchange(new Map(sender === rank ? [[0, next!.value]] : [])).values();
+      if (sender === rank) next = chunks!.next();
+    }
+  }
+}

@@ -1,0 +1,177 @@
+import { SERIAL, type CellMesh, type Communicator, type Group, type Nodes, type NumberArray } from '@coppice/kernel';
+import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
+import type { WriteOptions } from '../mesh-writer.js';
+import { kindOf, type CornerOrders } from './corner-orders.js';
+
+/** Values for each cell, or each point, that this rank writes. */
+export interface Column {
+  readonly name: string;
+  readonly components: number;
+  readonly values: NumberArray;
+}
+
+/** This rank's cells, faces, edges or vertices, in an order that does not depend on the number of ranks. */
+export interface Elements {
+  readonly dimension: number;
+  readonly count: number;
+  shapeAt(element: number): number;
+  /** Equal sets of groups are mostly the same array. */
+  groupsAt(element: number): readonly Group[];
+  /** The local cell that it is, or is a face of; otherwise -1. */
+  cellAt(element: number): number;
+  /** Writes the file's numbers of its points, from 0, and returns how many there are. */
+  pointsAt(element: number, orders: CornerOrders, out: Float64Array): number;
+}
+
+/** One rank's share of a mesh as a file wants it: numbered points, and cells that refer to them. */
+export class FlatMesh implements Elements {
+  readonly dimension: number;
+  readonly count: number;
+  /** The ranks that write this file. */
+  readonly communicator: Communicator;
+  readonly points: Nodes;
+  /** This rank writes the first so many of `points`. */
+  readonly pointCount: number;
+  readonly firstPoint: number;
+  readonly totalPoints: number;
+  readonly firstCell: number;
+  readonly totalCells: number;
+  readonly coordinates: Float64Array;
+  /** By cell. */
+  readonly kinds: Uint8Array;
+  readonly levels: Uint8Array;
+  readonly trees: Int32Array;
+  readonly transitionTypes: Int32Array;
+  readonly cellFields: Column[] = [];
+  readonly pointFields: Column[] = [];
+  /** Empty unless asked for. */
+  readonly quality: Column[];
+  /** The file's number for each of `points`, unless they are the same. */
+  private readonly numbers: Float64Array | undefined;
+  private readonly groupsOfTree: (readonly Group[])[] = [];
+
+  /** With `asPiece`, each rank's share is a file of its own. Collective. */
+  constructor(
+    readonly cells: CellMesh,
+    options: WriteOptions,
+    asPiece = false,
+  ) {
+    const fields = checkFields(cells, options.fields);
+    const count = (this.count = cells.cellCount);
+    const points = (this.points = cells.points());
+    const alone = asPiece || cells.communicator.size === 1;
+    this.dimension = cells.mesh.dimension;
+    this.communicator = alone ? SERIAL : cells.communicator;
+    this.pointCount = alone ? points.count : points.ownedCount;
+    [this.firstPoint, this.totalPoints] = alone ? [0, points.count] : [points.firstOwned, points.globalCount];
+    [this.firstCell, this.totalCells] = alone ? [0, count] : [cells.firstCell, cells.globalCellCount];
+    this.numbers = alone ? undefined : points.globalIndices();
+    this.coordinates = points.coordinates().subarray(0, 3 * this.pointCount);
+    this.kinds = new Uint8Array(count);
+    this.levels = new Uint8Array(count);
+    this.trees = new Int32Array(count);
+    this.transitionTypes = new Int32Array(count);
+    this.describeCells();
+    this.quality = options.quality ? qualityOf(cells) : [];
+    for (const field of fields) {
+      const { name, components, on } = field;
+      const values = on === 'nodes' ? this.atPoints(field) : on === 'leaves' ? atCells(cells, field) : field.values;
+      (on === 'nodes' ? this.pointFields : this.cellFields).push({ name, components, values });
+    }
+  }
+
+  shapeAt(cell: number): number {
+    return this.kinds[cell]! >> 1;
+  }
+
+  groupsAt(cell: number): readonly Group[] {
+    return this.groupsOfTree[this.trees[cell]! - this.trees[0]!]!;
+  }
+
+  cellAt(cell: number): number {
+    return cell;
+  }
+
+  pointsAt(cell: number, orders: CornerOrders, out: Float64Array): number {
+    const order = orders[this.kinds[cell]!]!;
+    for (let i = 0; i < order.length; i++) out[i] = this.pointOf(cell, order[i]!);
+    return order.length;
+  }
+
+  /** The file's number for a corner of a cell. */
+  pointOf(cell: number, corner: number): number {
+    const point = this.points.cellNodes[this.points.cellStarts[cell]! + corner]!;
+    return this.numbers === undefined ? point : this.numbers[point]!;
+  }
+
+  /** `pointsAt` for a run of cells, end to end. */
+  connect<T extends Int32Array | Float64Array>(from: number, to: number, orders: CornerOrders, out: T): T {
+    const { kinds, numbers } = this;
+    const { cellStarts, cellNodes } = this.points;
+    for (let cell = from, at = 0; cell < to; cell++) {
+      const order = orders[kinds[cell]!]!;
+      const start = cellStarts[cell]!;
+      for (let i = 0; i < order.length; i++) out[at++] = cellNodes[start + order[i]!]!;
+    }
+    if (numbers !== undefined) for (let at = 0; at < out.length; at++) out[at] = numbers[out[at]!]!;
+    return out;
+  }
+
+  /** Whether all points of all ranks have the same coordinate on each axis from `axes` on. Collective. */
+  liesIn(axes: number): boolean {
+    const range = new Float64Array(6).fill(Infinity);
+    this.coordinates.forEach((value, i) => {
+      range[i % 3] = Math.min(range[i % 3]!, value);
+      range[3 + (i % 3)] = Math.min(range[3 + (i % 3)]!, -value);
+    });
+    const least = this.communicator.allReduce(range, 'min');
+    const extents = [0, 1, 2].map((axis) => -least[3 + axis]! - least[axis]!);
+    return extents.slice(axes).every((extent) => extent <= 1e-12 * Math.max(...extents));
+  }
+
+  private describeCells(): void {
+    const { kinds, levels, trees, transitionTypes, groupsOfTree } = this;
+    this.cells.forEachCell((cell) => {
+      const { index, tree } = cell;
+      kinds[index] = kindOf(cell.shapeId, cell.mirrored);
+      levels[index] = cell.level;
+      trees[index] = tree;
+      if (cell.subelement >= 0) transitionTypes[index] = cell.transitionType;
+      if (index === 0 || tree !== trees[index - 1]) groupsOfTree.push(cell.groups);
+    });
+  }
+
+  /** Nodes of any order list a cell's corners first. */
+  private atPoints({ values, components, nodes }: CheckedField): NumberArray {
+    const { cellStarts, cellNodes, count } = this.points;
+    const picked = zerosLike(values, count * components);
+    for (let cell = 0; cell < this.count; cell++) {
+      for (let at = cellStarts[cell]!, from = nodes!.cellStarts[cell]!; at < cellStarts[cell + 1]!; at++, from++) {
+        const node = nodes!.cellNodes[from]!;
+        for (let i = 0; i < components; i++) picked[cellNodes[at]! * components + i] = values[node * components + i]!;
+      }
+    }
+    return picked.subarray(0, this.pointCount * components);
+  }
+}
+
+function atCells(cells: CellMesh, { values, components }: CheckedField): NumberArray {
+  const spread = zerosLike(values, cells.cellCount * components);
+  cells.forEachCell(({ index, leaf }) => {
+    for (let i = 0; i < components; i++) spread[index * components + i] = values[leaf * components + i]!;
+  });
+  return spread;
+}
+
+function qualityOf(cells: CellMesh): Column[] {
+  const jacobians = new Float64Array(cells.cellCount);
+  const ratios = new Float64Array(cells.cellCount);
+  cells.forEachCell((cell) => {
+    jacobians[cell.index] = cell.scaledJacobian;
+    ratios[cell.index] = cell.aspectRatio;
+  });
+  return [
+    { name: 'scaled_jacobian', components: 1, values: jacobians },
+    { name: 'aspect_ratio', components: 1, values: ratios },
+  ];
+}

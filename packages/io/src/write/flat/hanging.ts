@@ -1,0 +1,27 @@
+import type { CellMesh, TransitionMesh } from '@coppice/kernel';
+
+/** Whether a point of one cell lies inside a face or an edge of another, on any rank. Collective. */
+export function hangs(cells: CellMesh): boolean {
+  const { forest, communicator, mesh } = cells;
+  const onAnyRank = (holds: boolean): boolean => communicator.allReduce(Float64Array.of(+holds), 'max')[0] === 1;
+  if (mesh.dimension === 1) return false;
+  if (cells !== forest) {
+    const { scheme, subelementCount } = cells as TransitionMesh;
+    if (scheme.hanging !== 'face' || mesh.dimension === 2) return false;
+    if (onAnyRank(subelementCount > 0)) {
+      let found = false;
+      cells.forEachFace((face) => void (found ||= face.hanging));
+      return onAnyRank(found);
+    }
+  }
+  const range = Float64Array.of(-Infinity, -Infinity);
+  for (const level of forest.levels) {
+    range[0] = Math.max(range[0]!, level);
+    range[1] = Math.max(range[1]!, -level);
+  }
+  const [finest, coarsest] = communicator.allReduce(range, 'max');
+  if (finest === -coarsest!) return false;
+  // Levels may differ between parts of a mesh that do not touch, or only at a corner.
+  const nodes = forest.nodes();
+  return nodes.globalIndependentCount < nodes.globalCount;
+}

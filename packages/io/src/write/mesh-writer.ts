@@ -1,0 +1,40 @@
+import type { CellMesh, Nodes } from '@coppice/kernel';
+
+/** Named values to write with a mesh. Writers neither change nor keep them. */
+export interface FieldValues {
+  readonly name: string;
+  /** The number of values for each cell or node. The default is 1. */
+  readonly components?: number | undefined;
+  /** For each local cell in turn. On a transitioned mesh they may be for each leaf instead. */
+  readonly values: ArrayLike<number>;
+  /** If given, the values are for these nodes, which must be those of the cells that are written. */
+  readonly nodes?: Nodes | undefined;
+}
+
+/** What to write beside the cells. All ranks must pass the same names and settings. */
+export interface WriteOptions {
+  readonly fields?: readonly FieldValues[] | undefined;
+  /** Adds each cell's scaled Jacobian and aspect ratio. */
+  readonly quality?: boolean | undefined;
+}
+
+/**
+ * A stretch of a file. Text and bytes must be the same on all ranks, and are written once. `shares` gives this rank's
+ * chunks, which follow those of the lower ranks; it must make no collective call, and must not reuse a chunk.
+ */
+export type FilePart = string | Uint8Array | { readonly shares: Iterable<Uint8Array> };
+
+/** A format to write. Bind it to `MESH_WRITER`. */
+export interface MeshWriter {
+  /** The name by which users ask for it, in lower case. */
+  readonly name: string;
+  /** In lower case, with the dot. */
+  readonly extensions: readonly string[];
+  /** Whether it may be given a mesh with hanging nodes. */
+  readonly holdsHangingNodes: boolean;
+  /** The parts of the file in order, as many on each rank. Collective. Throws an `InputError` if the format cannot hold the mesh. */
+  encode(cells: CellMesh, options: WriteOptions): FilePart[];
+}
+
+/** Bind each `MeshWriter` to this token. Of two that fit a name or an extension, the one bound later writes. */
+export const MESH_WRITER: symbol = Symbol.for('coppice.MeshWriter');

@@ -1,0 +1,25 @@
+import type { Column, FlatMesh } from '../flat/flat-mesh.js';
+import { DistinctNames } from '../names.js';
+
+const scalars = (name: string, values: Column['values']): Column => ({ name, components: 1, values });
+
+/** The cell data of a VTK file: what describes the forest, and then the user's fields. */
+export function cellColumns(mesh: FlatMesh): Column[] {
+  const { communicator, mesh: coarse } = mesh.cells;
+  const columns = [
+    scalars('level', mesh.levels),
+    scalars('tree', mesh.trees),
+    scalars('transition_type', mesh.transitionTypes),
+  ];
+  if (coarse.groups.some(({ dimension }) => dimension === mesh.dimension)) {
+    const tags = new Int32Array(mesh.count);
+    for (let cell = 0; cell < tags.length; cell++) tags[cell] = mesh.groupsAt(cell)[0]?.tag ?? 0;
+    columns.push(scalars('region', tags));
+  }
+  if (communicator.size > 1) columns.push(scalars('rank', new Int32Array(mesh.count).fill(communicator.rank)));
+  const names = new DistinctNames();
+  return [...columns, ...mesh.quality, ...mesh.cellFields].map((column) => ({
+    ...column,
+    name: names.claim(column.name),
+  }));
+}

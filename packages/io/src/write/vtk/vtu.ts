@@ -1,0 +1,128 @@
+import type { CellMesh } from '@coppice/kernel';
+import { VTK_CORNERS, VTK_TYPE_OF_SHAPE } from '../../cell-types/vtk.js';
+import { batches, bytesOf, slices } from '../chunks.js';
+import { sumCounts } from '../collectives.js';
+import { ARRAY_TYPES, typeOf, type ArrayType } from '../field-values.js';
+import { positiveOrders } from '../flat/corner-orders.js';
+import { FlatMesh, type Column } from '../flat/flat-mesh.js';
+import type { FilePart, MeshWriter, WriteOptions } from '../mesh-writer.js';
+import { xmlText } from '../names.js';
+import { cellColumns } from './columns.js';
+import { groupArrays } from './group-arrays.js';
+
+/** One <DataArray>. `rows` counts those of all ranks. */
+interface XmlArray {
+  readonly name: string;
+  readonly type: ArrayType | 'Int64';
+  readonly components: number;
+  readonly rows: number;
+  readonly shares: Iterable<Uint8Array>;
+}
+
+type Sections = Readonly<Record<'FieldData' | 'PointData' | 'CellData' | 'Points' | 'Cells', readonly XmlArray[]>>;
+
+export const vtkFileTag = (type: string): string =>
+  `<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="${type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n`;
+
+function fromColumn({ name, components, values }: Column, rows: number): XmlArray {
+  return { name, type: typeOf(values)!, components, rows, shares: slices(values) };
+}
+
+function cellArrays(mesh: FlatMesh): XmlArray[] {
+  const { count, kinds, totalCells } = mesh;
+  const { cellStarts } = mesh.points;
+  const { before, total } = sumCounts(mesh.communicator, [cellStarts[count]!]);
+  const wide = total[0]! >= 2 ** 31;
+  const indices = (name: string, rows: number, make: (from: number, to: number) => Int32Array | Float64Array) => {
+    const shares = batches(count, wide ? (from, to) => BigInt64Array.from(make(from, to), BigInt) : make);
+    return { name, type: wide ? 'Int64' : 'Int32', components: 1, rows, shares } satisfies XmlArray;
+  };
+  const Numbers = wide ? Float64Array : Int32Array;
+  const orders = positiveOrders(VTK_CORNERS);
+  const types = new Uint8Array(count);
+  for (let cell = 0; cell < count; cell++) types[cell] = VTK_TYPE_OF_SHAPE[kinds[cell]! >> 1]!;
+  return [
+    indices('connectivity', total[0]!, (from, to) =>
+      mesh.connect(from, to, orders, new Numbers(cellStarts[to]! - cellStarts[from]!)),
+    ),
+    indices('offsets', totalCells, (from, to) => {
+      const ends = new Numbers(to - from);
+      for (let cell = from; cell < to; cell++) ends[cell - from] = before[0]! + cellStarts[cell + 1]!;
+      return ends;
+    }),
+    fromColumn({ name: 'types', components: 1, values: types }, totalCells),
+  ];
+}
+
+function sectionsOf(mesh: FlatMesh): Sections {
+  return {
+    FieldData: groupArrays(mesh).map((array) => fromColumn(array, array.rows)),
+    PointData: mesh.pointFields.map((column) => fromColumn(column, mesh.totalPoints)),
+    CellData: cellColumns(mesh).map((column) => fromColumn(column, mesh.totalCells)),
+    Points: [fromColumn({ name: 'Points', components: 3, values: mesh.coordinates }, mesh.totalPoints)],
+    Cells: cellArrays(mesh),
+  };
+}
+
+function describe({ type, name, components }: XmlArray): string {
+  return `type="${type}" Name="${xmlText(name)}"${components > 1 ? ` NumberOfComponents="${components}"` : ''}`;
+}
+
+function gridParts(mesh: FlatMesh, sections: Sections): FilePart[] {
+  const offsets = new Map<XmlArray, number>();
+  const data: FilePart[] = [];
+  let offset = 0;
+  // Stored last to first: meshio renumbers offsets in place, and in any other order it can take one array for another.
+  for (const array of Object.values(sections).flat().toReversed()) {
+    const bytes =
+      array.rows * array.components * (array.type === 'Int64' ? 8 : ARRAY_TYPES[array.type].BYTES_PER_ELEMENT);
+    offsets.set(array, offset);
+    data.push(bytesOf(BigUint64Array.of(BigInt(bytes))), { shares: array.shares });
+    offset += 8 + bytes;
+  }
+  const section = (tag: keyof Sections): string => {
+    const arrays = sections[tag].map((array) => {
+      const rows = tag === 'FieldData' ? ` NumberOfTuples="${array.rows}"` : '';
+      return `  <DataArray ${describe(array)}${rows} format="appended" offset="${offsets.get(array)}"/>\n`;
+    });
+    return arrays.length === 0 ? '' : `<${tag}>\n${arrays.join('')}</${tag}>\n`;
+  };
+  const head = [
+    `${vtkFileTag('UnstructuredGrid')}<UnstructuredGrid>\n${section('FieldData')}`,
+    `<Piece NumberOfPoints="${mesh.totalPoints}" NumberOfCells="${mesh.totalCells}">\n`,
+    ...(['PointData', 'CellData', 'Points', 'Cells'] as const).map(section),
+    '</Piece>\n</UnstructuredGrid>\n<AppendedData encoding="raw">\n_',
+  ];
+  return [head.join(''), ...data, '\n</AppendedData>\n</VTKFile>\n'];
+}
+
+/** This rank's cells as a VTU file of their own, and the PVTU file that lists the files of all ranks. Collective. */
+export function encodePieces(
+  cells: CellMesh,
+  options: WriteOptions,
+  pieceNames: readonly string[],
+): { piece: FilePart[]; index: string } {
+  const mesh = new FlatMesh(cells, options, true);
+  const sections = sectionsOf(mesh);
+  const index = [
+    `${vtkFileTag('PUnstructuredGrid')}<PUnstructuredGrid GhostLevel="0">\n`,
+    ...(['PointData', 'CellData', 'Points'] as const).map(
+      (tag) =>
+        `<P${tag}>\n${sections[tag].map((array) => `  <PDataArray ${describe(array)}/>\n`).join('')}</P${tag}>\n`,
+    ),
+    ...pieceNames.map((name) => `<Piece Source="${xmlText(name)}"/>\n`),
+    '</PUnstructuredGrid>\n</VTKFile>\n',
+  ];
+  return { piece: gridParts(mesh, sections), index: index.join('') };
+}
+
+/** VTK's XML format for unstructured grids, with raw appended data. */
+export const vtuWriter: MeshWriter = {
+  name: 'vtu',
+  extensions: ['.vtu'],
+  holdsHangingNodes: true,
+  encode(cells, options) {
+    const mesh = new FlatMesh(cells, options);
+    return gridParts(mesh, sectionsOf(mesh));
+  },
+};
