@@ -1,6 +1,6 @@
 import { MAX_LEVEL } from '@coppice/scheme';
+import { MAX_ENTITIES } from '../constants.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
 import { PARENT, levelOfBranch, slotOfBranch } from '../forest/branch.js';
 

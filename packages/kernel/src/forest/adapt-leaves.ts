@@ -1,4 +1,5 @@
-import { Adaptation, WILLING, type AdaptOptions, type Vote } from './adapt.js';
+import { WILLING } from '../constants.js';
+import { Adaptation, type AdaptOptions, type Vote } from './adapt.js';
 import { coarsenAcrossRanks } from './coarsen-across-ranks.js';
 import type { Leaves } from './leaves.js';
 import { gatherOffsets } from './markers.js';

@@ -1,6 +1,7 @@
 import { MAX_LEVEL } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import type { CellCursor } from '../cells/cell-cursor.js';
+import { WILLING } from '../constants.js';
 import { MAX_LEAVES } from './branch.js';
 import { startWalk, tooManyLeaves, type Leaves } from './leaves.js';
 
@@ -21,9 +22,6 @@ export interface AdaptOptions {
 
 /** Positive or true to refine, negative to coarsen. */
 export type Vote = (leaf: CellCursor) => number | boolean;
-
-/** Set on the level of a leaf that asks to be coarsened, until its family is decided. */
-export const WILLING = 0x80;
 
 /** One pass along the curve that turns old levels into new ones. It needs no node table. */
 export class Adaptation {

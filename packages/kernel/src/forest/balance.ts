@@ -1,6 +1,6 @@
 import { entryOf } from '../arrays.js';
 import { ElementPath } from '../cells/element-path.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
+import { MAX_ENTITIES } from '../constants.js';
 import type { Tables } from '../tables/tables.js';
 import { CHILDREN, FOREIGN, META, PARENT, SPARE, STUB, slotOfBranch } from './branch.js';
 import type { Leaves } from './leaves.js';
@@ -36,19 +36,27 @@ function touchedEntities(tables: Tables, dimension: number): Int32Array {
  */
 function close(table: NodeTable, dimension: number): void {
   const touched = touchedEntities(table.tables, dimension);
-  const { incidenceEntity } = table.tables;
   const star = new Star(table, true);
-  for (let branch = table.mesh.heldTreeCount; branch < table.size; branch = table.after(branch)) {
+  const firstNew = table.size;
+  for (let fork = 0, forks = table.forks.length; fork < forks; fork++) {
+    const branch = table.forks.values[fork]!;
+    if ((table.words[branch + META]! & FOREIGN) === 0)
+      splitAround(table, star, branch, table.splitChildren(branch, touched));
+  }
+  for (let branch = firstNew; branch < table.size; branch = table.after(branch)) {
     const parent = table.words[branch + PARENT]!;
-    if (parent < 0 || (table.words[branch + META]! & FOREIGN) !== 0) continue;
-    const wanted = touched[slotOfBranch(table.words, branch)]!;
-    for (let open = wanted & ~table.words[parent + SPARE]!; open !== 0; open &= ~table.words[parent + SPARE]!) {
-      star.find(table.words[parent + PARENT]!, slotOfBranch(table.words, parent), 31 - Math.clz32(open));
-      const { words } = table;
-      const { values, length } = star.members;
-      for (let at = star.start; at < length; at += 2)
-        words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
-    }
+    if (parent > 0) splitAround(table, star, parent, touched[slotOfBranch(table.words, branch)]!);
+  }
+}
+
+function splitAround(table: NodeTable, star: Star, branch: number, entities: number): void {
+  const { incidenceEntity } = table.tables;
+  for (let open = entities & ~table.words[branch + SPARE]!; open !== 0; open &= ~table.words[branch + SPARE]!) {
+    star.find(table.words[branch + PARENT]!, slotOfBranch(table.words, branch), 31 - Math.clz32(open));
+    const { words } = table;
+    const { values, length } = star.members;
+    for (let at = star.start; at < length; at += 2)
+      words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
   }
 }
 
@@ -75,7 +83,7 @@ function remoteBranches(table: NodeTable, firstNew: number): Map<number, Uint8Ar
  */
 export function balanceLeaves(leaves: Leaves, dimension: number): Leaves {
   const { communicator } = leaves;
-  const table = new NodeTable(leaves, 1.5);
+  const table = new NodeTable(leaves, true);
   const firstNew = table.size;
   close(table, dimension);
   if (communicator.size > 1) {

@@ -3,6 +3,9 @@
 //
 // A reference is the offset of a branch if it is positive, and otherwise ~index of a leaf. Local leaves come first,
 // then ghosts. An index of STUB + r stands for a part of the forest of which we know only that rank r owns it.
+//
+// A twig is a branch whose children are all leaves. Most branches are. A compact table gives a local twig no words:
+// its reference is TWIG + the index of its first leaf, until `split` is asked for it.
 
 /** Header word: the parent's branch, or ~tree. */
 export const PARENT = 0;
@@ -13,14 +16,31 @@ export const SPARE = 2;
 export const CHILDREN = 3;
 
 /** Flag: the branch holds leaves of another rank. */
-export const MIXED = 1 << 24;
+export const MIXED = 0x1000000;
 /** Flag: it holds no leaf of this rank. */
-export const FOREIGN = 1 << 25;
+export const FOREIGN = 0x2000000;
 
-export const STUB = 2 ** 30 - 2 ** 24;
+/** Flag: a child of it is split too. */
+export const FORK = 0x4000000;
+
+export const TWIG = 0x40000000;
+export const STUB = 0x3f000000;
 /** The most leaves of one rank. Indices and offsets stay small integers. */
 export const MAX_LEAVES = 1e9;
 
-export const packMeta = (slot: number, level: number): number => slot | (level << 16);
-export const slotOfBranch = (words: Int32Array, branch: number): number => words[branch + META]! & 0xffff;
-export const levelOfBranch = (words: Int32Array, branch: number): number => (words[branch + META]! >> 16) & 0xff;
+export function packMeta(slot: number, level: number): number {
+  return slot | (level << 16);
+}
+
+export function slotOfBranch(words: Int32Array, branch: number): number {
+  return words[branch + META]! & 0xffff;
+}
+
+export function levelOfBranch(words: Int32Array, branch: number): number {
+  return (words[branch + META]! >> 16) & 0xff;
+}
+
+/** The reference to a child of a branch or of a compact twig. */
+export function childOf(words: Int32Array, reference: number, child: number): number {
+  return reference >= TWIG ? ~(reference - TWIG + child) : words[reference + CHILDREN + child]!;
+}

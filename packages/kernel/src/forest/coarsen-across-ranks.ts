@@ -1,7 +1,8 @@
 import { MAX_CHILDREN } from '@coppice/scheme';
 import { bytesOf, float64View } from '../arrays.js';
 import { CellCursor } from '../cells/cell-cursor.js';
-import { WILLING, type Adaptation } from './adapt.js';
+import { WILLING } from '../constants.js';
+import { type Adaptation } from './adapt.js';
 import type { Leaves } from './leaves.js';
 import { gatherMarkers, markerOf, moveToMarker, type Marker } from './markers.js';
 

@@ -1,5 +1,5 @@
 import type { EntitySet } from '../mesh/entity-set.js';
-import { CHILDREN, slotOfBranch } from './branch.js';
+import { CHILDREN, FORK, META, MIXED, slotOfBranch } from './branch.js';
 import { LeafFace } from './leaf-face.js';
 import type { NodeTable } from './node-table.js';
 
@@ -16,6 +16,7 @@ export class FaceWalk {
   /** By incidence: the entries that are faces. A face's parts have one each; those inside an element come in pairs. */
   private readonly firstEntry: Int32Array;
   private readonly endEntry: Int32Array;
+  private readonly insideOfSlot: Int32Array;
   /** A reference below this one is to a ghost or a stub. */
   private readonly lastLocal: number;
 
@@ -36,6 +37,7 @@ export class FaceWalk {
     this.entryPlace = Int32Array.from(entryChild, (child) => CHILDREN + child);
     this.firstEntry = entryFrom(table.mesh.dimension);
     this.endEntry = entryFrom(table.mesh.dimension - 1);
+    this.insideOfSlot = Int32Array.from(table.tables.slotType, (type) => table.tables.insideIncidence[type]!);
     this.lastLocal = -leafCount;
   }
 
@@ -101,7 +103,11 @@ export class FaceWalk {
     const { tables } = this.table;
     const type = tables.slotType[slotOfBranch(words, branch)]!;
     for (let place = branch + CHILDREN, end = place + tables.childCount[type]!; place < end; place++) {
-      if (words[place]! > 0) this.inside(words[place]!);
+      const child = words[place]!;
+      if (child < 0) continue;
+      if ((words[child + META]! & (FORK | MIXED)) === 0 && words[child + CHILDREN]! >= lastLocal)
+        this.insideTwig(child);
+      else this.inside(child);
     }
     const incidence = tables.insideIncidence[type]!;
     face.home = face.neighbourHome = branch;
@@ -119,6 +125,22 @@ export class FaceWalk {
         face.measured = false;
         visit(face);
       }
+    }
+  }
+
+  /** Half of all faces lie between the leaves of a local twig, whose indices are in a row. */
+  private insideTwig(twig: number): void {
+    const { words, entryPlace, face, visit } = this;
+    const incidence = this.insideOfSlot[slotOfBranch(words, twig)]!;
+    const shift = ~words[twig + CHILDREN]! - CHILDREN;
+    face.home = face.neighbourHome = twig;
+    for (let entry = this.firstEntry[incidence]!, end = this.endEntry[incidence]!; entry < end; entry += 2) {
+      face.cell = shift + entryPlace[entry]!;
+      face.neighbour = shift + entryPlace[entry + 1]!;
+      face.entry = entry;
+      face.neighbourEntry = entry + 1;
+      face.measured = false;
+      visit(face);
     }
   }
 

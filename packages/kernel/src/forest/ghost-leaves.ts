@@ -71,8 +71,8 @@ export class GhostLeaves {
   }
 
   /** A new node table of the local leaves and these ghosts. */
-  table(): NodeTable {
-    const table = new NodeTable(this.leaves, this.count === 0 ? 1 : 1.25);
+  table(compact: boolean = false): NodeTable {
+    const table = new NodeTable(this.leaves, compact);
     this.forEach((ghost) => {
       const place = table.placeOf(table.graft(ghost), ghost.slots[ghost.level]!);
       table.words[place] = ~ghost.index;

@@ -1,7 +1,8 @@
 import { MAX_LEVEL, type Shape } from '@coppice/scheme';
 import { CellCursor } from '../cells/cell-cursor.js';
 import { FaceCursor } from '../cells/face-cursor.js';
-import { MAX_ENTITIES, relativeOrientation } from '../tables/entity-frames.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { relativeOrientation } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
 import type { NodeTable } from './node-table.js';
 

@@ -1,15 +1,17 @@
-import { grown } from '../arrays.js';
+import { IntList, grown } from '../arrays.js';
 import type { ElementPath } from '../cells/element-path.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Tables } from '../tables/tables.js';
 import {
   CHILDREN,
   FOREIGN,
+  FORK,
   MAX_LEAVES,
   META,
   MIXED,
   PARENT,
   STUB,
+  TWIG,
   levelOfBranch,
   packMeta,
   slotOfBranch,
@@ -24,6 +26,8 @@ export class NodeTable {
   size: number;
   /** Of this rank. It follows `split`, although the leaves' indices do not. */
   leafCount: number;
+  /** The branches that have a split child. */
+  readonly forks = new IntList(1024);
   readonly mesh: CoarseMesh;
   readonly tables: Tables;
   /** The trees in which this rank has leaves; the end is not among them. */
@@ -31,8 +35,11 @@ export class NodeTable {
   readonly endTree: number = 0;
   private readonly levels: Uint8Array;
 
-  /** `room` is the factor by which the table may grow before it has to be copied. */
-  constructor({ mesh, communicator, levels, markers, offsets }: Leaves, room: number = 1) {
+  /** A compact table is several times smaller, but only code that knows of compact twigs can read it. */
+  constructor(
+    { mesh, communicator, levels, markers, offsets }: Leaves,
+    private readonly compact: boolean = false,
+  ) {
     this.mesh = mesh;
     this.tables = mesh.tables;
     this.levels = levels;
@@ -40,9 +47,10 @@ export class NodeTable {
     this.size = mesh.heldTreeCount;
     const wordsPerLeaf = Math.max(...Array.from(mesh.tables.childCount, (count) => (CHILDREN + count) / (count - 1)));
     const needed = Math.ceil(levels.length * wordsPerLeaf) + 8192;
-    const spare = Math.ceil((room - 1) * needed) + 256 * (communicator.size - 1);
-    if (this.size + needed >= 2 ** 31) throw tooManyLeaves(Math.floor(2 ** 31 / wordsPerLeaf));
-    this.words = new Int32Array(Math.min(2 ** 31 - 1, this.size + needed + spare));
+    // Room for stubs, ghosts and balance. Pages that are never touched cost nothing.
+    const spare = communicator.size === 1 ? 0 : Math.ceil(needed / 4) + 256 * communicator.size;
+    if (!compact && this.size + needed >= TWIG) throw tooManyLeaves(Math.floor(TWIG / wordsPerLeaf));
+    this.words = new Int32Array(this.size + needed + spare);
     if (communicator.size > 1) this.markOwners(markers, offsets);
     if (this.size + needed > this.words.length) this.words = grown(this.words, this.size + needed);
     if (levels.length === 0) return;
@@ -65,7 +73,7 @@ export class NodeTable {
 
   /** The branch that was made after this one, or `size`. */
   after(branch: number): number {
-    return branch + CHILDREN + this.tables.childCount[this.typeOf(branch)]!;
+    return branch + CHILDREN + this.tables.slotChildCount[slotOfBranch(this.words, branch)]!;
   }
 
   /** Where the reference to an element is kept. Its home is its parent's branch, or ~tree. */
@@ -73,22 +81,24 @@ export class NodeTable {
     return home < 0 ? ~home : home + CHILDREN + this.tables.slotChild[slot]!;
   }
 
-  /** The branch of an element, made if need be. New children refer to what their parent did. */
+  /** The branch of an element, made if need be. The children of a leaf or a stub refer to what it did. */
   split(home: number, slot: number): number {
     const place = this.placeOf(home, slot);
     const reference = this.words[place]!;
-    if (reference > 0) return reference;
+    if (reference > 0 && reference < TWIG) return reference;
     const branch = this.size;
-    const children = this.tables.childCount[this.tables.slotType[slot]!]!;
+    const children = this.tables.slotChildCount[slot]!;
     this.size += CHILDREN + children;
     if (this.size > this.words.length) this.words = grown(this.words, this.size);
     const { words } = this;
     words[place] = branch;
     words[branch + PARENT] = home;
     words[branch + META] = packMeta(slot, home < 0 ? 0 : levelOfBranch(words, home) + 1);
-    for (let child = 0; child < children; child++) words[branch + CHILDREN + child] = reference;
-    if (~reference < STUB) this.leafCount += children - 1;
-    if (this.leafCount > MAX_LEAVES || this.size >= 2 ** 31) throw tooManyLeaves(Math.min(this.leafCount, MAX_LEAVES));
+    for (let child = 0; child < children; child++)
+      words[branch + CHILDREN + child] = reference < 0 ? reference : ~(reference - TWIG + child);
+    if (home > 0) this.noteFork(home);
+    if (reference < 0 && ~reference < STUB) this.leafCount += children - 1;
+    if (this.leafCount > MAX_LEAVES || this.size >= TWIG) throw tooManyLeaves(Math.min(this.leafCount, MAX_LEAVES));
     return branch;
   }
 
@@ -106,6 +116,22 @@ export class NodeTable {
     return { reference, level };
   }
 
+  /** The union of `masks[slot]` over the split children of a branch. */
+  splitChildren(branch: number, masks: Int32Array): number {
+    const { words } = this;
+    const own = slotOfBranch(words, branch);
+    let union = 0;
+    for (
+      let child = 0, count = this.tables.slotChildCount[own]!, first = this.tables.slotBelow[own]!;
+      child < count;
+      child++
+    ) {
+      // A reference to a branch is positive, and no jump is needed to tell.
+      union |= masks[first + child]! & ~(words[branch + CHILDREN + child]! >> 31);
+    }
+    return union;
+  }
+
   /** The levels of this rank's leaves, in curve order. */
   toLevels(): Uint8Array {
     const levels = new Uint8Array(this.leafCount);
@@ -118,12 +144,23 @@ export class NodeTable {
 
   private writeLevels(branch: number, level: number, levels: Uint8Array, leaf: number): number {
     const { words } = this;
-    for (let place = branch + CHILDREN, end = this.after(branch); place < end; place++) {
+    const { slotChildCount, slotBelow } = this.tables;
+    const slot = slotOfBranch(words, branch);
+    const end = branch + CHILDREN + slotChildCount[slot]!;
+    for (let place = branch + CHILDREN, below = slotBelow[slot]!; place < end; place++, below++) {
       const reference = words[place]!;
-      if (reference > 0) leaf = this.writeLevels(reference, level + 1, levels, leaf);
-      else if (~reference < STUB) levels[leaf++] = level;
+      if (reference < 0) {
+        if (~reference < STUB) levels[leaf++] = level;
+      } else if (reference < TWIG) leaf = this.writeLevels(reference, level + 1, levels, leaf);
+      else for (const last = leaf + slotChildCount[below]!; leaf < last;) levels[leaf++] = level + 1;
     }
     return leaf;
+  }
+
+  private noteFork(branch: number): void {
+    if ((this.words[branch + META]! & FORK) !== 0) return;
+    this.words[branch + META]! |= FORK;
+    this.forks.push(branch);
   }
 
   /** Splits down to every marker, so that each stub has one owner. */
@@ -157,9 +194,12 @@ export class NodeTable {
     const { words, levels, tables } = this;
     const branch = words[place]!;
     if (branch <= 0) {
-      if (levels[leaf] !== level) return this.fill(place, home, slot, level, leaf);
-      words[place] = ~leaf;
-      return leaf + 1;
+      if (levels[leaf] === level) {
+        words[place] = ~leaf;
+        return leaf + 1;
+      }
+      if (home > 0) this.noteFork(home);
+      return this.fill(place, home, slot, level, leaf);
     }
     words[branch + META]! &= ~FOREIGN;
     const first = path[level] ?? 0;
@@ -172,17 +212,43 @@ export class NodeTable {
 
   /** Makes the branch of an element that is split and wholly local. Returns the next leaf. */
   private fill(place: number, home: number, slot: number, level: number, leaf: number): number {
-    const { words, levels, tables } = this;
+    const { words, levels, compact } = this;
+    const { slotChildCount, slotBelow } = this.tables;
     const branch = this.size;
-    const children = tables.childCount[tables.slotType[slot]!]!;
-    this.size = branch + CHILDREN + children;
+    const first = branch + CHILDREN;
+    const end = first + slotChildCount[slot]!;
+    let size = end;
+    let isFork = false;
     words[place] = branch;
     words[branch + PARENT] = home;
     words[branch + META] = packMeta(slot, level);
-    for (let child = 0; child < children; child++) {
-      if (levels[leaf] === level + 1) words[branch + CHILDREN + child] = ~leaf++;
-      else leaf = this.fill(branch + CHILDREN + child, branch, tables.slotBelow[slot]! + child, level + 1, leaf);
+    for (let child = first, below = slotBelow[slot]!; child < end; child++, below++) {
+      if (levels[leaf] === level + 1) {
+        words[child] = ~leaf++;
+        continue;
+      }
+      isFork = true;
+      const count = slotChildCount[below]!;
+      let same = 0;
+      while (same < count && levels[leaf + same] === level + 2) same++;
+      if (same < count) {
+        this.size = size;
+        leaf = this.fill(child, branch, below, level + 1, leaf);
+        size = this.size;
+      } else if (compact) {
+        words[child] = TWIG + leaf;
+        leaf += count;
+      } else {
+        // Twigs are so many that it pays to spare the call.
+        words[child] = size;
+        words[size + PARENT] = branch;
+        words[size + META] = packMeta(below, level + 1);
+        size += CHILDREN;
+        for (const last = size + count; size < last;) words[size++] = ~leaf++;
+      }
     }
+    this.size = size;
+    if (isFork) this.noteFork(branch);
     return leaf;
   }
 }

@@ -1,6 +1,7 @@
-import { IntList } from '../arrays.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
-import { CHILDREN, PARENT, slotOfBranch } from './branch.js';
+import { MAX_CHILDREN } from '@coppice/scheme';
+import { IntList, grown } from '../arrays.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { CHILDREN, PARENT, TWIG, slotOfBranch } from './branch.js';
 import type { NodeTable } from './node-table.js';
 
 /**
@@ -28,9 +29,10 @@ export class Star {
     const inside = tables.insideIncidence[tables.slotType[parentSlot]!]!;
     let heir = tables.firstHeir[slot * MAX_ENTITIES + entity]!;
     if (carrier === tables.incidenceEntity[inside]) {
-      members.length = this.start = 0;
-      members.push(home);
-      members.push(inside);
+      members.values[0] = home;
+      members.values[1] = inside;
+      members.length = 2;
+      this.start = 0;
     } else {
       heir += tables.incidenceOrientation[this.find(table.words[home + PARENT]!, parentSlot, carrier)]!;
     }
@@ -42,21 +44,25 @@ export class Star {
     const { table, members, splitting } = this;
     const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
     const end = members.length;
+    const room = end + MAX_CHILDREN * (end - this.start);
+    if (room > members.values.length) members.values = grown(members.values, room);
+    const { values } = members;
+    let next = end;
     for (let at = this.start; at < end; at += 2) {
-      const reference = members.values[at]!;
-      const incidence = members.values[at + 1]!;
+      const reference = values[at]!;
       if (reference < 0) {
-        members.push(reference);
-        members.push(incidence);
+        values[next++] = reference;
+        values[next++] = values[at + 1]!;
         continue;
       }
-      const piece = firstPiece[incidence]! + label;
-      for (let entry = firstEntry[piece]!; entry < firstEntry[piece + 1]!; entry++) {
+      const piece = firstPiece[values[at + 1]!]! + label;
+      for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
         const child = table.words[reference + CHILDREN + entryChild[entry]!]!;
-        members.push(child < 0 && splitting ? table.split(reference, entrySlot[entry]!) : child);
-        members.push(entryIncidence[entry]!);
+        values[next++] = splitting && (child < 0 || child >= TWIG) ? table.split(reference, entrySlot[entry]!) : child;
+        values[next++] = entryIncidence[entry]!;
       }
     }
+    members.length = next;
     this.start = end;
   }
 

@@ -1,9 +1,9 @@
 import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import type { Ghosts } from '../cells/ghosts.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
+import { MAX_ENTITIES, WHOLE } from '../constants.js';
 import type { Filling } from '../transition/filling.js';
-import { WHOLE, type TemplateStore } from '../transition/template-store.js';
+import { type TemplateStore } from '../transition/template-store.js';
 import { EntityWalk, type LeafVisitor } from './entity-walk.js';
 import { shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
 

@@ -1,9 +1,9 @@
 import { MAX_LEVEL } from '@coppice/scheme';
 import { grown } from '../arrays.js';
-import { CHILDREN, STUB } from '../forest/branch.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { CHILDREN, FORK, META, STUB } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { FIRST_ENTITY, type EntitySet } from '../mesh/entity-set.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
 
 /** Sees the leaves in curve order. */
@@ -31,8 +31,6 @@ export class EntityWalk {
   readonly orientations = new Uint8Array(this.names.length);
   /** Indexed alike, for branches: the first spot of the vertices that the entity carries. */
   readonly firstSpots = new Int32Array(this.names.length);
-  /** By level: not 0 if the pieces of any of the branch's entities had ids when the walk came to it. */
-  readonly askedForPieces = new Int32Array(MAX_LEVEL + 1);
   /** By type * MAX_ENTITIES + entity: its pieces that are vertices, and the others. */
   readonly vertexCounts: Int32Array;
   readonly pieceCounts: Int32Array;
@@ -40,6 +38,14 @@ export class EntityWalk {
   readonly cornerCounts: Uint8Array;
   readonly entityCounts: Uint8Array;
   readonly tables: Tables;
+  /** By id: 1 if a piece of it belongs to a branch with a split child. */
+  private deep: Uint8Array;
+  /** By slot * MAX_ENTITIES + entity: 32 * its first heir + its carrier. Packing halves the loads. */
+  private readonly links: Int32Array;
+  /** By heir: 8 * its label + its orientation. */
+  private readonly heirs: Int32Array;
+  /** By slot: a bit for each entity of the parent that carries one of the child's. */
+  private readonly carriers: Int32Array;
   /** By dimension: the name of the coarse mesh's first entity. */
   private readonly firstNames: number[];
 
@@ -52,6 +58,12 @@ export class EntityWalk {
     this.vertexCounts = firstIncidence.map((incidence, at) => piecesFrom[4 * incidence]! - this.pieceCounts[at]!);
     this.cornerCounts = Uint8Array.from(types, ({ shape }) => shape.corners.length);
     this.entityCounts = Uint8Array.from(types, ({ shape }) => shape.entities.length);
+    const { carrier, firstHeir, heirLabel, heirIncidence, incidenceOrientation, slotType, firstRootSlot } = this.tables;
+    this.links = firstHeir.map((heir, at) => 32 * heir + carrier[at]!);
+    this.heirs = heirLabel.map((label, heir) => 8 * label + incidenceOrientation[heirIncidence[heir]!]!);
+    this.carriers = Int32Array.from(slotType.subarray(0, firstRootSlot), (type, slot) =>
+      types[type]!.shape.entities.reduce((mask, _, entity) => mask | (1 << carrier[slot * MAX_ENTITIES + entity]!), 0),
+    );
     this.spotCount += sets[0]!.count;
     this.firstNames = [...sets.map(({ count }) => count), table.mesh.heldTreeCount].map((count, dimension) =>
       dimension === 0 ? 1 : (this.idCount += count) - count,
@@ -59,16 +71,19 @@ export class EntityWalk {
     // Pages that are never touched cost nothing, so a generous guess spares copies.
     this.vertexBlock = new Int32Array(Math.min(2 ** 31 - 1, this.idCount + 3 * table.size));
     this.pieceBlock = new Int32Array(this.vertexBlock.length);
+    this.deep = new Uint8Array(this.vertexBlock.length);
   }
 
-  run(visitor: LeafVisitor): void {
+  /** The first run names all and visits every leaf. A run `again` visits at least the leaves that have a split entity. */
+  run(visitor: LeafVisitor, again: boolean = false): void {
     const { table } = this;
     for (let tree = 0; tree < table.mesh.heldTreeCount; tree++) {
       const root = table.words[tree]!;
       if (~root >= STUB) continue;
       this.nameRoot(tree);
-      if (root > 0) this.walk(root, 0, table.rootSlot(tree), visitor);
-      else visitor.visit(~root, 0, table.rootSlot(tree));
+      if (root < 0) visitor.visit(~root, 0, table.rootSlot(tree));
+      else if (again) this.walkAgain(root, 0, table.rootSlot(tree), visitor);
+      else this.walk(root, 0, table.rootSlot(tree), visitor);
     }
   }
 
@@ -90,41 +105,54 @@ export class EntityWalk {
     if (this.idCount + count > this.pieceBlock.length) {
       this.pieceBlock = grown(this.pieceBlock, this.idCount + count);
       this.vertexBlock = grown(this.vertexBlock, this.idCount + count);
+      this.deep = grown(this.deep, this.idCount + count);
     }
     return (this.pieceBlock[id] = (this.idCount += count) - count);
   }
 
-  /** Writes the spots of an element's corners. */
+  /** Writes the spots of an element's corners, and returns their number. */
   cornerSpots(level: number, slot: number, out: Int32Array, at: number): number {
-    const { carrier, firstHeir, heirVertex, slotType } = this.tables;
-    const { firstSpots, orientations } = this;
+    const { heirVertex, slotType } = this.tables;
+    const { firstSpots, orientations, links } = this;
     const count = this.cornerCounts[slotType[slot]!]!;
     if (level === 0) {
       for (let corner = 0; corner < count; corner++) out[at + corner] = this.names[corner]!;
       return count;
     }
     const above = (level - 1) * MAX_ENTITIES;
-    const row = slot * MAX_ENTITIES;
-    for (let corner = 0; corner < count; corner++) {
-      const from = above + carrier[row + corner]!;
-      out[at + corner] = firstSpots[from]! + heirVertex[firstHeir[row + corner]! + orientations[from]!]!;
+    for (let corner = 0, row = slot * MAX_ENTITIES; corner < count; corner++) {
+      const link = links[row + corner]!;
+      const from = above + (link & 31);
+      out[at + corner] = firstSpots[from]! + heirVertex[(link >> 5) + orientations[from]!]!;
     }
     return count;
   }
 
   /** Names one entity, other than a corner, of an element. Returns its id. */
   nameEntity(level: number, slot: number, entity: number): number {
-    const { names, orientations } = this;
-    if (level === 0) return names[entity]!;
-    const { carrier, firstHeir, heirLabel, heirIncidence, incidenceOrientation, slotParent } = this.tables;
-    const carrying = carrier[slot * MAX_ENTITIES + entity]!;
-    const from = (level - 1) * MAX_ENTITIES + carrying;
-    const heir = firstHeir[slot * MAX_ENTITIES + entity]! + orientations[from]!;
-    const first =
-      this.pieceBlock[names[from]!]! ||
-      this.piecesOf(names[from]!, this.pieceCounts[slotParent[slot]! * MAX_ENTITIES + carrying]!);
-    orientations[level * MAX_ENTITIES + entity] = incidenceOrientation[heirIncidence[heir]!]!;
-    return (names[level * MAX_ENTITIES + entity] = first + heirLabel[heir]!);
+    if (level > 0) this.nameEntities(level, slot, entity, entity + 1);
+    return this.names[level * MAX_ENTITIES + entity]!;
+  }
+
+  private nameEntities(level: number, slot: number, first: number, end: number): void {
+    const { names, orientations, links, heirs } = this;
+    let { pieceBlock } = this;
+    const row = level * MAX_ENTITIES;
+    for (let entity = first; entity < end; entity++) {
+      const link = links[slot * MAX_ENTITIES + entity]!;
+      const from = row - MAX_ENTITIES + (link & 31);
+      let block = pieceBlock[names[from]!]!;
+      if (block === 0) {
+        block = this.piecesOf(
+          names[from]!,
+          this.pieceCounts[this.tables.slotParent[slot]! * MAX_ENTITIES + (link & 31)]!,
+        );
+        ({ pieceBlock } = this);
+      }
+      const heir = heirs[(link >> 5) + orientations[from]!]!;
+      orientations[row + entity] = heir & 7;
+      names[row + entity] = block + (heir >> 3);
+    }
   }
 
   private nameRoot(tree: number): void {
@@ -141,23 +169,50 @@ export class EntityWalk {
   }
 
   private walk(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
-    const { firstSpots, tables } = this;
+    const { firstSpots, names, orientations, tables, vertexCounts } = this;
     const { words } = this.table;
     const row = level * MAX_ENTITIES;
     const type = tables.slotType[slot]!;
     const corners = this.cornerSpots(level, slot, firstSpots, row);
-    for (let entity = 0; entity < corners; entity++) this.orientations[row + entity] = 0;
-    let asked = 0;
-    for (let entity = corners; entity < this.entityCounts[type]!; entity++) {
-      const id = this.nameEntity(level, slot, entity);
-      firstSpots[row + entity] = this.spotsOn(id, this.vertexCounts[type * MAX_ENTITIES + entity]!);
-      asked |= this.pieceBlock[id]!;
+    const end = this.entityCounts[type]!;
+    if (level > 0) this.nameEntities(level, slot, corners, end);
+    for (let entity = 0; entity < corners; entity++) orientations[row + entity] = 0;
+    const { vertexBlock } = this;
+    for (let entity = corners; entity < end; entity++) {
+      const id = names[row + entity]!;
+      firstSpots[row + entity] = vertexBlock[id]! || this.spotsOn(id, vertexCounts[type * MAX_ENTITIES + entity]!);
     }
-    this.askedForPieces[level] = asked;
+    const first = tables.firstSlot[type]!;
+    const count = tables.childCount[type]!;
+    if (level > 0 && (words[branch + META]! & FORK) !== 0) {
+      for (let entity = corners; entity < end; entity++)
+        this.deep[names[row - MAX_ENTITIES + (this.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
+    }
+    for (let child = 0; child < count; child++) {
+      const reference = words[branch + CHILDREN + child]!;
+      if (reference > 0) this.walk(reference, level + 1, first + child, visitor);
+      else if (~reference < STUB) visitor.visit(~reference, level + 1, first + child);
+    }
+  }
+
+  /** A leaf's entity can be split only if its carrier's pieces have ids. A twig's can have such pieces only if its carrier is deep. */
+  private walkAgain(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
+    const { names, tables, pieceBlock, deep, carriers } = this;
+    const { words } = this.table;
+    const type = tables.slotType[slot]!;
+    if (level > 0) this.nameEntities(level, slot, this.cornerCounts[type]!, this.entityCounts[type]!);
+    let named = 0;
+    let deeper = 0;
+    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]!; entity < end; entity++) {
+      const id = names[level * MAX_ENTITIES + entity]!;
+      if (pieceBlock[id] !== 0) named |= 1 << entity;
+      deeper |= deep[id]! << entity;
+    }
     for (let child = 0, below = tables.firstSlot[type]!; child < tables.childCount[type]!; child++, below++) {
       const reference = words[branch + CHILDREN + child]!;
-      if (reference > 0) this.walk(reference, level + 1, below, visitor);
-      else if (~reference < STUB) visitor.visit(~reference, level + 1, below);
+      if (reference > 0) {
+        if ((carriers[below]! & deeper) !== 0) this.walkAgain(reference, level + 1, below, visitor);
+      } else if (~reference < STUB && (carriers[below]! & named) !== 0) visitor.visit(~reference, level + 1, below);
     }
   }
 }

@@ -1,9 +1,10 @@
 import { bytesOf, entryOf, float64View, grown, lastAtMost } from '../arrays.js';
 import type { Ghosts } from '../cells/ghosts.js';
+import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { Communicator } from '../ranks/communicator.js';
 import type { CellSpots } from './cell-spots.js';
 import type { HangingSpots } from './hanging-spots.js';
-import { FOREIGN, FREE, HANGING, type Numbering } from './numbering.js';
+import { type Numbering } from './numbering.js';
 
 /** Who owns which global node. All independent nodes come first, by rank, and then all hanging ones. */
 export class NodeOffsets {
@@ -65,7 +66,7 @@ export class GlobalNumbers {
     for (let i = 0; i < seen.length; i++) {
       const spot = seen[i]!;
       const run = numbering.runOf(spot);
-      if ((run & FOREIGN) !== 0) continue;
+      if ((run & OTHERS) !== 0) continue;
       this.numbers[spot] = offsets.first(run) + numbering.placeInRun(spot) + 1;
       this.own[run]![numbering.placeInRun(spot)] = spot;
     }
@@ -77,7 +78,7 @@ export class GlobalNumbers {
     halo.update(this.numbers, 1, 'max');
     halo.update(this.numbers, 1, 'max');
     for (let i = 0; i < seen.length; i++)
-      if (numbering.runOf(seen[i]!) & FOREIGN) this.foreign.set(this.nodeAt(seen[i]!), seen[i]!);
+      if (numbering.runOf(seen[i]!) & OTHERS) this.foreign.set(this.nodeAt(seen[i]!), seen[i]!);
   }
 
   nodeAt(spot: number): number {
@@ -139,7 +140,7 @@ export class GlobalNumbers {
         const added = spot ?? this.cells.walk.addSpots(1);
         if (added >= this.numbers.length) this.numbers = grown(this.numbers, added + 1);
         this.numbers[added] = node + 1;
-        this.numbering.add(added, run + FOREIGN);
+        this.numbering.add(added, run + OTHERS);
         return added;
       })
     );

@@ -1,6 +1,6 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
+import { MAX_ENTITIES } from '../constants.js';
 import { IDENTITY, apply, compose, type Affine, type Point } from '../tables/affine.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
 import type { CellSpots } from './cell-spots.js';
 import type { LeafVisitor } from './entity-walk.js';
 import { isSamePoint, shapeLayout } from './layouts.js';
@@ -31,7 +31,6 @@ export class HangingSpots implements LeafVisitor {
   baseOf: Int32Array;
   readonly rows: Row[] = [{ offsets: new Int32Array(), weights: new Float64Array() }];
   private hasTwins = false;
-  private cell = 0;
   private readonly done: Uint8Array;
   private readonly stencils: (Stencil | undefined)[] = [];
 
@@ -40,18 +39,16 @@ export class HangingSpots implements LeafVisitor {
     this.rowOf = new Int32Array(walk.spotCount);
     this.baseOf = new Int32Array(walk.spotCount);
     this.done = new Uint8Array(walk.idCount);
-    walk.run(this);
+    walk.run(this, true);
     if (this.hasTwins) this.mergeTwins();
   }
 
-  visit(_leaf: number, level: number, slot: number): void {
-    const base = this.cells.starts[this.cell++]!;
+  visit(leaf: number, level: number, slot: number): void {
+    const base = this.cells.starts[this.cells.curveIndex(leaf)]!;
     const { walk } = this.cells;
     const { tables, names, pieceBlock, vertexBlock } = walk;
     const type = tables.slotType[slot]!;
     const above = (level - 1) * MAX_ENTITIES;
-    // Only a split sibling, or a split child of a neighbour, makes a parent ask for pieces. Most leaves have neither.
-    if (level > 0 && walk.askedForPieces[level - 1] === 0) return;
     for (let entity = walk.cornerCounts[type]!, end = walk.entityCounts[type]! - 1; entity < end; entity++) {
       if (level > 0 && pieceBlock[names[above + tables.carrier[slot * MAX_ENTITIES + entity]!]!] === 0) continue;
       const id = walk.nameEntity(level, slot, entity);

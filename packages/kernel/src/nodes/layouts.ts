@@ -1,6 +1,7 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
+import { MAX_ENTITIES } from '../constants.js';
 import { apply, invert, minus, dot, type Point } from '../tables/affine.js';
-import { MAX_ENTITIES, entityAt, entityCentre, framePositions, orientationCount } from '../tables/entity-frames.js';
+import { entityAt, entityCentre, framePositions, orientationCount } from '../tables/entity-frames.js';
 import type { Subcell, Template } from '../transition/template.js';
 import type { TemplateStore } from '../transition/template-store.js';
 

@@ -2,6 +2,7 @@ import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import type { NumberArray } from '../arrays.js';
 import type { CellCursor } from '../cells/cell-cursor.js';
 import type { CellMesh } from '../cells/cell-mesh.js';
+import { FREE, HANGING, OTHERS } from '../constants.js';
 import { Halo, componentsOf } from '../ranks/halo.js';
 import { entityAt } from '../tables/entity-frames.js';
 import { CellSpots } from './cell-spots.js';
@@ -9,7 +10,7 @@ import { buildConstraints, noConstraints, type Constraints } from './constraints
 import { GlobalNumbers, NodeOffsets } from './global-numbers.js';
 import { HangingSpots } from './hanging-spots.js';
 import { shapeLayout, subcellPoints } from './layouts.js';
-import { FOREIGN, FREE, HANGING, Numbering } from './numbering.js';
+import { Numbering } from './numbering.js';
 
 /**
  * The nodes of a rank's cells, found from topology alone. They come in this order: the independent nodes that the rank
@@ -39,7 +40,8 @@ export class Nodes {
   constructor(
     readonly cells: CellMesh,
     readonly order: number,
-    use: 'solver' | 'file',
+    /** @internal */
+    readonly use: 'solver' | 'file',
   ) {
     const { communicator } = cells;
     const ghosts = cells.ghosts('corner');
@@ -82,7 +84,7 @@ export class Nodes {
     const numbers = new Float64Array(this.count);
     for (const run of [FREE, HANGING]) {
       const shift = this.offsets.first(run) - this.runStarts[run]!;
-      for (let node = this.runStarts[run]!; node < this.runStarts[run + FOREIGN]!; node++) numbers[node] = node + shift;
+      for (let node = this.runStarts[run]!; node < this.runStarts[run + OTHERS]!; node++) numbers[node] = node + shift;
     }
     for (const [node, number] of this.foreign) numbers[node] = number;
     return numbers;
@@ -157,7 +159,7 @@ export class Nodes {
   }
 
   private owns(node: number): boolean {
-    return node < this.ownedCount || (node >= this.independentCount && node < this.runStarts[HANGING + FOREIGN]!);
+    return node < this.ownedCount || (node >= this.independentCount && node < this.runStarts[HANGING + OTHERS]!);
   }
 
   private linkCopies(): Halo {

@@ -1,15 +1,13 @@
 import { IntList, grown } from '../arrays.js';
+import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellSpots } from './cell-spots.js';
 import type { HangingSpots } from './hanging-spots.js';
-
-/** The four runs of a rank's nodes, in their order. Add FOREIGN for a node of another rank. */
-export const [FREE, FOREIGN, HANGING] = [0, 1, 2];
 
 /** Numbers spots in the order in which the cells touch them. A node belongs to the first cell on the curve that has it. */
 export class Numbering {
   /** By spot: 0, or 4 * (1 + its place in its run) + its run. */
   private marks: Int32Array;
-  readonly counts = new Float64Array(4);
+  readonly counts = new Int32Array(4);
   /** The spots that have a number. */
   readonly seen: IntList;
 
@@ -20,12 +18,19 @@ export class Numbering {
     const { spots, starts, lowerCount, localCount, walk } = cells;
     const marks = (this.marks = new Int32Array(walk.spotCount));
     this.seen = new IntList(walk.spotCount);
-    for (let at = 0; at < starts[lowerCount]!; at++) marks[spots[at]!] = FOREIGN;
+    for (let at = 0; at < starts[lowerCount]!; at++) marks[spots[at]!] = OTHERS;
+    const { counts } = this;
+    const seen = this.seen.values;
+    const rowOf = hanging?.rowOf;
+    let length = 0;
     for (let at = starts[lowerCount]!, end = starts[lowerCount + localCount]!; at < end; at++) {
       const spot = spots[at]!;
-      if (marks[spot]! < 4)
-        this.add(spot, marks[spot]! + (hanging === undefined || hanging.rowOf[spot] === 0 ? FREE : HANGING));
+      if (marks[spot]! >= 4) continue;
+      const run = marks[spot]! + (rowOf === undefined || rowOf[spot] === 0 ? FREE : HANGING);
+      marks[spot] = 4 * ++counts[run]! + run;
+      seen[length++] = spot;
     }
+    this.seen.length = length;
   }
 
   add(spot: number, run: number): void {

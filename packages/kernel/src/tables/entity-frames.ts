@@ -4,9 +4,6 @@ import { cubeCorner, dot, mean, minus, times, type Point } from './affine.js';
 // Elements that share an edge or a face list its corners in different orders. They agree on one order, the entity's
 // frame, and each keeps an orientation: corner i of the frame is its own corner SYMMETRIES[n][orientation][i].
 
-/** Table rows have this many columns: the entities of a hex, which has the most. */
-export const MAX_ENTITIES = 27;
-
 const lists = (text: string): number[][] => text.split(' ').map((digits) => Array.from(digits, Number));
 
 /** By corner count. Rotations come first, in the order of Holke 2018, Tables 7.5 and 7.6. */

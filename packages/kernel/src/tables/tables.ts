@@ -1,6 +1,7 @@
 import type { ElementScheme } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
-import { MAX_ENTITIES, orientationCount } from './entity-frames.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { orientationCount } from './entity-frames.js';
 import { childEntitiesByCarrier, labelPieces } from './pieces.js';
 import { TypeTables } from './type-tables.js';
 

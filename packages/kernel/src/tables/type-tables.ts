@@ -51,6 +51,7 @@ export class TypeTables {
   readonly slotParent: Uint8Array;
   readonly slotChild: Uint8Array;
   readonly slotIsLast: Uint8Array;
+  readonly slotChildCount: Uint8Array;
   /** The slot of the first child of an element in this slot. */
   readonly slotBelow: Int32Array;
   /** x, y, z of the child's subcube. */
@@ -90,6 +91,7 @@ export class TypeTables {
     this.slotParent = Uint8Array.from(slots, ({ parentType }) => parentType);
     this.slotChild = Uint8Array.from(slots, ({ child }) => child);
     this.slotIsLast = Uint8Array.from(slots, ({ last }) => Number(last));
+    this.slotChildCount = this.slotType.map((type) => this.childCount[type]!);
     this.slotBelow = Int32Array.from(slots, ({ type }) => this.firstSlot[type]!);
     this.slotSubcube = Float64Array.from(slots.flatMap(({ subcube }) => subcube));
   }

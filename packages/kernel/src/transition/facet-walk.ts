@@ -1,5 +1,6 @@
 import { CellCursor } from '../cells/cell-cursor.js';
 import { FaceCursor } from '../cells/face-cursor.js';
+import { WHOLE } from '../constants.js';
 import { CHILDREN } from '../forest/branch.js';
 import { FaceWalk } from '../forest/face-walk.js';
 import type { LeafFace } from '../forest/leaf-face.js';
@@ -7,7 +8,6 @@ import type { NodeTable } from '../forest/node-table.js';
 import { relativeOrientation } from '../tables/entity-frames.js';
 import { facesOfTemplates, type Facet, type InnerFace, type TemplateFaces } from './facets.js';
 import type { Filling } from './filling.js';
-import { WHOLE } from './template-store.js';
 
 /** One side of a face: a leaf in the node table, and a facet of its template. */
 class Side {

@@ -1,8 +1,9 @@
 import { IntList, bytesOf, viewLike } from '../arrays.js';
 import type { CellCursor } from '../cells/cell-cursor.js';
+import { WHOLE } from '../constants.js';
 import type { GhostLeaves } from '../forest/ghost-leaves.js';
 import type { Halo } from '../ranks/halo.js';
-import { WHOLE, type TemplateStore } from './template-store.js';
+import { type TemplateStore } from './template-store.js';
 
 /** Which template each leaf has, and so which cells. */
 export class Filling {

@@ -1,18 +1,21 @@
+import { MAX_CHILDREN } from '@coppice/scheme';
 import { IntList, grown } from '../arrays.js';
-import { CHILDREN, PARENT, SPARE, slotOfBranch } from '../forest/branch.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { CHILDREN, SPARE, TWIG, childOf } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
-import { MAX_ENTITIES } from '../tables/entity-frames.js';
 
 /**
  * Finds the hanging edges, or faces, of the local leaves of a balanced forest. An entity hangs where its star has both
  * leaves and branches. Stars are followed top down, but only as far as some member has a split child on them.
  */
 export class HangingMasks {
-  /** By leaf. */
-  readonly masks: Int32Array;
-  /** Pairs (leaf, type), for each leaf whose mask is not 0. */
-  readonly hanging = new IntList(1024);
+  /** By leaf: 256 * mask + type, or 0 if nothing hangs. */
+  readonly cases: Int32Array;
+  /** The leaves on which something hangs. */
+  readonly hanging: IntList;
+  /** By incidence: what it adds to a leaf's case. A hanging face adds nothing to a mask of edges, since all its edges hang. */
+  private readonly caseOf: Int32Array;
   /** Pairs (reference, incidence): the stars on the way down. */
   private stack = new Int32Array(1024);
 
@@ -21,34 +24,77 @@ export class HangingMasks {
     leafCount: number,
     private readonly dimension: number,
   ) {
-    this.masks = new Int32Array(leafCount);
+    const { tables, mesh } = table;
+    this.cases = new Int32Array(leafCount);
+    this.hanging = new IntList(leafCount);
+    this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {
+      const first = FIRST_ENTITY[tables.shapeOfType[type]!]!;
+      const entity = tables.incidenceEntity[incidence]!;
+      return entity < first[dimension + 1]! ? (256 << (entity - first[dimension]!)) + type : 0;
+    });
     // The ends of a line do not hang.
     if (dimension === 0) return;
     this.noteSplitChildren();
-    const { words, tables, mesh } = table;
-    for (let branch = mesh.heldTreeCount; branch < table.size; branch = table.after(branch)) {
-      if (words[branch + SPARE] === 0) continue;
-      this.stack[0] = branch;
-      this.stack[1] = tables.insideIncidence[table.typeOf(branch)]!;
-      this.descend(0, 2, tables.piecesFrom[4 * this.stack[1] + mesh.dimension]!);
-    }
+    for (let fork = 0; fork < table.forks.length; fork++) this.visitInside(table.forks.values[fork]!);
     for (let rank = dimension; rank < mesh.dimension; rank++) this.visitTreeStars(rank);
   }
 
   /** The spare word of a branch gets a bit for each of its entities that a split child touches. */
   private noteSplitChildren(): void {
-    const { table } = this;
-    const { words, tables } = table;
+    const { table, dimension } = this;
+    const { words, tables, forks } = table;
     const touched = Int32Array.from(tables.slotType.subarray(0, tables.firstRootSlot), (type, slot) =>
       tables.types[type]!.shape.entities.reduce(
-        (mask, { dimension }, entity) =>
-          dimension < this.dimension ? mask : mask | (1 << tables.carrier[slot * MAX_ENTITIES + entity]!),
+        (mask, own, entity) =>
+          own.dimension < dimension ? mask : mask | (1 << tables.carrier[slot * MAX_ENTITIES + entity]!),
         0,
       ),
     );
-    for (let branch = table.mesh.heldTreeCount; branch < table.size; branch = table.after(branch)) {
-      const parent = words[branch + PARENT]!;
-      if (parent > 0) words[parent + SPARE]! |= touched[slotOfBranch(words, branch)]!;
+    for (let i = 0; i < forks.length; i++)
+      words[forks.values[i]! + SPARE] = table.splitChildren(forks.values[i]!, touched);
+  }
+
+  private visitInside(branch: number): void {
+    const { words, tables, mesh } = this.table;
+    const { firstEntry, entryChild, entryIncidence } = tables;
+    const inside = tables.insideIncidence[this.table.typeOf(branch)]!;
+    const firstLabel = tables.piecesFrom[4 * inside + mesh.dimension]!;
+    if (this.dimension < mesh.dimension - 1) {
+      this.stack[0] = branch;
+      this.stack[1] = inside;
+      return this.descend(0, 2, firstLabel);
+    }
+    const end = firstEntry[tables.firstPiece[inside]! + tables.piecesFrom[4 * inside + this.dimension]!]!;
+    for (let entry = firstEntry[tables.firstPiece[inside]! + firstLabel]!; entry < end; entry += 2) {
+      const a = words[branch + CHILDREN + entryChild[entry]!]!;
+      const b = words[branch + CHILDREN + entryChild[entry + 1]!]!;
+      if ((a & b) >= 0) this.visitPair(a, entryIncidence[entry]!, b, entryIncidence[entry + 1]!);
+    }
+  }
+
+  /** The star of a face, which needs no stack. At least one side is a branch. */
+  private visitPair(a: number, incidenceA: number, b: number, incidenceB: number): void {
+    if (a < 0) return this.mark(~a, incidenceA);
+    if (b < 0) return this.mark(~b, incidenceB);
+    if (this.goesDeeper(a, incidenceA) || this.goesDeeper(b, incidenceB))
+      this.descendPair(a, incidenceA, b, incidenceB);
+  }
+
+  /** Whether a branch has a split child on an entity. */
+  private goesDeeper(branch: number, incidence: number): boolean {
+    const { words, tables } = this.table;
+    return branch < TWIG && ((words[branch + SPARE]! >> tables.incidenceEntity[incidence]!) & 1) === 1;
+  }
+
+  private descendPair(branchA: number, incidenceA: number, branchB: number, incidenceB: number): void {
+    const { words, tables } = this.table;
+    const { firstEntry, firstPiece, entryChild, entryIncidence } = tables;
+    const firstA = firstEntry[firstPiece[incidenceA]!]!;
+    const firstB = firstEntry[firstPiece[incidenceB]!]!;
+    for (let part = 0, parts = tables.piecesFrom[4 * incidenceA + this.dimension]!; part < parts; part++) {
+      const a = childOf(words, branchA, entryChild[firstA + part]!);
+      const b = childOf(words, branchB, entryChild[firstB + part]!);
+      if ((a & b) >= 0) this.visitPair(a, entryIncidence[firstA + part]!, b, entryIncidence[firstB + part]!);
     }
   }
 
@@ -68,15 +114,15 @@ export class HangingMasks {
 
   private visit(from: number, to: number): void {
     const { stack } = this;
-    const { words, tables } = this.table;
-    let [branches, deeper] = [0, 0];
+    let branches = 0;
+    let deeper = false;
     for (let at = from; at < to; at += 2) {
       if (stack[at]! < 0) continue;
       branches += 2;
-      deeper |= (words[stack[at]! + SPARE]! >> tables.incidenceEntity[stack[at + 1]!]!) & 1;
+      deeper ||= this.goesDeeper(stack[at]!, stack[at + 1]!);
     }
     if (branches === to - from) {
-      if (deeper !== 0) this.descend(from, to, 0);
+      if (deeper) this.descend(from, to, 0);
     } else if (branches > 0) {
       for (let at = from; at < to; at += 2) if (stack[at]! < 0) this.mark(~stack[at]!, stack[at + 1]!);
     }
@@ -87,14 +133,16 @@ export class HangingMasks {
     const { words, tables } = this.table;
     const { firstPiece, firstEntry, entryChild, entryIncidence } = tables;
     const labels = tables.piecesFrom[4 * this.stack[from + 1]! + this.dimension]!;
-    if (to + 64 * (to - from) > this.stack.length) this.stack = grown(this.stack, to + 64 * (to - from));
+    const room = to + MAX_CHILDREN * (to - from);
+    if (room > this.stack.length) this.stack = grown(this.stack, room);
     for (let label = firstLabel; label < labels; label++) {
       const { stack } = this;
-      let [end, allLeaves] = [to, -1];
+      let end = to;
+      let allLeaves = -1;
       for (let at = from; at < to; at += 2) {
         const piece = firstPiece[stack[at + 1]!]! + label;
         for (let entry = firstEntry[piece]!; entry < firstEntry[piece + 1]!; entry++) {
-          allLeaves &= stack[end++] = words[stack[at]! + CHILDREN + entryChild[entry]!]!;
+          allLeaves &= stack[end++] = childOf(words, stack[at]!, entryChild[entry]!);
           stack[end++] = entryIncidence[entry]!;
         }
       }
@@ -103,16 +151,10 @@ export class HangingMasks {
   }
 
   private mark(leaf: number, incidence: number): void {
-    if (leaf >= this.masks.length) return;
-    const { incidenceType, incidenceEntity, shapeOfType } = this.table.tables;
-    const type = incidenceType[incidence]!;
-    const first = FIRST_ENTITY[shapeOfType[type]!]!;
-    // A face that hangs needs no bit in a mask of edges, since all its edges hang.
-    if (incidenceEntity[incidence]! >= first[this.dimension + 1]!) return;
-    if (this.masks[leaf] === 0) {
-      this.hanging.push(leaf);
-      this.hanging.push(type);
-    }
-    this.masks[leaf]! |= 1 << (incidenceEntity[incidence]! - first[this.dimension]!);
+    const { cases, hanging } = this;
+    const added = this.caseOf[incidence]!;
+    if (leaf >= cases.length || added === 0) return;
+    if (cases[leaf] === 0) hanging.values[hanging.length++] = leaf;
+    cases[leaf]! |= added;
   }
 }

@@ -1,29 +1,33 @@
 import { InputError, type TransitionScheme } from '@coppice/scheme';
+import { WHOLE } from '../constants.js';
 import { contactDimension } from '../forest/adjacency.js';
 import type { Forest } from '../forest/forest.js';
 import { forEachLeaf } from '../forest/leaves.js';
 import { Filling } from './filling.js';
 import { HangingMasks } from './hanging-masks.js';
-import { WHOLE, templateStore } from './template-store.js';
+import { templateStore, type TemplateStore } from './template-store.js';
 import { TransitionMesh } from './transition-mesh.js';
 
 /** Gives each leaf of a balanced forest its template. */
 export function makeTransition(forest: Forest, scheme: TransitionScheme): TransitionMesh {
   const store = templateStore(forest.mesh.tables, scheme);
-  const table = forest.ghosts(scheme.hanging).leaves.table();
-  const { masks, hanging } = new HangingMasks(
-    table,
-    forest.leafCount,
-    contactDimension(scheme.hanging, forest.mesh.dimension),
-  );
-  let subelements = 0;
-  // The masks give way to template numbers, in place.
-  for (let at = 0; at < hanging.length; at += 2) {
-    const leaf = hanging.values[at]!;
-    subelements += store.cellCounts[(masks[leaf] = store.forMask(hanging.values[at + 1]!, masks[leaf]!))]!;
-  }
-  const filled = new TransitionMesh(forest, new Filling(store, masks), hanging.length / 2, subelements);
+  const table = forest.ghosts(scheme.hanging).leaves.table(true);
+  const dimension = contactDimension(scheme.hanging, forest.mesh.dimension);
+  const { cases, hanging } = new HangingMasks(table, forest.leafCount, dimension);
+  const subelements = pickTemplates(store, cases, hanging.view());
+  const filled = new TransitionMesh(forest, new Filling(store, cases), hanging.length, subelements);
   return scheme.subdivide === undefined ? filled : subdivide(filled);
+}
+
+/** Puts template numbers in place of these leaves' cases, and counts their cells. */
+function pickTemplates(store: TemplateStore, cases: Int32Array, leaves: Int32Array): number {
+  let cells = 0;
+  for (let i = 0; i < leaves.length; i++) {
+    const number = store.forMask(cases[leaves[i]!]! & 0xff, cases[leaves[i]!]! >> 8);
+    cases[leaves[i]!] = number;
+    cells += store.cellCounts[number]!;
+  }
+  return cells;
 }
 
 /** Cuts every cell further, by the order of its corners' global numbers. Those do not depend on the number of ranks. */

@@ -1,11 +1,12 @@
 import { InputError, SHAPES, type Shape, type Subelement, type TransitionScheme } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
+import { WHOLE } from '../constants.js';
 import { entityAt } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
 import { SubcellMaker, type Template } from './template.js';
 
-/** The number of the template of a leaf that stays whole. */
-export const WHOLE = 0;
+/** A hex has twelve edges. */
+const MASKS = 4096;
 
 /** The templates of one transition on one set of schemes. Each case is worked out once, and has a number. */
 export class TemplateStore {
@@ -16,7 +17,7 @@ export class TemplateStore {
   mostCorners = 0;
   private readonly wholes: Template[] = [];
   private readonly makers: SubcellMaker[] = [];
-  private readonly byMask = new Map<number, number>();
+  private readonly byMask: Int32Array;
   private readonly cutsByOrder = new Map<number, number>();
   private readonly cutNumbers = new Map<string, number>();
   private readonly cuts: (readonly Subelement[])[] = [];
@@ -27,7 +28,9 @@ export class TemplateStore {
   constructor(
     readonly tables: Tables,
     readonly scheme: TransitionScheme,
-  ) {}
+  ) {
+    this.byMask = new Int32Array(tables.types.length * MASKS);
+  }
 
   /** A whole leaf has a template too, of one cell. */
   template(number: number, type: number): Template {
@@ -37,7 +40,7 @@ export class TemplateStore {
 
   /** The number of the template for a leaf with these hanging edges or faces, before it is cut further. */
   forMask(type: number, mask: number): number {
-    return this.byMask.get(mask * 256 + type) ?? entryOf(this.byMask, mask * 256 + type, () => this.fill(type, mask));
+    return mask === 0 ? WHOLE : (this.byMask[type * MASKS + mask] ||= this.fill(type, mask));
   }
 
   /** The number of the template that cuts each cell of another further. An order has three bits per corner. */
@@ -91,7 +94,6 @@ export class TemplateStore {
   }
 
   private fill(type: number, mask: number): number {
-    if (mask === 0) return WHOLE;
     const { tables, scheme } = this;
     const { shape } = tables.types[type]!;
     const children = Array.from({ length: tables.childCount[type]! }, (_, child): Subelement => {

@@ -1,0 +1,15 @@
+// Numbers that hot loops use. The bundler writes a constant into the code only if its file has no imports.
+
+/** Table rows have this many columns: the entities of a hex, which has the most. */
+export const MAX_ENTITIES = 27;
+
+/** The number of the template of a leaf that stays whole. */
+export const WHOLE = 0;
+
+/** Set on the level of a leaf that asks to be coarsened, until its family is decided. */
+export const WILLING = 0x80;
+
+/** The four runs of a rank's nodes, in their order. Add OTHERS for a node of another rank. */
+export const FREE = 0;
+export const OTHERS = 1;
+export const HANGING = 2;
