@@ -29,3 +29,6 @@ export { cellExpression, compileExpression } from './expression/expression.js';
 export { distributeMesh } from './meshes/distribute-mesh.js';
 export type { FieldValues, WriteOptions } from '@coppice/io';
 export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';
+export * from '@coppice/fields';
+export type { MeshProblem, MeshReport, PeriodicMap } from '@coppice/kernel';
+export { inspectMesh } from './meshes/inspect-mesh.js';

@@ -27,3 +27,12 @@ export { shareOf } from './mesh-parts/distribute.js';
 export type { MeshShare } from './mesh-parts/mesh-part.js';
 /** @internal */
 export { forEachThinMember } from './cells/thin-members.js';
+/** @internal */
+export { accumulate, entryOf, grown, IntList } from './arrays.js';
+/** @internal */
+export { walkBlocks, type BlockVisitor } from './transition/block-walk.js';
+/** @internal */
+export { sharedRuns, type LeafRun } from './transition/leaf-run.js';
+export { withPeriodicSides, type PeriodicMap } from './geometry/periodic-sides.js';
+export { inspectMesh, type MeshReport } from './inspect/inspect-mesh.js';
+export type { MeshProblem } from './inspect/problems.js';

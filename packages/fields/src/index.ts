@@ -1,0 +1,15 @@
+export { cellField, nodeField, type CellField, type Field, type NodeField } from './field.js';
+export { centroids } from './geometry/centroids.js';
+export { gradients } from './gradients/gradients.js';
+export { integral } from './integral.js';
+export { markForCount, type CountOptions } from './markers/count.js';
+export {
+  markByFraction,
+  markByThreshold,
+  markDoerfler,
+  type DoerflerOptions,
+  type FractionOptions,
+  type ThresholdOptions,
+} from './markers/markers.js';
+export type { MarkOptions } from './markers/marking.js';
+export { transfer, type TransferOptions } from './transfer/transfer.js';

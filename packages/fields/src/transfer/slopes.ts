@@ -1,0 +1,56 @@
+import { walkBlocks, type LeafRun } from '@coppice/kernel';
+import type { CellField } from '../field.js';
+import { leastSquaresFor } from '../gradients/least-squares.js';
+
+/** The numbers per component: x, y, z of the gradient, then the least and the greatest value of the cell and its neighbours. */
+export const SLOPE_SIZE = 5;
+
+/** Flags the source cells of the blocks that have several target cells. Only they need a slope. */
+function flagSpreading(source: LeafRun, target: LeafRun): Uint8Array {
+  const flags = new Uint8Array(source.cellCount);
+  let [sources, targets, end] = [0, 0, 0];
+  walkBlocks(source, target, {
+    keep() {},
+    addSource(cell) {
+      sources++;
+      end = cell.index + 1;
+    },
+    addTarget: () => void targets++,
+    finish() {
+      if (targets > 1) for (let cell = end - sources; cell < end; cell++) flags[cell] = 1;
+      sources = targets = 0;
+    },
+  });
+  return flags;
+}
+
+/** For each field, the slopes of the source cells that need one, in the order of the run. Collective. */
+export function findSlopes(fields: readonly CellField[], source: LeafRun, target: LeafRun): Float64Array[] {
+  const flags = source.giveBack(flagSpreading(source, target));
+  let flagged = 0;
+  for (let cell = 0; cell < flags.length; cell++) flagged += flags[cell]!;
+  const fit = leastSquaresFor(source.cells, flags);
+  const { starts, others } = fit.links;
+  return fields.map(({ values: own, components }) => {
+    const values = fit.links.extend(own, components);
+    const gradients = fit.gradients(values, components);
+    const slopes = new Float64Array(SLOPE_SIZE * components * flagged);
+    for (let cell = 0, at = 0; cell < flags.length; cell++) {
+      if (flags[cell] === 0) continue;
+      for (let component = 0; component < components; component++) {
+        const entry = cell * components + component;
+        let low = values[entry]!;
+        let high = low;
+        for (let link = starts[cell]!; link < starts[cell + 1]!; link++) {
+          const value = values[others[link]! * components + component]!;
+          if (value < low) low = value;
+          if (value > high) high = value;
+        }
+        for (let axis = 0; axis < 3; axis++) slopes[at++] = gradients[3 * entry + axis]!;
+        slopes[at++] = low;
+        slopes[at++] = high;
+      }
+    }
+    return source.fetch(slopes, (cell) => flags[cell]! * SLOPE_SIZE * components);
+  });
+}

@@ -1,0 +1,64 @@
+import { entryOf, type CellMesh, type Nodes } from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
+import { checkField, type CellField, type Field, type NodeField } from '../field.js';
+import { transferCellFields } from './cell-transfer.js';
+import { transferNodeFields } from './node-transfer.js';
+
+/** How cell fields are moved. Node fields are always interpolated. */
+export interface TransferOptions {
+  /** With 'constant', the default, new cells take the mean of the old. 'linear' adds the least-squares slope. */
+  readonly method?: 'constant' | 'linear';
+  /** Whether 'linear' keeps new values within those of the old cells and their face neighbours; true by default. */
+  readonly limiter?: boolean;
+  /**
+   * It matters only where refining changes the volume, as on a curved mesh. True, the default, keeps the integral. False
+   * keeps constants and bounds.
+   */
+  readonly conservative?: boolean;
+}
+
+/**
+ * Moves a field, or several at once, to other cells on the same coarse mesh: over any number of levels, across
+ * partitions, with or without transitions. Cells and nodes that did not change keep their bits. A node field gets new
+ * nodes of its order, unless the target is the nodes to use. Collective.
+ */
+export function transfer(field: CellField, target: CellMesh | Nodes, options?: TransferOptions): CellField;
+export function transfer(field: NodeField, target: CellMesh | Nodes, options?: TransferOptions): NodeField;
+export function transfer(field: Field, target: CellMesh | Nodes, options?: TransferOptions): Field;
+export function transfer<const Fields extends readonly Field[]>(
+  fields: Fields,
+  target: CellMesh | Nodes,
+  options?: TransferOptions,
+): { -readonly [Index in keyof Fields]: Fields[Index] extends CellField ? CellField : Fields[Index] };
+export function transfer(
+  fields: Field | readonly Field[],
+  target: CellMesh | Nodes,
+  options: TransferOptions = {},
+): Field | Field[] {
+  if ('components' in fields) return transfer([fields], target, options)[0];
+  const { method = 'constant', limiter = true, conservative = true } = options;
+  if (method !== 'constant' && method !== 'linear')
+    throw new InputError(`"${String(method)}" is no method of transfer. Use 'constant' or 'linear'.`);
+  const cells = 'cellNodes' in target ? target.cells : target;
+  const made = new Map<string, Nodes>();
+  const nodesLike = ({ order, use }: Nodes): Nodes => {
+    if ('cellNodes' in target) return target;
+    return entryOf(made, `${use} ${order}`, () => (use === 'file' ? cells.points() : cells.nodes(order)));
+  };
+
+  const groups = new Map<CellMesh | Nodes, number[]>();
+  fields.forEach((field, i) => {
+    checkField(field);
+    entryOf(groups, field.nodes === undefined ? field.cells : field.nodes, () => []).push(i);
+  });
+  const moved = [...fields];
+  for (const [home, places] of groups) {
+    const group = places.map((i) => fields[i]!);
+    const results =
+      'cellNodes' in home
+        ? transferNodeFields(group as NodeField[], nodesLike(home))
+        : transferCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
+    places.forEach((place, i) => (moved[place] = results[i]!));
+  }
+  return moved;
+}
