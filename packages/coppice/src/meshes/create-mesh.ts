@@ -1,5 +1,12 @@
 import { meshDataFromJson } from '@coppice/io';
-import { createCoarseMesh, type CoarseMesh, type CoarseMeshOptions, type MeshData } from '@coppice/kernel';
+import {
+  createCoarseMesh,
+  withPeriodicSides,
+  type CoarseMesh,
+  type CoarseMeshOptions,
+  type MeshData,
+  type PeriodicMap,
+} from '@coppice/kernel';
 import type { ContainerModule, ShapeName } from '@coppice/scheme';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import { builtInMeshData } from './built-in.js';
@@ -8,18 +15,35 @@ import { builtInMeshData } from './built-in.js';
 export interface PlainMesh {
   readonly vertices: readonly (readonly number[])[];
   readonly cells: readonly { readonly shape: ShapeName; readonly vertices: readonly number[] }[];
+  /** Each has a name, a tag or both, and one of `cells`, `faces` (each by its vertices) and `vertices`. */
+  readonly groups?: readonly {
+    readonly name?: string;
+    readonly tag?: number;
+    readonly cells?: readonly number[];
+    readonly faces?: readonly (readonly number[])[];
+    readonly vertices?: readonly number[];
+  }[];
+  /** Per periodic map, pairs [vertex, its image]. */
+  readonly periodic?: readonly (readonly (readonly number[])[])[];
 }
 
 /** How a mesh is made. */
 export interface MeshOptions extends CoarseMeshOptions {
   /** Plugins to load beside the standard ones. */
   readonly plugins?: readonly ContainerModule[];
+  /** Sides to join, beside those that the file joins. False joins none at all. */
+  readonly periodic?: readonly PeriodicMap[] | false;
+}
+
+/** @internal */
+export function meshDataOf(source: MeshData | PlainMesh | string): MeshData {
+  if (typeof source === 'string') return builtInMeshData(source);
+  return typeof source === 'object' && source !== null && 'cellVertices' in source ? source : meshDataFromJson(source);
 }
 
 /** A coarse mesh with the standard schemes, from typed arrays, from plain lists, or by the name of a built-in one. */
 export function createMesh(source: MeshData | PlainMesh | string, options: MeshOptions = {}): CoarseMesh {
-  const data =
-    typeof source === 'string' ? builtInMeshData(source) : 'cellVertices' in source ? source : meshDataFromJson(source);
+  const data = withPeriodicSides(meshDataOf(source), options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   return createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
 }

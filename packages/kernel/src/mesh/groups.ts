@@ -13,6 +13,17 @@ export interface Group {
   readonly dimension: number;
 }
 
+/** The groups of a mesh in the order of its data, each with a tag. */
+export function describeGroups({ groups = [] }: MeshData): Group[] {
+  const taken = new Set(groups.map(({ tag }) => tag));
+  let free = 0;
+  const nextFree = (): number => {
+    while (taken.has(++free));
+    return free;
+  };
+  return groups.map(({ name, tag, dimension }) => ({ name, tag: tag ?? nextFree(), dimension }));
+}
+
 /** Calls `visit` with each member of a group below the mesh's dimension, as the entity that has its vertices. */
 function forEachMember(group: GroupData, matcher: EntityMatcher, visit: (entity: number) => void): void {
   for (let at = 0, member = 0; at < group.members.length; member++) {
@@ -56,13 +67,7 @@ export class GroupTable {
     private readonly dimension: number,
   ) {
     const groups = data.groups ?? [];
-    const taken = new Set(groups.map(({ tag }) => tag));
-    let free = 0;
-    const nextFree = (): number => {
-      while (taken.has(++free));
-      return free;
-    };
-    this.all = groups.map(({ name, tag, dimension }) => ({ name, tag: tag ?? nextFree(), dimension }));
+    this.all = describeGroups(data);
     for (const group of this.all) entryOf(this.byName, group.name, () => []).push(group);
     this.setOfTree = new Int32Array(data.shapes.length);
     groups.forEach(({ dimension, members }, group) => {
@@ -84,11 +89,28 @@ export class GroupTable {
     });
   }
 
-  /** The groups of that name. */
-  named(name: string): Group[] {
-    const found = this.byName.get(name);
-    if (found !== undefined) return found;
-    const known = [...new Set(this.all.map((group) => `"${group.name}"`))].join(', ');
+  /**
+   * The groups of that name; "region:", "face:", "edge:" or "vertex:" in front picks one dimension. Files number each
+   * dimension afresh, so groups that share only a number are unrelated: it means the highest up to `dimension`.
+   */
+  named(name: string, dimension: number = this.dimension - 1): Group[] {
+    const found = this.byName.get(name) ?? this.qualified(name);
+    if (found.length === 1 || !found.every(({ tag }) => String(tag) === name)) return found;
+    const highest = Math.max(...found.map((group) => (group.dimension <= dimension ? group.dimension : -1)));
+    return found.filter((group) => group.dimension === highest);
+  }
+
+  private qualified(name: string): Group[] {
+    const dimensions = { region: this.dimension, face: this.dimension - 1, edge: 1, vertex: 0 };
+    const [, kind, bare = ''] = /^(region|face|edge|vertex):(.*)$/s.exec(name) ?? [];
+    const found = this.byName.get(bare)?.filter((group) => group.dimension === dimensions[kind as 'face']) ?? [];
+    if (found.length > 0) {
+      this.byName.set(name, found);
+      return found;
+    }
+    const names = [...new Set(this.all.map((group) => `"${group.name}"`))];
+    const known =
+      names.length > 50 ? `${names.slice(0, 50).join(', ')} and ${names.length - 50} more` : names.join(', ');
     const hint = known === '' ? 'It has no groups' : `Its groups are ${known}`;
     throw new InputError(`${this.data.source ?? 'The mesh'} has no group "${name}". ${hint}.`);
   }
@@ -102,7 +124,7 @@ export class GroupTable {
   touchable(name: string, topology: Topology): Int32Array {
     const known = this.touchables.get(name);
     if (known !== undefined) return known;
-    const groups = this.named(name);
+    const groups = this.named(name, this.dimension);
     const lower = groups.filter(({ dimension }) => dimension < this.dimension);
     const masks = lower.length > 0 ? this.close(lower, topology) : new Int32Array(this.setOfTree.length);
     const inRegion = this.sets.map((set) => set.some((group) => groups.includes(group)));

@@ -31,6 +31,8 @@ export class EntityMatcher {
     private readonly data: MeshData,
     private readonly cellStarts: Int32Array,
     private readonly dimension: number,
+    /** Hears of two cells that join a face's vertices by different edges. Without it, that is an error. */
+    private readonly onTwist?: (cells: number[], vertices: number[]) => void,
   ) {
     const { shapes } = data;
     const firstUse = (this.firstUse = new Int32Array(shapes.length + 1));
@@ -99,8 +101,9 @@ export class EntityMatcher {
       } else if (corners > 1) {
         this.verticesOf(frameUse[entity]!, frame);
         const orientation = orientationTo(frame, own, corners);
-        if (orientation < 0) throw this.twistError(frameUse[entity]!, use, own);
-        orientations[use] = orientation;
+        if (orientation >= 0) orientations[use] = orientation;
+        else if (this.onTwist === undefined) throw this.twistError(frameUse[entity]!, use, own);
+        else this.onTwist([treeOfUse[frameUse[entity]!]!, treeOfUse[use]!], Array.from(own));
       }
       entityOfUse[use] = entity;
     }
