@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { addPoissonCommand } from './poisson/command.js';
 
 /** Adds each reference solver as a subcommand of `coppice solve`. A solver's code loads only when it runs. */
 export function addSolveCommands(solve: Command): void {
   solve.description('run a reference solver');
+  addPoissonCommand(solve);
 }

@@ -1,0 +1,47 @@
+import type { Stiffness } from './assemble.js';
+
+/** Writes an estimate of A⁻¹ r into `out`. */
+export type Preconditioner = (r: Float64Array, out: Float64Array) => void;
+
+/** Conjugate gradients in the flexible form (Notay 2000), whose preconditioner may itself be an iteration. */
+export class ConjugateGradients {
+  private readonly vectors: readonly [Float64Array, Float64Array, Float64Array];
+
+  constructor(
+    private readonly operator: Stiffness,
+    private readonly precondition: Preconditioner,
+  ) {
+    this.vectors = [operator.space.vector(), operator.space.vector(), operator.space.vector()];
+  }
+
+  /**
+   * Improves x, whose residual r it uses up, until the preconditioned norm of r has fallen to `tolerance` times its
+   * first value. Returns the number of iterations, or Infinity if `limit` were not enough. Collective.
+   */
+  solve(x: Float64Array, r: Float64Array, tolerance: number, limit: number): number {
+    const { operator } = this;
+    const { space } = operator;
+    const [z, direction, image] = this.vectors;
+    this.precondition(r, z);
+    direction.set(z);
+    let size = space.dot(r, z);
+    const goal = tolerance ** 2 * size;
+    for (let iteration = 0; ; iteration++) {
+      if (!Number.isFinite(size)) return Infinity;
+      if (size <= goal) return iteration;
+      if (iteration === limit) return Infinity;
+      operator.apply(direction, image);
+      const energy = space.dot(direction, image);
+      if (!(energy > 0)) return Infinity;
+      const step = size / energy;
+      for (let i = 0; i < x.length; i++) {
+        x[i]! += step * direction[i]!;
+        r[i]! -= step * image[i]!;
+      }
+      this.precondition(r, z);
+      size = space.dot(r, z);
+      const turn = space.dot(z, image) / energy;
+      for (let i = 0; i < x.length; i++) direction[i] = z[i]! - turn * direction[i]!;
+    }
+  }
+}

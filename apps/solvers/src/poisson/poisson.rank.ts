@@ -1,0 +1,84 @@
+import { freemem } from 'node:os';
+import { InputError, TimeSeries, readMesh, writeMesh, type Communicator } from '@coppice/facade';
+import { formatCount } from '../common/report.js';
+import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
+import { builtInProblem } from './cases.js';
+import type { Problem } from './problem.js';
+import type { ProblemOptions, Settings } from './settings.js';
+import { userProblem } from './user-problem.js';
+
+export interface Input extends Settings, ProblemOptions {
+  /** A `.pvd` file gets every step, and any other the last. */
+  readonly output: readonly string[];
+  readonly mpi?: boolean | undefined;
+}
+
+export interface Report {
+  readonly problem: string;
+  readonly dimension: number;
+  readonly order: number;
+  readonly ranks: number;
+  /** Whether the steps' errors are measured, or only estimated. */
+  readonly errorIsExact: boolean;
+  readonly steps: readonly Step[];
+}
+
+/** Refuses a run that would outgrow the free memory. Threads share it; each MPI process is taken to have its own. */
+function checkMemory(problem: Problem, input: Input, communicator: Communicator): void {
+  const { treeCount, dimension } = problem.mesh;
+  const level = firstLevel(problem, input);
+  const first = treeCount * (input.order * 2 ** level) ** dimension;
+  const limited = input.steps !== undefined || input.targetError !== undefined;
+  const unknowns = limited ? first : Math.max(first, input.maxUnknowns);
+  const needed = unknowns * (dimension === 3 ? 4000 : 1200);
+  const here = Math.min(freemem(), process.constrainedMemory() || Infinity);
+  const free = communicator.allReduce(Float64Array.of(here), input.mpi ? 'sum' : 'min')[0]!;
+  if (needed <= free) return;
+  const cause = unknowns === first ? `Level ${level}` : `--max-unknowns ${input.maxUnknowns}`;
+  const gigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(2))} GB`;
+  throw new InputError(
+    `${cause} needs about ${gigabytes(needed)} of memory, but ${gigabytes(free)} are free. Lower it.`,
+  );
+}
+
+function fieldsOf({ space, u, indicators }: State) {
+  return [
+    { name: 'u', values: u, nodes: space.nodes },
+    { name: 'estimate', values: indicators },
+  ];
+}
+
+/** What every rank runs. */
+export default async function run(
+  communicator: Communicator,
+  input: Input,
+  report: (line: string) => void,
+): Promise<Report> {
+  const problem =
+    input.mesh === undefined
+      ? builtInProblem(input.case ?? 'lshape', input.shape)
+      : userProblem(input.mesh, await readMesh(input.mesh), input);
+  checkMemory(problem, input, communicator);
+  const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
+  const series = input.output.filter(isSeries).map((path) => new TimeSeries(path));
+  const steps: Step[] = [];
+  let last: State | undefined;
+  report('solving on the first mesh');
+  for (last of solveAdaptively(problem, input, communicator)) {
+    for (const each of series) await each.write(steps.length, last.space.cells, { fields: fieldsOf(last) });
+    const { unknowns, error } = last.step;
+    report(`step ${steps.length}: ${formatCount(unknowns)} unknowns, error ${error.toExponential(2)}`);
+    steps.push(last.step);
+  }
+  for (const path of input.output) {
+    if (!isSeries(path)) await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!) });
+  }
+  return {
+    problem: problem.name,
+    dimension: problem.mesh.dimension,
+    order: input.order,
+    ranks: communicator.size,
+    errorIsExact: (problem.exactGradient ?? problem.exactEnergy) !== undefined,
+    steps,
+  };
+}
