@@ -1,16 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { CommanderError } from 'commander';
+import { printNote } from './print.js';
 
 /** A launcher ends all processes when one fails, so the silent ones let the first speak before they go. */
 const HEAD_START_MS = 1000;
 
 /** The command did its work, and what it checked is at fault. Exit code 1, without a stack trace. */
 export class CheckFailure extends Error {}
-
-/** Text from a file must not steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
 
 async function describe(error: unknown): Promise<{ code: number; message: string }> {
   if (error instanceof CommanderError) {
@@ -31,7 +27,7 @@ async function describe(error: unknown): Promise<{ code: number; message: string
 export async function reportFailure(error: unknown, isUnderMpi: boolean): Promise<number> {
   const { code, message } = await describe(error);
   const speaks = !isUnderMpi || (await import('@coppice/facade')).isLeadProcess();
-  if (speaks) process.stderr.write(`coppice: ${printable(message)}\n`);
+  if (speaks) printNote(message);
   else await setTimeout(HEAD_START_MS);
   return code;
 }

@@ -11,6 +11,16 @@ interface Entry {
 
 const COMMANDS: readonly Entry[] = [
   {
+    name: 'schemes',
+    summary: 'list, check or draw the schemes and transitions',
+    load: async () => (await import('./schemes/command.js')).addSchemesCommand,
+  },
+  {
+    name: 'new-scheme',
+    summary: 'write a plugin package to start from',
+    load: async () => (await import('./new-scheme/command.js')).addNewSchemeCommand,
+  },
+  {
     name: 'solve',
     summary: 'run a reference solver',
     load: async () => {

@@ -1,0 +1,62 @@
+import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
+import { InputError, SHAPES, type ShapeName } from '@coppice/facade';
+import type { Command } from 'commander';
+import { oneOf } from '../options.js';
+import { checkFolder } from '../output-paths.js';
+import { boundBy } from '../plugins/load.js';
+import { print } from '../print.js';
+import { meshFor, pluginFiles } from './templates.js';
+
+const SHAPE_NAMES = SHAPES.filter(({ dimension }) => dimension > 0).map(({ name }) => name);
+
+/** The folder appears whole or not at all. */
+function writeFolder(folder: string, files: Readonly<Record<string, string>>): void {
+  const scratch = mkdtempSync(join(dirname(folder), '.coppice-'));
+  try {
+    mkdirSync(join(scratch, 'draft'));
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(scratch, 'draft', name), text);
+    renameSync(join(scratch, 'draft'), folder);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+function newScheme(path: string, options: { readonly shape?: ShapeName }): void {
+  const name = basename(path);
+  if (!/^[a-z0-9][a-z0-9._-]{0,99}$/.test(name)) {
+    const rule = 'up to 100 small letters, digits and hyphens, as in quad-spiral';
+    throw new InputError(`"${name}" cannot name a scheme and its package. Use ${rule}.`);
+  }
+  const { schemes } = boundBy([]);
+  if (['coppice', 'node_modules', ...schemes.map((scheme) => scheme.name)].includes(name)) {
+    throw new InputError(`The name "${name}" is taken. Choose another.`);
+  }
+  const folder = join(dirname(path), name);
+  checkFolder(dirname(folder), folder);
+  if (lstatSync(folder, { throwIfNoEntry: false })) {
+    throw new InputError(`${folder} exists already. Choose another name, or move it away.`);
+  }
+  const shape = options.shape ?? SHAPE_NAMES.find((each) => name.split('-').includes(each)) ?? 'quad';
+  const model = schemes.find((scheme) => scheme.shape.name === shape)!;
+  writeFolder(folder, pluginFiles(name, model));
+
+  const plugin = isAbsolute(folder) || folder.startsWith('..') ? folder : `./${normalize(folder)}`;
+  print(`Wrote the ${shape} scheme ${name} to ${plugin}. Its rule is in index.js. Next:
+
+  npm test --prefix ${plugin}
+  npx coppice refine ${meshFor(model.shape)} --plugin ${plugin} --scheme ${name} --level 3`);
+}
+
+export function addNewSchemeCommand(program: Command): void {
+  program
+    .command('new-scheme')
+    .description('Write a plugin package with a working scheme and its test, in a new folder.')
+    .argument('<name>', 'of the scheme, the package and the folder, such as quad-spiral')
+    .option(
+      '--shape <shape>',
+      `${SHAPE_NAMES.join(', ')} (default: the one in the name, else quad)`,
+      oneOf('--shape', SHAPE_NAMES),
+    )
+    .action(newScheme);
+}

@@ -1,0 +1,53 @@
+const ERASE_LINE = '\r\u001B[K';
+
+/** Text from a file must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+export function printJson(report: unknown): void {
+  process.stdout.write(`${JSON.stringify(report, undefined, 2)}\n`);
+}
+
+/** A remark beside the report. It goes to standard error, so that `--json` stays pure. */
+export function printNote(text: string): void {
+  process.stderr.write(`coppice: ${printable(text)}\n`);
+}
+
+/** A whole number with commas between its thousands. */
+export function formatCount(count: number): string {
+  if (count >= 1e15) return count.toExponential(1).replace('+', '');
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** Such as "hex 2,240, pyramid 576". */
+export function formatCounts(counts: Readonly<Partial<Record<string, number>>>): string {
+  return Object.entries(counts)
+    .map(([name, count]) => `${formatCount(count!)} ${name}`)
+    .join(', ');
+}
+
+export function rounded(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** What the measure of a mesh is called, by its dimension. */
+export const MEASURES = ['count', 'length', 'area', 'volume'] as const;
+
+/** Rows as columns that are flush left. */
+export function formatTable(rows: readonly (readonly string[])[]): string {
+  const width = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
+  const widths = (rows[0] ?? []).map((_, column) => width(column));
+  const line = (row: readonly string[]): string => row.map((text, i) => text.padEnd(widths[i] ?? 0)).join('  ');
+  return rows.map((row) => line(row).trimEnd()).join('\n');
+}
+
+/** Writes over the last line of progress. It stays silent unless standard error is a terminal. */
+export function showProgress(text: string): void {
+  // A line that wraps could not be erased.
+  if (process.stderr.isTTY) process.stderr.write(ERASE_LINE + text.slice(0, (process.stderr.columns || 80) - 1));
+}

@@ -1,0 +1,49 @@
+import type { Bound } from '../plugins/load.js';
+import { formatTable } from '../print.js';
+
+/** The report of `coppice schemes`. */
+export interface Listing {
+  readonly schemes: readonly {
+    readonly name: string;
+    readonly shape: string;
+    readonly dimension: number;
+    /** Of the root. */
+    readonly children: number;
+    readonly types: number;
+    readonly splits: readonly number[];
+    /** Whether trees of its shape get it when no other is asked for. */
+    readonly default: boolean;
+  }[];
+  readonly transitions: readonly { readonly name: string; readonly balance: string }[];
+}
+
+export function listingOf({ schemes, transitions }: Bound, all: Bound): Listing {
+  return {
+    schemes: schemes
+      .toSorted((a, b) => a.shape.id - b.shape.id)
+      .map(({ name, shape, rule }) => ({
+        name,
+        shape: shape.name,
+        dimension: shape.dimension,
+        children: rule.children[rule.rootType]!.length,
+        types: rule.types.length,
+        splits: rule.splits.slice(0, shape.dimension),
+        // The container binds the default schemes first.
+        default: all.schemes.find((other) => other.shape.id === shape.id)!.name === name,
+      })),
+    transitions: transitions.map(({ name, hanging }) => ({ name, balance: hanging })),
+  };
+}
+
+export function describeListing({ schemes, transitions }: Listing): string {
+  const schemeRows = schemes.map(({ name, shape, splits, children, types, default: isDefault }) =>
+    [name, shape, splits.join('x'), children, types, isDefault ? 'default' : ''].map(String),
+  );
+  return [
+    [['scheme', 'shape', 'splits', 'children', 'types', ''], ...schemeRows],
+    [['transition', 'needs balance'], ...transitions.map(({ name, balance }) => [name, balance])],
+  ]
+    .filter((rows) => rows.length > 1)
+    .map(formatTable)
+    .join('\n\n');
+}
