@@ -36,3 +36,5 @@ export { sharedRuns, type LeafRun } from './transition/leaf-run.js';
 export { withPeriodicSides, type PeriodicMap } from './geometry/periodic-sides.js';
 export { inspectMesh, type MeshReport } from './inspect/inspect-mesh.js';
 export type { MeshProblem } from './inspect/problems.js';
+/** @internal */
+export { periodicSideIn } from './cells/periodic-side.js';

@@ -10,6 +10,8 @@ export interface PeriodicJoin {
   readonly use: number;
   readonly imageUse: number;
   readonly map: ReadonlyMap<number, number>;
+  /** The place of that map in the mesh's data. */
+  readonly mapIndex: number;
 }
 
 /** Pairs up the boundary faces that the mesh's periodic maps take to each other. */
@@ -18,7 +20,7 @@ export function findJoins(data: MeshData, faces: EntityMatcher): PeriodicJoin[] 
   const joins: PeriodicJoin[] = [];
   const joined = new Uint8Array(set.count);
   const vertices = new Int32Array(4);
-  for (const pairs of data.periodic ?? []) {
+  for (const [mapIndex, pairs] of (data.periodic ?? []).entries()) {
     const map = new Map<number, number>();
     for (let i = 0; i < pairs.length; i += 2) map.set(pairs[i]!, pairs[i + 1]!);
     for (let face = 0; face < set.count; face++) {
@@ -30,7 +32,7 @@ export function findJoins(data: MeshData, faces: EntityMatcher): PeriodicJoin[] 
       const image = mapped === count ? faces.find(vertices, count) : -1;
       if (image < 0 || image === face || set.starSize(image) !== 1 || joined[image]) continue;
       joined[face] = joined[image] = 1;
-      joins.push({ use, imageUse: set.starUses[set.starStart[image]!]!, map });
+      joins.push({ use, imageUse: set.starUses[set.starStart[image]!]!, map, mapIndex });
     }
   }
   return joins;
