@@ -1,0 +1,131 @@
+// What the page and its worker tell each other. Each request holds all that its answer depends on, so the page can end
+// a busy worker and start another at any time.
+import type { Adjacency, ShapeName } from '@coppice/facade/browser';
+
+export type Point = readonly [x: number, y: number, z: number];
+
+/** A built-in mesh, or files of which the first is the mesh. */
+export interface Source {
+  /** Tells one loading from the next. */
+  readonly id: number;
+  /** What the command line calls it. */
+  readonly argument: string;
+  readonly files?: readonly { readonly path: string; readonly content: Blob }[];
+}
+
+/** An element that was clicked: its tree, then the child ids from the root. */
+export type Click = readonly [tree: number, ...path: number[]];
+
+/** How the forest is made. The names are those of `coppice refine`. */
+export interface Recipe {
+  readonly source: Source;
+  /** Empty for the default schemes. */
+  readonly scheme: string;
+  readonly level: number;
+  /** Empty for no refinement. */
+  readonly where: string;
+  readonly maxLevel: number;
+  readonly clicks: readonly Click[];
+  readonly balance: Adjacency | 'none' | 'auto';
+  readonly transition: string;
+  readonly parts: number;
+}
+
+/** Keeps the cells whose centres lie below a plane, or above it. */
+export interface Cut {
+  /** Of unit length. */
+  readonly normal: Point;
+  /** From 0 to 1 across the mesh. */
+  readonly at: number;
+  readonly flip: boolean;
+}
+
+/** How the forest is shown. */
+export interface View {
+  /** The `id` of a colouring. */
+  readonly colour: string;
+  /** The keys of the legend's entries whose cells are left out. */
+  readonly hidden: readonly number[];
+  readonly cut?: Cut;
+  /** Whether cells stand apart, so that their inner faces show. */
+  readonly apart: boolean;
+  readonly curve: boolean;
+}
+
+/** Faces to draw, four vertices each, in a space where the mesh fills the unit ball. A triangle repeats its last. */
+export interface Surface {
+  readonly positions: Float32Array;
+  /** Per vertex, the centre of its cell. */
+  readonly centres: Float32Array;
+  /** Per vertex: red, green, blue, and its corner (0 to 3 in a quad, in z-order; 4 to 6 in a triangle). */
+  readonly paints: Uint8Array;
+  readonly triangles: Uint32Array;
+  /** Per face, its cell. */
+  readonly cells: Int32Array;
+}
+
+export interface LegendEntry {
+  readonly key: number;
+  readonly label: string;
+  readonly colour: number;
+  readonly count: number;
+}
+
+export type Legend =
+  | { readonly title: string; readonly entries: readonly LegendEntry[]; readonly canHide: boolean }
+  | { readonly title: string; readonly min: number; readonly max: number };
+
+export interface Choice {
+  readonly id: string;
+  readonly label: string;
+}
+
+/** What does not change with the view. */
+export interface Summary {
+  readonly dimension: number;
+  readonly trees: number;
+  readonly leaves: number;
+  readonly cells: number;
+  readonly subelements: number;
+  readonly seconds: number;
+  /** Half the extent of the mesh along each axis. */
+  readonly halves: Point;
+  readonly schemes: readonly string[];
+  readonly groups: readonly string[];
+  readonly colourings: readonly Choice[];
+  readonly command: string;
+  /** What the command leaves out, if anything. */
+  readonly commandNote: string;
+}
+
+export interface Picture {
+  readonly summary: Summary;
+  readonly surface: Surface;
+  /** The colouring that was asked for, or the default if this mesh has no such one. */
+  readonly colour: string;
+  readonly legend: Legend;
+  /** The ends of each piece of the curve, and a colour for each end. */
+  readonly curve?: { readonly positions: Float32Array; readonly colours: Float32Array };
+  readonly note: string;
+}
+
+export interface CellReport {
+  readonly index: number;
+  readonly shape: ShapeName;
+  readonly click: Click;
+  readonly facts: readonly (readonly [name: string, value: string])[];
+  /** By face. A face without cells lies on the boundary. */
+  readonly neighbours: readonly {
+    readonly cells: readonly { readonly index: number; readonly shape: ShapeName; readonly level: number }[];
+  }[];
+  readonly own: Surface;
+  readonly around: Surface;
+  /** For a subelement: all cells of its leaf, and a ball that holds them. */
+  readonly group?: { readonly surface: Surface; readonly middle: Point; readonly radius: number };
+}
+
+export interface Services {
+  show(recipe: Recipe, view: View): Promise<Picture>;
+  inspect(recipe: Recipe, index: number): Promise<CellReport>;
+  save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob>;
+}
