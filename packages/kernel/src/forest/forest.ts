@@ -5,13 +5,13 @@ import { CellMesh, type CellMarks, type CellTest } from '../cells/cell-mesh.js';
 import type { Face } from '../cells/face.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
+import { balanceOnParts } from '../mesh-parts/balance-on-parts.js';
 import { SERIAL, type Communicator } from '../ranks/communicator.js';
 import { makeTransition } from '../transition/make-transition.js';
 import type { TransitionMesh } from '../transition/transition-mesh.js';
 import type { AdaptOptions, Vote } from './adapt.js';
 import { adaptLeaves } from './adapt-leaves.js';
 import { contactDimension } from './adjacency.js';
-import { balanceLeaves } from './balance.js';
 import { FaceWalk } from './face-walk.js';
 import { GhostLeaves } from './ghost-leaves.js';
 import { LeafIndex, type Neighbour } from './leaf-index.js';
@@ -76,7 +76,7 @@ export class Forest extends CellMesh {
   balance(across: Adjacency = 'face'): Forest {
     const dimension = contactDimension(across, this.mesh.dimension);
     if (dimension >= this.balancedFrom) return this;
-    const leaves = balanceLeaves(this.leaves, dimension);
+    const leaves = balanceOnParts(this.leaves, dimension);
     if (leaves.offsets.at(-1) !== this.globalLeafCount) return new Forest(leaves, dimension);
     this.balancedFrom = dimension;
     return this;

@@ -39,6 +39,8 @@ export class Overlay {
     private readonly target: Leaves,
   ) {
     if (!source.mesh.isSameAs(target.mesh)) throw new InputError('The two forests must stand on one coarse mesh.');
+    if (source.communicator.size !== target.communicator.size || source.communicator.rank !== target.communicator.rank)
+      throw new InputError('The two forests must lie on the same ranks. Make both with one communicator.');
     this.runs = overlappingRuns(source, target);
     this.sourceLevels = this.fetch(source.levels);
     this.sourceCount = this.sourceLevels.length;

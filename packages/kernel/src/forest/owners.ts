@@ -1,3 +1,5 @@
+import { MAX_LEVEL } from '@coppice/scheme';
+import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Leaves } from './leaves.js';
 import { compareMarkers, type Marker } from './markers.js';
 
@@ -12,10 +14,25 @@ function lastRankWhere(markers: readonly Marker[], test: (marker: Marker) => boo
   return low;
 }
 
-/** The non-empty ranks from the owner of an element's first descendant to that of its last. It needs only the markers. */
-export function ownersOf({ mesh, markers, offsets }: Leaves, tree: number, path: readonly number[]): number[] {
+/** In a tree that this rank does not hold, the path must fit a root of one of the mesh's schemes. */
+function checkElement(mesh: CoarseMesh, tree: number, path: readonly number[]): void {
   if (!Number.isInteger(tree) || tree < 0 || tree >= mesh.treeCount)
     throw new RangeError(`The mesh has no tree ${tree}`);
+  const { rootTypes, childCount, firstSlot, slotType } = mesh.tables;
+  const fits = (type: number): boolean =>
+    path.every((child) => {
+      const exists = Number.isInteger(child) && child >= 0 && child < childCount[type]!;
+      type = slotType[firstSlot[type]! + child]!;
+      return exists;
+    });
+  const known = mesh.treeTypes[mesh.localTree(tree)];
+  if (path.length > MAX_LEVEL || !(known === undefined ? rootTypes.some(fits) : fits(known)))
+    throw new RangeError(`Tree ${tree} has no element with the path [${path.join(', ')}]`);
+}
+
+/** The non-empty ranks from the owner of an element's first descendant to that of its last. It needs only the markers. */
+export function ownersOf({ mesh, markers, offsets }: Leaves, tree: number, path: readonly number[]): number[] {
+  checkElement(mesh, tree, path);
   const start = { tree, path: Uint8Array.from(path.slice(0, path.findLastIndex((child) => child > 0) + 1)) };
   // No child id is this large, so it stands for the element's end.
   const end = { tree, path: Uint8Array.from([...path, 0xff]) };

@@ -6,19 +6,28 @@ import { checkCount, startWalk, type Leaves } from './leaves.js';
 import { decodeMarkers, encodeMarkers, gatherOffsets, markerOf, type Marker } from './markers.js';
 import { equalOffsets } from './uniform.js';
 
+/** Past this sum, weights are scaled down by a power of two, so that no sum or product overflows. */
+const HUGE = 2 ** 900;
+
 /** Rank p starts at the first leaf whose exclusive prefix sum is at least p W / P. */
-function weightedOffsets({ communicator, levels, offsets }: Leaves, weights: ArrayLike<number>): Float64Array {
+function weightedOffsets(leaves: Leaves, weights: ArrayLike<number>): Float64Array {
+  const { communicator, levels, offsets } = leaves;
   checkCount('weights', weights.length, levels.length);
   const { rank, size } = communicator;
   let own = 0;
   for (let leaf = 0; leaf < weights.length; leaf++) {
     const weight = weights[leaf]!;
     if (!(weight >= 0 && weight < Infinity))
-      throw new InputError(`Leaf ${leaf} has the weight ${weight}. Give 0 or more.`);
+      throw new InputError(`Leaf ${offsets[rank]! + leaf} has the weight ${weight}. Give a finite number, 0 or more.`);
     own += weight;
   }
   const sums = gatherOffsets(communicator, own);
   if (sums[size] === 0) return equalOffsets(offsets[size]!, size);
+  if (sums[size]! > HUGE)
+    return weightedOffsets(
+      leaves,
+      Float64Array.from(weights, (weight) => weight / HUGE),
+    );
   // Each rank counts its leaves that lie before each cut.
   const before = new Float64Array(size + 1);
   for (let cut = 0, leaf = 0, sum = sums[rank]!; cut < size; cut++) {

@@ -26,6 +26,12 @@ function pieceOf({ vertexNumbers: given, ...data }: MeshShare, firstTree: number
     const cause = `the ranks cannot tell which vertices they share`;
     throw meshError(data, cause, `Give "vertexNumbers": a global number, 0 or more, for each of the ${count} vertices`);
   }
+  if (data.periodic?.some((pairs) => pairs.length % 2 === 1 || pairs.some((number) => number < 0)))
+    throw meshError(
+      data,
+      'a periodic map is no list of pairs of vertex numbers',
+      'Give each vertex and then its image',
+    );
   const vertexNumbers = given === undefined ? sequence(0, count) : Int32Array.from(given);
   const { dimension } = SHAPES[data.shapes[0]!]!;
   // Whether a rank lists the sizes of a group's faces must not matter.
@@ -116,6 +122,8 @@ export function distributeCoarseMesh(
   const vertexClasses = periodicClasses(given.vertexNumbers, periodic);
   const sorted = mergePieces([{ ...given, treeTypes, vertexClasses, data: { ...given.data, periodic } }]);
   const own = selectTrees(sorted, sequence(0, count));
+  // Two vertices with one number have become one, which may have collapsed a cell.
+  if (count > 0) checkMeshData(meshDataOf(own));
 
   const piece = isAlone ? own : withRings(communicator, own);
   const flat = isFlat(communicator.allReduce(thickness(own.data, own.dimension), 'min'));
