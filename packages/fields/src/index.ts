@@ -13,3 +13,11 @@ export {
 } from './markers/markers.js';
 export type { MarkOptions } from './markers/marking.js';
 export { transfer, type TransferOptions } from './transfer/transfer.js';
+export { gradientIndicator } from './indicators/gradient.js';
+export { hessianIndicator } from './indicators/hessian.js';
+export { jumpIndicator } from './indicators/jump.js';
+export { loehnerIndicator } from './indicators/loehner.js';
+export type { IndicatorOptions } from './indicators/per-component.js';
+export { recoveryIndicator } from './indicators/recovery.js';
+export { adaptToField, type AdaptToFieldOptions } from './input/adapt-to-field.js';
+export { meshField, meshFields } from './input/mesh-fields.js';

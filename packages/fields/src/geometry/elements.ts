@@ -21,11 +21,11 @@ export class Element {
     return gaussSamples(cell.shapeId, order);
   }
 
-  /** Sets `gradient`, and returns the volume that a Gauss point stands for. */
-  visit(cell: Cell, sample: Sample): number {
+  /** Sets `gradient`, and returns the volume per unit of the reference shape's at that point. */
+  measureAt(cell: Cell, sample: Sample): number {
     this.map.moveTo(cell.shapeId, cell.corners, sample.cornerSlopes);
     this.map.gradient(this.values, sample.values.length, sample.slopes, this.gradient);
-    return sample.weight * this.map.measure;
+    return this.map.measure;
   }
 
   valueAt({ values: weights }: Sample): number {
@@ -44,7 +44,7 @@ export function cellMeans(field: NodeField): { means: Float64Array; slopes: Floa
     const { index } = cell;
     let volume = 0;
     for (const sample of element.load(cell)) {
-      const share = element.visit(cell, sample);
+      const share = sample.weight * element.measureAt(cell, sample);
       volume += share;
       means[index]! += share * (element.valueAt(sample) - element.values[0]!);
       for (let axis = 0; axis < 3; axis++) slopes[3 * index + axis]! += share * element.gradient[axis]!;

@@ -1,6 +1,7 @@
 import type { Adjacency } from '@coppice/scheme';
 import type { CellMesh, TransitionMesh } from '@coppice/kernel';
-import { Marking, checkOption, type MarkOptions } from './marking.js';
+import { checkOption } from '../options.js';
+import { Marking, type MarkOptions } from './marking.js';
 import { selectLargest } from './select.js';
 
 const MAX_TRIALS = 40;

@@ -1,6 +1,7 @@
 import type { CellMesh } from '@coppice/kernel';
 import { largestMagnitude, reproducibleSum } from '../sums.js';
-import { Marking, checkOption, type MarkOptions } from './marking.js';
+import { checkOption } from '../options.js';
+import { Marking, type MarkOptions } from './marking.js';
 import { selectLargest } from './select.js';
 
 /** Shares of a sum are counted in this many parts, so that they add up exactly. */

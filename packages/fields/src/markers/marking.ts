@@ -1,6 +1,7 @@
 import type { CellMesh } from '@coppice/kernel';
 import { InputError, MAX_LEVEL } from '@coppice/scheme';
 import { linksOf } from '../gradients/links.js';
+import { checkOption } from '../options.js';
 
 const MAX_BUFFER = 1000;
 
@@ -15,13 +16,6 @@ export interface MarkOptions {
    * are marked to refine if they are coarser than that cell will be, and never coarsened below it. 0 by default.
    */
   readonly buffer?: number;
-}
-
-/** Returns the value of an option that must be a number in a range. */
-export function checkOption(name: string, value: number, low: number, high: number, whole: boolean = false): number {
-  if (typeof value === 'number' && value >= low && value <= high && (!whole || Number.isInteger(value))) return value;
-  const range = high < Infinity ? ` from ${low} to ${high}` : low > -Infinity ? `, ${low} or more` : '';
-  throw new InputError(`${name} must be a ${whole ? 'whole ' : ''}number${range}, not ${value}.`);
 }
 
 /** The checked input of a marker, and the last step of all: levels and buffer. */

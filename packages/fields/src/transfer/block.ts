@@ -36,18 +36,17 @@ export class BlockSide {
     return volume;
   }
 
-  /** Measures the centroids from the centre of mass of the cells that have no twin. */
-  centre(): void {
-    const { centroids, volumes, twins, count } = this;
-    const volume = this.openVolume();
+  /** Measures the centroids from the centre of mass of one side's cells that have no twin. */
+  centreOn(side: BlockSide): void {
+    const { centroids, count } = this;
+    const volume = side.openVolume();
     for (let axis = 0; axis < 3; axis++) {
+      // Two steps, so that a small block far from the origin keeps its digits.
       const origin = centroids[axis]!;
       let moment = 0;
-      for (let i = 0; i < count; i++) {
-        centroids[3 * i + axis]! -= origin;
-        if (twins[i]! < 0) moment += volumes[i]! * centroids[3 * i + axis]!;
-      }
-      for (let i = 0; i < count; i++) centroids[3 * i + axis]! -= moment / volume;
+      for (let i = 0; i < side.count; i++)
+        if (side.twins[i]! < 0) moment += side.volumes[i]! * (side.centroids[3 * i + axis]! - origin);
+      for (let i = 0; i < count; i++) centroids[3 * i + axis] = centroids[3 * i + axis]! - origin - moment / volume;
     }
   }
 

@@ -12,6 +12,9 @@ export interface CellRule {
   readonly conservative: boolean;
 }
 
+/** The fewest new cells for which a block needs a slope. To keep the integral, a lone cell must take the mean. */
+const fewestTilted = ({ conservative }: CellRule): number => (conservative ? 2 : 1);
+
 /** One field on its way, in the numbering of the runs. */
 interface Cargo {
   readonly components: number;
@@ -35,7 +38,7 @@ class CellTransfer implements BlockVisitor {
     private readonly dimension: number,
     transitioned: boolean,
   ) {
-    this.source = new BlockSide(transitioned);
+    this.source = new BlockSide(transitioned || (rule.linear && !rule.conservative));
     this.target = new BlockSide(transitioned || rule.linear);
   }
 
@@ -61,13 +64,13 @@ class CellTransfer implements BlockVisitor {
       for (let i = 0; i < target.count; i++)
         if (target.twins[i]! >= 0) this.keep(source.first + target.twins[i]!, target.first + i, 1);
     }
-    const tilted = this.rule.linear && target.count > 1;
+    const tilted = this.rule.linear && target.count >= fewestTilted(this.rule);
     this.sourceVolume = source.openVolume();
     if (this.sourceVolume > 0) {
-      // On a curved mesh, children do not fill their parent.
+      // Children do not fill a curved parent, nor subelements a leaf whose warped face they cut into triangles.
       const ratio = this.sourceVolume / target.openVolume();
       this.scale = this.rule.conservative && Math.abs(ratio - 1) > ROUNDING ? ratio : 1;
-      if (tilted) target.centre();
+      if (tilted) target.centreOn(this.rule.conservative ? target : source);
       for (const cargo of this.cargoes) {
         for (let component = 0; component < cargo.components; component++) {
           if (tilted) this.tilt(cargo, component);
@@ -143,7 +146,7 @@ class CellTransfer implements BlockVisitor {
 /** Moves fields that share their cells. Each block is worked out on one rank, so the ranks leave no trace. Collective. */
 export function transferCellFields(fields: readonly CellField[], cells: CellMesh, rule: CellRule): CellField[] {
   const [source, target] = sharedRuns(fields[0]!.cells, cells, true);
-  const slopes = rule.linear ? findSlopes(fields, source, target) : [];
+  const slopes = rule.linear ? findSlopes(fields, source, target, fewestTilted(rule)) : [];
   const cargoes = fields.map(({ components, values }, i) => ({
     components,
     from: source.fetch(values),

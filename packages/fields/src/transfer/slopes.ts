@@ -5,8 +5,8 @@ import { leastSquaresFor } from '../gradients/least-squares.js';
 /** The numbers per component: x, y, z of the gradient, then the least and the greatest value of the cell and its neighbours. */
 export const SLOPE_SIZE = 5;
 
-/** Flags the source cells of the blocks that have several target cells. Only they need a slope. */
-function flagSpreading(source: LeafRun, target: LeafRun): Uint8Array {
+/** Flags the source cells of the blocks that have at least `fewest` target cells. */
+function flagSpreading(source: LeafRun, target: LeafRun, fewest: number): Uint8Array {
   const flags = new Uint8Array(source.cellCount);
   let [sources, targets, end] = [0, 0, 0];
   walkBlocks(source, target, {
@@ -17,7 +17,7 @@ function flagSpreading(source: LeafRun, target: LeafRun): Uint8Array {
     },
     addTarget: () => void targets++,
     finish() {
-      if (targets > 1) for (let cell = end - sources; cell < end; cell++) flags[cell] = 1;
+      if (targets >= fewest) for (let cell = end - sources; cell < end; cell++) flags[cell] = 1;
       sources = targets = 0;
     },
   });
@@ -25,8 +25,13 @@ function flagSpreading(source: LeafRun, target: LeafRun): Uint8Array {
 }
 
 /** For each field, the slopes of the source cells that need one, in the order of the run. Collective. */
-export function findSlopes(fields: readonly CellField[], source: LeafRun, target: LeafRun): Float64Array[] {
-  const flags = source.giveBack(flagSpreading(source, target));
+export function findSlopes(
+  fields: readonly CellField[],
+  source: LeafRun,
+  target: LeafRun,
+  fewest: number,
+): Float64Array[] {
+  const flags = source.giveBack(flagSpreading(source, target, fewest));
   let flagged = 0;
   for (let cell = 0; cell < flags.length; cell++) flagged += flags[cell]!;
   const fit = leastSquaresFor(source.cells, flags);

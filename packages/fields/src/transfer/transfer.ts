@@ -11,8 +11,8 @@ export interface TransferOptions {
   /** Whether 'linear' keeps new values within those of the old cells and their face neighbours; true by default. */
   readonly limiter?: boolean;
   /**
-   * It matters only where refining changes the volume, as on a curved mesh. True, the default, keeps the integral. False
-   * keeps constants and bounds.
+   * It matters only where the volume changes: on a curved mesh, or where a transition cuts a warped face. True, the
+   * default, keeps the integral there. False keeps constants, bounds and linear fields.
    */
   readonly conservative?: boolean;
 }

@@ -1,0 +1,104 @@
+import type { Forest } from '@coppice/kernel';
+import { InputError, MAX_LEVEL, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import { cellField, cellsOf, type CellField, type Field } from '../field.js';
+import { dot } from '../geometry/element-map.js';
+import { gradients } from '../gradients/gradients.js';
+import { curvatures } from '../indicators/hessian.js';
+import { perComponent, sideOf, sides, type IndicatorOptions } from '../indicators/per-component.js';
+import { searchMarks } from '../markers/count.js';
+import { Marking } from '../markers/marking.js';
+import { checkOption } from '../options.js';
+import { largestMagnitude } from '../sums.js';
+import { transfer } from '../transfer/transfer.js';
+import { meshField } from './mesh-fields.js';
+
+/** The most cells that one rank can have. */
+const MOST_CELLS = 1e9;
+/** Densities are raised to this share of the largest, so that where the field is flat, large cells split first. */
+const FLOOR = 1e-6;
+
+/** The aim of `adaptToField`. */
+export interface AdaptToFieldOptions extends IndicatorOptions {
+  /** The number of cells on all ranks, with balance and transition. */
+  readonly targetCells: number;
+  /** What is made small: the L2 error of linear interpolation ('hessian', the default) or of constant ('gradient'). */
+  readonly criterion?: 'hessian' | 'gradient';
+  /** No leaf is refined past this level; 30 by default. */
+  readonly maxLevel?: number;
+  /** If given, leaves may be coarsened down to this level. By default the forest is only refined. */
+  readonly minLevel?: number;
+  /** By default none, or what the transition needs. */
+  readonly balance?: Adjacency;
+  /** The transition that the caller will make of the result, so that its cells count. */
+  readonly transition?: string | TransitionScheme;
+}
+
+/** The square of what multiplies h^order |K|^(1/2) in a cell's error, scaled to at most 1. Collective. */
+function squaredDensity(field: Field, order: number, options: IndicatorOptions): CellField {
+  const cells = cellsOf(field);
+  const { communicator } = cells;
+  const finite = field.values.every(Number.isFinite);
+  if (communicator.allReduce(Float64Array.of(Number(finite)), 'min')[0] === 0)
+    throw new InputError(`The field "${field.name}" has values that are not finite, so it cannot guide refinement.`);
+  const density = perComponent(field, options, (scalar) => {
+    // Rounding in a flat field must not pass for a feature.
+    const noise = 1e-12 * largestMagnitude(communicator, scalar.values);
+    const found = order === 2 ? curvatures(scalar) : gradients(scalar);
+    return sides(cells).map((h, cell) => {
+      const size = order === 2 ? found[cell]! : Math.sqrt(dot(found, 3 * cell, found, 3 * cell));
+      return size * h ** order > noise ? size : 0;
+    });
+  });
+  const unit = largestMagnitude(communicator, density) || 1;
+  return cellField(
+    cells,
+    field.name,
+    density.map((value) => Math.max(value / unit, FLOOR) ** 2),
+  );
+}
+
+/**
+ * A forest of about `targetCells` cells that resolves a field best, dealt out evenly. A name stands for data of the coarse
+ * mesh. The error is estimated once, on the field's own cells, and the cells with the largest are split first. The count
+ * is missed only if the level limits, or the steps of a very small mesh, leave no choice. Collective.
+ */
+export function adaptToField(forest: Forest, field: Field | string, options: AdaptToFieldOptions): Forest {
+  const { communicator, mesh } = forest;
+  const { criterion = 'hessian', minLevel, balance } = options;
+  const targetCells = checkOption('targetCells', options.targetCells, 1, MOST_CELLS * communicator.size);
+  const maxLevel = checkOption('maxLevel', options.maxLevel ?? MAX_LEVEL, 0, MAX_LEVEL, true);
+  if (criterion !== 'hessian' && criterion !== 'gradient')
+    throw new InputError(`"${String(criterion)}" is no criterion. Use 'hessian' or 'gradient'.`);
+  const order = criterion === 'hessian' ? 2 : 1;
+  const scheme = options.transition === undefined ? undefined : mesh.registry.transition(options.transition);
+  const balanced = (rough: Forest): Forest => {
+    const wished = balance === undefined ? rough : rough.balance(balance);
+    return scheme === undefined ? wished : wished.balance(scheme.hanging);
+  };
+  const countOf = (trial: Forest): number => (scheme === undefined ? trial : trial.transition(scheme)).globalCellCount;
+
+  const given = typeof field === 'string' ? meshField(forest.coarsen(() => true).partition(), field) : field;
+  const density = squaredDensity(given, order, options);
+  // A child's error is at most its parent's over this, so a pass that splits all cells above that keeps their order.
+  const fall = 2 ** (order + mesh.dimension / 2);
+  let current = balanced(minLevel === undefined ? forest : forest.coarsen(() => true, { minLevel })).partition();
+  while (countOf(current) < targetCells) {
+    const { levels } = current;
+    const squares = transfer(density, current, { conservative: false }).values;
+    const errors = current.volumes().map((volume, cell) => {
+      if (levels[cell]! >= maxLevel) return 0;
+      return Math.sqrt(squares[cell]! * volume) * sideOf(volume, mesh.dimension) ** order;
+    });
+    const largest = largestMagnitude(communicator, errors);
+    if (!(largest > 0)) break;
+    const finer = balanced(current.refine(errors.map((error) => Number(error > largest / fall))));
+    if (countOf(finer) > targetCells) {
+      const marking = new Marking(current, errors, { maxLevel });
+      const step = (marks: Int8Array): Forest => balanced(marking.cells.adapt(marks));
+      const aim = { targetCells, coarsenRatio: 0 };
+      return step(searchMarks(marking, aim, (marks) => countOf(step(marks)))).partition();
+    }
+    current = finer.partition();
+  }
+  return current;
+}
