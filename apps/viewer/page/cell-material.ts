@@ -15,6 +15,7 @@ const VERTEX = /* glsl */ `
     vec2 uv = vec2(corner & 1, (corner >> 1) & 1);
     // Each component is 0 along one side of the face.
     vSides = corner < 4 ? vec4(uv, 1.0 - uv) : vec4(corner == 4, corner == 5, corner == 6, 1.0);
+    if (corner >= 8) vSides = vec4(0.5 * uv.x, 1.0, 1.0, 1.0);
     vColour = paint.rgb;
     vec4 place = modelViewMatrix * vec4(mix(position, centre, shrink) + spread * (centre - origin), 1.0);
     vPlace = place.xyz;
@@ -29,16 +30,17 @@ const FRAGMENT = /* glsl */ `
 
   void main() {
     vec3 normal = normalize(cross(normalize(dFdx(vPlace)), normalize(dFdy(vPlace))));
-    float key = max(dot(normal, normalize(vec3(-0.42, 0.62, 0.66))), 0.0);
-    vec3 lit = vColour * (vec3(0.46, 0.48, 0.55) + vec3(0.5, 0.48, 0.41) * key + 0.21 * normal.z);
+    float light = 0.62 * max(dot(normal, normalize(vec3(-0.36, 0.56, 0.75))), 0.0) + 0.38 * normal.z;
+    // Shade deepens a colour, where mere darkening would turn it grey.
+    vec3 lit = pow(vColour, vec3(mix(1.75, 0.85, light))) * mix(0.68, 1.04, light);
 
     vec4 dx = dFdx(vSides), dy = dFdy(vSides);
-    vec4 step = max(sqrt(dx * dx + dy * dy), 1e-9) * pixel;
-    vec4 away = vSides / step;
+    vec4 pace = max(sqrt(dx * dx + dy * dy), 1e-9) * pixel;
+    vec4 away = vSides / pace;
     float line = 1.0 - smoothstep(0.5 - 0.6 / pixel, 0.5 + 0.6 / pixel, min(min(away.x, away.y), min(away.z, away.w)));
     // On faces of a few pixels the lines fade, or they would blacken the picture.
-    float size = 1.0 / max(step.x, step.y);
-    line *= edges * mix(0.1, 1.0, smoothstep(1.5, 12.0, size));
+    float size = 1.0 / max(pace.x, pace.y);
+    line *= edges * mix(0.1, 1.0, smoothstep(0.5, 9.0, size));
     gl_FragColor = vec4(mix(lit, vColour * vec3(0.17, 0.2, 0.28), 0.85 * line), mix(faceOpacity, edgeOpacity, line));
   }`;
 

@@ -74,7 +74,7 @@ function wireView(viewer: Viewer, stage: Stage): void {
     wasApart = shrink > 0;
   };
   for (const id of ['shrink', 'edges']) on(id, 'input', style);
-  for (const id of ['cut-at', 'flip', 'curve']) on(id, 'input', () => viewer.redraw());
+  for (const id of ['cut-at', 'flip', 'whole', 'curve']) on(id, 'input', () => viewer.redraw());
   on('colour', 'change', () => viewer.recolour());
   on('cut', 'change', () => viewer.aimCut());
   on('fit', 'click', () => stage.fit());

@@ -1,7 +1,7 @@
 // The side panel, read as a recipe and a view, and written from them.
 import { formatCount } from '../src/engine/format.js';
 import type { Cut, Point, Recipe, Summary, View } from '../src/engine/protocol.js';
-import { byId, input, select, setChoices, term } from './dom.js';
+import { byId, element, input, select, setChoices, term } from './dom.js';
 import { MENU } from './sources.js';
 
 export type Settings = Omit<Recipe, 'source' | 'clicks'>;
@@ -57,13 +57,20 @@ export function writeSettings({ scheme, level, where, maxLevel, balance, transit
 /** `facing` is the normal of the cut "facing me". */
 export function readView(facing: Point, hidden: readonly number[]): View {
   const axis = select('cut').value;
+  const apart = input('shrink').valueAsNumber > 0;
   input('cut-at').disabled = input('flip').disabled = axis === '';
-  const cut: Cut = { normal: AXES[axis] ?? facing, at: input('cut-at').valueAsNumber, flip: input('flip').checked };
+  input('whole').disabled = axis === '' || apart;
+  const cut: Cut = {
+    normal: AXES[axis] ?? facing,
+    at: input('cut-at').valueAsNumber,
+    flip: input('flip').checked,
+    whole: input('whole').checked,
+  };
   return {
     colour: select('colour').value,
     hidden,
     cut: axis === '' ? undefined : cut,
-    apart: input('shrink').valueAsNumber > 0,
+    apart,
     curve: input('curve').checked,
   };
 }
@@ -86,7 +93,9 @@ export function showSummary(summary: Summary): void {
   setChoices(select('colour'), summary.colourings);
   const names = groups.slice(0, MOST_HINTED_GROUPS).join(', ') + (groups.length > MOST_HINTED_GROUPS ? ', …' : '');
   byId('where-hint').textContent = `Use x, y, z, h, level, tag${names === '' ? '' : ` or group("name"): ${names}`}.`;
-  byId('command').textContent = summary.command;
+  byId('command').replaceChildren(
+    ...summary.command.split(/(?<= )(--?[a-z-]+)(?= )/).map((text, i) => (i % 2 ? element('span', '', text) : text)),
+  );
   byId('command-note').textContent = summary.commandNote;
   for (const id of ['save-vtu', 'save-msh', 'save-picture', 'copy']) input(id).disabled = false;
 }

@@ -16,7 +16,7 @@ const MAX_FILE_BYTES = 2 ** 30;
 /** Of several files, one of these is the mesh and the others are its parts. */
 const MAIN_FILES = [/\.pvtu$/i, /\.ele$/i, /\.(inp|msh|vtu|vtk|mesh|su2|json|coppice)$/i];
 
-const SPHERE = 'abs(hypot(x - 1, y, z - 1) - 0.7) < 0.4 * h';
+const SPHERE = 'abs(hypot(x - 1, y, z - 1) - 0.7) < 0.6 * h';
 const CIRCLE = 'abs(hypot(x - 0.5, y - 0.5) - 0.3) < 0.6 * h';
 const BUILT_IN: Readonly<Record<string, Partial<Recipe>>> = {
   'cube:hybrid': { where: SPHERE, level: 1, maxLevel: 4 },
@@ -46,12 +46,12 @@ async function fetchFile(url: string, name: string): Promise<Blob> {
 export async function openFromMenu(name: string): Promise<Opening> {
   if (name !== EXAMPLE) return { recipe: { source: sourceOf(name), ...BUILT_IN[name] }, menuEntry: name };
   const source = sourceOf(`examples/${name}`, [{ path: name, content: await fetchFile(name, name) }]);
-  const where = 'abs(hypot(x - 2.75, y - 0.95, z - 1) - 1.55) < 0.3 * h';
+  const where = 'abs(z - 0.55 - 0.25 * sin(2 * x)) < 0.3 * h';
   return {
     recipe: { source, where, maxLevel: 2, transition: 'conforming' },
     menuEntry: name,
     colour: 'shape',
-    cut: { axis: 'y', at: 0.45, flip: true },
+    cut: { axis: 'y', at: 0.41, flip: true },
   };
 }
 

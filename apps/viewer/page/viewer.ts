@@ -132,7 +132,12 @@ export class Viewer {
   private async start({ recipe: given, colour, cut }: Opening): Promise<void> {
     const recipe: Recipe = { ...PLAIN, clicks: [], ...given };
     const normal: Point = [Number(cut?.axis === 'x'), Number(cut?.axis === 'y'), Number(cut?.axis === 'z')];
-    const view: View = { ...this.view(), colour: colour ?? '', hidden: [], cut: cut && { ...cut, normal } };
+    const view: View = {
+      ...this.view(),
+      colour: colour ?? '',
+      hidden: [],
+      cut: cut && { ...cut, normal, whole: input('whole').checked },
+    };
     const picture = await this.engine.call('show', recipe, view);
     this.clicks = this.hidden = [];
     this.accept(recipe);

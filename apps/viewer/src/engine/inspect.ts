@@ -9,8 +9,9 @@ const OWN_COLOUR = 0xff3d81;
 const NEIGHBOUR_COLOUR = 0xffc2d8;
 
 function surfaceOf({ bounds }: Model, cells: readonly Cell[], colourOf: (cell: Cell) => number): Surface {
-  const builder = new SurfaceBuilder(bounds, 6 * cells.length);
-  for (const cell of cells) builder.add(cell, ALL_FACES[cell.shapeId]!, () => colourOf(cell));
+  const colours = new Map(cells.map((cell) => [cell.index, colourOf(cell)]));
+  const builder = new SurfaceBuilder(bounds, 6 * cells.length, (index) => colours.get(index)!);
+  for (const cell of cells) builder.add(cell, ALL_FACES[cell.shapeId]!);
   return builder.finish();
 }
 

@@ -31,13 +31,15 @@ export interface Recipe {
   readonly parts: number;
 }
 
-/** Keeps the cells whose centres lie below a plane, or above it. */
+/** Keeps what lies below a plane, or above it if flipped. */
 export interface Cut {
   /** Of unit length. */
   readonly normal: Point;
   /** From 0 to 1 across the mesh. */
   readonly at: number;
   readonly flip: boolean;
+  /** Slices no cell, and keeps those whose centres are kept. Cells that stand apart are always whole. */
+  readonly whole: boolean;
 }
 
 /** How the forest is shown. */
@@ -57,7 +59,10 @@ export interface Surface {
   readonly positions: Float32Array;
   /** Per vertex, the centre of its cell. */
   readonly centres: Float32Array;
-  /** Per vertex: red, green, blue, and its corner (0 to 3 in a quad, in z-order; 4 to 6 in a triangle). */
+  /**
+   * Per vertex: red, green, blue, and its corner. That is 0 to 3 in a quad, in z-order, and 4 to 6 in a triangle. A
+   * larger polygon comes in wedges, with 8 on its rim and 9 in its middle.
+   */
   readonly paints: Uint8Array;
   readonly triangles: Uint32Array;
   /** Per face, its cell. */
