@@ -32,3 +32,13 @@ export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';
 export * from '@coppice/fields';
 export type { MeshProblem, MeshReport, PeriodicMap } from '@coppice/kernel';
 export { inspectMesh } from './meshes/inspect-mesh.js';
+export { cylinder, geometryFrom, nearSurface, sphere } from '@coppice/kernel';
+export type {
+  GeometryDescription,
+  GeometryOption,
+  GeometrySource,
+  RoundSurface,
+  SurfaceOptions,
+} from '@coppice/kernel';
+export type { LocateOptions, Locations } from '@coppice/kernel';
+export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';

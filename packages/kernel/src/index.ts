@@ -38,3 +38,13 @@ export { inspectMesh, type MeshReport } from './inspect/inspect-mesh.js';
 export type { MeshProblem } from './inspect/problems.js';
 /** @internal */
 export { periodicSideIn } from './cells/periodic-side.js';
+export { cylinder, geometryFrom, sphere, type SurfaceOptions } from './geometry/geometries.js';
+export type { GeometryDescription, GeometryOption, GeometrySource, RoundSurface } from './mesh/geometry.js';
+export type { LocateOptions, Locations } from './search/locate.js';
+export { nearSurface } from './search/near-surface.js';
+/** @internal */
+export { forestFromLevels, markersEvery } from './forest/from-levels.js';
+/** @internal */
+export type { Marker } from './forest/markers.js';
+/** @internal */
+export { joinShares, wholeOfShares } from './mesh-parts/join-shares.js';

@@ -7,6 +7,7 @@ import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import { Nodes } from '../nodes/nodes.js';
 import type { Communicator } from '../ranks/communicator.js';
 import { moveRanges, overlaps } from '../ranks/move-ranges.js';
+import type { LocateOptions, Locations } from '../search/locate.js';
 import type { Cell } from './cell.js';
 import type { Face } from './face.js';
 import { buildFaceTable, type FaceTable } from './face-table.js';
@@ -71,6 +72,11 @@ export abstract class CellMesh {
    * be balanced. With several ranks, all must have called `ghosts(across)` before. A transitioned mesh knows only 'face'.
    */
   abstract neighbours(index: number, across?: Adjacency, which?: number): Neighbour[];
+  /**
+   * Finds the cell of each point, given as x, y, z. A point that several cells share gets one of them, the same on any
+   * number of ranks. Each rank may ask alone. The first call builds an index that is then kept.
+   */
+  abstract locate(points: ArrayLike<number>, options?: LocateOptions): Locations;
   /** @internal */
   protected abstract findGhosts(adjacency: Adjacency): Ghosts;
 

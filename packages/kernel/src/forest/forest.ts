@@ -7,6 +7,7 @@ import { Ghosts } from '../cells/ghosts.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import { balanceOnParts } from '../mesh-parts/balance-on-parts.js';
 import { SERIAL, type Communicator } from '../ranks/communicator.js';
+import { locatePoints, type LocateOptions, type Locations } from '../search/locate.js';
 import { makeTransition } from '../transition/make-transition.js';
 import type { TransitionMesh } from '../transition/transition-mesh.js';
 import type { AdaptOptions, Vote } from './adapt.js';
@@ -126,6 +127,10 @@ export class Forest extends CellMesh {
   /** The ranks that hold an element, an ancestor of it or a descendant. `path` gives child ids from the tree's root. */
   owners(tree: number, path: readonly number[] = []): number[] {
     return ownersOf(this.leaves, tree, path);
+  }
+
+  locate(points: ArrayLike<number>, options: LocateOptions = {}): Locations {
+    return locatePoints(this.leaves, undefined, points, options);
   }
 
   forEachCell(visit: (cell: Cell) => void): void {

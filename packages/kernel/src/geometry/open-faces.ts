@@ -1,4 +1,4 @@
-import { SHAPES, distanceOutside, faceVector, lagrangeBasis, referenceCoordinates } from '@coppice/scheme';
+import { SHAPES, cellVolume, distanceOutside, faceVector, lagrangeBasis, referenceCoordinates } from '@coppice/scheme';
 import { combine } from '../cells/element-geometry.js';
 import type { EntityMatcher } from '../mesh/match-entities.js';
 import type { MeshData } from '../mesh/mesh-data.js';
@@ -31,26 +31,32 @@ export class OpenFaces {
   readonly uses: Int32Array;
   /** x, y, z of the mean of each one's corners. */
   readonly centres: Float64Array;
-  private readonly sizes: Float64Array;
+  private readonly reaches: Float64Array;
   private readonly tree: BoxTree;
   private readonly weights = SHAPES.map((shape) => new Float64Array(shape.corners.length));
 
   /** A point within `reach` times a face's size lies on it. */
   constructor(
     private readonly data: MeshData,
+    cellStarts: Int32Array,
     private readonly matcher: EntityMatcher,
-    private readonly reach: number,
+    reach: number,
   ) {
     const { set } = matcher;
     this.uses = set.starUses.filter((use) => set.starSize(set.entityOfUse[use]!) === 1);
     this.centres = new Float64Array(3 * this.uses.length);
     const boxes = new Float64Array(6 * this.uses.length);
-    this.sizes = new Float64Array(this.uses.length).map((_, face) => {
+    this.reaches = new Float64Array(this.uses.length).map((_, face) => {
+      const cell = this.cellOf(face);
+      const shape = SHAPES[data.shapes[cell]!]!;
+      gather(data, data.cellVertices, cellStarts[cell]!, cellStarts[cell + 1]!, corners);
+      const volume = cellVolume(shape.id, corners);
       const count = this.load(face);
       for (let i = 0; i < 3 * count; i++) this.centres[3 * face + (i % 3)]! += corners[i]! / count;
       const size = boxAround(corners, count, boxes, 6 * face);
       widen(boxes, 6 * face, reach * size);
-      return size;
+      // The far side of a thin plate is near too, but not nearer than the cell is thick.
+      return Math.min(reach * size, (0.25 * volume) / size ** (shape.dimension - 1));
     });
     this.tree = new BoxTree(boxes);
   }
@@ -77,7 +83,7 @@ export class OpenFaces {
     if (distanceOutside(shape, reference[0]!, reference[1]!, reference[2]!) > 1e-9) return false;
     lagrangeBasis(shape, 1).values(reference[0]!, reference[1]!, reference[2]!, this.weights[shape]!);
     combine(this.weights[shape]!, corners, count, nearest);
-    return distanceBetween(nearest, 0, point, at) <= this.reach * this.sizes[face]!;
+    return distanceBetween(nearest, 0, point, at) <= this.reaches[face]!;
   }
 
   private load(face: number): number {

@@ -1,10 +1,10 @@
+import { SHAPES } from '@coppice/scheme';
 import { checkMeshData } from '../mesh/check-data.js';
 import { cellLabel, meshError, vertexLabel } from '../mesh/labels.js';
 import { EntityMatcher } from '../mesh/match-entities.js';
 import type { MeshData } from '../mesh/mesh-data.js';
 import type { BoxTree } from '../search/box-tree.js';
 import { IDENTITY, apply, dot, invert, minus, times, type Affine, type Point } from '../tables/affine.js';
-import { SHAPES } from '@coppice/scheme';
 import { OpenFaces, outwardNormal } from './open-faces.js';
 import { AXIS_NAMES, checkDirection, checkPoint, wrongOption, type Direction } from './option-checks.js';
 import { distanceBetween, localSizes, vertexTree } from './straight-cells.js';
@@ -62,7 +62,7 @@ class SideMatcher {
   constructor(private readonly data: MeshData) {
     this.cellStarts = checkMeshData(data);
     this.matcher = new EntityMatcher(data, this.cellStarts, SHAPES[data.shapes[0]!]!.dimension - 1);
-    this.faces = new OpenFaces(data, this.matcher, FACE_REACH);
+    this.faces = new OpenFaces(data, this.cellStarts, this.matcher, FACE_REACH);
     this.sizes = localSizes(data);
     this.rim = [...new Set(Array.from(this.faces.uses, (_, face) => this.faces.verticesOf(face)).flat())];
     this.rimTree = vertexTree(data, this.rim);

@@ -23,8 +23,14 @@ export function checkCrowdedFaces(data: MeshData, faces: EntityMatcher, problems
 }
 
 /** Reports faces that lie on each other without having the same nodes, unless duplicate nodes explain it. */
-export function checkOpenFaces(data: MeshData, matcher: EntityMatcher, doubled: Uint8Array, problems: Problems): void {
-  const faces = new OpenFaces(data, matcher, ON_FACE);
+export function checkOpenFaces(
+  data: MeshData,
+  starts: Int32Array,
+  matcher: EntityMatcher,
+  doubled: Uint8Array,
+  problems: Problems,
+): void {
+  const faces = new OpenFaces(data, starts, matcher, ON_FACE);
   const named = new Uint8Array(faces.uses.length);
   for (let face = 0; face < named.length; face++) {
     const own = faces.verticesOf(face);

@@ -42,7 +42,7 @@ function sum(values: Iterable<number>): number {
   return total;
 }
 
-/** The measure of each member of a group below the mesh's dimension. Reports those that no cell has. */
+/** The measure of each member of a group below the mesh's dimension. Reports faces that no cell has. */
 function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher, problems: Problems): number[] {
   const measures: number[] = [];
   const corners = new Float64Array(12);
@@ -55,11 +55,10 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
     if (entity >= 0) {
       // A member's corners may come in any order, and the cell knows the right one.
       gather(data, vertices, 0, matcher.verticesOf(set.starUses[set.starStart[entity]!]!, vertices), corners);
-    } else if (group.dimension > 0) {
-      // Sets of nodes are spared: they hold the middle nodes of second-order cells too.
-      const what = group.dimension === SHAPES[data.shapes[0]!]!.dimension - 1 ? 'face' : 'edge';
+    } else if (group.dimension === SHAPES[data.shapes[0]!]!.dimension - 1) {
+      // Lower groups are spared: they also hold beams, and the middle nodes of second-order cells.
       problems.add('stray-group-member', data, [], Array.from(member), (_, nodes) => {
-        return `Group "${group.name}" has a member with nodes ${nodes.join(', ')}, which matches no ${what} of a cell.`;
+        return `Group "${group.name}" has a member with nodes ${nodes.join(', ')}, which matches no face of a cell.`;
       });
     }
     measures.push(entity < 0 ? 0 : cellVolume(shapeWithCorners(count), corners));
@@ -100,7 +99,7 @@ export function inspectMesh(data: MeshData): MeshReport {
   );
   checkFolds(sound, starts, faces, checkShapes(sound, starts, problems), problems);
   checkCrowdedFaces(sound, faces, problems);
-  checkOpenFaces(sound, faces, checkNodes(sound, problems), problems);
+  checkOpenFaces(sound, starts, faces, checkNodes(sound, problems), problems);
 
   const matchers = new Map([[dimension - 1, faces]]);
   const groups = describeGroups(data).map((group, index) => {

@@ -1,10 +1,11 @@
 import { InputError, SHAPES, signedVolume, type ElementScheme } from '@coppice/scheme';
+import { bindGeometry } from '../geometry/geometries.js';
 import { checksumOf, isFlat, thickness, type MeshPart, type WholeMesh } from '../mesh-parts/mesh-part.js';
 import { CORNER_COUNTS, startsByShape } from '../mesh-parts/piece.js';
 import { placeIn } from '../mesh-parts/sorted.js';
 import { tablesFor, type Tables } from '../tables/tables.js';
 import { checkMeshData } from './check-data.js';
-import type { Geometry } from './geometry.js';
+import type { Geometry, GeometryOption } from './geometry.js';
 import { GroupTable, type Group } from './groups.js';
 import { cellLabel } from './labels.js';
 import type { MeshData } from './mesh-data.js';
@@ -17,7 +18,8 @@ export interface CoarseMeshOptions {
   readonly schemes?: readonly (string | ElementScheme)[];
   /** The scheme of one tree, or undefined to go by its shape. */
   readonly schemeOfTree?: (tree: number) => string | ElementScheme | undefined;
-  readonly geometry?: Geometry;
+  /** How trees are curved. By default second-order cells follow their middle nodes, and all others are straight. */
+  readonly geometry?: GeometryOption;
 }
 
 /**
@@ -60,7 +62,6 @@ export class CoarseMesh {
     /** @internal Set if the mesh is partitioned. */
     readonly part?: MeshPart,
   ) {
-    this.geometry = options.geometry;
     this.treeOffsets = part?.treeOffsets;
     this.treeCount = part?.treeOffsets.at(-1) ?? data.shapes.length;
     this.cellStarts = part === undefined ? checkMeshData(data) : startsByShape(data.shapes, CORNER_COUNTS);
@@ -76,6 +77,7 @@ export class CoarseMesh {
     this.topology = new Topology(data, this.cellStarts, this.tables, this.treeTypes, (faces) =>
       groupTable.tagFaces(faces),
     );
+    this.geometry = bindGeometry(options.geometry, this);
   }
 
   /** Whether any two sides are joined. */

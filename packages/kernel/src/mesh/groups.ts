@@ -42,7 +42,7 @@ function entitiesSpanned(shape: number, corners: number): number {
 }
 
 /** A bit for an entity, and for each on its rim. */
-function entitiesWithin(shape: number, entity: number): number {
+export function entitiesWithin(shape: number, entity: number): number {
   return entitiesSpanned(
     shape,
     SHAPES[shape]!.entities[entity]!.corners.reduce((mask, corner) => mask | (1 << corner), 0),
@@ -157,11 +157,11 @@ export class GroupTable {
     return this.spread(masks, topology);
   }
 
-  /** Trees that only touch a group's rim, or a periodic image of it, share those entities. */
-  private spread(masks: Int32Array, topology: Topology): Int32Array {
+  /** Trees that only touch a group's rim, share those entities. So do periodic images, unless sides are apart. */
+  spread(masks: Int32Array, topology: Topology, sides: 'joined' | 'apart' = 'joined'): Int32Array {
     const { shapes } = this.data;
     for (let dimension = 0; dimension < this.dimension; dimension++) {
-      const set = topology.entities(dimension);
+      const set = sides === 'joined' ? topology.entities(dimension) : topology.openEntities(dimension);
       const bitOf = (use: number): number => 1 << set.numberOf(use, shapes[set.treeOfUse[use]!]!);
       const inside = new Uint8Array(set.count);
       set.treeOfUse.forEach(

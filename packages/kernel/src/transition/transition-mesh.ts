@@ -11,6 +11,7 @@ import type { Neighbour } from '../forest/leaf-index.js';
 import { checkCount, forEachLeaf, tooManyLeaves } from '../forest/leaves.js';
 import { gatherOffsets } from '../forest/markers.js';
 import { NodeTable } from '../forest/node-table.js';
+import { locatePoints, type LocateOptions, type Locations } from '../search/locate.js';
 import { FacetWalk } from './facet-walk.js';
 import type { Filling } from './filling.js';
 
@@ -78,6 +79,10 @@ export class TransitionMesh extends CellMesh {
 
   adapt(marks: CellMarks, options?: AdaptOptions): Forest {
     return this.forest.adapt(this.leafMarks(marks), options);
+  }
+
+  locate(points: ArrayLike<number>, options: LocateOptions = {}): Locations {
+    return locatePoints(this.forest.leaves, this.filling, points, options);
   }
 
   forEachCell(visit: (cell: Cell) => void): void {

@@ -1,0 +1,191 @@
+import { InputError, MAX_LEVEL, distanceOutside } from '@coppice/scheme';
+import { CellCursor } from '../cells/cell-cursor.js';
+import { STUB, childOf } from '../forest/branch.js';
+import type { Leaves } from '../forest/leaves.js';
+import { NodeTable } from '../forest/node-table.js';
+import type { CoarseMesh } from '../mesh/coarse-mesh.js';
+import type { Tables } from '../tables/tables.js';
+import type { Filling } from '../transition/filling.js';
+import { CellInverse, centreOf } from './cell-inverse.js';
+import { DescentTables } from './descent-tables.js';
+import { BENT, MULTILINEAR, TreeFinder } from './tree-finder.js';
+
+/** Where some points lie, in their order. The caller owns the arrays. */
+export interface Locations {
+  /** The index of the local cell that holds each point; -1 if that is another rank's, or there is none. */
+  readonly cells: Int32Array;
+  /** The rank that has the cell, or -1. A partitioned mesh answers only for the trees that this rank holds. */
+  readonly ranks: Int32Array;
+  /** Three for each point: what the cell's `pointAt` takes to it. NaN without a local cell. */
+  readonly reference: Float64Array;
+}
+
+/** How points are located. */
+export interface LocateOptions {
+  /** About how far outside the mesh, or off a surface mesh, a point may lie. Rounding is allowed for anyway. */
+  readonly tolerance?: number;
+}
+
+const finders = new WeakMap<CoarseMesh, TreeFinder>();
+const descents = new WeakMap<Tables, DescentTables>();
+const nodeTables = new WeakMap<Leaves, Int32Array>();
+
+function kept<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key)!;
+}
+
+/** Takes a point from its tree down to its cell. The way depends on the point alone, so it is the same on all ranks. */
+class Descent {
+  /** In the element that was reached last. */
+  readonly reference = new Float64Array(3);
+  private readonly steps: DescentTables;
+  private readonly cursor: CellCursor;
+  private readonly inverse = new CellInverse();
+  private readonly scratch = new Float64Array(3);
+  private readonly children = new Int32Array(MAX_LEVEL + 1);
+  private level = 0;
+
+  constructor(
+    private readonly mesh: CoarseMesh,
+    private readonly words: Int32Array,
+    private readonly finder: TreeFinder,
+  ) {
+    this.steps = kept(descents, mesh.tables, () => new DescentTables(mesh.tables));
+    this.cursor = new CellCursor(mesh);
+  }
+
+  /** The index of the leaf, or of a stub. */
+  toLeaf(tree: number): number {
+    const { words, steps, reference, children } = this;
+    const { splits, firstRow, onlySlot } = steps;
+    const { slotSubcube, slotType, slotChild } = this.mesh.tables;
+    let type = this.mesh.treeTypes[tree]!;
+    if (steps.mixed[type] === 1 && (this.finder.kinds[tree]! & MULTILINEAR) !== 0) return this.toLeafByCorners(tree);
+    let u = this.finder.reference[0]!;
+    let v = this.finder.reference[1]!;
+    let w = this.finder.reference[2]!;
+    const sx = splits[3 * type]!;
+    const sy = splits[3 * type + 1]!;
+    const sz = splits[3 * type + 2]!;
+    let node = words[tree]!;
+    let level = 0;
+    while (node > 0) {
+      u *= sx;
+      v *= sy;
+      w *= sz;
+      const row = firstRow[type]! + part(u, sx) + sx * (part(v, sy) + sy * part(w, sz));
+      let slot = onlySlot[row]!;
+      if (slot < 0) {
+        reference[0] = u;
+        reference[1] = v;
+        reference[2] = w;
+        slot = steps.choose(row, reference, this.scratch);
+      }
+      u -= slotSubcube[3 * slot]!;
+      v -= slotSubcube[3 * slot + 1]!;
+      w -= slotSubcube[3 * slot + 2]!;
+      type = slotType[slot]!;
+      node = childOf(words, node, (children[level++] = slotChild[slot]!));
+    }
+    this.level = level;
+    reference[0] = u;
+    reference[1] = v;
+    reference[2] = w;
+    steps.toReference(type, reference);
+    return ~node;
+  }
+
+  /** The index of the cell among those of the leaf that was reached last. */
+  toSubelement(tree: number, leaf: number, filling: Filling): number {
+    const { cursor } = this;
+    const first = filling.firstCells[leaf]!;
+    const count = filling.firstCells[leaf + 1]! - first;
+    if (count === 1) return first;
+    cursor.toRoot(tree);
+    for (let level = 0; level < this.level; level++) cursor.toChild(this.children[level]!);
+    const cell = this.nearest(tree, count, (each) => filling.focus(cursor, leaf, each));
+    cursor.subcell = undefined;
+    return first + cell;
+  }
+
+  /** The children of a twisted pyramid tile it, but not as its own map would cut it. So each child is asked. */
+  private toLeafByCorners(tree: number): number {
+    const { cursor, words } = this;
+    this.reference.set(this.finder.reference);
+    cursor.toRoot(tree);
+    let node = words[tree]!;
+    for (this.level = 0; node > 0; this.level++) {
+      const toChild = (child: number): void => {
+        cursor.level = this.level;
+        cursor.toChild(child);
+        cursor.fresh = 0;
+      };
+      const child = this.nearest(tree, cursor.tables.childCount[cursor.kernelType]!, toChild);
+      toChild((this.children[this.level] = child));
+      node = childOf(words, node, child);
+    }
+    return ~node;
+  }
+
+  /** Of the cells to which `move` takes the cursor, the first that holds the point, or else the nearest. */
+  private nearest(tree: number, count: number, move: (cell: number) => void): number {
+    const { cursor, inverse, scratch, reference } = this;
+    const { point, kinds } = this.finder;
+    const bent = (kinds[tree]! & BENT) !== 0;
+    let best = 0;
+    let least = Infinity;
+    for (let cell = 0; cell < count && least > 0; cell++) {
+      move(cell);
+      if (cell === 0) reference.set(centreOf(cursor.shapeId));
+      if (!inverse.straight(cursor, point, scratch) && !bent) continue;
+      let miss = bent
+        ? inverse.bent(cursor, point, scratch)
+        : distanceOutside(cursor.shapeId, scratch[0]!, scratch[1]!, scratch[2]!);
+      if (bent && miss < 1e-12 * cursor.h) miss = 0;
+      if (!(miss < least)) continue;
+      least = miss;
+      best = cell;
+      reference.set(scratch);
+    }
+    return best;
+  }
+}
+
+/** Which of `parts` unit intervals holds a value, or is nearest. */
+function part(value: number, parts: number): number {
+  return Math.max(0, Math.min(value | 0, parts - 1));
+}
+
+/** Finds the tree of each point, inverts its map once, and goes down by tables. */
+export function locatePoints(
+  leaves: Leaves,
+  filling: Filling | undefined,
+  points: ArrayLike<number>,
+  { tolerance = 0 }: LocateOptions,
+): Locations {
+  if (points?.length % 3 !== 0 || (points.length > 0 && typeof points[0] !== 'number'))
+    throw new InputError('Points must come as one flat list of numbers: x, y and z of each, also in 2D.');
+  if (!(Number.isFinite(tolerance) && tolerance >= 0))
+    throw new InputError(`The tolerance is ${tolerance}, but should be a distance of 0 or more.`);
+  const { mesh, communicator } = leaves;
+  const finder = kept(finders, mesh, () => new TreeFinder(mesh));
+  const words = kept(nodeTables, leaves, () => new NodeTable(leaves, true).words);
+  const descent = new Descent(mesh, words, finder);
+  const count = points.length / 3;
+  const cells = new Int32Array(count).fill(-1);
+  const ranks = new Int32Array(count).fill(-1);
+  const reference = new Float64Array(3 * count).fill(NaN);
+  const { point } = finder;
+  for (let i = 0; i < count; i++) {
+    for (let axis = 0; axis < 3; axis++) point[axis] = points[3 * i + axis]!;
+    const tree = finder.find(tolerance);
+    if (tree < 0) continue;
+    const leaf = descent.toLeaf(tree);
+    ranks[i] = leaf < STUB ? communicator.rank : leaf - STUB;
+    if (leaf >= STUB) continue;
+    cells[i] = filling === undefined ? leaf : descent.toSubelement(tree, leaf, filling);
+    for (let axis = 0; axis < 3; axis++) reference[3 * i + axis] = descent.reference[axis]!;
+  }
+  return { cells, ranks, reference };
+}
