@@ -4,3 +4,7 @@ export { isLeadProcess, runRanks, type RankProgram, type RunRanksOptions } from 
 export { writeFileAtomically } from '@coppice/io/node';
 export { TimeSeries, type TimeSeriesOptions } from './files/time-series.js';
 export { checkOutput, writeMesh, writeVtu, type OutputFormat, type WriteMeshOptions } from './files/write-mesh.js';
+export type { CheckpointContents } from '@coppice/io';
+export { isCheckpoint } from '@coppice/io/node';
+export { loadCheckpoint, saveCheckpoint } from './files/checkpoints.js';
+export { readSurface } from './meshes/read-surface.js';

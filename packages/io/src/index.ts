@@ -13,6 +13,15 @@ export {
 } from './write/mesh-writer.js';
 export { meshWritersModule } from './write/writers-module.js';
 /** @internal */
-export { encodeParts, findWriter, inFile, streamParts, writersIn } from './write/encode-parts.js';
+export { encodeParts, findFormat, inFile, streamParts, writersIn } from './write/encode-parts.js';
 /** @internal */
 export { encodeCollection, type TimeStep } from './write/vtk/pvd.js';
+export type { CheckpointContents } from './checkpoint/encode-checkpoint.js';
+/** @internal */
+export { encodeCheckpoint } from './checkpoint/encode-checkpoint.js';
+/** @internal */
+export { CheckpointFile, inMemory, type RandomAccess } from './checkpoint/checkpoint-file.js';
+/** @internal */
+export { restoreFields, restoreForest } from './checkpoint/restore.js';
+/** @internal */
+export { inStep } from './write/collectives.js';

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { encodeParts, findWriter, inFile, writersIn, type MeshWriter } from '@coppice/io';
+import { encodeParts, findFormat, inFile, writersIn, type MeshWriter } from '@coppice/io';
 import { inFileStep, writableTarget, writeParts, writePieces } from '@coppice/io/node';
 import type { CellMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
@@ -15,35 +15,20 @@ export interface WriteMeshOptions extends EncodeOptions {
 /** A format, as `checkOutput` finds it. */
 export type OutputFormat = Pick<MeshWriter, 'name' | 'holdsHangingNodes'>;
 
-interface Output extends OutputFormat {
-  write(path: string, cells: CellMesh, options: EncodeOptions): Promise<void>;
-}
+/** Not a writer, since it is several files. */
+const PIECES = { name: 'pvtu', extensions: ['.pvtu'], holdsHangingNodes: true };
 
-/** The formats that are more than one encoded file. */
-const SPECIAL: readonly Output[] = [{ name: 'pvtu', holdsHangingNodes: true, write: writePieces }];
-
-function outputFor(path: string, { format, plugins }: WriteMeshOptions): Output {
-  const writers = writersIn(createContainer(plugins));
-  const wanted = (format ?? extname(path)).toLowerCase();
-  const writer = findWriter(writers, wanted);
-  if (writer !== undefined) {
-    const write: Output['write'] = (file, cells, options) =>
-      writeParts(
-        file,
-        cells.communicator,
-        inFile(file, () => encodeParts(writer, cells, options)),
-      );
-    return { name: writer.name, holdsHangingNodes: writer.holdsHangingNodes, write };
-  }
-  const special = SPECIAL.find(({ name }) => name === wanted.replace(/^\./, ''));
-  if (special !== undefined) return special;
-  if (format !== undefined) {
-    const names = [...writers, ...SPECIAL].map(({ name }) => name);
-    throw new InputError(`${path}: no format is named "${format}". Use one of: ${names.join(', ')}.`);
-  }
-  const known = [...writers.flatMap(({ extensions }) => extensions), ...SPECIAL.map(({ name }) => `.${name}`)];
-  const cause = wanted === '' ? 'the name has no extension' : `no format has the extension ${wanted}`;
-  throw new InputError(`${path}: ${cause}. Use one of: ${known.join(', ')}.`);
+function formatFor(path: string, { format, plugins }: WriteMeshOptions): MeshWriter | typeof PIECES {
+  const formats = [PIECES, ...writersIn(createContainer(plugins))];
+  const extension = extname(path);
+  const found = findFormat(formats, format ?? extension);
+  if (found !== undefined) return found;
+  if (format !== undefined)
+    throw new InputError(
+      `${path}: no format is named "${format}". Use one of: ${formats.map(({ name }) => name).join(', ')}.`,
+    );
+  const cause = extension === '' ? 'the name has no extension' : `no format has the extension ${extension}`;
+  throw new InputError(`${path}: ${cause}. Use one of: ${formats.map(({ extensions }) => extensions[0]).join(', ')}.`);
 }
 
 /**
@@ -52,7 +37,7 @@ function outputFor(path: string, { format, plugins }: WriteMeshOptions): Output 
  */
 export function checkOutput(path: string, options: WriteMeshOptions = {}): OutputFormat {
   writableTarget(path);
-  const { name, holdsHangingNodes } = outputFor(path, options);
+  const { name, holdsHangingNodes } = formatFor(path, options);
   return { name, holdsHangingNodes };
 }
 
@@ -63,7 +48,10 @@ export function checkOutput(path: string, options: WriteMeshOptions = {}): Outpu
 export async function writeMesh(path: string, cells: CellMesh, options: WriteMeshOptions = {}): Promise<void> {
   const { communicator } = cells;
   await inFileStep(communicator, path, () => communicator.rank === 0 && writableTarget(path));
-  await outputFor(path, options).write(path, cells, options);
+  const format = formatFor(path, options);
+  if (!('encode' in format)) return writePieces(path, cells, options);
+  const parts = inFile(path, () => encodeParts(format, cells, options));
+  await writeParts(path, communicator, parts, format.name === 'coppice');
 }
 
 /** `writeMesh` as VTU whatever the extension, or in pieces if that is `.pvtu`. Collective. */

@@ -1,6 +1,7 @@
-import { readMeshData as readFileData } from '@coppice/io/node';
+import { isCheckpoint, readMeshData as readFileData } from '@coppice/io/node';
 import type { CoarseMesh, MeshData } from '@coppice/kernel';
 import { createContainer } from '../container.js';
+import { readCheckpointMesh } from '../files/checkpoints.js';
 import { builtInMeshData, isBuiltIn } from './built-in.js';
 import { createMesh, type MeshOptions } from './create-mesh.js';
 
@@ -11,5 +12,6 @@ export async function readMeshData(path: string, options: Pick<MeshOptions, 'plu
 
 /** A coarse mesh with the standard schemes, from a file in any registered format or by the name of a built-in one. */
 export async function readMesh(path: string, options: MeshOptions = {}): Promise<CoarseMesh> {
+  if (!isBuiltIn(path) && isCheckpoint(path)) return readCheckpointMesh(path, options);
   return createMesh(await readMeshData(path, options), options);
 }

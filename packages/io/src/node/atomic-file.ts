@@ -1,7 +1,7 @@
 import { open, rename, stat, type FileHandle } from 'node:fs/promises';
 import { SERIAL, type Communicator } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
-import { utf8 } from '../write/chunks.js';
+import { coalesced, utf8 } from '../write/chunks.js';
 import { gatherJson, inStep, sumCounts, throwTogether } from '../write/collectives.js';
 import { chunksOf, isShared } from '../write/encode-parts.js';
 import type { FilePart } from '../write/mesh-writer.js';
@@ -119,5 +119,5 @@ export async function writeFileAtomically(
     for (const chunk of typeof content === 'string' || content instanceof Uint8Array ? [content] : content)
       yield typeof chunk === 'string' ? utf8(chunk) : chunk;
   }
-  await writeParts(path, SERIAL, [{ shares: shares() }]);
+  await writeParts(path, SERIAL, [{ shares: coalesced(shares()) }]);
 }

@@ -8,3 +8,6 @@ export { writableTarget } from './output-path.js';
 export { writePieces } from './write-pieces.js';
 /** @internal */
 export { readCollection } from './read-collection.js';
+export { isCheckpoint } from './open-checkpoint.js';
+/** @internal */
+export { openRandomAccess } from './open-checkpoint.js';

@@ -16,7 +16,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EPERM: 'you may not read this file. Check its permissions',
 };
 
-function asInputError(path: string, error: unknown): InputError {
+export function asInputError(path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   const { code = 'unknown error' } = error as NodeJS.ErrnoException;
   return new InputError(`${path}: ${CAUSES[code] ?? `the file cannot be read (${code})`}.`, { cause: error });

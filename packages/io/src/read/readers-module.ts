@@ -1,4 +1,5 @@
 import { ContainerModule } from 'inversify';
+import { checkpointReader } from '../checkpoint/checkpoint-file.js';
 import { abaqusReader } from './abaqus/abaqus.js';
 import { gmshReader } from './gmsh/gmsh.js';
 import { jsonReader } from './json.js';
@@ -20,6 +21,7 @@ const READERS = [
   tetgenReader,
   stlReader,
   jsonReader,
+  checkpointReader,
 ];
 
 /** Binds a reader for each standard mesh format. */

@@ -70,15 +70,41 @@ export class TextBuffer {
   }
 }
 
-/** This rank's share of a list: one line for each of `count` items. */
-export function lines(count: number, write: (out: TextBuffer, item: number) => void): FilePart {
+/** This rank's share of a list: some text for each of `count` items. */
+export function items(count: number, write: (out: TextBuffer, item: number) => void): FilePart {
   function* shares(): Generator<Uint8Array> {
     const out = new TextBuffer();
     for (let item = 0; item < count; item++) {
       write(out, item);
-      out.endLine();
       if (out.length >= CHUNK_BYTES || item === count - 1) yield out.take();
     }
   }
   return { shares: shares() };
+}
+
+/** As `items`, with a line for each. */
+export const lines = (count: number, write: (out: TextBuffer, item: number) => void): FilePart =>
+  items(count, (out, item) => {
+    write(out, item);
+    out.endLine();
+  });
+
+/** The same bytes, with small chunks joined. */
+export function* coalesced(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
+  let joined = new Uint8Array(0);
+  let length = 0;
+  for (const chunk of chunks) {
+    const large = chunk.length >= CHUNK_BYTES / 8;
+    if (length > 0 && (large || length + chunk.length > CHUNK_BYTES)) {
+      yield joined.subarray(0, length);
+      length = 0;
+    }
+    if (large) yield chunk;
+    else {
+      if (length === 0) joined = new Uint8Array(CHUNK_BYTES);
+      joined.set(chunk, length);
+      length += chunk.length;
+    }
+  }
+  if (length > 0) yield joined.subarray(0, length);
 }

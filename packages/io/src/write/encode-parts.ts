@@ -10,7 +10,10 @@ export const writersIn = (container: Container): MeshWriter[] =>
   container.isBound(MESH_WRITER) ? container.getAll<MeshWriter>(MESH_WRITER) : [];
 
 /** The writer with that name, or else with that extension. */
-export function findWriter(writers: readonly MeshWriter[], format: string): MeshWriter | undefined {
+export function findFormat<T extends Pick<MeshWriter, 'name' | 'extensions'>>(
+  writers: readonly T[],
+  format: string,
+): T | undefined {
   const wanted = format.toLowerCase();
   return (
     writers.findLast(({ name }) => name === wanted) ??

@@ -88,11 +88,11 @@ function readConnectivity(scanner: Scanner): Connectivity {
   return { ends, connectivity: list };
 }
 
-/** Reads one section under POINT_DATA or CELL_DATA, and keeps the arrays that have `rows` rows. */
+/** Reads one section under POINT_DATA or CELL_DATA, and keeps the arrays that have `rows` rows; for -1, all. */
 function readAttribute(scanner: Scanner, keyword: string, rows: number, arrays: DataArray[]): void {
   const keep = (name: string, type: string, components: number, ownRows = rows): void => {
     const values = readArray(scanner, type, ownRows, components);
-    if (values !== undefined && ownRows === rows) arrays.push({ name, components, values });
+    if (values !== undefined && (ownRows === rows || rows < 0)) arrays.push({ name, components, values });
   };
   const colourType = scanner.binary ? 'unsigned_char' : 'float';
   const readType = (): string => readWord(scanner, 'a data type');
@@ -125,12 +125,12 @@ const isAttribute = (keyword: string): boolean =>
 function readLegacy(file: MeshFile): MeshData {
   const scanner = new Scanner(file);
   readHeader(scanner);
-  const piece: Piece = { points: new Float64Array(0), cells: [], pointData: [], cellData: [] };
+  const piece: Piece = { points: new Float64Array(0), cells: [], pointData: [], cellData: [], fieldData: [] };
   const polyLists: (CellList | undefined)[] = [];
   let cells: Connectivity | undefined;
   let types: Float64Array | undefined;
-  // Fields before POINT_DATA and CELL_DATA belong to the whole data set, and are dropped.
-  let [rows, arrays]: [number, DataArray[]] = [0, []];
+  // Fields before POINT_DATA and CELL_DATA belong to the whole data set.
+  let [rows, arrays]: [number, DataArray[]] = [-1, piece.fieldData];
 
   while (scanner.peek() >= 0) {
     const start = scanner.at;

@@ -4,6 +4,7 @@ import { vtkAnyOrderType, vtkCellTypes } from '../../cell-types/vtk.js';
 import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
 import { sortMiddles } from '../build/sort-middles.js';
 import { Welder } from '../build/welder.js';
+import { addMembers, memberRows, nameGroups } from './field-groups.js';
 
 /** Cell c has the points from `ends[c - 1]`, or 0, up to `ends[c]`. */
 export interface CellList {
@@ -19,6 +20,8 @@ export interface Piece {
   readonly cells: CellList[];
   readonly pointData: DataArray[];
   readonly cellData: DataArray[];
+  /** The arrays of the whole data set. */
+  readonly fieldData: DataArray[];
 }
 
 const [EMPTY, VERTEX, POLY_VERTEX, LINE, POLY_LINE, TRIANGLE, STRIP, POLYGON, QUAD] = [0, 1, 2, 3, 4, 5, 6, 7, 9];
@@ -75,7 +78,9 @@ function addPoints({ points }: Piece, mesh: MeshBuilder, welder: Welder | undefi
 function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: MeshBuilder): void {
   const named = (name: string) =>
     piece.cellData.find((array) => array.name.toLowerCase() === name && array.components === 1);
-  const tags = TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
+  const members = memberRows(piece.fieldData, vertices.length, cellCountOf(piece));
+  const elements = new Int32Array(members === undefined ? 0 : cellCountOf(piece)).fill(-1);
+  const tags = members ? undefined : TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
   const lowestTag = SPARSE_TAGS.includes(tags?.name.toLowerCase() ?? '') ? 1 : -Infinity;
   const ghosts = named(GHOSTS.toLowerCase())?.values;
   let cell = 0;
@@ -99,11 +104,15 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: 
         }
         if ((at - start) % 2 === 1 && number === STRIP) mesh.nodes.subarray(0, 2).reverse();
         const element = mesh.addElement(type, label);
+        if (type.shape.dimension === members?.[1]) elements[cell] = element;
         const tag = tags?.values[cell];
         if (tag !== undefined && tag >= lowestTag) mesh.group(type.shape.dimension, tag).elements.push(element);
       }
     }
   }
+  if (members === undefined) return;
+  nameGroups(piece.fieldData, mesh);
+  addMembers(members, vertices, elements, mesh);
 }
 
 /** The arrays that all pieces have, end to end. */

@@ -1,4 +1,5 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
+import { GROUP_MEMBERS } from '../../cell-types/vtk.js';
 import { MeshBuilder } from '../build/mesh-builder.js';
 import { Scanner } from '../bytes/scanner.js';
 import { failIn, quoted } from '../mesh-format-error.js';
@@ -47,7 +48,18 @@ function readPoints(arrays: XmlArrays, piece: XmlElement, count: number): Float6
   );
 }
 
-function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean): Piece {
+/** Only what can describe our groups, and only if the file has their members. */
+function readFieldData(arrays: XmlArrays, grid: XmlElement): DataArray[] {
+  const all = arraysIn(grid, 'FieldData').filter((array) => numberType(array.attributes.get('type') ?? ''));
+  if (!all.some((array) => array.attributes.get('Name') === GROUP_MEMBERS)) return [];
+  return all.map((array) => {
+    const components = arrays.count(array, 'NumberOfComponents', 1);
+    const values = arrays.read(array, components * arrays.count(array, 'NumberOfTuples', 0));
+    return { name: array.attributes.get('Name') ?? '', components, values };
+  });
+}
+
+function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean, fieldData: DataArray[]): Piece {
   const pointCount = arrays.count(element, 'NumberOfPoints');
   const piece: Piece = {
     points: readPoints(arrays, element, pointCount),
@@ -56,6 +68,7 @@ function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean):
       : readCells(arrays, element, 'Cells'),
     pointData: readData(arrays, element, 'PointData', pointCount),
     cellData: [],
+    fieldData,
   };
   return { ...piece, cellData: readData(arrays, element, 'CellData', cellCountOf(piece)) };
 }
@@ -68,7 +81,8 @@ function readPieces(file: MeshFile, mesh: MeshBuilder, listed?: Set<string>): Pi
   const kind = root.attributes.get('type') ?? '';
   const pieces = childrenNamed(childrenNamed(root, kind)[0], 'Piece');
   if (kind === 'UnstructuredGrid' || kind === 'PolyData') {
-    return pieces.map((piece) => readPiece(arrays, piece, kind === 'PolyData'));
+    const fieldData = pieces.length === 1 ? readFieldData(arrays, childrenNamed(root, kind)[0]!) : [];
+    return pieces.map((piece) => readPiece(arrays, piece, kind === 'PolyData', fieldData));
   }
   if (listed === undefined || (kind !== 'PUnstructuredGrid' && kind !== 'PPolyData')) {
     const remedy = 'Save it as an unstructured grid; in ParaView, apply Clean to Grid';

@@ -117,16 +117,21 @@ export class FlatMesh implements Elements {
     return out;
   }
 
-  /** Whether all points of all ranks have the same coordinate on each axis from `axes` on. Collective. */
-  liesIn(axes: number): boolean {
+  /** The least x, y, z of all ranks' points, and then the greatest. Collective. */
+  bounds(): number[] {
+    const { coordinates } = this;
     const range = new Float64Array(6).fill(Infinity);
-    this.coordinates.forEach((value, i) => {
-      range[i % 3] = Math.min(range[i % 3]!, value);
-      range[3 + (i % 3)] = Math.min(range[3 + (i % 3)]!, -value);
-    });
-    const least = this.communicator.allReduce(range, 'min');
-    const extents = [0, 1, 2].map((axis) => -least[3 + axis]! - least[axis]!);
-    return extents.slice(axes).every((extent) => extent <= 1e-12 * Math.max(...extents));
+    for (let at = 0; at < coordinates.length; at++) {
+      range[at % 3] = Math.min(range[at % 3]!, coordinates[at]!);
+      range[3 + (at % 3)] = Math.min(range[3 + (at % 3)]!, -coordinates[at]!);
+    }
+    return Array.from(this.communicator.allReduce(range, 'min'), (bound, i) => (i < 3 ? bound : -bound));
+  }
+
+  /** Whether all points have one z, up to rounding. Collective. */
+  isLevel(): boolean {
+    const box = this.bounds();
+    return box[5]! - box[2]! <= 1e-12 * Math.max(box[3]! - box[0]!, box[4]! - box[1]!);
   }
 
   private describeCells(): void {

@@ -1,0 +1,108 @@
+import type { Field } from '@coppice/fields';
+import { CheckpointFile, inMemory, inStep, restoreFields, restoreForest, type MeshFile } from '@coppice/io';
+import { geometryFrom, SERIAL, type CellMesh, type CoarseMesh, type Communicator, type Forest } from '@coppice/kernel';
+import { ELEMENT_SCHEME, TRANSITION_SCHEME, type ElementScheme, type TransitionScheme } from '@coppice/scheme';
+import { createContainer } from '../container.js';
+import { createMesh, type MeshOptions } from '../meshes/create-mesh.js';
+import { distributeMesh } from '../meshes/distribute-mesh.js';
+
+/** What a checkpoint held. */
+export interface Checkpoint {
+  readonly forest: Forest;
+  /** The forest's transition if that was saved, and otherwise the forest. */
+  readonly cells: CellMesh;
+  /** In the order in which they were saved. */
+  readonly fields: Field[];
+  /** Undefined if none was saved. */
+  readonly state: unknown;
+}
+
+/** How a checkpoint is loaded. `plugins` or `schemes` must bring the schemes that it names, and `geometry` a function that it had. */
+export interface CheckpointOptions extends Omit<MeshOptions, 'schemeOfTree'> {
+  readonly communicator?: Communicator | undefined;
+  /** Whether each rank keeps only the trees that it needs. By default, as when it was saved. */
+  readonly partitionMesh?: boolean | undefined;
+}
+
+const LOAD_PLUGIN = 'Load its plugin, with --plugin or the option "plugins"';
+
+/** A name from a file, made safe to print. */
+const quoted = (name: string): string => JSON.stringify(name.slice(0, 80));
+
+/** The schemes that a checkpoint names, and its geometry. */
+function savedOptions(file: CheckpointFile, options: MeshOptions): MeshOptions & { schemes: ElementScheme[] } {
+  const { schemes: names, geometry } = file.header;
+  const given = (options.schemes ?? []).filter((scheme) => typeof scheme !== 'string');
+  const known = [...given, ...createContainer(options.plugins).getAll<ElementScheme>(ELEMENT_SCHEME)];
+  const schemes = names.map(
+    (wanted) =>
+      known.find(({ name }) => name === wanted) ??
+      file.fail(`the checkpoint needs the scheme ${quoted(wanted)}, which is not loaded`, LOAD_PLUGIN),
+  );
+  if (geometry === null || options.geometry !== undefined) return { ...options, schemes };
+  if (geometry !== 'custom') return { ...options, schemes, geometry: geometryFrom(geometry) };
+  const remedy = 'Pass it again as the option "geometry", or false for straight cells';
+  return file.fail('the mesh had a geometry of your own, which a file cannot hold', remedy);
+}
+
+function byName(schemes: readonly ElementScheme[], nameOf: (tree: number) => string): (tree: number) => ElementScheme {
+  const named = new Map(schemes.map((scheme) => [scheme.name, scheme]));
+  return (tree) => named.get(nameOf(tree))!;
+}
+
+/** The whole coarse mesh of a checkpoint, with its own schemes unless the options choose any. */
+export function coarseMeshOf(file: CheckpointFile, options: MeshOptions): CoarseMesh {
+  const saved = savedOptions(file, options);
+  const { data, schemeOfTree } = file.wholeMesh();
+  if (options.schemeOfTree === undefined && !options.schemes?.length)
+    return createMesh(data, { ...saved, schemeOfTree: byName(saved.schemes, schemeOfTree) });
+  return createMesh(data, { ...saved, schemes: [...(options.schemes ?? []), ...saved.schemes] });
+}
+
+function savedTransition(file: CheckpointFile, options: MeshOptions): TransitionScheme | undefined {
+  const { transition } = file.header;
+  if (transition === null) return undefined;
+  const known = createContainer(options.plugins).getAll<TransitionScheme>(TRANSITION_SCHEME);
+  return (
+    known.find(({ name }) => name === transition) ??
+    file.fail(`the checkpoint needs the transition ${quoted(transition)}, which is not loaded`, LOAD_PLUGIN)
+  );
+}
+
+function restoreMesh(file: CheckpointFile, options: CheckpointOptions, communicator: Communicator): CoarseMesh {
+  const saved = savedOptions(file, options);
+  const { schemes, partitionedMesh } = file.header;
+  const other = options.schemes
+    ?.map((each) => (typeof each === 'string' ? each : each.name))
+    .find((name) => !schemes.includes(name));
+  if (other !== undefined)
+    file.fail(
+      `the checkpoint's forest uses ${schemes.join(', ')}, and cannot change to ${other}`,
+      'Leave out the scheme',
+    );
+  if (
+    !partitionedMesh ||
+    options.partitionMesh === false ||
+    options.periodic !== undefined ||
+    communicator.size === 1
+  ) {
+    const { data, schemeOfTree } = file.wholeMesh();
+    return createMesh(data, { ...saved, schemeOfTree: byName(saved.schemes, schemeOfTree) });
+  }
+  const { data, schemeOfTree } = inStep(communicator, () => file.meshShare(communicator.rank, communicator.size));
+  return distributeMesh(data, communicator, { ...saved, schemeOfTree: byName(saved.schemes, schemeOfTree) });
+}
+
+/** Collective. */
+export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptions): Checkpoint {
+  const { communicator = SERIAL, partitionMesh = file.header.partitionedMesh && communicator.size > 1 } = options;
+  const transition = savedTransition(file, options);
+  const forest = restoreForest(file, restoreMesh(file, options, communicator), communicator, partitionMesh);
+  const cells = transition === undefined ? forest : forest.transition(transition);
+  return { forest, cells, fields: restoreFields(file, cells), state: file.header.state };
+}
+
+/** `loadCheckpoint` for bytes that are in memory already, also in a browser. Collective. */
+export function decodeCheckpoint(file: MeshFile, options: CheckpointOptions = {}): Checkpoint {
+  return restoreCheckpoint(new CheckpointFile(inMemory(file)), options);
+}

@@ -1,0 +1,93 @@
+import {
+  forestFromLevels,
+  type CellMesh,
+  type CoarseMesh,
+  type Communicator,
+  type Forest,
+  type Nodes,
+} from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
+import { quoted } from '../read/mesh-format-error.js';
+import { bytesOf } from '../write/chunks.js';
+import { inStep } from '../write/collectives.js';
+import { ARRAY_TYPES } from '../write/field-values.js';
+import type { CheckpointFile } from './checkpoint-file.js';
+import { decodeLevels } from './level-blocks.js';
+import { ownedRuns, type NodeRun } from './node-runs.js';
+
+/** A field as a checkpoint gives it back. */
+export type RestoredField = { readonly name: string; readonly components: number; readonly values: Float64Array } & (
+  { readonly cells: CellMesh } | { readonly nodes: Nodes }
+);
+
+/** On as many ranks as saved it, each gets its own leaves back. On any other number they are dealt out evenly. Collective. */
+export function restoreForest(
+  file: CheckpointFile,
+  mesh: CoarseMesh,
+  communicator: Communicator,
+  partitionMesh: boolean,
+): Forest {
+  const { rank, size } = communicator;
+  const run = file.layout.levels;
+  const offsets = file.header.leaves.length === size ? run.offsets : undefined;
+  const startOf = (reader: number): number =>
+    offsets?.[reader] ?? (reader === size ? run.total : Math.floor((run.total / size) * reader));
+  const share = inStep(communicator, () => {
+    // A rank reads the blocks that start in its share, and the kernel then moves the few leaves that are in excess.
+    const blocks = [...run.blocks(startOf(rank), startOf(rank + 1))].filter(({ first }) => first >= startOf(rank));
+    const levels = new Uint8Array(blocks.reduce((sum, { count }) => sum + count, 0));
+    const starts = blocks.map((block) => {
+      const at = block.first - blocks[0]!.first;
+      return decodeLevels(file.block(block, 'its forest'), levels.subarray(at, at + block.count));
+    });
+    return { start: starts[0], levels };
+  });
+  try {
+    return forestFromLevels(mesh, communicator, share, { offsets, partitionMesh });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const schemes = file.header.schemes.join(', ');
+    return file.fail(
+      "the checkpoint's leaves do not tile its trees",
+      `Load the plugins for ${schemes} as they were when it was saved`,
+    );
+  }
+}
+
+function readRows(file: CheckpointFile, field: number, wanted: readonly NodeRun[], rows: number): Float64Array {
+  const { name, type, components } = file.header.fields[field]!;
+  const runs = file.layout.fields[field]!;
+  const what = `the field ${quoted(name)}`;
+  if (runs.some((run, i) => run.total !== wanted[i]!.total))
+    file.fail(`${what} does not fit the cells`, 'Load the checkpoint with the plugins that saved it');
+  const values = new Float64Array(rows * components);
+  wanted.forEach(({ local, first, count }, i) => {
+    for (const block of runs[i]!.blocks(first, first + count)) {
+      const stored = new ARRAY_TYPES[type](block.count * components);
+      bytesOf(stored).set(file.block(block, what));
+      const [from, to] = [Math.max(first, block.first), Math.min(first + count, block.first + block.count)];
+      const overlap = stored.subarray((from - block.first) * components, (to - block.first) * components);
+      values.set(overlap, (local + from - first) * components);
+    }
+  });
+  return values;
+}
+
+/** Fields that were saved on nodes of one order share one `Nodes`. Collective. */
+export function restoreFields(file: CheckpointFile, all: CellMesh): RestoredField[] {
+  const { communicator } = all;
+  const known = new Map<number, Nodes>();
+  return file.header.fields.map(({ name, components, on, order }, field) => {
+    if (on === 'cells' || on === 'leaves') {
+      const cells = on === 'cells' ? all : all.forest;
+      const run = { local: 0, first: cells.firstCell, count: cells.cellCount, total: cells.globalCellCount };
+      return { name, components, values: inStep(communicator, () => readRows(file, field, [run], run.count)), cells };
+    }
+    const key = on === 'points' ? -1 : order;
+    const nodes = known.get(key) ?? (on === 'points' ? all.points() : all.nodes(order));
+    known.set(key, nodes);
+    const values = inStep(communicator, () => readRows(file, field, ownedRuns(nodes), nodes.count));
+    nodes.share(values);
+    return { name, components, values, nodes };
+  });
+}

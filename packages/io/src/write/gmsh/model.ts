@@ -1,0 +1,92 @@
+import { periodicSideIn, type Face, type Group } from '@coppice/kernel';
+import { IntList } from '../../read/build/lists.js';
+import { gatherJson } from '../collectives.js';
+import { Faces } from '../flat/faces.js';
+import type { Elements, FlatMesh } from '../flat/flat-mesh.js';
+import { counted, type Selection } from '../flat/selections.js';
+import { thinElements } from '../flat/thin-elements.js';
+
+/** The elements of one dimension that are in just the same groups, and on the same periodic side. */
+export interface Entity {
+  readonly dimension: number;
+  readonly tag: number;
+  readonly groups: readonly Group[];
+  /** As `periodicSideIn` gives it. */
+  readonly side: number;
+}
+
+/** The elements of one shape in an entity. */
+export interface Block extends Selection {
+  readonly entity: Entity;
+  readonly shape: number;
+  readonly elements: Elements;
+}
+
+/** Stands among a face's groups for its periodic side, so that each side has entities of its own. */
+interface SideMark extends Group {
+  readonly side: number;
+}
+
+function markedGroups(mesh: FlatMesh): (face: Face) => readonly Group[] {
+  const sideOf = periodicSideIn(mesh.cells.mesh);
+  const marked: Map<readonly Group[], readonly Group[]>[] = [];
+  return (face) => {
+    const [side, { groups }] = [sideOf(face), face];
+    if (side < 0) return groups;
+    const known = (marked[side] ??= new Map());
+    const mark: SideMark = { name: '', tag: 0, dimension: 0, side };
+    if (!known.has(groups)) known.set(groups, [...groups, mark]);
+    return known.get(groups)!;
+  };
+}
+
+function compareLists(a: readonly number[], b: readonly number[]): number {
+  const at = a.findIndex((value, i) => value !== b[i]);
+  return at < 0 || at >= b.length ? a.length - b.length : a[at]! - b[at]!;
+}
+
+function blocksOf(mesh: FlatMesh, elements: Elements): Block[] {
+  const { groups } = mesh.cells.mesh;
+  const places = new Map(groups.map((group, place) => [group, place]));
+  // An entity's key lists its side, and then the places of its groups. It is the same on all ranks.
+  const listsByKey = new Map<string, IntList[]>();
+  const listsBySet = new Map<readonly Group[], IntList[]>();
+  for (let element = 0; element < elements.count; element++) {
+    const set = elements.groupsAt(element);
+    let lists = listsBySet.get(set);
+    if (lists === undefined) {
+      const side = (set.at(-1) as SideMark | undefined)?.side ?? -1;
+      const key = String([side, ...set.flatMap((group) => places.get(group) ?? [])]);
+      lists = listsByKey.get(key) ?? [];
+      listsByKey.set(key, lists);
+      listsBySet.set(set, lists);
+    }
+    (lists[elements.shapeAt(element)] ??= new IntList()).push(element);
+  }
+  const own = [...listsByKey].flatMap(([key, lists]) => lists.flatMap((_, shape) => `${key},${shape}`));
+  const all = [...new Set(gatherJson(mesh.communicator, own).flat())].map((key) => key.split(',').map(Number));
+  const entities = new Map<string, Entity>();
+  const heads = all
+    .map((numbers) => ({ key: numbers.slice(0, -1), shape: numbers.at(-1)! }))
+    .toSorted((a, b) => compareLists(a.key, b.key) || a.shape - b.shape)
+    .map(({ key, shape }) => {
+      const entity = entities.get(String(key)) ?? {
+        dimension: elements.dimension,
+        tag: entities.size + 1,
+        groups: key.slice(1).map((place) => groups[place]!),
+        side: key[0]!,
+      };
+      entities.set(String(key), entity);
+      return { entity, shape, members: listsByKey.get(String(key))?.[shape]?.view() ?? [] };
+    });
+  const selections = counted(
+    mesh,
+    heads.map(({ members }) => members),
+  );
+  return heads.map((head, i) => ({ ...head, ...selections[i]!, elements }));
+}
+
+/** The cells, then the faces, edges and vertices, sorted into Gmsh's entities. Collective. */
+export function findBlocks(mesh: FlatMesh): Block[] {
+  return [mesh, new Faces(mesh, markedGroups(mesh)), ...thinElements(mesh)].flatMap((each) => blocksOf(mesh, each));
+}

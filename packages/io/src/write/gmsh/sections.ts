@@ -1,0 +1,100 @@
+import { GMSH_CORNERS } from '../../cell-types/gmsh.js';
+import { lines, type TextBuffer } from '../chunks.js';
+import { positiveOrders } from '../flat/corner-orders.js';
+import type { Column, FlatMesh } from '../flat/flat-mesh.js';
+import { pointMaps } from '../flat/periodic.js';
+import type { FilePart } from '../mesh-writer.js';
+import { DistinctNames, quotable } from '../names.js';
+import type { Block } from './model.js';
+
+// The sections that versions 2.2 and 4.1 share. Elements are numbered from 1 in the order of the file.
+
+/** What the manual allows. */
+const LONGEST_NAME = 127;
+
+/** Parsers that follow the shell's rules, as meshio does, would take a last backslash to escape the quote. */
+const gmshName = (name: string): string => quotable(name).replace(/\\$/, '/');
+
+export const elementCount = (blocks: readonly Block[]): number => blocks.reduce((sum, { total }) => sum + total, 0);
+
+export function physicalNames(mesh: FlatMesh): string {
+  const { groups } = mesh.cells.mesh;
+  const names = [0, 1, 2, 3].map(() => new DistinctNames({ longest: LONGEST_NAME }));
+  const rows = groups.map(
+    ({ name, tag, dimension }) => `${dimension} ${tag} "${names[dimension]!.claim(gmshName(name))}"\n`,
+  );
+  return rows.length === 0 ? '' : `$PhysicalNames\n${rows.length}\n${rows.join('')}$EndPhysicalNames\n`;
+}
+
+/** For each block, a line for each element: its number, and then what `write` adds. */
+export function elementLines(
+  blocks: readonly Block[],
+  write: (out: TextBuffer, block: Block, element: number) => void,
+): FilePart[] {
+  let next = 1;
+  return blocks.map((block) => {
+    const first = next + block.before;
+    next += block.total;
+    return lines(block.members.length, (out, i) => write(out.number(first + i), block, block.members[i]!));
+  });
+}
+
+/** Adds the numbers of an element's nodes to a line. */
+export function nodeLister(): (out: TextBuffer, block: Block, element: number) => void {
+  const orders = positiveOrders(GMSH_CORNERS);
+  const points = new Float64Array(8);
+  return (out, { elements }, element) => {
+    for (let i = 0, count = elements.pointsAt(element, orders, points); i < count; i++) out.next(points[i]! + 1);
+  };
+}
+
+/** One link for each map. It names the first entity of either side, and lists the nodes of all. Collective. */
+export function periodicSection(mesh: FlatMesh, blocks: readonly Block[], version: 2 | 4): FilePart[] {
+  const maps = pointMaps(mesh);
+  if (maps.length === 0) return [];
+  const entityOn = (side: number): number => blocks.find(({ entity }) => entity.side === side)!.entity.tag;
+  const links = maps.flatMap(({ index, pairs, total, translation: by }) => {
+    const matrix = by && `1 0 0 ${by[0]} 0 1 0 ${by[1]} 0 0 1 ${by[2]} 0 0 0 1\n`;
+    const affine = version === 2 ? (matrix ? `Affine ${matrix}` : '') : matrix ? `16 ${matrix}` : '0\n';
+    return [
+      `${mesh.dimension - 1} ${entityOn(2 * index + 1)} ${entityOn(2 * index)}\n${affine}${total}\n`,
+      lines(pairs.length, (out, i) => out.number(pairs[i]![1] + 1).next(pairs[i]![0] + 1)),
+    ];
+  });
+  return [`$Periodic\n${maps.length}\n`, ...links, '$EndPeriodic\n'];
+}
+
+/** Some components of a field. Gmsh knows 1, 3 and 9, so a pair gets a third, and other fields are split. */
+interface View extends Column {
+  readonly first: number;
+  readonly width: number;
+}
+
+function viewsOf(column: Column): View[] {
+  const { name, components } = column;
+  if (components <= 3 || components === 9) return [{ ...column, first: 0, width: components === 2 ? 3 : components }];
+  return Array.from({ length: components }, (_, first) => ({ ...column, name: `${name}_${first}`, first, width: 1 }));
+}
+
+function addValues(out: TextBuffer, { values, components, first, width }: View, row: number): void {
+  for (let i = first; i < first + width; i++) out.next(row >= 0 && i < components ? values[row * components + i]! : 0);
+}
+
+/** The fields. meshio wants a value for every element, so a face has its cell's, and an edge or a vertex 0. */
+export function dataSections(mesh: FlatMesh, blocks: readonly Block[]): FilePart[] {
+  const section = (kind: string, columns: Column[], count: number, rows: (view: View) => FilePart[]): FilePart[] => {
+    const names = new DistinctNames({ longest: LONGEST_NAME });
+    return columns.flatMap(viewsOf).flatMap((view) => {
+      const head = `$${kind}\n1\n"${names.claim(gmshName(view.name))}"\n1\n0\n3\n0\n${view.width}\n${count}\n`;
+      return [head, ...rows(view), `$End${kind}\n`];
+    });
+  };
+  return [
+    ...section('NodeData', mesh.pointFields, mesh.totalPoints, (view) => [
+      lines(mesh.pointCount, (out, point) => addValues(out.number(mesh.firstPoint + point + 1), view, point)),
+    ]),
+    ...section('ElementData', [...mesh.quality, ...mesh.cellFields], elementCount(blocks), (view) =>
+      elementLines(blocks, (out, { elements }, element) => addValues(out, view, elements.cellAt(element))),
+    ),
+  ];
+}
