@@ -3,7 +3,7 @@ export { MAX_CHILDREN, MAX_LEVEL, type CompleteRule, type ElementType, type Refi
 export { SHAPES, shapeNamed, type Shape, type ShapeEntity, type ShapeName } from './shapes.js';
 export { ELEMENT_SCHEME, TRANSITION_SCHEME } from './tokens.js';
 export type { Adjacency, Subelement, TransitionCase, TransitionScheme } from './transition-scheme.js';
-export { ContainerModule } from 'inversify';
+export { Container, ContainerModule } from 'inversify';
 export { defineScheme } from './define-scheme.js';
 export type { ElementScheme } from './element-scheme.js';
 export type { LagrangeBasis } from './geometry/basis.js';
