@@ -20,6 +20,14 @@ export function wholeNumber(option: string, least: number, most: number): (text:
   };
 }
 
+/** The parser of a number above 0. */
+export function positiveNumber(option: string): (text: string) => number {
+  return (text) => {
+    if (decimal(text) > 0) return decimal(text);
+    throw new InputError(`${option} must be a number above 0, not "${text}".`);
+  };
+}
+
 /** The parser of one word out of a list. */
 export function oneOf<Word extends string>(option: string, words: readonly Word[]): (text: string) => Word {
   return (text) => {
@@ -28,5 +36,10 @@ export function oneOf<Word extends string>(option: string, words: readonly Word[
   };
 }
 
+export const MESH_ARGUMENT = [
+  '<mesh>',
+  'a file, a checkpoint, or one of line, square:quad, square:triangle, cube:hex, cube:tet, cube:prism, ' +
+    'cube:pyramid, cube:hybrid, brick:4x2, brick:4x2x2',
+] as const;
 export const PLUGIN_OPTION = ['--plugin <module>', 'load a package or a file; may be repeated', repeated] as const;
 export const JSON_OPTION = ['--json', 'print the report as JSON, and nothing else'] as const;

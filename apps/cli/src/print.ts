@@ -24,7 +24,14 @@ export function formatCount(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-/** Such as "hex 2,240, pyramid 576". */
+/** Such as "level 3: 256; level 4: 2,048". */
+export function formatLevels(counts: Readonly<Record<string, number>>): string {
+  return Object.entries(counts)
+    .map(([level, count]) => `level ${level}: ${formatCount(count)}`)
+    .join('; ');
+}
+
+/** Such as "2,240 hex, 576 pyramid". */
 export function formatCounts(counts: Readonly<Partial<Record<string, number>>>): string {
   return Object.entries(counts)
     .map(([name, count]) => `${formatCount(count!)} ${name}`)

@@ -11,6 +11,16 @@ interface Entry {
 
 const COMMANDS: readonly Entry[] = [
   {
+    name: 'refine',
+    summary: 'build a forest, report on it, and write it',
+    load: async () => (await import('./refine/command.js')).addRefineCommand,
+  },
+  {
+    name: 'info',
+    summary: 'say what a mesh file holds, and what is wrong with it',
+    load: async () => (await import('./info/command.js')).addInfoCommand,
+  },
+  {
     name: 'schemes',
     summary: 'list, check or draw the schemes and transitions',
     load: async () => (await import('./schemes/command.js')).addSchemesCommand,

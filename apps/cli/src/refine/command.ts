@@ -1,0 +1,77 @@
+import { isLeadProcess, runRanks } from '@coppice/facade';
+import { MAX_LEVEL } from '@coppice/scheme';
+import type { Command } from 'commander';
+import { JSON_OPTION, MESH_ARGUMENT, oneOf, PLUGIN_OPTION, positiveNumber, repeated, wholeNumber } from '../options.js';
+import { print, printJson, printNote, showProgress } from '../print.js';
+import { parseGeometry, parsePeriodic } from './mesh-options.js';
+import type { Outcome, Plan } from './plan.js';
+import { describeReport } from './report.js';
+
+const CONTACTS = ['none', 'face', 'edge', 'corner'] as const;
+
+interface RefineOptions extends Omit<Plan, 'mesh'> {
+  readonly ranks?: number;
+  readonly mpi?: boolean;
+  readonly json?: boolean;
+}
+
+async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
+  const input: Plan = { mesh, ...options };
+  const speaks = (): boolean => !mpi || isLeadProcess();
+  const onProgress = (text: string, rank: number): void => void (rank === 0 && showProgress(text));
+  // The build puts the rank program beside this module.
+  const program = new URL('./refine.rank.js', import.meta.url);
+  const [outcome] = await runRanks<Outcome, string>(program, { ranks, mpi, input, onProgress }).finally(() =>
+    showProgress(''),
+  );
+  if (!speaks()) return;
+  outcome!.notes.forEach(printNote);
+  if (json) printJson(outcome!.report);
+  else print(describeReport(outcome!.report, input.output ?? []));
+}
+
+const EXAMPLES = `
+An expression has numbers, + - * / ^, comparisons, && || !, pi, the functions
+abs sqrt hypot min max sin cos tan tanh atan2 exp log floor, and a leaf's
+x y z, level, h (longest edge), tag and group("name").
+
+Examples:
+  coppice refine cube:hex --level 3 --where "x < 0.5" --max-level 4 -o half.vtu
+  coppice refine in.msh --where 'group("wall")' --transition conforming -o out.msh
+  coppice refine flow.vtu --field pressure --target-cells 1e5 -o adapted.vtu`;
+
+export function addRefineCommand(program: Command): void {
+  const level = (option: string) => wholeNumber(option, 0, MAX_LEVEL);
+  // prettier-ignore
+  program
+    .command('refine')
+    .description('Build a forest, report on it, and write it.')
+    .argument(...MESH_ARGUMENT)
+    .optionsGroup('Where to refine:')
+    .option('--level <n>', 'start from this uniform level (default: 0)', level('--level'))
+    .option('--where <expression>', 'refine, again and again, each leaf for which this holds', repeated)
+    .option('--near <file.stl>', 'refine the leaves that touch this surface', repeated)
+    .option('--field <name>', "adapt to this cell or point data of the mesh's file")
+    .option('--target-cells <n>', 'with --field: the number of cells to end with', wholeNumber('--target-cells', 1, 1e12))
+    .option('--criterion <name>', 'with --field: hessian or gradient (default: hessian)', oneOf('--criterion', ['hessian', 'gradient']))
+    .option('--max-level <n>', 'stop at this level (default: --level + 3; with --field, 30)', level('--max-level'))
+    .option('--balance <across>', 'none, face, edge or corner (default: what the transition needs, else face)', oneOf('--balance', CONTACTS))
+    .option('--transition <name>', 'none, faces, conforming or simplex (default: none)')
+    .optionsGroup('The mesh:')
+    .option('--periodic <map>', 'join sides: x,y,z or translate:2,0,0 or rotate:90[:axis=z][:point=0,0,0] or none', parsePeriodic)
+    .option('--geometry <shape>', 'put new nodes on a cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight', parseGeometry)
+    .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
+    .option(...PLUGIN_OPTION)
+    .optionsGroup('Ranks and memory:')
+    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
+    .option('--mpi', 'take the ranks from mpirun')
+    .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
+    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', positiveNumber('--max-memory'))
+    .optionsGroup('Output:')
+    .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .json or .coppice; may be repeated', repeated)
+    .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))
+    .option('--quality', "measure every cell's quality, and write it as cell data")
+    .option(...JSON_OPTION)
+    .addHelpText('after', EXAMPLES)
+    .action(refine);
+}

@@ -1,0 +1,52 @@
+import { adaptToField, uniform, type Forest } from '@coppice/facade';
+import { countLevels } from '../counts.js';
+import type { Job, Test } from './job.js';
+import { uniformLeafCount, type Budget } from './memory.js';
+import type { Steps } from './steps.js';
+
+/** The levels of the coarsest and of the finest leaf. Collective. */
+function levelRange(forest: Forest): [number, number] {
+  const counts = countLevels(forest);
+  return [counts.findIndex((count) => count > 0), counts.findLastIndex((count) => count > 0)];
+}
+
+/** Refines, again and again, the leaves that pass the test. Collective. */
+export function grow(start: Forest, test: Test, maxLevel: number, budget: Budget, steps: Steps): Forest {
+  if (start.communicator.size === 1) return budget.guard((maxLeaves) => start.refine(test, { maxLevel, maxLeaves }));
+  // In one go, the rank that holds the feature would do all the work. So the leaves are dealt out before each level.
+  let forest = start;
+  for (let [level, finest] = levelRange(start); level <= finest && level < maxLevel; level++) {
+    const before = forest.partition();
+    const atThisLevel: Test = (cell) => cell.level === level && test(cell);
+    forest = budget.guard((maxLeaves) => before.refine(atThisLevel, { recursive: false, maxLeaves }));
+    budget.check(`Refining to level ${level + 1}`, forest.globalLeafCount);
+    if (forest.globalLeafCount > before.globalLeafCount) finest = Math.max(finest, level + 1);
+    steps.announce(`refine, level ${level + 1}`, forest.globalLeafCount);
+  }
+  return forest.partition();
+}
+
+/** The uniform forest, or a checkpoint's with no leaf below that level. Collective. */
+export function startingForest({ plan: { level = 0 }, source, budget, communicator }: Job, steps: Steps): Forest {
+  if (source.forest === undefined) {
+    budget.check(`Level ${level}`, uniformLeafCount(source.mesh, level));
+    return uniform(source.mesh, level, { communicator });
+  }
+  budget.check('The checkpoint', source.forest.globalLeafCount);
+  return level === 0 ? source.forest : grow(source.forest, () => true, level, budget, steps);
+}
+
+/** Goes on to `--target-cells`, if that is given. Collective. */
+export function growToField(forest: Forest, { plan, source, balance, transition }: Job): Forest {
+  const { field, targetCells, maxLevel } = plan;
+  if (field === undefined || targetCells === undefined) return forest;
+  return adaptToField(forest, source.fields?.find(({ name }) => name === field) ?? field, {
+    targetCells,
+    maxLevel,
+    transition,
+    criterion: plan.criterion,
+    balance: balance === 'none' ? undefined : balance,
+    // A checkpoint's forest may be fine in the wrong places. What --where and --near have refined stays.
+    minLevel: source.forest && !plan.where && !plan.near ? (plan.level ?? 0) : undefined,
+  });
+}

@@ -1,0 +1,96 @@
+import { freemem, hostname } from 'node:os';
+import { InputError, type CoarseMesh, type Communicator } from '@coppice/facade';
+import type { ElementScheme } from '@coppice/scheme';
+import { formatCount, rounded } from '../print.js';
+import type { Job } from './job.js';
+
+/** The kernel's limit. */
+const MOST_LEAVES_OF_A_RANK = 1e9;
+
+/** What this process may still take: the machine's free memory, or less inside a container. */
+function freeBytes(): number {
+  const limit = process.constrainedMemory() || Infinity;
+  return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss()));
+}
+
+/** The memory that the ranks can share out evenly. Ranks on one machine draw on the same. Collective. */
+function sharedFreeBytes(communicator: Communicator): number {
+  const hosts = communicator.allGather(Buffer.from(hostname())).map((name) => Buffer.from(name).toString());
+  const share = freeBytes() / hosts.filter((host) => host === hosts[communicator.rank]).length;
+  return communicator.size * communicator.allReduce(Float64Array.of(share), 'min')[0]!;
+}
+
+/** The leaves of the uniform forest, without building it. */
+export function uniformLeafCount(mesh: CoarseMesh, level: number): number {
+  const perTree = new Map<ElementScheme, number>();
+  for (const scheme of mesh.schemes) {
+    let counts = scheme.rule.types.map(() => 1);
+    for (let depth = 0; depth < level; depth++) {
+      const below = counts;
+      counts = scheme.rule.children.map((family) => family.reduce((sum, [, type]) => sum + below[type]!, 0));
+    }
+    perTree.set(scheme, counts[scheme.rule.rootType]!);
+  }
+  let total = 0;
+  for (let tree = 0; tree < mesh.treeCount; tree++) total += perTree.get(mesh.schemeOf(tree))!;
+  return total;
+}
+
+const gigabytes = (bytes: number): string => `${bytes < 1e11 ? rounded(bytes / 1e9, 2) : formatCount(bytes / 1e9)} GB`;
+
+/** How many cells a run can afford. */
+export class Budget {
+  /** Over all ranks. */
+  readonly mostCells: number;
+
+  constructor(
+    private readonly bytes: number,
+    private readonly bytesPerCell: number,
+    private readonly ranks: number,
+  ) {
+    this.mostCells = Math.floor(Math.min(bytes / bytesPerCell, MOST_LEAVES_OF_A_RANK * ranks));
+  }
+
+  /** Refuses a count that is known. `what` is such as "Level 9". */
+  check(what: string, count: number, things: string = 'leaves'): void {
+    if (count <= this.mostCells) return;
+    const cause = this.isMemoryBound ? `which need about ${gigabytes(count * this.bytesPerCell)} of memory` : '';
+    throw new InputError(`${what} gives ${formatCount(count)} ${things}, ${cause ? `${cause}, ` : ''}${this.remedy()}`);
+  }
+
+  /** Runs a refinement that is given `maxLeaves`, and says in the user's terms why it was stopped. */
+  guard<Result>(refine: (maxLeaves: number) => Result): Result {
+    try {
+      return refine(this.mostCells);
+    } catch (error) {
+      if (!(error instanceof InputError && error.message.includes('leaves on one rank'))) throw error;
+      const count = formatCount(Math.min(this.mostCells, MOST_LEAVES_OF_A_RANK));
+      const cause = this.isMemoryBound ? 'More would outgrow memory, ' : 'There are more to come, ';
+      throw new InputError(`Refinement was stopped at ${count} leaves. ${cause}${this.remedy()}`);
+    }
+  }
+
+  private get isMemoryBound(): boolean {
+    return this.mostCells < MOST_LEAVES_OF_A_RANK * this.ranks;
+  }
+
+  private remedy(): string {
+    const limit = this.isMemoryBound
+      ? `${gigabytes(this.bytes)} can be had`
+      : `a rank holds at most ${formatCount(MOST_LEAVES_OF_A_RANK)}`;
+    return `but ${limit}. Refine less, or to a lower level.`;
+  }
+}
+
+type Needs = Pick<Job, 'plan' | 'communicator' | 'source' | 'transition' | 'outputs'>;
+
+function bytesPerCell(needs: Needs): number {
+  return 1;
+}
+
+/** The budget of a run, from the memory that is free and the steps that are asked for. Collective. */
+export function budgetFor(needs: Needs): Budget {
+  const { plan, communicator } = needs;
+  const bytes = plan.maxMemory === undefined ? sharedFreeBytes(communicator) : 1e9 * plan.maxMemory;
+  return new Budget(bytes, bytesPerCell(needs), communicator.size);
+}

@@ -1,0 +1,91 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { checkOutput, InputError, type Adjacency, type PeriodicMap } from '@coppice/facade';
+import type { TransitionScheme } from '@coppice/scheme';
+import type { Plugins } from '../plugins/load.js';
+import type { Surface } from './mesh-options.js';
+import type { Report } from './report.js';
+
+/** The options of `coppice refine`, as every rank gets them. */
+export interface Plan {
+  readonly mesh: string;
+  readonly level?: number;
+  readonly where?: readonly string[];
+  readonly near?: readonly string[];
+  readonly field?: string;
+  readonly targetCells?: number;
+  readonly criterion?: 'hessian' | 'gradient';
+  readonly maxLevel?: number;
+  readonly balance?: Adjacency | 'none';
+  readonly transition?: string;
+  readonly periodic?: readonly PeriodicMap[] | 'none';
+  readonly geometry?: readonly Surface[];
+  readonly scheme?: readonly string[];
+  readonly plugin?: readonly string[];
+  readonly ghost?: Adjacency | 'none';
+  /** In GB. */
+  readonly maxMemory?: number;
+  readonly output?: readonly string[];
+  readonly mshVersion?: '4.1' | '2.2';
+  readonly quality?: boolean;
+}
+
+/** What a rank returns. The notes are for standard error. */
+export interface Outcome {
+  readonly report: Report;
+  readonly notes: readonly string[];
+}
+
+export interface Output {
+  readonly path: string;
+  readonly format: string;
+  readonly holdsHangingNodes: boolean;
+}
+
+/** Refuses options that contradict each other, and gives notes on those that have no effect. */
+export function checkPlan(plan: Plan): string[] {
+  const { level = 0, maxLevel, field, targetCells } = plan;
+  if (maxLevel !== undefined && maxLevel < level) {
+    throw new InputError(`--max-level ${maxLevel} is below --level ${level}. Raise the one, or lower the other.`);
+  }
+  if (field !== undefined && targetCells === undefined) throw new InputError('--field needs --target-cells N.');
+  if (field === undefined && (targetCells ?? plan.criterion) !== undefined) {
+    throw new InputError(`${targetCells === undefined ? '--criterion' : '--target-cells'} needs --field NAME.`);
+  }
+  const adapts = plan.where !== undefined || plan.near !== undefined || field !== undefined;
+  return !adapts && (maxLevel ?? 0) > level ? ['--max-level has no effect without --where, --near or --field.'] : [];
+}
+
+/** The same for two names of one file. */
+function identity(path: string): string {
+  try {
+    const { dev, ino } = statSync(path, { bigint: true });
+    return ino === 0n ? resolve(path) : `${dev}:${ino}`;
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** The files to write, checked before any work is spent on them. */
+export function planOutputs(plan: Plan, plugins: Plugins): Output[] {
+  const paths = plan.output ?? [];
+  const inputs = [plan.mesh, ...(plan.near ?? [])].map(identity);
+  return paths.map((path, i) => {
+    const { name, holdsHangingNodes } = checkOutput(path, { plugins: plugins.modules });
+    // A checkpoint is meant to be saved again, and it keeps the coarse mesh.
+    if (name !== 'coppice' && inputs.includes(identity(path))) {
+      throw new InputError(`${path}: this is an input, which would be lost. Write to another name.`);
+    }
+    if (paths.slice(0, i).map(identity).includes(identity(path))) throw new InputError(`${path}: -o names it twice.`);
+    return { path, format: name === 'msh' && plan.mshVersion === '2.2' ? 'msh2' : name, holdsHangingNodes };
+  });
+}
+
+/** The balance that was asked for, if the transition can do with it. */
+export function chooseBalance(plan: Plan, dimension: number, transition?: TransitionScheme): Adjacency | 'none' {
+  const { balance = transition?.hanging ?? 'face' } = plan;
+  if (transition === undefined) return balance;
+  const { name, hanging } = transition;
+  if (balance !== 'none' && (balance !== 'face' || hanging === 'face' || dimension < 3)) return balance;
+  throw new InputError(`--transition ${name} needs ${hanging} balance, not ${balance}. Leave out --balance.`);
+}

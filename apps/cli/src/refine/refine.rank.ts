@@ -1,0 +1,80 @@
+// `coppice refine`, as each rank runs it. A serial run is the case of one rank.
+import {
+  meshFields,
+  saveCheckpoint,
+  transfer,
+  writeMesh,
+  type CellMesh,
+  type Communicator,
+  type Forest,
+} from '@coppice/facade';
+import { formatCount } from '../print.js';
+import { grow, growToField, startingForest } from './grow.js';
+import { prepare, type Job } from './job.js';
+import type { Outcome, Plan } from './plan.js';
+import { gather, takeCensus, type Report } from './report.js';
+import { Steps } from './steps.js';
+
+/** A target of cells counts as met within this share. */
+const TARGET_TOLERANCE = 0.05;
+
+async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
+  const { balance, transition, budget, test } = job;
+  const refined = await steps.time('refine', undefined, () => {
+    const start = startingForest(job, steps);
+    return growToField(test === undefined ? start : grow(start, test, job.maxLevel, budget, steps), job);
+  });
+  const forest = await steps.time('balance', refined.globalLeafCount, () =>
+    (balance === 'none' ? refined : refined.balance(balance)).partition(),
+  );
+  budget.check('Balance', forest.globalLeafCount);
+  if (transition === undefined) return forest;
+  const cells = await steps.time('transition', forest.globalLeafCount, () => forest.transition(transition));
+  budget.check('The transition', cells.globalCellCount, 'cells');
+  return cells;
+}
+
+async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins }: Job): Promise<void> {
+  if (outputs.length === 0) return;
+  const saved = transfer(source.fields ?? [], cells, { conservative: false });
+  // A checkpoint keeps the coarse mesh's data with that mesh.
+  const fromMesh = outputs.every(({ format }) => format === 'coppice') ? [] : meshFields(cells);
+  const fields = [...saved, ...fromMesh.filter(({ name }) => !saved.some((field) => field.name === name))];
+  // Formats that may refuse the mesh go first, so that a refusal leaves no other file changed.
+  for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
+    if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
+    else await writeMesh(path, cells, { format, fields, quality: plan.quality, plugins: plugins.modules });
+  }
+}
+
+function countByRank(forest: Forest, ghost: Plan['ghost'] = 'face'): Report['ranks'] {
+  const ghosts = ghost === 'none' || forest.communicator.size === 1 ? 0 : forest.ghosts(ghost).count;
+  const counts = gather(forest.communicator, Float64Array.of(forest.leafCount, ghosts));
+  return counts.map((pair) => ({ leaves: pair[0]!, ghosts: pair[1]! }));
+}
+
+function missedTarget({ targetCells }: Plan, cells: number): string[] {
+  if (targetCells === undefined || Math.abs(cells - targetCells) <= TARGET_TOLERANCE * targetCells) return [];
+  const cause = 'The cells at the start, the limit on the level, or the size of a step allow no closer count';
+  return [`There are ${formatCount(cells)} cells, not ${formatCount(targetCells)}. ${cause}.`];
+}
+
+export default async function refine(
+  communicator: Communicator,
+  plan: Plan,
+  report: (progress: string) => void,
+): Promise<Outcome> {
+  const steps = new Steps(report);
+  const job = await steps.time('read', undefined, () => prepare(plan, communicator));
+  const cells = await buildCells(job, steps);
+  const count = cells.globalCellCount;
+  if (job.outputs.length > 0) await steps.time('write', count, () => writeOutputs(cells, job));
+  const findings = await steps.time('report', count, () => ({
+    ...takeCensus(cells, plan.quality ?? false),
+    ranks: countByRank(cells.forest, plan.ghost),
+  }));
+  const notes = [...job.notes, ...missedTarget(plan, count)];
+  if (!(findings.quality.scaledJacobian > 0))
+    notes.push(`Some cells are flat or tangled. "coppice info" names those of the input.`);
+  return { report: { ...findings, seconds: steps.seconds }, notes };
+}

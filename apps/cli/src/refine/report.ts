@@ -1,0 +1,119 @@
+import { SHAPES, uniform, type CellMesh, type Communicator, type ShapeName } from '@coppice/facade';
+import { countLevels, nonZero } from '../counts.js';
+import { formatCount, formatCounts, formatLevels, formatTable, MEASURES, rounded } from '../print.js';
+
+/** What `coppice refine --json` prints. All but `ranks` and `seconds` is the same on any number of ranks. */
+export interface Report extends Census {
+  readonly ranks: readonly { readonly leaves: number; readonly ghosts: number }[];
+  readonly seconds: Readonly<Record<string, number>>;
+}
+
+interface Census {
+  readonly dimension: number;
+  readonly trees: number;
+  readonly schemes: readonly string[];
+  readonly leaves: number;
+  readonly leavesPerLevel: Readonly<Record<string, number>>;
+  readonly cells: number;
+  readonly cellsByShape: Readonly<Partial<Record<ShapeName, number>>>;
+  readonly subelements: number;
+  readonly volume: number;
+  /** The worst values among the cells that were measured. */
+  readonly quality: { readonly scaledJacobian: number; readonly aspectRatio: number; readonly cellsMeasured: number };
+}
+
+/** Quality costs ten times all the rest, so in a larger mesh it is measured on a sample of about this size. */
+const QUALITY_SAMPLE = 1_000_000;
+
+/** Past this many cells, the volume of a straight mesh is taken from its trees, which the cells fill exactly. */
+const VOLUME_LIMIT = 10_000_000;
+
+/** Adds to a sum that is kept as [value, lost part], so that the order of the terms does not show (Knuth's two-sum). */
+function add(sum: Float64Array, term: number): void {
+  const total = sum[0]! + term;
+  const kept = total - sum[0]!;
+  sum[1]! += sum[0]! - (total - kept) + (term - kept);
+  sum[0] = total;
+}
+
+/** Every rank's numbers, by rank. */
+export function gather(communicator: Communicator, values: Float64Array): Float64Array[] {
+  const parts = communicator.allGather(new Uint8Array(values.buffer));
+  return parts.map(({ buffer, byteOffset }) => new Float64Array(buffer, byteOffset, values.length));
+}
+
+/** A stride that shares no factor with the usual numbers of children, so that the sample meets every kind of child. */
+function sampleStride(cells: number): number {
+  let stride = Math.ceil(cells / QUALITY_SAMPLE);
+  while ([2, 3, 5].some((prime) => stride % prime === 0)) stride++;
+  return stride;
+}
+
+/** Counts and measures the cells in one pass. Collective. */
+export function takeCensus(cells: CellMesh, measuresAll: boolean): Census {
+  const { mesh, communicator, globalCellCount } = cells;
+  const stride = measuresAll ? 1 : sampleStride(globalCellCount);
+  const shapes = new Float64Array(SHAPES.length);
+  const volume = new Float64Array(2);
+  const worst = Float64Array.of(Infinity, Infinity);
+  const measuresTrees = !measuresAll && globalCellCount > VOLUME_LIMIT && mesh.geometry === undefined;
+  if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell((root) => add(volume, root.volume));
+  let subelements = 0;
+  let untilSample = (stride - (cells.firstCell % stride)) % stride;
+  cells.forEachCell((cell) => {
+    shapes[cell.shapeId]!++;
+    if (cell.subelement >= 0) subelements++;
+    if (!measuresTrees) add(volume, cell.volume);
+    if (untilSample-- > 0) return;
+    untilSample = stride - 1;
+    worst[0] = Math.min(worst[0]!, cell.scaledJacobian);
+    worst[1] = Math.min(worst[1]!, cell.aspectRatio);
+  });
+
+  const total = new Float64Array(2);
+  for (const part of gather(communicator, volume)) part.forEach((term) => add(total, term));
+  const [scaledJacobian, aspectRatio] = communicator.allReduce(worst, 'min');
+  return {
+    dimension: mesh.dimension,
+    trees: mesh.treeCount,
+    schemes: mesh.schemes.map(({ name }) => name),
+    leaves: cells.forest.globalLeafCount,
+    leavesPerLevel: nonZero(countLevels(cells), String),
+    cells: globalCellCount,
+    cellsByShape: nonZero(communicator.allReduce(shapes, 'sum'), (id) => SHAPES[id]!.name),
+    subelements: communicator.allReduce(Float64Array.of(subelements), 'sum')[0]!,
+    volume: rounded(total[0]! + total[1]!, 14),
+    quality: {
+      scaledJacobian: rounded(scaledJacobian!, 6),
+      aspectRatio: rounded(aspectRatio!, 6),
+      cellsMeasured: Math.ceil(globalCellCount / stride),
+    },
+  };
+}
+
+function formatRange(counts: readonly number[]): string {
+  const [least, most] = [counts.reduce((a, b) => Math.min(a, b)), counts.reduce((a, b) => Math.max(a, b))];
+  return least === most ? formatCount(least) : `${formatCount(least)} to ${formatCount(most)}`;
+}
+
+/** The report for people. */
+export function describeReport(report: Report, outputs: readonly string[]): string {
+  const { quality, ranks } = report;
+  const subelements = report.subelements > 0 ? `; ${formatCount(report.subelements)} are subelements` : '';
+  const sample = quality.cellsMeasured < report.cells ? ` (of a sample; --quality measures all cells)` : '';
+  const shares = (['leaves', 'ghosts'] as const).map((key) => `${formatRange(ranks.map((rank) => rank[key]))} ${key}`);
+  const seconds = Object.entries(report.seconds).map(([step, time]) => `${step} ${time.toFixed(3)}`);
+  return formatTable([
+    ['trees', `${formatCount(report.trees)} (${report.schemes.join(', ')})`],
+    ['leaves', `${formatCount(report.leaves)} (${formatLevels(report.leavesPerLevel)})`],
+    ['cells', `${formatCount(report.cells)} (${formatCounts(report.cellsByShape)}${subelements})`],
+    [MEASURES[report.dimension]!, String(rounded(report.volume, 10))],
+    [
+      'worst',
+      `scaled Jacobian ${rounded(quality.scaledJacobian, 3)}, aspect ratio ${rounded(quality.aspectRatio, 3)}${sample}`,
+    ],
+    ...(ranks.length > 1 ? [['ranks', `${ranks.length}, each with ${shares.join(' and ')}`]] : []),
+    ['seconds', seconds.join(', ')],
+    ...outputs.map((path) => ['wrote', path]),
+  ]);
+}

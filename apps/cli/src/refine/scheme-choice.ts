@@ -1,0 +1,44 @@
+import { InputError, SHAPES, type MeshData, type MeshOptions } from '@coppice/facade';
+import type { ElementScheme } from '@coppice/scheme';
+import { named } from '../plugins/load.js';
+
+function regionCells(data: MeshData, group: string, wish: string): Int32Array[] {
+  const dimension = SHAPES[data.shapes[0]!]!.dimension;
+  const regions = (data.groups ?? []).filter((each) => each.dimension === dimension);
+  const found = regions.filter(({ name }) => name === group).map(({ members }) => members);
+  if (found.length > 0) return found;
+  const names = regions.map(({ name }) => JSON.stringify(name)).join(', ');
+  const hint = names ? `Its regions are ${names}` : 'It has no regions';
+  throw new InputError(`--scheme ${wish}: the mesh has no region "${group}". ${hint}.`);
+}
+
+/** Turns each `--scheme NAME` and `--scheme NAME@REGION` into the options of a mesh. The first wish for a tree wins. */
+export function chooseSchemes(
+  wishes: readonly string[],
+  known: readonly ElementScheme[],
+  data: MeshData,
+): Pick<MeshOptions, 'schemes' | 'schemeOfTree'> {
+  const schemes: ElementScheme[] = [];
+  const byTree = new Map<number, ElementScheme>();
+  for (const wish of wishes) {
+    const at = known.some(({ name }) => name === wish) ? -1 : wish.indexOf('@', 1);
+    const scheme = named('scheme', at < 0 ? wish : wish.slice(0, at), known);
+    const { id, name: shape } = scheme.shape;
+    if (at < 0) {
+      if (!data.shapes.includes(id))
+        throw new InputError(`--scheme ${wish}: the mesh has no cell of the shape ${shape}.`);
+      const rival = schemes.find((other) => other.shape.id === id && other !== scheme);
+      if (rival !== undefined) {
+        const remedy = `Drop one, or give it a region as ${wish}@REGION`;
+        throw new InputError(`--scheme ${rival.name} and ${wish} both serve the shape ${shape}. ${remedy}.`);
+      }
+      schemes.push(scheme);
+    } else {
+      const trees = regionCells(data, wish.slice(at + 1), wish).flatMap((cells) => [...cells]);
+      const served = trees.filter((tree) => data.shapes[tree] === id);
+      if (served.length === 0) throw new InputError(`--scheme ${wish}: the region has no cell of the shape ${shape}.`);
+      for (const tree of served) if (!byTree.has(tree)) byTree.set(tree, scheme);
+    }
+  }
+  return byTree.size > 0 ? { schemes, schemeOfTree: (tree) => byTree.get(tree) } : { schemes };
+}
