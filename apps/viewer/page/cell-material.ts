@@ -32,7 +32,7 @@ const FRAGMENT = /* glsl */ `
     vec3 normal = normalize(cross(normalize(dFdx(vPlace)), normalize(dFdy(vPlace))));
     float light = 0.62 * max(dot(normal, normalize(vec3(-0.36, 0.56, 0.75))), 0.0) + 0.38 * normal.z;
     // Shade deepens a colour, where mere darkening would turn it grey.
-    vec3 lit = pow(vColour, vec3(mix(1.75, 0.85, light))) * mix(0.68, 1.04, light);
+    vec3 lit = pow(vColour, vec3(mix(1.5, 0.78, light))) * mix(0.74, 1.05, light);
 
     vec4 dx = dFdx(vSides), dy = dFdy(vSides);
     vec4 pace = max(sqrt(dx * dx + dy * dy), 1e-9) * pixel;

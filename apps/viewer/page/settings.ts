@@ -12,7 +12,7 @@ export const PLAIN: Settings = {
   where: '',
   maxLevel: 3,
   balance: 'auto',
-  transition: 'none',
+  transition: '',
   parts: 1,
 };
 

@@ -97,6 +97,7 @@ export class Viewer {
     this.engine.stop();
     this.clicks = this.shown?.clicks ?? [];
     if (this.shown !== undefined) writeSettings(this.shown);
+    showError('');
     showNote('Cancelled. The last mesh stays.');
   }
 
@@ -130,7 +131,7 @@ export class Viewer {
   }
 
   private async start({ recipe: given, colour, cut }: Opening): Promise<void> {
-    const recipe: Recipe = { ...PLAIN, clicks: [], ...given };
+    const asked: Recipe = { ...PLAIN, clicks: [], ...given };
     const normal: Point = [Number(cut?.axis === 'x'), Number(cut?.axis === 'y'), Number(cut?.axis === 'z')];
     const view: View = {
       ...this.view(),
@@ -138,7 +139,8 @@ export class Viewer {
       hidden: [],
       cut: cut && { ...cut, normal, whole: input('whole').checked },
     };
-    const picture = await this.engine.call('show', recipe, view);
+    const picture = await this.engine.call('show', asked, view);
+    const recipe = { ...asked, transition: picture.summary.transition };
     this.clicks = this.hidden = [];
     this.accept(recipe);
     this.present(picture, view);

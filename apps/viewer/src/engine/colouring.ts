@@ -1,4 +1,5 @@
 import { SHAPES, type Cell, type Group } from '@coppice/facade/browser';
+import { scalarIn } from './fields.js';
 import { partOfLeaf, type Model } from './model.js';
 import { distinctColour, LEVEL_RAMP, NEUTRAL, rampColour, SHAPE_COLOURS, VALUE_RAMP } from './palette.js';
 import type { Choice, Legend } from './protocol.js';
@@ -106,9 +107,10 @@ export function colourers(model: Model, parts: number): Colourer[] {
     value('aspect', 'Quality: aspect ratio', (cell) => cell.aspectRatio),
     kind('tag', 'Tag: region', (cell) => cell.tag, describeTag(groupsOf(mesh.dimension))),
     ...(sides.length > 0 ? [{ id: 'boundary', label: 'Tag: boundary', paint: byBoundary(model, sides) }] : []),
-    ...model.fields.map(({ name, components, valuesAt }, index) => {
-      const valueOf = (cell: Cell): number => (components === 1 ? valuesAt(cell)[0]! : Math.hypot(...valuesAt(cell)));
-      return value(`field ${index}`, `Field: ${name}${components === 1 ? '' : ' (magnitude)'}`, valueOf);
-    }),
+    ...model.fields.map(({ name, components, get }, index) =>
+      value(`field ${index}`, `Field: ${name}${components === 1 ? '' : ' (magnitude)'}`, (cell) =>
+        scalarIn(cell, get()),
+      ),
+    ),
   ];
 }

@@ -33,7 +33,11 @@ function withClicks(recipe: Recipe, mesh: CoarseMesh): Pick<Recipe, 'where' | 'm
 }
 
 /** The `coppice refine` that makes the same cells. */
-export function commandLine(recipe: Recipe, mesh: CoarseMesh): { command: string; commandNote: string } {
+export function commandLine(
+  recipe: Recipe,
+  mesh: CoarseMesh,
+  usualTransition: string,
+): { command: string; commandNote: string } {
   const { source, level, scheme, balance, transition, parts } = recipe;
   const expressed = withClicks(recipe, mesh);
   const { where, maxLevel } = expressed ?? recipe;
@@ -42,7 +46,7 @@ export function commandLine(recipe: Recipe, mesh: CoarseMesh): { command: string
   if (level > 0) words.push('--level', `${level}`);
   if (where !== '' && maxLevel > level) words.push('--where', where, '--max-level', `${maxLevel}`);
   if (balance !== 'auto') words.push('--balance', balance);
-  if (transition !== 'none') words.push('--transition', transition);
+  if (transition !== usualTransition) words.push('--transition', transition);
   if (parts > 1) words.push('--ranks', `${parts}`);
   words.push('-o', `${outputStem(source.argument)}.vtu`);
   return {

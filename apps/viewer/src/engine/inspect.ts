@@ -1,12 +1,13 @@
 import { InputError, SHAPES, type Cell, type CellMesh } from '@coppice/facade/browser';
+import { valueIn, type LazyField } from './fields.js';
 import { formatCount, formatNumber } from './format.js';
 import { partOfLeaf, type Model } from './model.js';
 import { SHAPE_COLOURS } from './palette.js';
 import type { CellReport, Point, Surface } from './protocol.js';
 import { ALL_FACES, SurfaceBuilder } from './surface.js';
 
-const OWN_COLOUR = 0xff3d81;
-const NEIGHBOUR_COLOUR = 0xffc2d8;
+const OWN_COLOUR = 0xd946ef;
+const NEIGHBOUR_COLOUR = 0xf3d0fb;
 
 function surfaceOf({ bounds }: Model, cells: readonly Cell[], colourOf: (cell: Cell) => number): Surface {
   const colours = new Map(cells.map((cell) => [cell.index, colourOf(cell)]));
@@ -24,7 +25,7 @@ function siblingsOf(cells: CellMesh, { index, subelement, leaf }: Cell): Cell[] 
   return siblings;
 }
 
-function groupOf(model: Model, siblings: readonly Cell[]): CellReport['group'] {
+function groupOf(model: Model, siblings: readonly Cell[], chosen: number): CellReport['group'] {
   const { middle, radius } = model.bounds;
   const { x, y, z, corners } = model.cells.forest.cell(siblings[0]!.leaf);
   let reach = 0;
@@ -32,13 +33,26 @@ function groupOf(model: Model, siblings: readonly Cell[]): CellReport['group'] {
     reach = Math.max(reach, Math.hypot(corners[at]! - x, corners[at + 1]! - y, corners[at + 2]! - z));
   }
   const centre: Point = [(x - middle[0]) / radius, (y - middle[1]) / radius, (z - middle[2]) / radius];
-  const surface = surfaceOf(model, siblings, ({ shape }) => SHAPE_COLOURS[shape]);
+  const surface = surfaceOf(model, siblings, ({ index, shape }) =>
+    index === chosen ? OWN_COLOUR : SHAPE_COLOURS[shape],
+  );
   return { surface, middle: centre, radius: reach / radius };
+}
+
+const list = (values: readonly number[]): string => values.map(formatNumber).join(', ');
+
+function describeField(cell: Cell, { components, get }: LazyField): string {
+  try {
+    return list(Array.from({ length: components }, (_, component) => valueIn(cell, get(), component)));
+  } catch (error) {
+    // A field that cannot follow to these cells should not keep the rest from view.
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
 }
 
 function factsOf({ cells, fields }: Model, cell: Cell, siblings: readonly Cell[], parts: number): CellReport['facts'] {
   const { forest, mesh } = cells;
-  const list = (values: ArrayLike<number>): string => Array.from(values, formatNumber).join(', ');
   const facts: [string, string][] = [
     ['Level', `${cell.level}`],
     ['Tree', `${cell.tree} (${cell.scheme.name})`],
@@ -56,7 +70,7 @@ function factsOf({ cells, fields }: Model, cell: Cell, siblings: readonly Cell[]
     );
   }
   if (cell.groups.length > 0) facts.push(['Groups', cell.groups.map(({ name }) => name).join(', ')]);
-  for (const { name, valuesAt } of fields) facts.push([name, list(valuesAt(cell))]);
+  for (const field of fields) facts.push([field.name, describeField(cell, field)]);
   return facts;
 }
 
@@ -81,6 +95,6 @@ export function inspect(model: Model, index: number, parts: number): CellReport 
     })),
     own: surfaceOf(model, [cell], () => OWN_COLOUR),
     around: surfaceOf(model, across.flat(), () => NEIGHBOUR_COLOUR),
-    group: siblings.length > 0 ? groupOf(model, siblings) : undefined,
+    group: siblings.length > 0 ? groupOf(model, siblings, index) : undefined,
   };
 }

@@ -1,30 +1,15 @@
-import {
-  cellExpression,
-  InputError,
-  uniform,
-  type Cell,
-  type CellMesh,
-  type CoarseMesh,
-  type Forest,
-} from '@coppice/facade/browser';
+import { cellExpression, InputError, type Cell, type CellMesh, type Forest } from '@coppice/facade/browser';
 import type { Bounds } from './bounds.js';
 import { clickTest } from './clicks.js';
+import type { LazyField } from './fields.js';
 import { formatCount } from './format.js';
 import type { Recipe } from './protocol.js';
-
-/** Values from the mesh's file. */
-export interface ShownField {
-  readonly name: string;
-  readonly components: number;
-  /** The components in a cell. The array is reused. */
-  valuesAt(cell: Cell): Float64Array;
-}
 
 /** The cells that a recipe makes. */
 export interface Model {
   readonly cells: CellMesh;
   readonly subelements: number;
-  readonly fields: readonly ShownField[];
+  readonly fields: readonly LazyField[];
   readonly bounds: Bounds;
   readonly seconds: number;
 }
@@ -57,9 +42,9 @@ function refine(start: Forest, { level, where, maxLevel, clicks }: Recipe, limit
 }
 
 /** Refines, balances and transitions, as `coppice refine` does. */
-export function buildCells(mesh: CoarseMesh, recipe: Recipe): Pick<Model, 'cells' | 'subelements' | 'seconds'> {
+export function buildCells(start: Forest, recipe: Recipe): Pick<Model, 'cells' | 'subelements' | 'seconds'> {
   const began = performance.now();
-  const limit = MAX_CELLS[mesh.dimension]!;
+  const limit = MAX_CELLS[start.mesh.dimension]!;
   const checked = <Cells extends CellMesh>(cells: Cells): Cells => {
     if (cells.cellCount > limit) throw tooMany(limit);
     return cells;
@@ -67,7 +52,7 @@ export function buildCells(mesh: CoarseMesh, recipe: Recipe): Pick<Model, 'cells
   const { transition } = recipe;
   const needed = transition === 'none' || transition === 'faces' ? 'face' : 'edge';
   const balance = recipe.balance === 'auto' ? needed : recipe.balance;
-  const refined = checked(refine(uniform(mesh), recipe, limit));
+  const refined = checked(refine(checked(start), recipe, limit));
   const forest = balance === 'none' ? refined : checked(refined.balance(balance));
   const filled = transition === 'none' ? undefined : checked(forest.transition(transition));
   const seconds = (performance.now() - began) / 1000;

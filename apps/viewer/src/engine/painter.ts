@@ -37,8 +37,11 @@ export class Painter {
     const kept = withoutHidden(uncut, keys, view.hidden);
     const masks = this.visibility.masks(kept, view.apart);
     const isSliced = (cell: number): boolean => sliced !== undefined && sliced[cell] === 1 && kept![cell] === 1;
+    // Its section closes a sliced cell, so a neighbour that is cut away uncovers nothing of it.
+    const uncutMasks = sliced && this.visibility.masks(withoutHidden(undefined, keys, view.hidden), false);
     let room = 0;
     for (let cell = 0; cell < masks.length; cell++) {
+      if (isSliced(cell)) masks[cell] = uncutMasks![cell]!;
       const faces = countBits(masks[cell]!);
       room += isSliced(cell) ? faces * PIECES_OF_FACE + PIECES_OF_SECTION : faces;
     }

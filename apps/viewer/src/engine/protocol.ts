@@ -27,6 +27,7 @@ export interface Recipe {
   readonly maxLevel: number;
   readonly clicks: readonly Click[];
   readonly balance: Adjacency | 'none' | 'auto';
+  /** Empty for that of the checkpoint, if any. */
   readonly transition: string;
   readonly parts: number;
 }
@@ -93,6 +94,7 @@ export interface Summary {
   readonly cells: number;
   readonly subelements: number;
   readonly seconds: number;
+  readonly transition: string;
   /** Half the extent of the mesh along each axis. */
   readonly halves: Point;
   readonly schemes: readonly string[];

@@ -1,10 +1,32 @@
-import { createContainer, createMesh, type MeshData } from '@coppice/facade/browser';
+import {
+  createContainer,
+  createMesh,
+  decodeCheckpoint,
+  type Checkpoint,
+  type MeshData,
+  type TransitionMesh,
+} from '@coppice/facade/browser';
 import { parseMesh, type MeshFile } from '@coppice/io';
 import { plainPath } from '../start.js';
 import type { Source } from './protocol.js';
 
-export async function readSource({ argument, files }: Source): Promise<MeshData> {
-  if (files === undefined) return createMesh(argument).data;
+/** What a source holds: a coarse mesh, or a whole forest. */
+export type Origin = { readonly data: MeshData; readonly checkpoint?: undefined } | { readonly checkpoint: Checkpoint };
+
+const CHECKPOINT_SIGNATURE = '\x89COPPICE';
+
+const isCheckpoint = ({ name, bytes }: MeshFile): boolean =>
+  /\.coppice$/i.test(name) ||
+  String.fromCharCode(...bytes.subarray(0, CHECKPOINT_SIGNATURE.length)) === CHECKPOINT_SIGNATURE;
+
+/** The transition that a checkpoint was saved with. */
+export function savedTransition({ checkpoint }: Origin): string {
+  const cells = checkpoint?.cells;
+  return cells === checkpoint?.forest ? 'none' : (cells as TransitionMesh).scheme.name;
+}
+
+export async function readSource({ argument, files }: Source): Promise<Origin> {
+  if (files === undefined) return { data: createMesh(argument).data };
   const contents = new Map<string, Uint8Array>();
   for (const { path, content } of files) contents.set(path, new Uint8Array(await content.arrayBuffer()));
   const open = (path: string): MeshFile => ({
@@ -17,5 +39,6 @@ export async function readSource({ argument, files }: Source): Promise<MeshData>
       return found === undefined ? undefined : open(found);
     },
   });
-  return parseMesh(open(files[0]!.path), createContainer());
+  const file = open(files[0]!.path);
+  return isCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
 }

@@ -1,52 +1,64 @@
-import { createContainer, createMesh, encodeMesh, type CoarseMesh, type MeshData } from '@coppice/facade/browser';
+import { createContainer, createMesh, encodeMesh, uniform, type CoarseMesh } from '@coppice/facade/browser';
 import { ELEMENT_SCHEME, type ElementScheme } from '@coppice/scheme';
 import { boundsOf } from './bounds.js';
 import { colourers } from './colouring.js';
 import { commandLine } from './command-line.js';
-import { fileFields } from './file-fields.js';
+import { fieldsToSave, lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
-import { buildCells } from './model.js';
+import { buildCells, type Model } from './model.js';
 import { Painter } from './painter.js';
 import type { CellReport, Picture, Recipe, Services, Summary, View } from './protocol.js';
-import { readSource } from './read-source.js';
+import { readSource, savedTransition, type Origin } from './read-source.js';
 
 /** Answers the page. Each step from the file to the picture is made again only when its inputs change. */
 export class Session implements Services {
-  private readonly data = new Latest<Promise<MeshData>>();
+  private readonly origin = new Latest<Promise<Origin>>();
   private readonly mesh = new Latest<CoarseMesh>();
   private readonly painter = new Latest<Painter>();
   private readonly summary = new Latest<Summary>();
 
-  async show(recipe: Recipe, view: View): Promise<Picture> {
-    const painter = await this.painterFor(recipe);
-    const summary = this.summary.get(recipe, () => summarise(painter, recipe));
+  async show(asked: Recipe, view: View): Promise<Picture> {
+    const { origin, recipe, painter } = await this.prepare(asked);
+    const summary = this.summary.get(recipe, () => summarise(origin, recipe, painter.model));
     return { summary, ...painter.paint(view, recipe.parts) };
   }
 
   async inspect(recipe: Recipe, index: number): Promise<CellReport> {
-    return inspect((await this.painterFor(recipe)).model, index, recipe.parts);
+    return inspect((await this.prepare(recipe)).painter.model, index, recipe.parts);
   }
 
   async save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob> {
-    const { cells } = (await this.painterFor(recipe)).model;
-    return new Blob(Array.from(encodeMesh(format, cells), (chunk) => chunk.slice()));
+    const { cells, fields } = (await this.prepare(recipe)).painter.model;
+    return new Blob(Array.from(encodeMesh(format, cells, { fields: fieldsToSave(fields) }), (chunk) => chunk.slice()));
   }
 
-  private async painterFor(recipe: Recipe): Promise<Painter> {
-    const { source, scheme } = recipe;
-    const data = await this.data.get(source.id, () => readSource(source));
-    return this.painter.get({ ...recipe, parts: 0 }, () => {
-      const mesh = this.mesh.get([source.id, scheme], () => createMesh(data, { schemes: scheme ? [scheme] : [] }));
-      return new Painter({ ...buildCells(mesh, recipe), fields: fileFields(mesh), bounds: boundsOf(mesh) });
+  private async prepare(asked: Recipe): Promise<{ origin: Origin; recipe: Recipe; painter: Painter }> {
+    const { source, scheme } = asked;
+    const origin = await this.origin.get(source.id, () => readSource(source));
+    const recipe = { ...asked, transition: asked.transition || savedTransition(origin) };
+    const painter = this.painter.get({ ...recipe, parts: 0 }, () => {
+      const start = origin.checkpoint
+        ? origin.checkpoint.forest
+        : uniform(
+            this.mesh.get([source.id, scheme], () => createMesh(origin.data, { schemes: scheme ? [scheme] : [] })),
+          );
+      const built = buildCells(start, recipe);
+      const fields = lazyFields(built.cells, origin.checkpoint?.fields ?? []);
+      return new Painter({ ...built, fields, bounds: boundsOf(start.mesh) });
     });
+    return { origin, recipe, painter };
   }
 }
 
-function summarise({ model }: Painter, recipe: Recipe): Summary {
+function schemesFor({ data }: CoarseMesh): string[] {
+  const schemes = createContainer().getAll<ElementScheme>(ELEMENT_SCHEME);
+  return schemes.flatMap(({ shape, name }) => (data.shapes.includes(shape.id) ? [name] : [])).toSorted();
+}
+
+function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
   const { cells, subelements, seconds, bounds } = model;
   const { mesh } = cells;
-  const schemes = createContainer().getAll<ElementScheme>(ELEMENT_SCHEME);
   return {
     dimension: mesh.dimension,
     trees: mesh.treeCount,
@@ -54,13 +66,12 @@ function summarise({ model }: Painter, recipe: Recipe): Summary {
     cells: cells.cellCount,
     subelements,
     seconds,
+    transition: recipe.transition,
     halves: bounds.halves,
-    schemes: schemes
-      .filter(({ shape }) => mesh.data.shapes.includes(shape.id))
-      .map(({ name }) => name)
-      .toSorted(),
+    // A forest that exists cannot change its schemes.
+    schemes: origin.checkpoint ? [] : schemesFor(mesh),
     groups: [...new Set(mesh.groups.map(({ name }) => name))],
     colourings: colourers(model, recipe.parts).map(({ id, label }) => ({ id, label })),
-    ...commandLine(recipe, mesh),
+    ...commandLine(recipe, mesh, savedTransition(origin)),
   };
 }

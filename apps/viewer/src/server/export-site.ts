@@ -1,8 +1,10 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@coppice/facade/browser';
 import type { Start } from '../start.js';
 import type { Site } from './site.js';
+
+const MESH_PART = /^mesh-\d+\.bin$/;
 
 /** A published page should not tell where its mesh once lay. */
 function withoutFolder(start: Start): Start {
@@ -19,6 +21,8 @@ export function exportSite({ files, start }: Site, folder: string): void {
       throw new InputError(`${join(folder, clash)} would be overwritten. Give --export a folder of its own.`);
     }
     mkdirSync(folder, { recursive: true });
+    // An earlier export's mesh must not stay on the site.
+    if (isEarlierExport) for (const name of present) if (MESH_PART.test(name)) rmSync(join(folder, name));
     for (const [name, path] of files) copyFileSync(path, join(folder, name));
     writeFileSync(join(folder, 'start.json'), JSON.stringify(withoutFolder(start)));
   } catch (error) {
