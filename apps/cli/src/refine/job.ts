@@ -11,7 +11,7 @@ import {
 import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
 import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
-import { budgetFor, type Budget } from './memory.js';
+import { budgetsFor, type Budget } from './memory.js';
 import { checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { openSource, type Source } from './source.js';
 
@@ -29,7 +29,9 @@ export interface Job {
   readonly balance: Adjacency | 'none';
   readonly transition: TransitionScheme | undefined;
   readonly outputs: readonly Output[];
+  /** For leaves, and for the cells of a transition. */
   readonly budget: Budget;
+  readonly cellBudget: Budget;
   readonly notes: readonly string[];
 }
 
@@ -66,7 +68,7 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   const test = await readTest(plan, source);
   const coarsest = forest === undefined ? 0 : countLevels(forest).findIndex((count) => count > 0);
   const maxLevel = plan.maxLevel ?? Math.min(Math.max(plan.level ?? 0, coarsest) + 3, MAX_LEVEL);
-  const budget = budgetFor({ plan, communicator, source, transition, outputs });
-  if (plan.targetCells !== undefined) budget.check('--target-cells', plan.targetCells, 'cells');
-  return { plan, communicator, plugins, source, test, maxLevel, balance, transition, outputs, budget, notes };
+  const budgets = budgetsFor({ plan, communicator, source, transition, outputs });
+  if (plan.targetCells !== undefined) budgets.budget.check('--target-cells', plan.targetCells, 'cells');
+  return { plan, communicator, plugins, source, test, maxLevel, balance, transition, outputs, ...budgets, notes };
 }

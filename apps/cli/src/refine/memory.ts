@@ -84,13 +84,43 @@ export class Budget {
 
 type Needs = Pick<Job, 'plan' | 'communicator' | 'source' | 'transition' | 'outputs'>;
 
-function bytesPerCell(needs: Needs): number {
-  return 1;
+/** Peak memory by step, in bytes for each leaf or cell: the rise of a process's resident size, with a margin. */
+const BYTES = {
+  forest: 8,
+  ranks: 8,
+  transition: 24,
+  subdivide: 200,
+  adaptToField: 200,
+  flatten: 128,
+  quality: 16,
+  value: 24,
+};
+
+function bytesPerLeaf({ plan, communicator, transition }: Needs): number {
+  return (
+    BYTES.forest +
+    (communicator.size > 1 ? BYTES.ranks : 0) +
+    (transition === undefined ? 0 : transition.subdivide === undefined ? BYTES.transition : BYTES.subdivide) +
+    (plan.field === undefined ? 0 : BYTES.adaptToField)
+  );
 }
 
-/** The budget of a run, from the memory that is free and the steps that are asked for. Collective. */
-export function budgetFor(needs: Needs): Budget {
+function bytesPerWrittenCell({ plan, source, outputs }: Needs): number {
+  const { cellData = [], pointData = [] } = source.mesh.data;
+  const flattens = outputs.some(({ format }) => format !== 'coppice');
+  const fields =
+    outputs.length === 0 ? [] : [...(source.fields ?? []), ...(flattens ? [...cellData, ...pointData] : [])];
+  const values = fields.reduce((sum, { components }) => sum + components, 0);
+  return (flattens || values > 0 ? BYTES.flatten : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
+}
+
+/** What a run can afford, from the memory that is free and the steps that are asked for. Collective. */
+export function budgetsFor(needs: Needs): Pick<Job, 'budget' | 'cellBudget'> {
   const { plan, communicator } = needs;
   const bytes = plan.maxMemory === undefined ? sharedFreeBytes(communicator) : 1e9 * plan.maxMemory;
-  return new Budget(bytes, bytesPerCell(needs), communicator.size);
+  const toWrite = bytesPerWrittenCell(needs);
+  return {
+    budget: new Budget(bytes, bytesPerLeaf(needs) + toWrite, communicator.size),
+    cellBudget: new Budget(bytes, BYTES.forest + toWrite, communicator.size),
+  };
 }

@@ -30,7 +30,7 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
   budget.check('Balance', forest.globalLeafCount);
   if (transition === undefined) return forest;
   const cells = await steps.time('transition', forest.globalLeafCount, () => forest.transition(transition));
-  budget.check('The transition', cells.globalCellCount, 'cells');
+  job.cellBudget.check('The transition', cells.globalCellCount, 'cells');
   return cells;
 }
 
