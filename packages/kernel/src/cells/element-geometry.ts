@@ -56,27 +56,30 @@ export class ElementGeometry extends ElementPath {
     }
   }
 
-  /** In an affine tree: writes the place of the element's anchor, moved by the vector at `offsets[from]`, to `out[to]`. */
-  offsetAnchor(offsets: Float64Array, from: number, out: Float64Array, to: number): void {
+  /** In an affine tree: writes the place of the parent's anchor. */
+  parentAnchor(out: Float64Array): void {
     const { anchors, map } = this;
-    const at = 3 * this.level;
-    const xi = anchors[at]!;
-    const eta = anchors[at + 1]!;
-    const zeta = anchors[at + 2]!;
-    out[to] = map[0]! + xi * map[3]! + eta * map[6]! + zeta * map[9]! + offsets[from]!;
-    out[to + 1] = map[1]! + xi * map[4]! + eta * map[7]! + zeta * map[10]! + offsets[from + 1]!;
-    out[to + 2] = map[2]! + xi * map[5]! + eta * map[8]! + zeta * map[11]! + offsets[from + 2]!;
+    const at = 3 * (this.level - 1);
+    for (let axis = 0; axis < 3; axis++) {
+      out[axis] =
+        map[axis]! +
+        anchors[at]! * map[3 + axis]! +
+        anchors[at + 1]! * map[6 + axis]! +
+        anchors[at + 2]! * map[9 + axis]!;
+    }
   }
 
-  /** In an affine tree: the vectors from the element's anchor to its corners. They depend on type and level alone. */
+  /** In an affine tree: the vectors from the parent's anchor to the corners. They depend on slot and level alone. */
   cornerOffsets(out: Float64Array): void {
-    const { sizes, map } = this;
-    const { cubeCorners } = this.tables.types[this.kernelType]!;
+    this.settle();
+    const { sizes, map, tables } = this;
+    const { cubeCorners } = tables.types[this.kernelType]!;
     const at = 3 * this.level;
+    const subcube = 3 * this.slots[this.level]!;
     for (let i = 0; i < cubeCorners.length; i += 3) {
-      const xi = cubeCorners[i]! * sizes[at]!;
-      const eta = cubeCorners[i + 1]! * sizes[at + 1]!;
-      const zeta = cubeCorners[i + 2]! * sizes[at + 2]!;
+      const xi = (tables.slotSubcube[subcube]! + cubeCorners[i]!) * sizes[at]!;
+      const eta = (tables.slotSubcube[subcube + 1]! + cubeCorners[i + 1]!) * sizes[at + 1]!;
+      const zeta = (tables.slotSubcube[subcube + 2]! + cubeCorners[i + 2]!) * sizes[at + 2]!;
       for (let axis = 0; axis < 3; axis++)
         out[i + axis] = xi * map[3 + axis]! + eta * map[6 + axis]! + zeta * map[9 + axis]!;
     }

@@ -24,12 +24,13 @@ export abstract class FaceCursor implements Face {
   measured = false;
   /** Normal, area and centre. */
   private readonly measures = new Float64Array(7);
-  private readonly measurer: FaceMeasurer;
+  private readonly measurer = new FaceMeasurer();
 
-  constructor(protected readonly mesh: CoarseMesh) {
-    this.measurer = new FaceMeasurer(mesh.tables.types.length);
-  }
+  constructor(protected readonly mesh: CoarseMesh) {}
 
+  /** The branch that holds `cell` and its slot there. The branch is negative for a root or a subelement. */
+  protected abstract get cellHome(): number;
+  protected abstract get cellSlot(): number;
   abstract get cellFace(): number;
   abstract get neighbourFace(): number;
   abstract get hanging(): boolean;
@@ -100,7 +101,7 @@ export abstract class FaceCursor implements Face {
   /** The unit normal, the area and the centre. The array is only lent. */
   measure(): Float64Array {
     if (!this.measured) {
-      this.measurer.measure(this.cellSide(), this.cellFace, this.measures);
+      this.measurer.measure(this, this.cellHome, this.cellSlot, this.measures);
       this.measured = true;
     }
     return this.measures;

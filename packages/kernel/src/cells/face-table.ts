@@ -23,16 +23,15 @@ export interface FaceTable {
   readonly neighbourCentre: Float64Array;
 }
 
-type Columns = { -readonly [Name in Exclude<keyof FaceTable, 'count' | 'neighbourCentre'>]: FaceTable[Name] };
+/** The columns that every finite volume code reads. */
+type Columns = Pick<FaceTable, 'cell' | 'neighbour' | 'area' | 'normal' | 'centre'>;
+/** The columns that say how the two sides meet. */
+type Labels = Pick<FaceTable, 'cellFace' | 'neighbourFace' | 'orientation' | 'part' | 'tag'>;
+type Walk = (visit: (face: Face) => void) => void;
 
 const NO_COLUMNS: Columns = {
   cell: new Int32Array(),
-  cellFace: new Int8Array(),
   neighbour: new Int32Array(),
-  neighbourFace: new Int8Array(),
-  orientation: new Uint8Array(),
-  part: new Int32Array(),
-  tag: new Int32Array(),
   area: new Float64Array(),
   normal: new Float64Array(),
   centre: new Float64Array(),
@@ -69,44 +68,73 @@ function addNeighbourCentre(face: Face, scratch: Float64Array, list: number[]): 
 
 const POINT = new Float64Array(3);
 
-/** Collects the faces that `walk` visits, in the memory of `recycled` if given. `estimate` need only be near their number. */
-export function buildFaceTable(
-  estimate: number,
-  walk: (visit: (face: Face) => void) => void,
-  recycled?: FaceTable,
-): FaceTable {
-  let columns = resize(recycled ?? NO_COLUMNS, recycled?.cellFace.buffer.byteLength || estimate);
+function collectLabels(count: number, walk: Walk): Labels {
+  const [cellFace, neighbourFace, orientation] = [new Int8Array(count), new Int8Array(count), new Uint8Array(count)];
+  const [part, tag] = [new Int32Array(count), new Int32Array(count)];
+  let at = 0;
+  walk((face) => {
+    cellFace[at] = face.cellFace;
+    neighbourFace[at] = face.neighbourFace;
+    orientation[at] = face.orientation;
+    part[at] = face.part;
+    tag[at++] = face.tag;
+  });
+  return { cellFace, neighbourFace, orientation, part, tag };
+}
+
+/**
+ * Collects the faces that `walk` visits, in the memory of `recycled` if given. `estimate` need only be near their
+ * number. The labels take a second walk, when one of them is first read, so `walk` must not be collective.
+ */
+export function buildFaceTable(estimate: number, walk: Walk, recycled?: FaceTable): FaceTable {
+  let columns = resize(recycled ?? NO_COLUMNS, (recycled?.area.buffer.byteLength ?? 0) / 8 || estimate);
   let count = 0;
   const periodic: number[] = [];
   const scratch = new Float64Array(12);
   walk((face) => {
     if (count === columns.cell.length) columns = resize(columns, Math.ceil(1.5 * count) + 16);
-    const { normal, centre } = columns;
-    columns.cell[count] = face.cell;
-    columns.cellFace[count] = face.cellFace;
-    columns.neighbour[count] = face.neighbour;
-    columns.neighbourFace[count] = face.neighbourFace;
-    columns.orientation[count] = face.orientation;
-    columns.part[count] = face.part;
-    columns.tag[count] = face.tag;
+    const { cell, neighbour, area, normal, centre } = columns;
     const measures = (face as FaceCursor).measure();
-    columns.area[count] = measures[3]!;
-    normal[3 * count] = measures[0]!;
-    normal[3 * count + 1] = measures[1]!;
-    normal[3 * count + 2] = measures[2]!;
-    centre[3 * count] = measures[4]!;
-    centre[3 * count + 1] = measures[5]!;
-    centre[3 * count + 2] = measures[6]!;
+    const at = count++;
+    cell[at] = face.cell;
+    neighbour[at] = face.neighbour;
+    area[at] = measures[3]!;
+    normal[3 * at] = measures[0]!;
+    normal[3 * at + 1] = measures[1]!;
+    normal[3 * at + 2] = measures[2]!;
+    centre[3 * at] = measures[4]!;
+    centre[3 * at + 1] = measures[5]!;
+    centre[3 * at + 2] = measures[6]!;
     if (face.periodic) {
-      periodic.push(count);
+      periodic.push(at);
       addNeighbourCentre(face, scratch, periodic);
     }
-    count++;
   });
   columns = resize(columns, count);
   const neighbourCentre = periodic.length === 0 ? columns.centre : columns.centre.slice();
   for (let at = 0; at < periodic.length; at += 4) {
     for (let axis = 0; axis < 3; axis++) neighbourCentre[3 * periodic[at]! + axis] = periodic[at + 1 + axis]!;
   }
-  return { count, ...columns, neighbourCentre };
+  let known: Labels | undefined;
+  const labels = (): Labels => (known ??= collectLabels(count, walk));
+  return {
+    count,
+    ...columns,
+    neighbourCentre,
+    get cellFace() {
+      return labels().cellFace;
+    },
+    get neighbourFace() {
+      return labels().neighbourFace;
+    },
+    get orientation() {
+      return labels().orientation;
+    },
+    get part() {
+      return labels().part;
+    },
+    get tag() {
+      return labels().tag;
+    },
+  };
 }

@@ -39,6 +39,14 @@ export class LeafFace extends FaceCursor {
     return this.tables.entryIncidence[this.neighbourEntry]!;
   }
 
+  protected get cellHome(): number {
+    return this.home;
+  }
+
+  protected get cellSlot(): number {
+    return this.tables.entrySlot[this.entry]!;
+  }
+
   get cellFace(): number {
     return this.faceOf(this.incidence);
   }

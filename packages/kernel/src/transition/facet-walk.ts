@@ -24,6 +24,10 @@ class Side {
     this.cursor = new CellCursor(table.mesh);
   }
 
+  get isWhole(): boolean {
+    return this.filling.templateOf[this.leaf] === WHOLE;
+  }
+
   moveTo(leaf: number, home: number, slot: number): void {
     this.leaf = leaf;
     this.home = home;
@@ -54,6 +58,14 @@ class SubelementFace extends FaceCursor {
     super(table.mesh);
     this.own = new Side(table, filling);
     this.other = new Side(table, filling);
+  }
+
+  protected get cellHome(): number {
+    return this.own.isWhole ? this.own.home : -1;
+  }
+
+  protected get cellSlot(): number {
+    return this.own.slot;
   }
 
   get cellFace(): number {
