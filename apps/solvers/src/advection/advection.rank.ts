@@ -1,0 +1,23 @@
+import type { RankProgram } from '@coppice/facade';
+import { plotConvergence, studyConvergence } from '../common/convergence.js';
+import { isPlot, writePlots } from '../common/recorder.js';
+import { advect } from './advect.js';
+import type { AdvectionOptions } from './command.js';
+import { advectionMesh } from './mesh.js';
+import type { AdvectionReport } from './report.js';
+
+const program: RankProgram<AdvectionOptions, AdvectionReport, string> = async (communicator, options, progress) => {
+  const mesh = await advectionMesh(options.mesh ?? 'square:quad');
+  const report = await advect(mesh, communicator, options, progress);
+  const plots = options.output?.filter(isPlot) ?? [];
+  if (plots.length === 0) return report;
+
+  const convergence = await studyConvergence(report, (levels) =>
+    advect(mesh, communicator, { ...options, ...levels, output: [] }, progress),
+  );
+  const labels = { title: 'Advection of a level set', yLabel: 'volume loss' };
+  await writePlots(plots, communicator, plotConvergence(convergence, labels, report));
+  return { ...report, convergence };
+};
+
+export default program;

@@ -1,0 +1,59 @@
+import { InputError, loadCheckpoint, saveCheckpoint, type Communicator } from '@coppice/facade';
+import { TRANSITIONS } from '../common/marching.js';
+import { CASE_NAMES } from './command.js';
+import { VARIABLES } from './gas.js';
+import type { Settings } from './settings.js';
+import type { History, Simulation, Snapshot } from './simulation.js';
+
+export const isCheckpoint = (path: string): boolean => /\.coppice$/i.test(path);
+
+interface State {
+  readonly solver: 'euler';
+  readonly settings: Settings;
+  readonly time: number;
+  readonly history: History;
+}
+
+/** Collective. */
+export async function saveSimulation(path: string, { flow, settings, history }: Simulation): Promise<void> {
+  const state: State = { solver: 'euler', settings, time: flow.time, history };
+  const fields = [{ name: 'conserved', components: VARIABLES, values: flow.conserved }];
+  await saveCheckpoint(path, flow.grid.cells, { fields, state });
+}
+
+/** Any program may write a checkpoint, with any state. */
+function isState(state: unknown): state is State {
+  const { solver, settings, time, history } = Object(state) as Partial<State>;
+  if (solver !== 'euler' || !settings || !history) return false;
+  const { gamma, cfl, endTime, adaptEvery, tolerance, level, maxLevel, initial, boundary } = settings;
+  const positive = [gamma - 1, cfl, endTime, adaptEvery, tolerance, history.first?.mass, history.first?.energy];
+  return (
+    positive.every((value) => Number.isFinite(value) && value > 0) &&
+    [level, maxLevel, history.step, history.cellSteps, time].every((value) => Number.isFinite(value) && value! >= 0) &&
+    (settings.case === null || CASE_NAMES.includes(settings.case)) &&
+    TRANSITIONS.includes(settings.transition) &&
+    Array.isArray(history.steps) &&
+    Array.isArray(boundary) &&
+    [initial, ...boundary].every((text) => typeof text === 'string')
+  );
+}
+
+/** Collective. */
+export async function loadSimulation(
+  path: string,
+  communicator: Communicator,
+): Promise<Snapshot & { settings: Settings }> {
+  const { cells, fields, state } = await loadCheckpoint(path, { communicator });
+  const gas = fields.find(({ name, components }) => name === 'conserved' && components === VARIABLES);
+  if (gas === undefined || !isState(state))
+    throw new InputError(
+      `${path}: this checkpoint holds no run of "coppice solve euler". Write one with its -o FILE.coppice.`,
+    );
+  return {
+    cells,
+    conserved: Float64Array.from(gas.values),
+    time: state.time,
+    history: state.history,
+    settings: state.settings,
+  };
+}

@@ -1,0 +1,58 @@
+import { InputError } from '@coppice/facade';
+import { chooseLevels, type Levels, type TransitionName } from '../common/marching.js';
+import { ramp } from './cases/ramp.js';
+import { sedov } from './cases/sedov.js';
+import { sod } from './cases/sod.js';
+import { wedge } from './cases/wedge.js';
+import type { CaseName, EulerOptions } from './command.js';
+import { AIR_GAMMA, type Case } from './problem.js';
+
+export const CASES: Readonly<Record<CaseName, Case>> = { sod, wedge, ramp, sedov };
+
+/** All that decides a run's numbers, but its mesh. A checkpoint keeps it. */
+export interface Settings extends Levels {
+  /** Null for a problem of the user's, which has `initial` and `boundary` instead. */
+  readonly case: CaseName | null;
+  readonly initial: string;
+  readonly boundary: readonly string[];
+  readonly gamma: number;
+  readonly transition: TransitionName;
+  readonly cfl: number;
+  readonly endTime: number;
+  readonly adaptEvery: number;
+  readonly tolerance: number;
+}
+
+/** Refuses options that do not go together. */
+export function checkOptions(options: EulerOptions): void {
+  const refuse = (names: readonly (keyof EulerOptions)[], reason: string): void => {
+    const stray = names.find((name) => options[name] !== undefined);
+    if (stray !== undefined) throw new InputError(`--${stray} ${reason}.`);
+  };
+  if (options.restart !== undefined) {
+    const fixed = ['case', 'shape', 'mesh', 'initial', 'boundary', 'gamma', 'transition'] as const;
+    refuse(fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
+  } else if (options.mesh === undefined) {
+    refuse(['initial', 'boundary', 'gamma'], 'needs --mesh: a case brings its own gas');
+  } else {
+    refuse(['case', 'shape'], 'cannot go with --mesh: a case brings its own mesh, of the cells that --shape names');
+    if (options.initial === undefined)
+      throw new InputError('--mesh needs --initial, such as "1,0,0,1" for gas at rest in 2D.');
+  }
+}
+
+export function defaultSettings(options: EulerOptions, dimension: number): Settings {
+  const name = options.mesh === undefined ? (options.case ?? 'sod') : null;
+  const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none', level = 0 } = options;
+  const defaults = name
+    ? CASES[name].defaults(dimension)
+    : { level, maxLevel: Math.min(level + 3, 30), endTime: 1, tolerance: 0.01 };
+  return { case: name, initial, boundary, gamma, transition, cfl: 0.8, adaptEvery: 8, ...defaults };
+}
+
+/** Applies the options that may also change at a restart. */
+export function overrideSettings(settings: Settings, options: EulerOptions): Settings {
+  const { cfl = settings.cfl, endTime = settings.endTime } = options;
+  const { adaptEvery = settings.adaptEvery, tolerance = settings.tolerance } = options;
+  return { ...settings, ...chooseLevels(options, settings), cfl, endTime, adaptEvery, tolerance };
+}

@@ -1,0 +1,179 @@
+import {
+  cellField,
+  transfer,
+  type CellMesh,
+  type CoarseMesh,
+  type Communicator,
+  type FieldValues,
+} from '@coppice/facade';
+import { boxOf } from '../common/box.js';
+import { Mesher } from '../common/mesher.js';
+import { PHASES, Stopwatch } from '../common/stopwatch.js';
+import { DENSITY, ENERGY, PRESSURE, toConserved, toPrimitive, VARIABLES } from './gas.js';
+import { GasFlow } from './gas-flow.js';
+import { Grid } from './grid.js';
+import { markWaves } from './marks.js';
+import { integrate } from './measure.js';
+import type { Problem } from './problem.js';
+import type { EulerReport, EulerStep } from './report.js';
+import { CASES, type Settings } from './settings.js';
+import { userProblem } from './user-problem.js';
+
+const BYTES_PER_CELL = 3000;
+/** A steady flow gains a level each time that this share of its settling time has passed, and ends with one on the finest. */
+const STAGE = 1 / 5;
+
+/** What a run remembers, beside its settings and its gas. It is plain JSON. */
+export interface History {
+  step: number;
+  /** The sum over the steps of their cells. */
+  cellSteps: number;
+  readonly first: { readonly mass: number; readonly energy: number };
+  readonly steps: EulerStep[];
+}
+
+/** A run between two steps. */
+export interface Snapshot {
+  readonly cells: CellMesh;
+  readonly conserved: Float64Array;
+  readonly time: number;
+  readonly history: History;
+}
+
+/** A flow on a mesh that follows it. Every method is collective. */
+export class Simulation {
+  readonly watch = new Stopwatch(PHASES);
+  readonly history: History;
+  flow: GasFlow;
+  private readonly problem: Problem;
+  private readonly mesher: Mesher;
+
+  /** Starts at time 0, unless a snapshot is given. */
+  constructor(
+    mesh: CoarseMesh,
+    communicator: Communicator,
+    readonly settings: Settings,
+    { snapshot, mpi }: { readonly snapshot?: Snapshot | undefined; readonly mpi?: boolean | undefined } = {},
+  ) {
+    boxOf(mesh);
+    this.problem = settings.case ? CASES[settings.case].problem(mesh.dimension) : userProblem(mesh, settings);
+    this.mesher = new Mesher(communicator, { ...settings, mpi }, BYTES_PER_CELL);
+    if (snapshot) {
+      const grid = new Grid(snapshot.cells, this.problem.conditionOn);
+      this.flow = new GasFlow(grid, settings.gamma, snapshot.conserved, snapshot.time);
+    } else {
+      this.flow = this.initialFlow(this.mesher.start(mesh));
+      for (let level = settings.level; level < this.finestLevel(); level++)
+        this.flow = this.initialFlow(this.adaptedCells());
+    }
+    this.history = snapshot?.history ?? { step: 0, cellSteps: 0, first: this.totals(), steps: [] };
+    this.watch.lap('mesh');
+  }
+
+  /** The time that the next step reaches, unless it is cut short. */
+  nextTime(): number {
+    return this.flow.time + this.settings.cfl * this.flow.stableStep();
+  }
+
+  /** Takes one step, and then adapts if that is due. */
+  advanceTo(time: number): void {
+    const { history, settings } = this;
+    this.flow.advanceTo(time);
+    history.step++;
+    history.cellSteps += this.flow.grid.cells.globalCellCount;
+    if (history.step % settings.adaptEvery !== 0 || time >= settings.endTime) return;
+    history.steps.push(this.describeStep());
+    if (settings.level < settings.maxLevel) this.adapt();
+  }
+
+  /** Density, velocity, pressure and Mach number, to be written. */
+  fields(): FieldValues[] {
+    const { grid, primitive, gamma } = this.flow;
+    const scalar = (name: string, value: (at: number) => number): FieldValues => ({
+      name,
+      values: grid.volumes.map((_, cell) => value(VARIABLES * cell)),
+    });
+    const velocity = new Float64Array(3 * grid.volumes.length).map(
+      (_, i) => primitive[VARIABLES * Math.floor(i / 3) + 1 + (i % 3)]!,
+    );
+    const speed = (at: number): number => Math.hypot(primitive[at + 1]!, primitive[at + 2]!, primitive[at + 3]!);
+    return [
+      scalar('density', (at) => primitive[at + DENSITY]!),
+      { name: 'velocity', components: 3, values: velocity },
+      scalar('pressure', (at) => primitive[at + PRESSURE]!),
+      scalar('mach', (at) => speed(at) / Math.sqrt((gamma * primitive[at + PRESSURE]!) / primitive[at + DENSITY]!)),
+    ];
+  }
+
+  report(): EulerReport {
+    const { flow, history, settings } = this;
+    const { mass, energy } = this.totals();
+    const steps = history.steps.at(-1)?.step === history.step ? history.steps : [...history.steps, this.describeStep()];
+    return {
+      case: settings.case,
+      dimension: flow.grid.cells.mesh.dimension,
+      level: settings.level,
+      maxLevel: settings.maxLevel,
+      time: flow.time,
+      timeSteps: history.step,
+      meanCells: history.cellSteps / history.step,
+      error: steps.at(-1)!.error,
+      mass,
+      energy,
+      massChange: mass / history.first.mass - 1,
+      energyChange: energy / history.first.energy - 1,
+      measurements: this.problem.measure?.(flow) ?? {},
+      seconds: this.watch.seconds,
+      steps,
+    };
+  }
+
+  private initialFlow(cells: CellMesh): GasFlow {
+    const { gamma } = this.settings;
+    const grid = new Grid(cells, this.problem.conditionOn);
+    return new GasFlow(grid, gamma, toConserved(this.problem.initial(grid), gamma), 0);
+  }
+
+  private finestLevel(): number {
+    const { level, maxLevel } = this.settings;
+    const { settlingTime } = this.problem;
+    const heldBack = settlingTime ? Math.ceil((1 - this.flow.time / settlingTime) / STAGE) - 1 : 0;
+    return Math.max(level, maxLevel - Math.max(0, heldBack));
+  }
+
+  private adaptedCells(): CellMesh {
+    const { tolerance, adaptEvery, cfl } = this.settings;
+    // A wave crosses about 1 / d cells in a step of Courant number 1. The marks' own width gives one layer more.
+    const crossed = (adaptEvery * Math.min(cfl, 1)) / this.flow.grid.cells.mesh.dimension;
+    const marks = markWaves(this.flow, tolerance, Math.min(Math.ceil(crossed) - 1, 64));
+    this.watch.lap('solve');
+    return this.mesher.adapt(this.flow.grid.cells, marks, this.finestLevel());
+  }
+
+  private adapt(): void {
+    const { grid, conserved, gamma, time } = this.flow;
+    const cells = this.adaptedCells();
+    const field = cellField(grid.cells, 'conserved', conserved, VARIABLES);
+    let { values } = transfer(field, cells, { method: 'linear' });
+    // Each component is limited by itself, so in a strong shock the pressure may come out negative. Means never do.
+    const failed = toPrimitive(values, gamma, new Float64Array(values.length));
+    if (cells.communicator.allReduce(Float64Array.of(failed), 'max')[0]! >= 0)
+      values = transfer(field, cells, { method: 'constant' }).values;
+    this.flow = new GasFlow(new Grid(cells, this.problem.conditionOn, grid), gamma, values, time);
+    this.watch.lap('mesh');
+  }
+
+  private totals(): { mass: number; energy: number } {
+    const { grid, conserved } = this.flow;
+    const total = (variable: number): number => integrate(grid, (cell) => conserved[VARIABLES * cell + variable]!);
+    return { mass: total(DENSITY), energy: total(ENERGY) };
+  }
+
+  private describeStep(): EulerStep {
+    const { flow } = this;
+    const { globalCellCount: cells, mesh, communicator } = flow.grid.cells;
+    const residual = communicator.allReduce(Float64Array.of(flow.residual), 'sum')[0]! / integrate(flow.grid, () => 1);
+    const error = this.problem.error?.(flow) ?? null;
+    return { step: this.history.step, time: flow.time, cells, unknowns: (mesh.dimension + 2) * cells, error, residual };
+  }
+}
