@@ -5,10 +5,10 @@ import { IMAGE_SIZE } from './seams.js';
 import { invert, spanQuality } from './symmetric.js';
 
 /** A cell whose neighbours span space worse than this borrows equations. */
-const WEAK = 0.01;
+const WEAK = 0.15;
 const BORROWING_ROUNDS = 2;
 /** Borrowing widens the stencil, so it must gain at least this factor. */
-const WORTH_BORROWING = 4;
+const WORTH_BORROWING = 2;
 
 /**
  * Fits a gradient to the differences between each cell's centroid and its face neighbours', weighted by 1 / distance².

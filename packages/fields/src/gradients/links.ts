@@ -1,6 +1,9 @@
 import { IntList, accumulate, type CellMesh, type Ghosts } from '@coppice/kernel';
 import { IMAGE_SIZE, addImages } from './seams.js';
 
+/** Up to this many neighbours, insertion sorts fastest. */
+const FEW = 32;
+
 /**
  * The face neighbours of each local cell, in an order that does not depend on the ranks. After the cells and the ghosts
  * come images: cells as they are seen across a periodic face. So no loop needs a case for such faces.
@@ -47,6 +50,7 @@ export class Links {
       if (neighbour < cellCount) others[next[neighbour]!++] = periodic ? image + 1 : cell;
       if (periodic) image += 2;
     }
+    this.sort();
   }
 
   /** The local cells' values, `width` each, and then the ghosts' and the images'. It may return `values`. Collective. */
@@ -77,6 +81,15 @@ export class Links {
     return extended;
   }
 
+  /** The cell or ghost that a neighbour is, or is a shifted image of; -1 for an image that is turned. */
+  unturnedOriginal(other: number): number {
+    const image = other - this.firstImage;
+    if (image < 0) return other;
+    const at = IMAGE_SIZE * image + 3;
+    const trace = this.images[at]! + this.images[at + 4]! + this.images[at + 8]!;
+    return trace > 3 - 1e-9 ? this.originals[image]! : -1;
+  }
+
   /** Gives each local cell the largest of its own and its neighbours' values, `layers` times over. Collective. */
   spread(values: Uint8Array, layers: number): Uint8Array {
     const { starts, others, originals, firstImage } = this;
@@ -93,6 +106,33 @@ export class Links {
       }
     }
     return spread;
+  }
+
+  /** Ranks meet faces in different orders. Sums must not, so neighbours go in curve order, and last images by place. */
+  private sort(): void {
+    const { starts, others, images, firstImage, ghosts } = this;
+    const { cellCount, communicator } = this.cells;
+    const firstHigher = cellCount + ghosts.owners().filter((rank) => rank < communicator.rank).length;
+    const keyOf = (other: number): number => (other >= cellCount && other < firstHigher ? other - firstHigher : other);
+    const compare = (a: number, b: number): number => {
+      if (a < firstImage || b < firstImage) return keyOf(a) - keyOf(b);
+      const [i, j] = [IMAGE_SIZE * (a - firstImage), IMAGE_SIZE * (b - firstImage)];
+      return images[i]! - images[j]! || images[i + 1]! - images[j + 1]! || images[i + 2]! - images[j + 2]!;
+    };
+    for (let cell = 0; cell < cellCount; cell++) {
+      const first = starts[cell]!;
+      const end = starts[cell + 1]!;
+      if (end - first > FEW) {
+        others.subarray(first, end).sort(compare);
+        continue;
+      }
+      for (let link = first + 1; link < end; link++) {
+        const other = others[link]!;
+        let at = link;
+        for (; at > first && compare(others[at - 1]!, other) > 0; at--) others[at] = others[at - 1]!;
+        others[at] = other;
+      }
+    }
   }
 }
 

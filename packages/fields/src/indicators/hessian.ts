@@ -1,17 +1,14 @@
 import { cellsOf, type Field } from '../field.js';
-import { gradients } from '../gradients/gradients.js';
-import { leastSquaresOf } from '../gradients/least-squares.js';
+import { hessians } from '../gradients/hessians.js';
 import { sumOfAbsoluteEigenvalues } from '../gradients/symmetric.js';
 import { checkOption } from '../options.js';
 import { perComponent, sideOf, type IndicatorOptions } from './per-component.js';
 
 /** For each local cell, the sum of the absolute eigenvalues of a scalar field's Hessian. Collective. */
 export function curvatures(field: Field): Float64Array {
-  const cells = cellsOf(field);
-  const fit = leastSquaresOf(cells);
-  const second = fit.gradients(fit.links.extendVectors(gradients(field)), 3);
+  const second = hessians(field);
   const hessian = new Float64Array(6);
-  const sums = new Float64Array(cells.cellCount);
+  const sums = new Float64Array(second.length / 9);
   for (let cell = 0, at = 0; cell < sums.length; cell++, at += 9) {
     for (let axis = 0; axis < 3; axis++) hessian[axis] = second[at + 4 * axis]!;
     hessian[3] = 0.5 * (second[at + 1]! + second[at + 3]!);

@@ -70,7 +70,9 @@ function slopeJumps(field: NodeField): Float64Array {
   const { cells, order } = field.nodes;
   const { dimension } = cells.mesh;
   const slopes = new NormalSlopes(field);
-  const sums = new Float64Array(cells.cellCount + cells.ghosts().count);
+  // Each cell's faces are added up by size, since the order in which they come depends on the ranks.
+  const { starts, others } = linksOf(cells);
+  const [terms, next] = [new Float64Array(others.length), starts.slice()];
   const [near, far] = [new Float64Array(12), new Float64Array(12)];
   const [outward, inward] = [new Float64Array(3), new Float64Array(3)];
   cells.forEachFace((face) => {
@@ -92,10 +94,13 @@ function slopeJumps(field: NodeField): Float64Array {
       sum += weight * jump * jump;
       weights += weight;
     }
-    sums[cell]! += (face.area * sum) / weights;
-    sums[neighbour]! += (face.area * sum) / weights;
+    if (cell < cells.cellCount) terms[next[cell]!++] = (face.area * sum) / weights;
+    if (neighbour < cells.cellCount) terms[next[neighbour]!++] = (face.area * sum) / weights;
   });
-  return sides(cells).map((h, cell) => Math.sqrt(0.5 * h * sums[cell]!));
+  return sides(cells).map((h, cell) => {
+    const ascending = terms.subarray(starts[cell], starts[cell + 1]).toSorted();
+    return Math.sqrt(0.5 * h * ascending.reduce((sum, term) => sum + term, 0));
+  });
 }
 
 /**
