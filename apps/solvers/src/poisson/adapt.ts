@@ -17,8 +17,6 @@ import { solve } from './solve.js';
 import { Space } from './space.js';
 
 const INDICATORS = { residual: residualIndicators, recovery: recoveryIndicators };
-/** An estimate below this share of the solution's norm is rounding. */
-const ROUNDING = 1e-12;
 
 /** The figures of one cycle. */
 export interface Step {
@@ -74,7 +72,7 @@ export function* solveAdaptively(problem: Problem, settings: Settings, communica
   let space = new Space(problem, cellsOf(first), order);
   let guess: Float64Array | undefined;
   for (let count = 1; ; count++) {
-    const { u, load, iterations, complexity } = solve(space, { balance, tolerance, guess });
+    const { u, load, iterations, complexity, noise } = solve(space, { balance, tolerance, guess });
     const squares = INDICATORS[settings.estimator](space, u);
     const estimate = Math.sqrt(space.total(squares.reduce((sum, square) => sum + square, 0)));
     const seconds = (performance.now() - start) / 1000;
@@ -85,7 +83,7 @@ export function* solveAdaptively(problem: Problem, settings: Settings, communica
     const state = { step, space, u, indicators: squares.map(roughRoot) };
     yield state;
     if (count === settings.steps || (targetError > 0 && error <= targetError)) return;
-    if (!settings.uniform && estimate <= ROUNDING * Math.sqrt(energy)) return;
+    if (!settings.uniform && estimate <= noise) return;
 
     start = performance.now();
     const forest = balanced(refine(state, settings), balance).partition();

@@ -46,13 +46,14 @@ const CASES: Record<CaseName, Case> = {
   }),
   /** u = r^(1/2) in (-1, 1)³ without the positive octant. */
   fichera: (shape) => {
-    const power = (at: Float64Array): number => Math.sqrt(Math.sqrt(squaredRadius(at))) ** -3;
+    const root = (at: Float64Array): number => Math.sqrt(Math.sqrt(squaredRadius(at)));
+    const rootOverSquare = (at: Float64Array): number => root(at) / squaredRadius(at);
     return {
       mesh: mirrorImages(unitBox(3, shape).data, ['---', '+--', '-+-', '++-', '--+', '+-+', '-++']),
-      source: [{ value: (at) => -0.75 * power(at) }],
-      dirichlet: [{ value: (at) => squaredRadius(at) ** 0.25 }],
+      source: [{ value: (at) => -0.75 * rootOverSquare(at) }],
+      dirichlet: [{ value: root }],
       exactGradient(at, out) {
-        const factor = 0.5 * power(at);
+        const factor = 0.5 * rootOverSquare(at);
         for (let axis = 0; axis < 3; axis++) out[axis] = factor * at[axis]!;
       },
     };

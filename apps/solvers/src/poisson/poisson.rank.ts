@@ -28,8 +28,7 @@ function checkMemory(problem: Problem, input: Input, communicator: Communicator)
   const { treeCount, dimension } = problem.mesh;
   const level = firstLevel(problem, input);
   const first = treeCount * (input.order * 2 ** level) ** dimension;
-  const limited = input.steps !== undefined || input.targetError !== undefined;
-  const unknowns = limited ? first : Math.max(first, input.maxUnknowns);
+  const unknowns = Math.max(first, input.maxUnknowns);
   const needed = unknowns * (dimension === 3 ? 4000 : 1200);
   const here = Math.min(freemem(), process.constrainedMemory() || Infinity);
   const free = communicator.allReduce(Float64Array.of(here), input.mpi ? 'sum' : 'min')[0]!;

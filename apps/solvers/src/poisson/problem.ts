@@ -71,11 +71,11 @@ export function formatPoint(at: ArrayLike<number>): string {
   return `(${[0, 1, 2].map((axis) => Number(at[axis]!.toPrecision(6))).join(', ')})`;
 }
 
-/** The same function, but one that stops the run where its value is no finite number. */
+/** The same function, but one that stops the run where its value is no number, or too large to square and sum. */
 export function checked(name: string, value: PointFunction): PointFunction {
   return (at) => {
     const result = value(at);
-    if (!Number.isFinite(result)) throw new InputError(`${name} is ${result} at ${formatPoint(at)}.`);
-    return result;
+    if (Math.abs(result) <= 1e100) return result;
+    throw new InputError(`${name} is ${result} at ${formatPoint(at)}. It must lie between -1e100 and 1e100.`);
   };
 }

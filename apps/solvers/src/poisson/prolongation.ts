@@ -1,5 +1,6 @@
 import type { Cell, Overlay } from '@coppice/facade';
-import { lagrangeBasis, referenceCoordinates } from '@coppice/scheme';
+import { lagrangeBasis } from '@coppice/scheme';
+import { invert } from './jacobian.js';
 import { RemoteNodes } from './remote-nodes.js';
 import type { Space } from './space.js';
 
@@ -12,10 +13,11 @@ class Holders {
   readonly width: number;
   /** Per holder: its rank, and that rank's number for each corner node. */
   readonly nodes: Int32Array;
-  /** Per holder: its corners, in the coordinates of its tree. */
-  private readonly corners: Float64Array;
+  /** Per holder: the map from its tree's coordinates to its own, which is affine. Three rows, then the origin. */
+  private readonly maps: Float64Array;
   private readonly point = new Float64Array(3);
-  private readonly current: Float64Array;
+  private readonly tangents = new Float64Array(9);
+  private readonly inverse = new Float64Array(9);
 
   constructor(coarse: Space, overlay: Overlay, leafCount: number) {
     const { cellStarts, cellNodes } = coarse.nodes;
@@ -29,31 +31,44 @@ class Holders {
     this.nodes = overlay.fetch(own);
     this.ofLeaf = new Int32Array(leafCount);
     this.shapes = new Uint8Array(overlay.sourceCount);
-    this.corners = new Float64Array(3 * width * overlay.sourceCount);
-    this.current = new Float64Array(3 * width);
+    this.maps = new Float64Array(12 * overlay.sourceCount);
     let last = -1;
     overlay.forEachPair((holder, leaf) => {
-      if (holder.index !== last) this.describe(holder);
+      if (holder.index !== last) this.describe(holder, mesh.dimension);
       last = this.ofLeaf[leaf.index] = holder.index;
     });
   }
 
   /** Writes the holder's basis functions at a point of a fine cell, given by three of its reference coordinates. */
   weightsAt(cell: Cell, reference: Float64Array, at: number, out: Float64Array): void {
-    const { point, current } = this;
+    const { point, maps } = this;
     const holder = this.ofLeaf[cell.leaf]!;
-    for (let i = 0; i < current.length; i++) current[i] = this.corners[current.length * holder + i]!;
+    const map = 12 * holder;
     cell.treePointAt(reference[at]!, reference[at + 1]!, reference[at + 2]!, point);
-    referenceCoordinates(this.shapes[holder]!, current, point[0]!, point[1]!, point[2]!, point);
+    const x = point[0]! - maps[map + 9]!;
+    const y = point[1]! - maps[map + 10]!;
+    const z = point[2]! - maps[map + 11]!;
+    for (let axis = 0, row = map; axis < 3; axis++, row += 3) {
+      point[axis] = maps[row]! * x + maps[row + 1]! * y + maps[row + 2]! * z;
+    }
     lagrangeBasis(this.shapes[holder]!, 1).values(point[0]!, point[1]!, point[2]!, out);
   }
 
-  private describe(holder: Cell): void {
-    const { points } = lagrangeBasis((this.shapes[holder.index] = holder.shapeId), 1);
-    for (let at = 0; at < points.length; at += 3) {
-      holder.treePointAt(points[at]!, points[at + 1]!, points[at + 2]!, this.point);
-      for (let axis = 0; axis < 3; axis++) this.corners[3 * this.width * holder.index + at + axis] = this.point[axis]!;
+  private describe(holder: Cell, dimension: number): void {
+    const { point, tangents, inverse, maps } = this;
+    const map = 12 * holder.index;
+    this.shapes[holder.index] = holder.shapeId;
+    // Walk from (0, 0, 0) along one reference axis after the other. Each step is a tangent.
+    for (let step = 0; step <= dimension; step++) {
+      holder.treePointAt(Number(step > 0), Number(step > 1), Number(step > 2), point);
+      for (let axis = 0; axis < 3; axis++) {
+        if (step === 0) maps[map + 9 + axis] = point[axis]!;
+        else tangents[3 * step - 3 + axis]! += point[axis]!;
+        if (step < dimension) tangents[3 * step + axis] = -point[axis]!;
+      }
     }
+    invert(tangents, dimension, inverse);
+    for (let i = 0; i < 3 * dimension; i++) maps[map + i] = inverse[i]!;
   }
 }
 

@@ -3,9 +3,9 @@ import { formatCount, formatTable } from '../common/report.js';
 import type { Step } from './adapt.js';
 import type { Report } from './poisson.rank.js';
 
-/** The least-squares exponent in error ~ unknowns^rate, over the last factor of 20 in unknowns. NaN for one step. */
+/** The least-squares exponent in error ~ unknowns^rate, over the last factor of 10 in unknowns. NaN for one step. */
 export function convergenceRate(steps: readonly Step[], of: 'error' | 'estimate' = 'error'): number {
-  const late = steps.filter(({ unknowns }) => 20 * unknowns >= steps.at(-1)!.unknowns);
+  const late = steps.filter(({ unknowns }) => 10 * unknowns >= steps.at(-1)!.unknowns);
   const mean = (value: (step: Step) => number): number =>
     late.reduce((sum, step) => sum + value(step), 0) / late.length;
   const middle = mean(({ unknowns }) => Math.log(unknowns));

@@ -1,5 +1,5 @@
 import type { Face } from '@coppice/facade';
-import { SHAPES, lagrangeBasis } from '@coppice/scheme';
+import { lagrangeBasis } from '@coppice/scheme';
 import { CellValues, MOST_NODES } from './cell-values.js';
 import { fluxOn, sourceIn } from './problem.js';
 import { faceRule, gaussTable, nodeTable } from './reference.js';
@@ -116,6 +116,7 @@ class FaceResidual {
  */
 export function residualIndicators(space: Space, u: Float64Array): Float64Array {
   const { problem, cells, order } = space;
+  const { dimension } = cells.mesh;
   const [cell, gradient] = [new CellValues(space), new BrokenGradient(space, u)];
   const residual = new FaceResidual(space, gradient);
   const onFaces = new Float64Array(gradient.shapes.length);
@@ -142,7 +143,7 @@ export function residualIndicators(space: Space, u: Float64Array): Float64Array 
       volume += cell.weight;
       inside += cell.weight * ((source?.(cell.at) ?? 0) + gradient.divergence(index, gradients, cell.table.size)) ** 2;
     }
-    const h = (SHAPES[shapeId]!.dimension === 2 ? Math.sqrt(volume) : volume ** (1 / cells.mesh.dimension)) / order;
+    const h = (dimension === 3 ? Math.cbrt(volume) : dimension === 2 ? Math.sqrt(volume) : volume) / order;
     squares[index] = h * h * inside + h * onFaces[index]!;
   });
   return squares;

@@ -15,6 +15,8 @@ export interface Solution {
   readonly iterations: number;
   /** The unknowns of all multigrid levels, over those of the finest. */
   readonly complexity: number;
+  /** An error in the energy norm that is smaller than this may be mere rounding. */
+  readonly noise: number;
 }
 
 export interface SolveOptions {
@@ -40,9 +42,11 @@ export function solve(space: Space, { balance, tolerance, guess: u = space.vecto
   const solver = new ConjugateGradients(operator, (r, out) => cycle.solve(r, out));
   const iterations = solver.solve(u, residual, tolerance, MOST_ITERATIONS);
   if (iterations === Infinity) {
-    const remedy = 'Each connected part of the mesh needs a Dirichlet condition, and no cell may be nearly flat';
+    const remedy = 'Look for nearly flat cells, or raise the tolerance';
     throw new InputError(`${space.problem.name}: the linear solver does not converge. ${remedy}.`);
   }
   space.nodes.constrain(u);
-  return { u, load, iterations, complexity: cycle.unknowns / space.nodes.globalIndependentCount };
+  const complexity = cycle.unknowns / space.nodes.globalIndependentCount;
+  for (let node = 0; node < u.length; node++) image[node] = u[node]! / (operator.inverseBound[node]! || Infinity);
+  return { u, load, iterations, complexity, noise: 1e-13 * Math.sqrt(space.dot(u, image)) };
 }

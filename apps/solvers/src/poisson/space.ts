@@ -1,4 +1,4 @@
-import { InputError, type CellMesh, type Nodes } from '@coppice/facade';
+import type { CellMesh, Nodes } from '@coppice/facade';
 import { conditionOn, type Piece, type Problem } from './problem.js';
 import { faceNodes } from './reference.js';
 
@@ -27,9 +27,6 @@ export class Space {
       piece,
       piece.group === undefined ? this.nodesOfFacesWith(piece) : this.nodes.inGroup(piece.group),
     ]);
-    if (this.total(this.fixed.reduce((count, [, nodes]) => count + nodes.length, 0)) === 0) {
-      throw new InputError(`${problem.name}: u is given nowhere, so it is not unique. Give a Dirichlet condition.`);
-    }
   }
 
   vector(): Float64Array {

@@ -1,4 +1,5 @@
 import { InputError, compileExpression, uniform, type CoarseMesh } from '@coppice/facade';
+import { refuseFloatingParts } from './floating-parts.js';
 import { checked, type GradientFunction, type Piece, type PointFunction, type Problem } from './problem.js';
 import type { ProblemOptions } from './settings.js';
 
@@ -78,5 +79,7 @@ export function userProblem(name: string, mesh: CoarseMesh, options: ProblemOpti
   }
   // Later pieces overwrite earlier ones, and a named group must win on its rim.
   dirichlet.sort((a, b) => Number(a.group !== undefined) - Number(b.group !== undefined));
-  return { name, mesh, source, dirichlet, neumann, exactGradient: exact && gradientOf(exact) };
+  const problem = { name, mesh, source, dirichlet, neumann, exactGradient: exact && gradientOf(exact) };
+  refuseFloatingParts(problem);
+  return problem;
 }
