@@ -194,10 +194,12 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
 
     await set({ Shrink: 0, 'Colour by': 'transition' });
     await press(/^whole leaf/);
+    expect(await coverage()).toBeLessThan(0.8 * whole);
     await page.locator('canvas').focus();
-    for (const key of ['Shift+ArrowLeft', 'Shift+ArrowLeft', 'Shift+ArrowUp', 'Enter']) await page.keyboard.press(key);
+    for (const key of ['Shift+ArrowLeft', 'Shift+ArrowLeft', 'Shift+ArrowDown', 'Enter'])
+      await page.keyboard.press(key);
     await settled();
-    expect((await terms('#facts')).Subelement).toMatch(/^\d of 5, /);
+    expect((await terms('#facts')).Subelement).toMatch(/^\d of 6, /);
     const before = await coverage();
     await press('Explode');
     expect(await coverage()).not.toBe(before);

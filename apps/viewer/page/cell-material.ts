@@ -30,7 +30,7 @@ const FRAGMENT = /* glsl */ `
 
   void main() {
     vec3 normal = normalize(cross(normalize(dFdx(vPlace)), normalize(dFdy(vPlace))));
-    float light = 0.62 * max(dot(normal, normalize(vec3(-0.36, 0.56, 0.75))), 0.0) + 0.38 * normal.z;
+    float light = min(0.78 * max(dot(normal, normalize(vec3(-0.36, 0.56, 0.75))), 0.0) + 0.36 * normal.z, 1.0);
     // Shade deepens a colour, where mere darkening would turn it grey.
     vec3 lit = pow(vColour, vec3(mix(1.5, 0.78, light))) * mix(0.74, 1.05, light);
 

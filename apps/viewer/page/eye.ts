@@ -4,7 +4,7 @@ import type { Point } from '../src/engine/protocol.js';
 
 const FIELD_OF_VIEW = 24;
 const FROM_ABOVE = new Vector3(0, -1e-6, 1);
-const ASLANT = new Vector3(0.55, -1, 0.6).normalize();
+const ASLANT = new Vector3(0.55, -1, 0.75).normalize();
 const ZOOM_STEP = 1.2;
 
 export interface Pose {

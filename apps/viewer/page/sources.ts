@@ -7,7 +7,6 @@ export interface Opening {
   readonly recipe: Pick<Recipe, 'source'> & Partial<Recipe>;
   /** Its name in the menu, unless it is one of the user's own. */
   readonly menuEntry?: string;
-  readonly colour?: string;
   readonly cut?: { readonly axis: 'x' | 'y' | 'z'; readonly at: number; readonly flip: boolean };
 }
 
@@ -46,12 +45,11 @@ async function fetchFile(url: string, name: string): Promise<Blob> {
 export async function openFromMenu(name: string): Promise<Opening> {
   if (name !== EXAMPLE) return { recipe: { source: sourceOf(name), ...BUILT_IN[name] }, menuEntry: name };
   const source = sourceOf(`examples/${name}`, [{ path: name, content: await fetchFile(name, name) }]);
-  const where = 'abs(z - 0.55 - 0.25 * sin(2 * x)) < 0.3 * h';
+  const where = 'abs(y - 1 - 0.45 * sin(2 * x)) < 0.6 * h';
   return {
     recipe: { source, where, maxLevel: 2, transition: 'conforming' },
     menuEntry: name,
-    colour: 'shape',
-    cut: { axis: 'y', at: 0.41, flip: true },
+    cut: { axis: 'z', at: 0.6, flip: false },
   };
 }
 

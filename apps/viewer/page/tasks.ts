@@ -11,6 +11,10 @@ export const showNote = (message: string): void => void (byId('note').textConten
 export class Tasks {
   private readonly waiting = new Map<string, () => Promise<void>>();
   private running: { readonly kind: string; readonly since: number } | undefined;
+  private failed: string | undefined;
+
+  /** An error goes when the next task succeeds, unless it came from a task of the `lasting` kind. */
+  constructor(private readonly lasting: string) {}
 
   /** `kind` is what the page says while the task runs. */
   add(kind: string, task: () => Promise<void>): void {
@@ -35,7 +39,15 @@ export class Tasks {
       this.running = { kind, since: performance.now() };
       byId('task').textContent = `${kind}…`;
       const timer = setTimeout(() => (byId('busy').hidden = false), PATIENCE_MS);
-      await task().catch((error: Error) => error instanceof Cancelled || showError(error.message));
+      try {
+        await task();
+        if (this.failed !== this.lasting) showError('');
+      } catch (error) {
+        if (!(error instanceof Cancelled)) {
+          this.failed = kind;
+          showError((error as Error).message);
+        }
+      }
       clearTimeout(timer);
     }
     this.running = undefined;

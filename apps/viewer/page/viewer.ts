@@ -16,7 +16,7 @@ const STALE_MS = 1000;
 /** What the page does. Whatever fails or is cancelled, the last picture stays, and `shown` tells how it was made. */
 export class Viewer {
   private readonly engine = new Engine();
-  private readonly tasks = new Tasks();
+  private readonly tasks = new Tasks(REFINING);
   private readonly ownMeshes = new Map<string, Opening>();
   private shown: Recipe | undefined;
   private menuEntry = '';
@@ -75,8 +75,8 @@ export class Viewer {
 
   /** Shows the same forest in the way that the settings describe. */
   redraw(): void {
-    const view = this.view();
     this.tasks.add('Drawing', async () => {
+      const view = this.view();
       if (this.shown !== undefined) this.present(await this.engine.call('show', this.shown, view), view);
     });
   }
@@ -98,16 +98,27 @@ export class Viewer {
     this.clicks = this.shown?.clicks ?? [];
     if (this.shown !== undefined) writeSettings(this.shown);
     showError('');
-    showNote('Cancelled. The last mesh stays.');
+    showNote(this.shown === undefined ? 'Cancelled.' : 'Cancelled. The last mesh stays.');
   }
 
   inspect(index: number): void {
-    this.withReport('Looking', index, (report) => this.select(report, this.exploded));
+    const clicked = JSON.stringify(this.shown);
+    this.tasks.add('Looking', async () => {
+      // In a picture that has come meanwhile, the number means another cell.
+      if (this.shown === undefined || clicked !== JSON.stringify(this.shown)) return;
+      this.select(await this.engine.call('inspect', this.shown, index), this.exploded);
+    });
   }
 
   refineCell(index: number | undefined = this.selected?.index): void {
-    if (index === undefined) return;
-    this.withReport(`Refining cell ${index}`, index, ({ click }) => this.setClicks([...this.clicks, click]));
+    // The number counts in the picture that was clicked, even if another is on its way.
+    const recipe = this.shown;
+    if (recipe === undefined || index === undefined) return;
+    this.tasks.add(`Finding cell ${index}`, async () => {
+      const { click } = await this.engine.call('inspect', recipe, index);
+      const isSameMesh = recipe.source === this.shown?.source && recipe.scheme === this.shown.scheme;
+      if (isSameMesh) this.setClicks([...this.clicks, click]);
+    });
   }
 
   undoClicks(count: number): void {
@@ -130,12 +141,12 @@ export class Viewer {
     });
   }
 
-  private async start({ recipe: given, colour, cut }: Opening): Promise<void> {
+  private async start({ recipe: given, cut }: Opening): Promise<void> {
     const asked: Recipe = { ...PLAIN, clicks: [], ...given };
     const normal: Point = [Number(cut?.axis === 'x'), Number(cut?.axis === 'y'), Number(cut?.axis === 'z')];
     const view: View = {
       ...this.view(),
-      colour: colour ?? '',
+      colour: '',
       hidden: [],
       cut: cut && { ...cut, normal, whole: input('whole').checked },
     };
@@ -172,16 +183,6 @@ export class Viewer {
     showLegend(picture.legend, view.hidden, (key) => {
       this.hidden = this.hidden.includes(key) ? this.hidden.filter((each) => each !== key) : [...this.hidden, key];
       this.redraw();
-    });
-  }
-
-  private withReport(task: string, index: number, use: (report: CellReport) => void): void {
-    // The index counts in the picture that was clicked, even if another is on its way.
-    const recipe = this.shown;
-    if (recipe === undefined) return;
-    this.tasks.add(task, async () => {
-      const report = await this.engine.call('inspect', recipe, index);
-      if (recipe.source === this.shown?.source && recipe.scheme === this.shown.scheme) use(report);
     });
   }
 

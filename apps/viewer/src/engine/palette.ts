@@ -23,7 +23,7 @@ const DISTINCT = [
 export const distinctColour = (index: number): number => DISTINCT[index % DISTINCT.length]!;
 
 /** From coarse to fine. */
-export const LEVEL_RAMP: readonly number[] = [0x5b82d0, 0x5cbcd6, 0x86dcb0, 0xfbd566, 0xf4845a];
+export const LEVEL_RAMP: readonly number[] = [0x6f98dc, 0x5cbcd6, 0x86dcb0, 0xfbd566, 0xf4845a];
 /** Samples of viridis (van der Walt and Smith, CC0), whose lightness rises evenly. */
 export const VALUE_RAMP: readonly number[] = [0x46327e, 0x365c8d, 0x277f8e, 0x1fa187, 0x4ac16d, 0xa0da39, 0xfde725];
 export const CURVE_RAMP: readonly number[] = [0x2f55c8, 0x8a3fc0, 0xe0407b, 0xf58a2e];

@@ -1,4 +1,4 @@
-import { createContainer, createMesh, encodeMesh, uniform, type CoarseMesh } from '@coppice/facade/browser';
+import { createContainer, createMesh, encodeMesh, InputError, uniform, type CoarseMesh } from '@coppice/facade/browser';
 import { ELEMENT_SCHEME, type ElementScheme } from '@coppice/scheme';
 import { boundsOf } from './bounds.js';
 import { colourers } from './colouring.js';
@@ -30,7 +30,13 @@ export class Session implements Services {
 
   async save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob> {
     const { cells, fields } = (await this.prepare(recipe)).painter.model;
-    return new Blob(Array.from(encodeMesh(format, cells, { fields: fieldsToSave(fields) }), (chunk) => chunk.slice()));
+    try {
+      const chunks = encodeMesh(format, cells, { fields: fieldsToSave(fields) });
+      return new Blob(Array.from(chunks, (chunk) => chunk.slice()));
+    } catch (error) {
+      if (!(error instanceof InputError && error.message.includes('hanging nodes'))) throw error;
+      throw new InputError('MSH cannot hold hanging nodes. Choose the transition "conforming", or save VTU.');
+    }
   }
 
   private async prepare(asked: Recipe): Promise<{ origin: Origin; recipe: Recipe; painter: Painter }> {
