@@ -1,7 +1,7 @@
 import { tiled } from './meshes.js';
 
 const FILLS = ['conforming', 'simplex'];
-const bulge = { place: (point, tree) => void (point[1] += 0.1 * Math.sin(point[0]) + 0 * tree), bends: () => true };
+const bulge = { place: (point) => void (point[1] += 0.1 * Math.sin(point[0])) };
 
 /** By name: a case for `history`, given a seed. Even seeds shuffle the trees. */
 export const CASES = Object.fromEntries(

@@ -118,6 +118,8 @@ export function history(
         const terms = [];
         for (let k = rowStarts[row]; k < rowStarts[row + 1]; k++)
           terms.push(`${numbers[rank][masters[k]]}*${round(weights[k])}`);
+        const named = row < 0 ? [] : masters.subarray(rowStarts[row], rowStarts[row + 1]);
+        assert.equal(new Set(named).size, named.length, 'a row names each master once');
         const place = places[rank].subarray(3 * node, 3 * node + 3).map(round);
         return `${number}/${nodes.globalIndependentCount}/${nodes.globalCount} ${place} ${flags[node]} ${uses[rank][node]} ${terms.toSorted()}`;
       });
@@ -144,7 +146,7 @@ export function history(
   const first = startForests(team, start, data, level, options);
   const { treeCount, tables } = first[0].mesh;
   const children = Math.max(...tables.childCount);
-  const odds = (cell) => (cell.level === level ? Math.min(0.7, 3 / (treeCount * children ** level)) : 1.5 / children);
+  const odds = (cell) => (cell.level === level ? 3 / (treeCount * children ** level) : 1.5 / children);
   const maxLevel = level + depth;
   note(
     'uniform',

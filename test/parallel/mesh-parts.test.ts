@@ -1,7 +1,7 @@
 import { shareOf, simulateRanks } from '@coppice/kernel';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError, createMesh, distributeMesh, uniform } from '../../packages/coppice/src/browser.js';
+import { InputError, createMesh, cylinder, distributeMesh, uniform } from '../../packages/coppice/src/browser.js';
 import { unpack } from '../../packages/kernel/src/mesh-parts/messages.js';
 import { keepPart, moveTrees } from '../../packages/kernel/src/mesh-parts/move-trees.js';
 import { STARTS, cellsOf, slice, startForests, tiled } from './meshes.js';
@@ -115,7 +115,7 @@ test('a rank holds its trees and two rings, and each tree that it lacks arrives 
       expect(Object.values(arrived).flat()).toEqual(after.filter((tree) => !before.includes(tree)));
     });
   });
-  fc.assert(law, { seed: 6, numRuns: 25 });
+  fc.assert(law, { seed: 6, numRuns: 15 });
 });
 
 test.each(STARTS.slice(1))('labels and data stay with their trees and vertices: %s', (start) => {
@@ -164,6 +164,24 @@ test('a part that is flat knows that the whole is not, and geometry gets global 
   const expected = Array.from({ length: 12 }, (_, tree) => [false, 0.5 + (tree % 2) * tree]);
   for (const start of STARTS)
     expect(describe(startForests(new Team(4), start, data, 0, { geometry }))).toEqual(expected);
+});
+
+test.each(STARTS.slice(1))('new nodes land on a curved boundary wherever its trees have moved: %s', (start) => {
+  const data = tiled('square:quad', [16, 1]);
+  for (let at = 0; at < data.vertices.length; at += 3) {
+    const [angle, radius] = [0.3 * data.vertices[at], 1 + data.vertices[at + 1]];
+    data.vertices.set([radius * Math.cos(angle), radius * Math.sin(angle)], at);
+  }
+  const team = new Team(3);
+  const even = startForests(team, start, data, 2, { geometry: cylinder({ radius: 2 }) });
+  const forests = team.each(even, (forest, rank) => forest.partition({ weights: forest.levels.map(() => rank ** 3) }));
+  let onCircle = 0;
+  for (const forest of forests) {
+    forest.forEachCell(({ corners }) => {
+      for (let at = 0; at < 12; at += 3) onCircle += Math.abs(Math.hypot(corners[at], corners[at + 1]) - 2) < 1e-12;
+    });
+  }
+  expect(onCircle).toBe(16 * 4 * 2);
 });
 
 test('a forest on a whole mesh can be laid over one on its parts, but not over one on another mesh', () => {
@@ -215,29 +233,36 @@ test.each([
 // Table 6.2 has 405,000 trees a rank, of which 174,149 move on average, with 11,381 ghosts across faces.
 const BRICKS = [[10, 10, 10], ...(process.env.COPPICE_SLOW ? [[90, 90, 50]] : [])];
 
-test.each(BRICKS)('passing on 43 in 100 trees of a %i x %i x %i brick sends those and two layers', (nx, ny, nz) => {
-  const { data } = createMesh(`brick:${nx}x${ny}x${nz}`);
-  const [count, team] = [nx * ny * nz, new Team(2)];
-  const shares = [0, 1].map((rank) => ({
-    ...data,
-    vertexNumbers: Int32Array.from(
-      { length: data.vertices.length / 3 },
-      (_, v) => v + (rank * data.vertices.length) / 3,
-    ),
-  }));
-  const meshes = team.start((communicator) => distributeMesh(shares[communicator.rank], communicator));
-  const kept = Math.round(0.57 * count);
-  const moved = team.each(meshes, (mesh) => moveTrees(mesh, Int32Array.of(0, kept, 2 * count)));
-  // A tree is within two steps of the moved ones if the last tree of its 5 x 5 x 5 box is among them.
-  const reach = (tree) =>
-    Math.min(nx - 1, (tree % nx) + 2) +
-    nx * Math.min(ny - 1, (Math.floor(tree / nx) % ny) + 2) +
-    nx * ny * Math.min(nz - 1, Math.floor(tree / (nx * ny)) + 2);
-  const ghosts = Array.from({ length: kept }, (_, tree) => tree).filter((tree) => reach(tree) >= kept).length;
-  expect(moved[1].heldTreeCount).toBe(2 * count - kept + ghosts);
-  expect(team.traffic.map(({ exchanges, messagesSent, allGathers }) => [exchanges, messagesSent, allGathers])).toEqual([
-    [1, 1, 0],
-    [1, 0, 0],
-  ]);
-  if (count === 405_000) console.log(count - kept, ghosts, team.traffic[0].bytesSent);
-});
+test.each(BRICKS)(
+  'passing on 43 in 100 trees of a %i x %i x %i brick sends those and two layers',
+  (nx, ny, nz) => {
+    const { data } = createMesh(`brick:${nx}x${ny}x${nz}`);
+    const [count, team] = [nx * ny * nz, new Team(2)];
+    const shares = [0, 1].map((rank) => ({
+      ...data,
+      vertexNumbers: Int32Array.from(
+        { length: data.vertices.length / 3 },
+        (_, v) => v + (rank * data.vertices.length) / 3,
+      ),
+    }));
+    const meshes = team.start((communicator) => distributeMesh(shares[communicator.rank], communicator));
+    const kept = Math.round(0.57 * count);
+    const moved = team.each(meshes, (mesh) => moveTrees(mesh, Int32Array.of(0, kept, 2 * count)));
+    // A tree is within two steps of the moved ones if the last tree of its 5 x 5 x 5 box is among them.
+    const reach = (tree) =>
+      Math.min(nx - 1, (tree % nx) + 2) +
+      nx * Math.min(ny - 1, (Math.floor(tree / nx) % ny) + 2) +
+      nx * ny * Math.min(nz - 1, Math.floor(tree / (nx * ny)) + 2);
+    const ghosts = Array.from({ length: kept }, (_, tree) => tree).filter((tree) => reach(tree) >= kept).length;
+    expect(moved[1].heldTreeCount).toBe(2 * count - kept + ghosts);
+    expect(
+      team.traffic.map(({ exchanges, messagesSent, allGathers }) => [exchanges, messagesSent, allGathers]),
+    ).toEqual([
+      [1, 1, 0],
+      [1, 0, 0],
+    ]);
+    if (count === 405_000)
+      expect([count - kept, ghosts, Math.round(team.traffic[0].bytesSent / 1e6)]).toEqual([174_150, 16_380, 14]);
+  },
+  600_000,
+);

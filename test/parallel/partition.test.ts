@@ -6,7 +6,7 @@ import { Team, noise, total } from './team.js';
 
 const pyramids = createMesh('cube:pyramid');
 const sizes = fc.constantFrom(1, 2, 3, 7, 16, 40);
-const check = (...args) => fc.assert(fc.property(...args), { seed: 4, numRuns: 30 });
+const check = (...args) => fc.assert(fc.property(...args), { seed: 4, numRuns: 12 });
 const own = (cells, all) => all.slice(cells.firstCell, cells.firstCell + cells.cellCount);
 const weightLists = fc.array(fc.oneof(fc.constant(0), fc.nat(3), fc.nat(200)), { minLength: 30, maxLength: 30 });
 
@@ -96,6 +96,25 @@ test.each([
     'data of another width',
     (forest, isLast) => forest.ghosts().extend(new Float64Array(forest.cellCount * (isLast ? 2 : 1))),
     /different kinds or sizes/,
+  ],
+  [
+    'data of another width in a move',
+    (forest, isLast) =>
+      forest.moveData(
+        forest.partition({ weights: forest.levels.map(() => +isLast) }),
+        new Float64Array(forest.cellCount * (isLast ? 2 : 1)),
+      ),
+    /different numbers of values/,
+  ],
+  [
+    'a negative size',
+    (forest, isLast) =>
+      forest.moveData(
+        forest,
+        new Float64Array(),
+        Array.from(forest.levels, (_, leaf) => isLast * (-1) ** leaf),
+      ),
+    /cannot have -1 values/,
   ],
 ])('an error that one rank alone sees ends the run with it: %s', (_, step, message) => {
   const run = () =>

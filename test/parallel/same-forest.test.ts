@@ -1,4 +1,6 @@
+import { simulateRanks } from '@coppice/kernel';
 import { expect, test } from 'vitest';
+import { createMesh, uniform } from '../../packages/coppice/src/browser.js';
 import { CASES } from './cases.js';
 import { differences, history } from './history.js';
 import { STARTS } from './meshes.js';
@@ -14,18 +16,45 @@ function expectSame(name, seed, runs) {
     expect(differences(history(example, size, start), expected), `${size} ranks, ${start}`).toEqual([]);
 }
 
-// Together the cases meet each number of ranks with each way to hold the mesh.
-test.each(NAMES)('every verb gives the same cells, faces and nodes on several ranks as on one: %s', (name) => {
-  const i = NAMES.indexOf(name);
-  expectSame(name, 1, [[SIZES[(i + 2) % 4], STARTS[(i + (i >> 2) + 3) % 4]]]);
+test.each([
+  ['lines', 3, 'cut'],
+  ['one quad', 16, 'cut'],
+  ['periodic quads', 7, 'brought'],
+  ['bent triangles', 3, 'dealt'],
+  ['periodic triangles', 7, 'whole'],
+  ['hexes', 3, 'cut'],
+  ['one periodic hex', 7, 'whole'],
+  ['tets', 3, 'brought'],
+  ['prisms', 2, 'dealt'],
+  ['pyramids', 7, 'whole'],
+  ['a hybrid cube', 3, 'whole'],
+  ['two curves', 2, 'brought'],
+  ['Peano quads', 2, 'cut'],
+])('every verb gives the same cells, faces and nodes as on one rank: %s, %i ranks, mesh %s', (name, size, start) => {
+  expectSame(name, 1, [[size, start]]);
 });
 
-test('so it does with more ranks than leaves, however the mesh is held', () => {
-  expectSame('a ring of lines', 3, [...STARTS.map((start) => [16, start]), [1, 'cut'], [1, 'brought']]);
+test('so it does with more ranks than leaves, and on a mesh that is partitioned over one rank', () => {
+  expectSame('a ring of lines', 3, [
+    [16, 'whole'],
+    [16, 'brought'],
+    [1, 'cut'],
+    [1, 'dealt'],
+  ]);
 });
 
 test('balance ripples through more trees than a rank holds, along an axis that is never split', () => {
-  expectSame('a column of layers', 2, [[5, 'cut']]);
+  const column = createMesh('brick:1x1x12', { schemes: ['hex-layered'] });
+  const counts = simulateRanks(
+    6,
+    (communicator) =>
+      uniform(column, 0, { communicator, partitionMesh: true })
+        .refine((cell) => cell.tree === 0 && cell.path().every((child) => child === 0), { maxLevel: 10 })
+        .balance().leafCount,
+  );
+  // Tree t is refined to level 10 - t at one corner, and each level adds three leaves.
+  const leavesOf = (tree) => 1 + 3 * Math.max(0, 10 - tree);
+  expect(counts).toEqual(counts.map((_, rank) => leavesOf(2 * rank) + leavesOf(2 * rank + 1)));
 });
 
 test.runIf(process.env.COPPICE_SLOW).each(NAMES)(

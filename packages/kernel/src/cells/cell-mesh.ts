@@ -143,7 +143,14 @@ export abstract class CellMesh {
       throw new InputError(`Data moves only between partitions of the same cells, but these have ${counts} cells.`);
     }
     const ranges = overlaps(this.cellOffsets, target.cellOffsets, this.communicator.rank);
-    return moveRanges(this.communicator, ranges, this.cellCount, values, sizes);
+    const moved = moveRanges(this.communicator, ranges, this.cellCount, values, sizes);
+    if (
+      sizes === undefined &&
+      this.cellCount > 0 &&
+      moved.length !== (values.length / this.cellCount) * target.cellCount
+    )
+      throw new InputError('The ranks move arrays of different kinds, or with different numbers of values per cell.');
+    return moved;
   }
 
   /** @internal */

@@ -14,7 +14,9 @@ export function checkLevel(what: string, level: number): void {
 
 /** Rank p starts at floor(p N / P), where p N may pass 2^53. */
 export function equalOffsets(count: number, ranks: number): Float64Array {
-  return Float64Array.from({ length: ranks + 1 }, (_, rank) => Number((BigInt(rank) * BigInt(count)) / BigInt(ranks)));
+  const rest = count % ranks;
+  const share = (count - rest) / ranks;
+  return new Float64Array(ranks + 1).map((_, rank) => rank * share + Math.floor((rank * rest) / ranks));
 }
 
 /** By depth and type: how many descendants an element has that many levels down. */
@@ -44,7 +46,7 @@ export function uniformPath(
     path.push(tables.slotChild[slot]!);
     type = tables.slotType[slot]!;
   }
-  return Uint8Array.from(path);
+  return new Uint8Array(path);
 }
 
 /**

@@ -20,14 +20,14 @@ export const noConstraints = (): Constraints => ({
 
 /** Writes the rows of the hanging spots, in the order given, in terms of independent nodes. */
 export function buildConstraints(
-  { spots }: CellSpots,
+  { spots, walk }: CellSpots,
   { rows, rowOf, baseOf }: HangingSpots,
   hangingSpots: Int32Array,
   nodeOf: Int32Array,
   independentCount: number,
 ): Constraints {
   const resolved = new Map<number, Map<number, number>>();
-  /** For the few spots that have a master that hangs too. */
+  /** For the few spots that have a master that hangs too, or one master twice. */
   const resolve = (spot: number): Map<number, number> => {
     if (nodeOf[spot]! < independentCount) return new Map([[nodeOf[spot]!, 1]]);
     if (resolved.has(spot)) return resolved.get(spot)!;
@@ -46,6 +46,8 @@ export function buildConstraints(
   for (let row = 0; row < hangingSpots.length; row++) capacity += rows[rowOf[hangingSpots[row]!]!]!.offsets.length;
   let masters = new Int32Array(Math.ceil(1.25 * capacity));
   let weights = new Float64Array(masters.length);
+  // A leaf that reaches from a periodic side to its image has one node in two places.
+  const lastRowOf = walk.table.mesh.periodic ? new Int32Array(independentCount).fill(-1) : undefined;
   let end = 0;
   for (let row = 0; row < hangingSpots.length; row++) {
     const spot = hangingSpots[row]!;
@@ -53,6 +55,11 @@ export function buildConstraints(
     let chained = false;
     for (let i = 0; i < own.offsets.length; i++)
       chained ||= nodeOf[spots[baseOf[spot]! + own.offsets[i]!]!]! >= independentCount;
+    for (let i = 0; lastRowOf !== undefined && !chained && i < own.offsets.length; i++) {
+      const master = nodeOf[spots[baseOf[spot]! + own.offsets[i]!]!]!;
+      chained = lastRowOf[master] === row;
+      lastRowOf[master] = row;
+    }
     const needed = end + (chained ? resolve(spot).size : own.offsets.length);
     if (needed > masters.length) [masters, weights] = [grown(masters, needed), grown(weights, needed)];
     if (chained) {

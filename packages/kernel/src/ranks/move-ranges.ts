@@ -1,3 +1,4 @@
+import { InputError } from '@coppice/scheme';
 import { accumulate, arrayLike, bytesOf, lastAtMost, type NumberArray } from '../arrays.js';
 import { checkCount } from '../forest/leaves.js';
 import type { Communicator } from './communicator.js';
@@ -33,6 +34,8 @@ export function moveRanges<T extends NumberArray>(
     checkCount('sizes', sizes.length, count);
     const starts = new Float64Array(count + 1);
     starts.set(sizes, 1);
+    const wrong = starts.find((size) => !Number.isInteger(size) || size < 0);
+    if (wrong !== undefined) throw new InputError(`A cell cannot have ${wrong} values. Give whole sizes, 0 or more.`);
     checkCount('values by their sizes', values.length, accumulate(starts));
     startOf = (item) => starts[item]!;
   }
