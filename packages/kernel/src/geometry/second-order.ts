@@ -35,7 +35,7 @@ function layoutOf(id: number): Layout {
   return { entityOfNode, fills };
 }
 
-/** Adds to each point the quadratic interpolant of how far the middle nodes lie from their straight places. */
+/** The quadratic map of each tree whose middle nodes lie off their straight places. */
 export class SecondOrderGeometry implements Geometry {
   readonly description = { kind: 'second-order' } as const;
   private readonly starts: Int32Array;
@@ -44,6 +44,8 @@ export class SecondOrderGeometry implements Geometry {
   private readonly weights = new Float64Array(27);
   /** x, y, z by entity, of the tree that was last asked for. */
   private readonly offsets = new Float64Array(3 * 27);
+  /** The same tree's nodes, measured from its first corner. */
+  private readonly nodes = new Float64Array(3 * 27);
   private loaded = -1;
   private shape = 0;
   private entityOfNode: Int32Array = new Int32Array(0);
@@ -83,13 +85,12 @@ export class SecondOrderGeometry implements Geometry {
 
   place(point: Float64Array, tree: number, reference: Float64Array): void {
     if (!this.bends(tree)) return;
-    const { weights, offsets, entityOfNode } = this;
+    const { weights, nodes, entityOfNode } = this;
     lagrangeBasis(this.shape, 2).values(reference[0]!, reference[1]!, reference[2]!, weights);
     for (let axis = 0; axis < 3; axis++) {
       let shift = 0;
-      for (let node = 0; node < entityOfNode.length; node++)
-        shift += weights[node]! * offsets[3 * entityOfNode[node]! + axis]!;
-      point[axis]! += shift;
+      for (let node = 0; node < entityOfNode.length; node++) shift += weights[node]! * nodes[3 * node + axis]!;
+      point[axis] = this.corners[axis]! + shift;
     }
   }
 
@@ -133,6 +134,14 @@ export class SecondOrderGeometry implements Geometry {
       const length = distanceBetween(offsets, at, offsets, 0);
       if (length > STRAIGHT * distanceBetween(corners, 3 * own[0]!, corners, 3 * own[1]!)) this.curved = true;
       else offsets.fill(0, at, at + 3);
+    }
+    for (let i = 0; this.curved && i < 3 * entityOfNode.length; i++) {
+      const axis = i % 3;
+      const entity = entityOfNode[(i - axis) / 3]!;
+      const own = entities[entity]!.corners;
+      let sum = 0;
+      for (const corner of own) sum += corners[3 * corner + axis]! - corners[axis]!;
+      this.nodes[i] = sum / own.length + offsets[3 * entity + axis]!;
     }
   }
 }

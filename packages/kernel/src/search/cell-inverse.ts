@@ -62,23 +62,27 @@ export class CellInverse {
 
   /**
    * Newton's method from `reference`, which it improves and keeps inside the cell, since a geometry need not be defined
-   * beyond. Returns how far its image lies from the point.
+   * beyond. Returns how far its image lies from the point. If `hasty`, a step well out of the cell gives Infinity.
    */
-  bent(cell: CellCursor, point: Float64Array, reference: Float64Array): number {
+  bent(cell: CellCursor, point: Float64Array, reference: Float64Array, hasty: boolean = false): number {
     const { image, rows, trial } = this;
     const shape = cell.shapeId;
     clampInto(shape, reference);
     let gap = this.gap(cell, point, reference);
+    const first = gap;
     for (let step = 0; step < MAX_STEPS && gap > 0; step++) {
       const x = point[0]! - image[0]!;
       const y = point[1]! - image[1]!;
       const z = point[2]! - image[2]!;
-      this.linearise(cell, reference);
+      // Near the answer the old slopes are good enough.
+      if (step === 0 || gap > 1e-4 * first) this.linearise(cell, reference);
       let next = Infinity;
       for (let length = 1; length > 0.1 && !(next < gap); length /= 2) {
         for (let i = 0; i < 3; i++)
           trial[i] = reference[i]! + length * (rows[3 * i]! * x + rows[3 * i + 1]! * y + rows[3 * i + 2]! * z);
         if (!Number.isFinite(trial[0]! + trial[1]! + trial[2]!)) return gap;
+        if (hasty && distanceOutside(shape, trial[0]!, trial[1]!, trial[2]!) > 0.3 / (1 + 2 * step * step))
+          return Infinity;
         clampInto(shape, trial);
         next = this.gap(cell, point, trial);
         if (distanceBetween(trial, 0, reference, 0) < 1e-13) break;

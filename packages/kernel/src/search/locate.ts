@@ -7,7 +7,8 @@ import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Tables } from '../tables/tables.js';
 import type { Filling } from '../transition/filling.js';
 import { CellInverse, centreOf } from './cell-inverse.js';
-import { DescentTables } from './descent-tables.js';
+import { DescentTables, orderOf } from './descent-tables.js';
+import { spatialOrder } from './point-order.js';
 import { BENT, MULTILINEAR, TreeFinder } from './tree-finder.js';
 
 /** Where some points lie, in their order. The caller owns the arrays. */
@@ -25,6 +26,8 @@ export interface LocateOptions {
   /** About how far outside the mesh, or off a surface mesh, a point may lie. Rounding is allowed for anyway. */
   readonly tolerance?: number;
 }
+
+const SORT_FROM = 5000;
 
 const finders = new WeakMap<CoarseMesh, TreeFinder>();
 const descents = new WeakMap<Tables, DescentTables>();
@@ -58,7 +61,7 @@ class Descent {
   /** The index of the leaf, or of a stub. */
   toLeaf(tree: number): number {
     const { words, steps, reference, children } = this;
-    const { splits, firstRow, onlySlot } = steps;
+    const { splits, firstRow, onlySlot, slotByOrder } = steps;
     const { slotSubcube, slotType, slotChild } = this.mesh.tables;
     let type = this.mesh.treeTypes[tree]!;
     if (steps.mixed[type] === 1 && (this.finder.kinds[tree]! & MULTILINEAR) !== 0) return this.toLeafByCorners(tree);
@@ -74,8 +77,12 @@ class Descent {
       u *= sx;
       v *= sy;
       w *= sz;
-      const row = firstRow[type]! + part(u, sx) + sx * (part(v, sy) + sy * part(w, sz));
+      const i = part(u | 0, sx);
+      const j = part(v | 0, sy);
+      const k = part(w | 0, sz);
+      const row = firstRow[type]! + i + sx * (j + sy * k);
       let slot = onlySlot[row]!;
+      if (slot < 0) slot = slotByOrder[8 * row + orderOf(u - i, v - j, w - k)]!;
       if (slot < 0) {
         reference[0] = u;
         reference[1] = v;
@@ -152,9 +159,9 @@ class Descent {
   }
 }
 
-/** Which of `parts` unit intervals holds a value, or is nearest. */
+/** The nearest of 0 to `parts` - 1. */
 function part(value: number, parts: number): number {
-  return Math.max(0, Math.min(value | 0, parts - 1));
+  return value < 0 ? 0 : value < parts ? value : parts - 1;
 }
 
 /** Finds the tree of each point, inverts its map once, and goes down by tables. */
@@ -177,7 +184,10 @@ export function locatePoints(
   const ranks = new Int32Array(count).fill(-1);
   const reference = new Float64Array(3 * count).fill(NaN);
   const { point } = finder;
-  for (let i = 0; i < count; i++) {
+  // Sorting pays once the trees no longer fit the cache.
+  const order = Math.min(count, mesh.heldTreeCount) >= SORT_FROM ? spatialOrder(points) : undefined;
+  for (let next = 0; next < count; next++) {
+    const i = order === undefined ? next : order[next]!;
     for (let axis = 0; axis < 3; axis++) point[axis] = points[3 * i + axis]!;
     const tree = finder.find(tolerance);
     if (tree < 0) continue;

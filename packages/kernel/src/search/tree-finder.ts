@@ -1,6 +1,7 @@
 import { SHAPES, distanceOutside } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { CellCursor } from '../cells/cell-cursor.js';
+import { distanceBetween } from '../geometry/straight-cells.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import { axisCorners } from '../tables/affine.js';
 import { BoxTree, boxAround, roundingIn, widen } from './box-tree.js';
@@ -14,6 +15,8 @@ export const BENT = 2;
 const SLACK = 1e-10;
 /** A point this deep inside a tree, in reference units, lies in no other. */
 const DEEP = 1e-6;
+/** In reference units: the most that a gently bent tree strays from the cell of its corners. */
+const GENTLE = 0.1;
 
 const AXIS_CORNERS = SHAPES.map((shape) => Int32Array.from(axisCorners(shape).flat(), (corner) => 3 * corner));
 
@@ -36,6 +39,8 @@ export class TreeFinder {
   /** By tree: MULTILINEAR and BENT. An affine tree has neither. */
   readonly kinds: Uint8Array;
   private readonly slacks: Float32Array;
+  /** By tree: what `isGentle` found, as 1 or -1. */
+  private readonly gentle: Int8Array;
   private readonly boxes: BoxTree;
   private readonly cursor: CellCursor;
   private readonly inverse = new CellInverse();
@@ -60,6 +65,7 @@ export class TreeFinder {
     // A tree of a small mesh can be bent a long way. All ranks sample alike.
     this.steps = mesh.treeCount <= 100 ? 8 : mesh.treeCount <= 10_000 ? 4 : 2;
     this.kinds = new Uint8Array(count);
+    this.gentle = new Int8Array(count);
     this.slacks = new Float32Array(count);
     const boxes = new Float64Array(6 * count);
     const samples = new Float64Array(3 * (this.steps + 1) ** 3);
@@ -82,6 +88,7 @@ export class TreeFinder {
 
   /** The tree, or -1. Of several, the one that the point is deepest in, and then the first: all ranks choose alike. */
   find(tolerance: number): number {
+    if (this.isDeepInLast()) return this.best;
     this.tolerance = tolerance;
     this.best = -1;
     this.bestGap = Infinity;
@@ -93,11 +100,27 @@ export class TreeFinder {
     return this.best;
   }
 
+  /** Points often come in runs that lie in one tree. */
+  private isDeepInLast(): boolean {
+    const { best, point, corners, rows, reference, mesh } = this;
+    if (best < 0 || best !== this.loaded || this.kinds[best] !== AFFINE || mesh.dimension < 3) return false;
+    const x = point[0]! - corners[0]!;
+    const y = point[1]! - corners[1]!;
+    const z = point[2]! - corners[2]!;
+    const xi = (reference[0] = rows[0]! * x + rows[1]! * y + rows[2]! * z);
+    const eta = (reference[1] = rows[3]! * x + rows[4]! * y + rows[5]! * z);
+    const zeta = (reference[2] = rows[6]! * x + rows[7]! * y + rows[8]! * z);
+    const inCube = xi > DEEP && xi < 1 - DEEP && eta > DEEP && eta < 1 - DEEP && zeta > DEEP && zeta < 1 - DEEP;
+    if (!inCube) return false;
+    const shape = mesh.data.shapes[best]!;
+    return SHAPES[shape]!.corners.length === 8 || distanceOutside(shape, xi, eta, zeta) < -DEEP;
+  }
+
   private readonly offer = (tree: number): boolean => {
     const { trial, reference } = this;
     const kind = Math.min(this.kinds[tree]!, BENT);
     const shape = this.mesh.data.shapes[tree]!;
-    if (this.thorough && kind !== BENT) return false;
+    if (this.thorough && (kind !== BENT || (this.tolerance === 0 && this.isGentle(tree)))) return false;
     const off =
       kind === AFFINE ? this.invertAffine(tree) : kind === BENT ? this.invertBent(tree) : this.invertMultilinear(tree);
     const outside = distanceOutside(shape, trial[0]!, trial[1]!, trial[2]!);
@@ -153,7 +176,22 @@ export class TreeFinder {
         least = Math.min(least, gap);
       }
     }
-    return inverse.bent(cell, point, trial);
+    return inverse.bent(cell, point, trial, !this.thorough);
+  }
+
+  /** Whether a bent tree is so near to its corners' cell that Newton's method finds all its points from the centre. */
+  private isGentle(tree: number): boolean {
+    if (this.gentle[tree] !== 0) return this.gentle[tree] === 1;
+    const cell = this.root(tree);
+    const samples = this.latticeOf(cell.shapeId);
+    const image = new Float64Array(3);
+    let gentle = true;
+    for (let at = 0; gentle && at < samples.length; at += 3) {
+      cell.pointAt(samples[at]!, samples[at + 1]!, samples[at + 2]!, image);
+      gentle = this.inverse.straight(cell, image, this.trial) && distanceBetween(this.trial, 0, samples, at) < GENTLE;
+    }
+    this.gentle[tree] = gentle ? 1 : -1;
+    return gentle;
   }
 
   private root(tree: number): CellCursor {
