@@ -14,7 +14,7 @@ export interface FieldValues {
 /** What to write beside the cells. All ranks must pass the same names and settings. */
 export interface WriteOptions {
   readonly fields?: readonly FieldValues[] | undefined;
-  /** Adds each cell's scaled Jacobian and aspect ratio. */
+  /** Adds each cell's scaled Jacobian and aspect ratio to VTK's formats. */
   readonly quality?: boolean | undefined;
 }
 

@@ -93,7 +93,7 @@ export function dataSections(mesh: FlatMesh, blocks: readonly Block[]): FilePart
     ...section('NodeData', mesh.pointFields, mesh.totalPoints, (view) => [
       lines(mesh.pointCount, (out, point) => addValues(out.number(mesh.firstPoint + point + 1), view, point)),
     ]),
-    ...section('ElementData', [...mesh.quality, ...mesh.cellFields], elementCount(blocks), (view) =>
+    ...section('ElementData', mesh.cellFields, elementCount(blocks), (view) =>
       elementLines(blocks, (out, { elements }, element) => addValues(out, view, elements.cellAt(element))),
     ),
   ];

@@ -18,8 +18,8 @@ export const msh2Writer: MeshWriter = {
   name: 'msh2',
   extensions: ['.msh2'],
   holdsHangingNodes: false,
-  encode(cells, options) {
-    const mesh = new FlatMesh(cells, options);
+  encode(cells, { fields }) {
+    const mesh = new FlatMesh(cells, { fields });
     const { coordinates } = mesh;
     const blocks = findBlocks(mesh).flatMap(onePerGroup);
     const listNodes = nodeLister();

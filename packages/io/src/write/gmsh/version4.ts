@@ -42,8 +42,8 @@ export const mshWriter: MeshWriter = {
   name: 'msh',
   extensions: ['.msh', '.msh4'],
   holdsHangingNodes: false,
-  encode(cells, options) {
-    const mesh = new FlatMesh(cells, options);
+  encode(cells, { fields }) {
+    const mesh = new FlatMesh(cells, { fields });
     const { coordinates, totalPoints, pointCount } = mesh;
     const blocks = findBlocks(mesh);
     const total = elementCount(blocks);
