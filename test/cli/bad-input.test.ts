@@ -55,7 +55,8 @@ test.each([
   ['cube:hex --transition smooth', 'No transition is named "smooth"'],
   ['cube:hex --balance vertex', '--balance must be one of none, face, edge, corner'],
   ['cube:hex --scheme hilbert', 'No scheme is named "hilbert"'],
-  ['cube:tet --scheme hex-hilbert', 'no cell of the shape hex'],
+  ['cube', 'as in cube:hex'],
+  ['brick:100x100 --max-memory 0.001', /its 10,000 cells need .* memory/],
   ['cube:hex --scheme hex-hilbert --scheme hex-peano', 'both serve the shape hex'],
   ['cube:hybrid --scheme hex-peano', /hex-peano.*prism-tm|prism-tm.*hex-peano/],
   ['cube:hex --periodic x,w', '--periodic must be'],
@@ -81,6 +82,15 @@ test.each([
   expect(await refusal('refine -o', FILES.EARLIER, ...args)).toMatch(message);
   expect(readFileSync(FILES.EARLIER, 'utf8')).toBe('earlier');
   expect(readdirSync(FILES.FOLDER)).toEqual(before);
+});
+
+test.each([
+  ['cube:tet --scheme hex-hilbert', '--scheme hex-hilbert has no effect'],
+  ['cube:hex --max-level 2', '--max-level has no effect'],
+  ['cube:hex --where x<0.1', 'No leaf below level 3 meets --where'],
+])('refine %s works, with a note beside the report', async (words, note) => {
+  const { status, stdout, stderr } = await coppice(`refine ${words} --json`);
+  expect([status, JSON.parse(stdout).volume, stderr]).toEqual([0, 1, expect.stringContaining(note)]);
 });
 
 test('info reports on a mesh that refine refuses', async () => {

@@ -38,8 +38,11 @@ test('a run that outgrows memory on one thread ends all with one message', () =>
   expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(/^coppice: .*memory.*\n$/) });
 });
 
-test.skipIf(!has('openmpi'))('mpirun gives the serial report, once', async () => {
-  await expectSerialReport(run(...mpirun('openmpi', 2, [CLI, ...`${COMMAND} --mpi --json`.split(' ')])).stdout, 2);
+test.skipIf(!has('openmpi'))('mpirun gives the serial report, once, also on a partitioned coarse mesh', async () => {
+  await expectSerialReport(
+    run(...mpirun('openmpi', 2, [CLI, ...`${COMMAND} --mpi --partition-mesh --json`.split(' ')])).stdout,
+    2,
+  );
 });
 
 test.skipIf(!has('mpich'))('under mpirun, bad input gets one message and exit code 2', () => {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { InputError } from '@coppice/facade';
 
 /** The parser of an option that may be given several times. */
@@ -36,10 +37,21 @@ export function oneOf<Word extends string>(option: string, words: readonly Word[
   };
 }
 
+function checkMeshName(name: string): string {
+  const example = new Map([
+    ['square', 'square:quad'],
+    ['cube', 'cube:hex'],
+    ['brick', 'brick:4x2x2'],
+  ]).get(name);
+  if (example === undefined || existsSync(name)) return name;
+  throw new InputError(`${name}: there is no such file. For the built-in mesh, say more, as in ${example}.`);
+}
+
 export const MESH_ARGUMENT = [
   '<mesh>',
   'a file, a checkpoint, or one of line, square:quad, square:triangle, cube:hex, cube:tet, cube:prism, ' +
     'cube:pyramid, cube:hybrid, brick:4x2, brick:4x2x2',
+  checkMeshName,
 ] as const;
 export const PLUGIN_OPTION = ['--plugin <module>', 'load a package or a file; may be repeated', repeated] as const;
 export const JSON_OPTION = ['--json', 'print the report as JSON, and nothing else'] as const;

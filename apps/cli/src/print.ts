@@ -24,11 +24,12 @@ export function formatCount(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-/** Such as "level 3: 256; level 4: 2,048". */
-export function formatLevels(counts: Readonly<Record<string, number>>): string {
-  return Object.entries(counts)
-    .map(([level, count]) => `level ${level}: ${formatCount(count)}`)
-    .join('; ');
+/** The rows of a report that count leaves: in all, and by level if there are several. */
+export function leafRows(leaves: number, perLevel: Readonly<Record<string, number>>): string[][] {
+  const [total, levels] = [formatCount(leaves), Object.entries(perLevel)];
+  if (levels.length === 1) return [['leaves', `${total} at level ${levels[0]![0]}`]];
+  const rows = levels.map(([level, count]) => ['', `${formatCount(count).padStart(total.length)} at level ${level}`]);
+  return [['leaves', total], ...rows];
 }
 
 /** Such as "2,240 hex, 576 pyramid". */

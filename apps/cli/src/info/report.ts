@@ -1,5 +1,5 @@
 import type { MeshReport } from '@coppice/facade';
-import { formatCount, formatCounts, formatLevels, formatTable, MEASURES, rounded } from '../print.js';
+import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '../print.js';
 
 /** What `coppice info --json` prints. */
 export interface Info extends MeshReport {
@@ -55,7 +55,7 @@ export function describeInfo(info: Info): string {
     ...(forest === undefined
       ? []
       : [
-          ['leaves', `${formatCount(forest.leaves)} (${formatLevels(forest.leavesPerLevel)})`],
+          ...leafRows(forest.leaves, forest.leavesPerLevel),
           ['schemes', forest.schemes.join(', ')],
           [
             'transition',

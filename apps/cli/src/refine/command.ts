@@ -65,6 +65,7 @@ export function addRefineCommand(program: Command): void {
     .optionsGroup('Ranks and memory:')
     .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
     .option('--mpi', 'take the ranks from mpirun')
+    .option('--partition-mesh', 'let each rank keep only the trees that it needs')
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
     .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', positiveNumber('--max-memory'))
     .optionsGroup('Output:')

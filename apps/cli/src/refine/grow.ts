@@ -29,7 +29,7 @@ export function grow(start: Forest, test: Test, maxLevel: number, budget: Budget
 /** The uniform forest, or a checkpoint's with no leaf below that level. Collective. */
 export function startingForest({ plan: { level = 0 }, source, budget, communicator }: Job, steps: Steps): Forest {
   if (source.forest === undefined) {
-    budget.check(`Level ${level}`, uniformLeafCount(source.mesh, level));
+    budget.check(`Level ${level}`, uniformLeafCount(source.mesh, level, communicator));
     return uniform(source.mesh, level, { communicator });
   }
   budget.check('The checkpoint', source.forest.globalLeafCount);

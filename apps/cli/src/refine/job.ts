@@ -13,6 +13,7 @@ import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
 import { budgetsFor, type Budget } from './memory.js';
 import { checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
+import { idleSchemes } from './scheme-choice.js';
 import { openSource, type Source } from './source.js';
 
 export type Test = (cell: Cell) => boolean;
@@ -32,7 +33,8 @@ export interface Job {
   /** For leaves, and for the cells of a transition. */
   readonly budget: Budget;
   readonly cellBudget: Budget;
-  readonly notes: readonly string[];
+  /** Remarks for the user, to which the steps add. */
+  readonly notes: string[];
 }
 
 async function readTest({ where = [], near = [] }: Plan, { mesh }: Source): Promise<Test | undefined> {
@@ -64,6 +66,7 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   const balance = chooseBalance(plan, mesh.dimension, transition);
   // A transition that cannot serve a scheme refuses the roots too.
   if (transition !== undefined) uniform(mesh, 0, { communicator }).transition(transition);
+  notes.push(...idleSchemes(plan.scheme ?? [], plugins.schemes, mesh));
   checkField(plan, source);
   const test = await readTest(plan, source);
   const coarsest = forest === undefined ? 0 : countLevels(forest).findIndex((count) => count > 0);

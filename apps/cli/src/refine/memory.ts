@@ -1,8 +1,9 @@
 import { freemem, hostname } from 'node:os';
-import { InputError, type CoarseMesh, type Communicator } from '@coppice/facade';
+import { InputError, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
 import { formatCount, rounded } from '../print.js';
 import type { Job } from './job.js';
+import type { Plan } from './plan.js';
 
 /** The kernel's limit. */
 const MOST_LEAVES_OF_A_RANK = 1e9;
@@ -13,15 +14,20 @@ function freeBytes(): number {
   return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss()));
 }
 
-/** The memory that the ranks can share out evenly. Ranks on one machine draw on the same. Collective. */
-function sharedFreeBytes(communicator: Communicator): number {
+/** How many ranks draw on this machine's memory. Collective. */
+export function countRanksOnMachine(communicator: Communicator): number {
   const hosts = communicator.allGather(Buffer.from(hostname())).map((name) => Buffer.from(name).toString());
-  const share = freeBytes() / hosts.filter((host) => host === hosts[communicator.rank]).length;
+  return hosts.filter((host) => host === hosts[communicator.rank]).length;
+}
+
+/** The memory that the ranks can share out evenly. Collective. */
+function sharedFreeBytes(communicator: Communicator): number {
+  const share = freeBytes() / countRanksOnMachine(communicator);
   return communicator.size * communicator.allReduce(Float64Array.of(share), 'min')[0]!;
 }
 
-/** The leaves of the uniform forest, without building it. */
-export function uniformLeafCount(mesh: CoarseMesh, level: number): number {
+/** The leaves of the uniform forest, without building it. Collective. */
+export function uniformLeafCount(mesh: CoarseMesh, level: number, communicator: Communicator): number {
   const perTree = new Map<ElementScheme, number>();
   for (const scheme of mesh.schemes) {
     let counts = scheme.rule.types.map(() => 1);
@@ -32,8 +38,8 @@ export function uniformLeafCount(mesh: CoarseMesh, level: number): number {
     perTree.set(scheme, counts[scheme.rule.rootType]!);
   }
   let total = 0;
-  for (let tree = 0; tree < mesh.treeCount; tree++) total += perTree.get(mesh.schemeOf(tree))!;
-  return total;
+  uniform(mesh, 0, { communicator }).forEachCell((root) => void (total += perTree.get(root.scheme)!));
+  return communicator.allReduce(Float64Array.of(total), 'sum')[0]!;
 }
 
 const gigabytes = (bytes: number): string => `${bytes < 1e11 ? rounded(bytes / 1e9, 2) : formatCount(bytes / 1e9)} GB`;
@@ -84,8 +90,9 @@ export class Budget {
 
 type Needs = Pick<Job, 'plan' | 'communicator' | 'source' | 'transition' | 'outputs'>;
 
-/** Peak memory by step, in bytes for each leaf or cell: the rise of a process's resident size, with a margin. */
+/** Peak memory by step, in bytes for each tree, leaf or cell: the rise of a process's resident size, with a margin. */
 const BYTES = {
+  tree: 400,
   forest: 8,
   ranks: 8,
   transition: 24,
@@ -123,4 +130,15 @@ export function budgetsFor(needs: Needs): Pick<Job, 'budget' | 'cellBudget'> {
     budget: new Budget(bytes, bytesPerLeaf(needs) + toWrite, communicator.size),
     cellBudget: new Budget(bytes, BYTES.forest + toWrite, communicator.size),
   };
+}
+
+/** Refuses a coarse mesh of which this machine cannot hold that many copies. */
+export function checkTreeCount({ mesh, maxMemory }: Plan, trees: number, copies: number): void {
+  const [needed, bytes] = [BYTES.tree * trees * copies, maxMemory === undefined ? freeBytes() : 1e9 * maxMemory];
+  if (needed <= bytes) return;
+  const need = `${gigabytes(needed)} of memory${copies > 1 ? ` on ${copies} ranks` : ''}`;
+  const remedy = copies > 1 ? 'Add --partition-mesh, or use fewer ranks' : 'Use a coarser mesh, and refine that';
+  throw new InputError(
+    `${mesh}: its ${formatCount(trees)} cells need about ${need}, but ${gigabytes(bytes)} can be had. ${remedy}.`,
+  );
 }

@@ -22,6 +22,7 @@ export interface Plan {
   readonly geometry?: readonly Surface[];
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
+  readonly partitionMesh?: boolean;
   readonly ghost?: Adjacency | 'none';
   /** In GB. */
   readonly maxMemory?: number;

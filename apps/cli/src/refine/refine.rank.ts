@@ -18,11 +18,20 @@ import { Steps } from './steps.js';
 /** A target of cells counts as met within this share. */
 const TARGET_TOLERANCE = 0.05;
 
+function nothingRefined({ plan, maxLevel }: Job): string {
+  const below = `No leaf below level ${maxLevel}`;
+  if (plan.where === undefined) return `${below} touches the surface.`;
+  return `${below} meets --where. It is tested at the centres, so widen it by h, or raise --level.`;
+}
+
 async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
   const { balance, transition, budget, test } = job;
   const refined = await steps.time('refine', undefined, () => {
     const start = startingForest(job, steps);
-    return growToField(test === undefined ? start : grow(start, test, job.maxLevel, budget, steps), job);
+    const grown = test === undefined ? start : grow(start, test, job.maxLevel, budget, steps);
+    const wasAsked = test !== undefined && job.maxLevel > (job.plan.level ?? 0);
+    if (wasAsked && grown.globalLeafCount === start.globalLeafCount) job.notes.push(nothingRefined(job));
+    return growToField(grown, job);
   });
   const forest = await steps.time('balance', refined.globalLeafCount, () =>
     (balance === 'none' ? refined : refined.balance(balance)).partition(),

@@ -1,6 +1,6 @@
 import { SHAPES, uniform, type CellMesh, type Communicator, type ShapeName } from '@coppice/facade';
 import { countLevels, nonZero } from '../counts.js';
-import { formatCount, formatCounts, formatLevels, formatTable, MEASURES, rounded } from '../print.js';
+import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '../print.js';
 
 /** What `coppice refine --json` prints. All but `ranks` and `seconds` is the same on any number of ranks. */
 export interface Report extends Census {
@@ -105,7 +105,7 @@ export function describeReport(report: Report, outputs: readonly string[]): stri
   const seconds = Object.entries(report.seconds).map(([step, time]) => `${step} ${time.toFixed(3)}`);
   return formatTable([
     ['trees', `${formatCount(report.trees)} (${report.schemes.join(', ')})`],
-    ['leaves', `${formatCount(report.leaves)} (${formatLevels(report.leavesPerLevel)})`],
+    ...leafRows(report.leaves, report.leavesPerLevel),
     ['cells', `${formatCount(report.cells)} (${formatCounts(report.cellsByShape)}${subelements})`],
     [MEASURES[report.dimension]!, String(rounded(report.volume, 10))],
     [

@@ -1,4 +1,4 @@
-import { InputError, SHAPES, type MeshData, type MeshOptions } from '@coppice/facade';
+import { InputError, SHAPES, type CoarseMesh, type MeshData, type MeshOptions } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
 import { named } from '../plugins/load.js';
 
@@ -12,6 +12,20 @@ function regionCells(data: MeshData, group: string, wish: string): Int32Array[] 
   throw new InputError(`--scheme ${wish}: the mesh has no region "${group}". ${hint}.`);
 }
 
+/** The two parts of `NAME@REGION`. */
+export function splitWish(wish: string, known: readonly ElementScheme[]): { scheme: ElementScheme; region?: string } {
+  const at = known.some(({ name }) => name === wish) ? -1 : wish.indexOf('@', 1);
+  if (at < 0) return { scheme: named('scheme', wish, known) };
+  return { scheme: named('scheme', wish.slice(0, at), known), region: wish.slice(at + 1) };
+}
+
+/** Notes on the schemes that were asked for, but serve no tree. */
+export function idleSchemes(wishes: readonly string[], known: readonly ElementScheme[], mesh: CoarseMesh): string[] {
+  return wishes
+    .filter((wish) => !mesh.schemes.includes(splitWish(wish, known).scheme))
+    .map((wish) => `--scheme ${wish} has no effect: no cell of the mesh takes it.`);
+}
+
 /** Turns each `--scheme NAME` and `--scheme NAME@REGION` into the options of a mesh. The first wish for a tree wins. */
 export function chooseSchemes(
   wishes: readonly string[],
@@ -21,12 +35,9 @@ export function chooseSchemes(
   const schemes: ElementScheme[] = [];
   const byTree = new Map<number, ElementScheme>();
   for (const wish of wishes) {
-    const at = known.some(({ name }) => name === wish) ? -1 : wish.indexOf('@', 1);
-    const scheme = named('scheme', at < 0 ? wish : wish.slice(0, at), known);
+    const { scheme, region } = splitWish(wish, known);
     const { id, name: shape } = scheme.shape;
-    if (at < 0) {
-      if (!data.shapes.includes(id))
-        throw new InputError(`--scheme ${wish}: the mesh has no cell of the shape ${shape}.`);
+    if (region === undefined) {
       const rival = schemes.find((other) => other.shape.id === id && other !== scheme);
       if (rival !== undefined) {
         const remedy = `Drop one, or give it a region as ${wish}@REGION`;
@@ -34,7 +45,7 @@ export function chooseSchemes(
       }
       schemes.push(scheme);
     } else {
-      const trees = regionCells(data, wish.slice(at + 1), wish).flatMap((cells) => [...cells]);
+      const trees = regionCells(data, region, wish).flatMap((cells) => [...cells]);
       const served = trees.filter((tree) => data.shapes[tree] === id);
       if (served.length === 0) throw new InputError(`--scheme ${wish}: the region has no cell of the shape ${shape}.`);
       for (const tree of served) if (!byTree.has(tree)) byTree.set(tree, scheme);

@@ -1,5 +1,6 @@
 import {
   createMesh,
+  distributeMesh,
   isCheckpoint,
   loadCheckpoint,
   readMeshData,
@@ -8,12 +9,14 @@ import {
   type Field,
   type Forest,
   type MeshData,
+  type MeshOptions,
 } from '@coppice/facade';
 import { transitionOf } from '../counts.js';
 import type { Plugins } from '../plugins/load.js';
+import { checkTreeCount, countRanksOnMachine } from './memory.js';
 import { geometryOf } from './mesh-options.js';
 import type { Plan } from './plan.js';
-import { chooseSchemes } from './scheme-choice.js';
+import { chooseSchemes, splitWish } from './scheme-choice.js';
 
 /** What a run starts from. A mesh file gives the mesh alone, and a checkpoint the rest too. */
 export interface Source {
@@ -35,20 +38,39 @@ function withoutStaleColumns(data: MeshData, keep: string | undefined): MeshData
   return { ...data, cellData: cellData.filter(({ name }) => !stale.includes(name)) };
 }
 
-/** Reads the mesh on every rank. Collective. */
+async function openMeshFile(
+  plan: Plan,
+  plugins: Plugins,
+  options: MeshOptions,
+  communicator: Communicator,
+): Promise<CoarseMesh> {
+  const isPartitioned = plan.partitionMesh && communicator.size > 1;
+  const ranksOnMachine = countRanksOnMachine(communicator);
+  if (isPartitioned && communicator.rank > 0) return distributeMesh(undefined, communicator, options);
+  const data = withoutStaleColumns(await readMeshData(plan.mesh, options), plan.field);
+  checkTreeCount(plan, data.shapes.length, isPartitioned ? 1 : ranksOnMachine);
+  const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
+  if (!isPartitioned) return createMesh(data, withSchemes);
+  // Finding the sides to join takes the whole mesh.
+  return distributeMesh(plan.periodic ? createMesh(data, withSchemes).data : data, communicator, withSchemes);
+}
+
+/** Reads a mesh or a checkpoint. Collective. */
 export async function openSource(plan: Plan, plugins: Plugins, communicator: Communicator): Promise<Source> {
-  const { mesh: path, scheme: wishes = [] } = plan;
-  const options = {
+  const { mesh: path, partitionMesh } = plan;
+  const options: MeshOptions = {
     plugins: plugins.modules,
     periodic: plan.periodic === 'none' ? false : plan.periodic,
     geometry: geometryOf(plan.geometry),
-  } as const;
-  if (!isCheckpoint(path)) {
-    const data = withoutStaleColumns(await readMeshData(path, options), plan.field);
-    return { mesh: createMesh(data, { ...options, ...chooseSchemes(wishes, plugins.schemes, data) }) };
-  }
+  };
+  if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };
   // A checkpoint knows its schemes, and refuses any other.
-  const schemes = wishes.map((wish) => wish.replace(/(?<=.)@.*/s, ''));
-  const { forest, cells, fields, state } = await loadCheckpoint(path, { ...options, schemes, communicator });
+  const schemes = plan.scheme?.map((wish) => splitWish(wish, plugins.schemes).scheme);
+  const { forest, cells, fields, state } = await loadCheckpoint(path, {
+    ...options,
+    schemes,
+    communicator,
+    partitionMesh,
+  });
   return { mesh: forest.mesh, forest, transition: transitionOf(cells), fields, state };
 }

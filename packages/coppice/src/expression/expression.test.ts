@@ -79,6 +79,7 @@ test.each([
   ['0 < x < 1', 'column 7: comparisons do not chain'],
   ['x = 1', 'column 3: compare with =='],
   ['x === 1', 'column 3: compare with =='],
+  ['x and y', 'column 3: write "and" as &&'],
   ['x ** 2', 'column 3: write a power with ^'],
   ['1 + sin(x, y)', 'column 5: sin takes one argument, not 2'],
   ['sqrt x', 'column 1: sqrt is a function'],

@@ -8,6 +8,11 @@ const COMPARISONS = ['<', '<=', '>', '>=', '==', '!='];
 /** The binary operators below the power, from the loosest to the tightest. */
 const PRECEDENCE = [['||'], ['&&'], COMPARISONS, ['+', '-'], ['*', '/']];
 
+const WORDS = new Map([
+  ['and', '&&'],
+  ['or', '||'],
+]);
+
 /** The number of arguments of each function; 0 for any. */
 const ARITIES = new Map<string, number>([
   ...['abs', 'sqrt', 'sin', 'cos', 'tan', 'tanh', 'exp', 'log', 'floor'].map((name) => [name, 1] as const),
@@ -68,6 +73,8 @@ class Parser {
   }
 
   private expected(what: string): never {
+    const word = WORDS.get(this.next.text.toLowerCase());
+    if (word !== undefined) this.fail(this.next, `write "${this.next.text}" as ${word}`);
     const found = this.next.kind === 'end' ? 'it ends' : `found "${this.next.text.slice(0, 40)}"`;
     this.fail(this.next, `expected ${what}, but ${found}`);
   }
