@@ -58,6 +58,7 @@ export class GroupTable {
   /** By use of a face. The two sides of a periodic face keep their own groups. */
   setOfFace: Int32Array = new Int32Array(0);
   private readonly byName = new Map<string, Group[]>();
+  private readonly choices = [0, 1, 2, 3].map(() => new Map<Group[], Group[]>());
   private readonly unions = new Map<number, number>();
   private readonly closures = new Map<string, Int32Array>();
   private readonly touchables = new Map<string, Int32Array>();
@@ -95,9 +96,20 @@ export class GroupTable {
    */
   named(name: string, dimension: number = this.dimension - 1): Group[] {
     const found = this.byName.get(name) ?? this.qualified(name);
-    if (found.length === 1 || !found.every(({ tag }) => String(tag) === name)) return found;
-    const highest = Math.max(...found.map((group) => (group.dimension <= dimension ? group.dimension : -1)));
-    return found.filter((group) => group.dimension === highest);
+    if (found.length === 1) return found;
+    // Faces ask one by one, so the choice is kept.
+    return this.choices[dimension]!.get(found) ?? this.choose(found, dimension);
+  }
+
+  private choose(found: Group[], dimension: number): Group[] {
+    const numbered = found.every(({ name, tag }) => String(tag) === name);
+    const highest = found.reduce(
+      (most, group) => Math.max(most, group.dimension <= dimension ? group.dimension : -1),
+      -1,
+    );
+    const chosen = numbered && highest >= 0 ? found.filter((group) => group.dimension === highest) : found;
+    this.choices[dimension]!.set(found, chosen);
+    return chosen;
   }
 
   private qualified(name: string): Group[] {
