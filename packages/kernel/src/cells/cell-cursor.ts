@@ -1,4 +1,5 @@
 import {
+  MAX_LEVEL,
   SHAPES,
   aspectRatio,
   cellVolume,
@@ -26,6 +27,8 @@ export class CellCursor extends ElementGeometry implements Cell {
   subcell: Subcell | undefined = undefined;
   /** The leaf's index in a transitioned mesh; -1 in a forest. */
   leafIndex = -1;
+  /** By level and type, pairs (tree, h): in an affine tree, `h` depends on nothing else. */
+  private knownSizes: Float64Array | undefined = undefined;
   private readonly centre = new Float64Array(3);
   private readonly cornerBuffer = new Float64Array(24);
   private readonly cornerViews = SHAPES.map(({ corners }) => this.cornerBuffer.subarray(0, 3 * corners.length));
@@ -86,7 +89,18 @@ export class CellCursor extends ElementGeometry implements Cell {
   }
 
   get h(): number {
-    const { corners } = this;
+    if (this.subcell !== undefined || !this.inAffineTree()) return this.longestEdge(this.corners);
+    const known = (this.knownSizes ??= new Float64Array(2 * this.tables.types.length * (MAX_LEVEL + 2)).fill(-1));
+    const at = 2 * (this.level * this.tables.types.length + this.kernelType);
+    if (known[at] !== this.heldTree) {
+      this.cornerOffsets(this.scratch);
+      known[at] = this.heldTree;
+      known[at + 1] = this.longestEdge(this.scratch);
+    }
+    return known[at + 1]!;
+  }
+
+  private longestEdge(corners: Float64Array): number {
     const ends = EDGE_ENDS[this.shapeId]!;
     let longest = 0;
     for (let edge = 0; edge < ends.length; edge += 2) {
