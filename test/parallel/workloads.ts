@@ -1,9 +1,14 @@
 import { createMesh, uniform } from '../../packages/coppice/src/browser.js';
 import { Team } from './team.js';
 
+function isThird(cell) {
+  let rest = 0;
+  for (let level = 1; level <= cell.level; level++) rest = (8 * rest + cell.childIdAt(level)) % 3;
+  return rest === 0;
+}
+
 /** Holke's adaptive forest: an element is refined, by up to two levels, if its index at its level is a multiple of 3. */
 export function everyThird(team, mesh, level, options = {}) {
-  const isThird = (cell) => cell.path().reduce((rest, child) => (8 * rest + child) % 3, 0) === 0;
   const start = team.start((communicator) => uniform(mesh, level, { communicator, ...options }));
   return team.each(start, (forest) => forest.refine(isThird, { maxLevel: level + 2 }));
 }
