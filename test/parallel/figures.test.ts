@@ -115,7 +115,7 @@ test('what a rank gathers grows with the ranks as the manual states', () => {
   expect(cost((forest) => forest.coarsen(() => false))).toEqual([0, 56]);
   // The marker that follows a merge is sent only by the 4 ranks that still have a leaf.
   expect(cost((forest) => forest.coarsen(() => true, { minLevel: 1 }))).toEqual([0, 56 + 48 + (40 * 4) / 16]);
-  expect(cost((forest) => forest.partition({ weights: [forest.firstCell === 0 ? 2 : 1] }))).toEqual([1, 40 + 16]);
+  expect(cost((forest) => forest.partition({ weights: [forest.firstCell === 0 ? 5 : 1] }))).toEqual([1, 40 + 16]);
   expect(cost((forest) => forest.ghosts('corner'))).toEqual([1, 0]);
   expect(cost((forest) => forest.nodes())).toEqual([3, 16]);
 });
