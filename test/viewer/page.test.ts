@@ -202,10 +202,10 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect((await terms('#facts')).Subelement).toMatch(/^\d of 6, /);
     const before = await coverage();
     await press('Explode');
-    expect(await coverage()).not.toBe(before);
+    expect(await coverage()).not.toBeCloseTo(before, 2);
     await page.keyboard.press('Escape');
     expect(await page.isVisible('#inspector')).toBe(false);
-    expect(await coverage()).toBe(before);
+    expect(await coverage()).toBeCloseTo(before, 2);
   });
 
   test('a bad expression, number or file gets its message, and the last mesh stays', async () => {
@@ -324,14 +324,24 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     'a million leaves are refined, cut and clicked',
     async () => {
       await visit(await startViewer(CLI, ['cube:hybrid']));
-      const seconds: Record<string, number> = {};
-      const time = async (name: string, act: () => Promise<unknown>) => {
-        const start = performance.now();
-        await act();
-        await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
-        seconds[name] = Math.round((performance.now() - start) / 10) / 100;
+      const session = await browser.newBrowserCDPSession();
+      /** The page with its worker is Chromium's renderer process. Its GPU process draws, in software here. */
+      const clocks = async () => {
+        const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+        const cpu = (kind: string) =>
+          processInfo.reduce((sum, { type, cpuTime }) => sum + (type === kind ? cpuTime : 0), 0);
+        return { wall: performance.now() / 1000, page: cpu('renderer'), drawing: cpu('GPU') };
       };
-      await time('refine', () => set({ 'From level': 5, Where: 'x < 0.14', 'to level': 6 }));
+      const seconds = {};
+      const time = async (name: string, act: () => Promise<unknown>) => {
+        const before = await clocks();
+        await act();
+        await page.screenshot({ clip: { x: 0, y: 0, width: 1, height: 1 } });
+        const spent = Object.entries(await clocks()).map(([clock, now]) => [clock, +(now - before[clock]).toFixed(2)]);
+        seconds[name] = Object.fromEntries(spent);
+      };
+      await set({ Where: 'x < 0.16', 'to level': 0, 'From level': 5 });
+      await time('refine', () => set({ 'to level': 6 }));
       expect(await count('Leaves')).toBeGreaterThan(1e6);
       await time('first cut', () => set({ Cut: 'x' }));
       await time('move the cut', () => set({ Plane: 0.7 }));

@@ -37,11 +37,13 @@ const FRAGMENT = /* glsl */ `
     vec4 dx = dFdx(vSides), dy = dFdy(vSides);
     vec4 pace = max(sqrt(dx * dx + dy * dy), 1e-9) * pixel;
     vec4 away = vSides / pace;
-    float line = 1.0 - smoothstep(0.5 - 0.6 / pixel, 0.5 + 0.6 / pixel, min(min(away.x, away.y), min(away.z, away.w)));
+    float line = 1.0 - smoothstep(0.4 - 0.6 / pixel, 0.4 + 0.6 / pixel, min(min(away.x, away.y), min(away.z, away.w)));
     // On faces of a few pixels the lines fade, or they would blacken the picture.
     float size = 1.0 / max(pace.x, pace.y);
-    line *= edges * mix(0.1, 1.0, smoothstep(0.5, 9.0, size));
-    gl_FragColor = vec4(mix(lit, vColour * vec3(0.17, 0.2, 0.28), 0.85 * line), mix(faceOpacity, edgeOpacity, line));
+    line *= edges * mix(0.3, 1.0, smoothstep(0.5, 6.0, size));
+    // Around a see-through face, a line must show on a dark ground too.
+    vec3 ink = vColour * mix(vec3(0.6), vec3(0.17, 0.2, 0.28), faceOpacity);
+    gl_FragColor = vec4(mix(lit, ink, 0.85 * line), mix(faceOpacity, edgeOpacity, line));
   }`;
 
 /** Flat faces with their edges. */

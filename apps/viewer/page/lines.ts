@@ -2,6 +2,7 @@ import {
   BoxGeometry,
   BufferAttribute,
   BufferGeometry,
+  Color,
   EdgesGeometry,
   LineBasicMaterial,
   LineSegments,
@@ -18,7 +19,8 @@ const MOST_WIDE_PIECES = 6000;
 // Drawn with the see-through things, so that it can come after them.
 const wide = new LineMaterial({ vertexColors: true, transparent: true });
 const thin = new LineBasicMaterial({ vertexColors: true, transparent: true });
-const faint = new LineBasicMaterial({ color: 0x8796a8, transparent: true, opacity: 0.45 });
+// Drawn first and then painted over, so that it is never taken for an edge of the mesh.
+const faint = new LineBasicMaterial({ color: new Color(0.4, 0.45, 0.53), depthWrite: false });
 
 export function curveOf({ positions, colours }: NonNullable<Picture['curve']>): Mesh | LineSegments {
   const pieces = positions.length / 6;

@@ -45,7 +45,7 @@ async function fetchFile(url: string, name: string): Promise<Blob> {
 export async function openFromMenu(name: string): Promise<Opening> {
   if (name !== EXAMPLE) return { recipe: { source: sourceOf(name), ...BUILT_IN[name] }, menuEntry: name };
   const source = sourceOf(`examples/${name}`, [{ path: name, content: await fetchFile(name, name) }]);
-  const where = 'abs(y - 1 - 0.45 * sin(2 * x)) < 0.6 * h';
+  const where = 'abs(y - 1 - 0.45 * sin(2 * x)) < 0.75 * h';
   return {
     recipe: { source, where, maxLevel: 2, transition: 'conforming' },
     menuEntry: name,

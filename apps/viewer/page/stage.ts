@@ -1,4 +1,4 @@
-import { ColorManagement, LinearSRGBColorSpace, Mesh, Scene, Vector3, WebGLRenderer, type LineSegments } from 'three';
+import { LinearSRGBColorSpace, Mesh, Scene, Vector3, WebGLRenderer, type LineSegments } from 'three';
 import type { CellReport, Picture, Point, Surface } from '../src/engine/protocol.js';
 import { CellMaterial, geometryOf } from './cell-material.js';
 import { byId } from './dom.js';
@@ -9,7 +9,7 @@ import { pickCell } from './pick.js';
 /** How far the cells of an exploded leaf move, as a multiple of their distance from its centre. */
 const SPREAD = 1.1;
 /** In the order of drawing. */
-const LAYERS = ['cells', 'box', 'group', 'around', 'hidden', 'own', 'curve'] as const;
+const LAYERS = ['box', 'cells', 'group', 'around', 'hidden', 'own', 'curve'] as const;
 
 /** Draws what the worker sends, and only when something has changed. */
 export class Stage {
@@ -31,9 +31,8 @@ export class Stage {
   private isDue = false;
 
   constructor(private readonly canvas: HTMLCanvasElement) {
-    // Colours go from the palette to the screen unchanged, so they match the legend.
-    ColorManagement.enabled = false;
     this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
+    // Colours go from the palette to the screen unchanged, so they match the legend.
     this.renderer.outputColorSpace = LinearSRGBColorSpace;
     this.eye = new Eye(canvas, () => this.invalidate());
     const { own, around, hidden } = this.materials;
@@ -98,7 +97,7 @@ export class Stage {
 
   /** The picture at twice the size of the canvas, on a clear ground. */
   photograph(): Promise<Blob> {
-    this.render(2);
+    this.render(2, false);
     this.invalidate();
     return new Promise((resolve, reject) => {
       this.canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error('The browser gave no picture.'))));
@@ -134,11 +133,11 @@ export class Stage {
     this.isDue = true;
     requestAnimationFrame(() => {
       this.isDue = false;
-      this.render(Math.min(devicePixelRatio, 2));
+      this.render(Math.min(devicePixelRatio, 2), true);
     });
   }
 
-  private render(pixel: number): void {
+  private render(pixel: number, withBox: boolean): void {
     const { canvas, renderer, materials, layers, exploded } = this;
     const [width, height] = [Math.round(canvas.clientWidth * pixel), Math.round(canvas.clientHeight * pixel)];
     if (canvas.width !== width || canvas.height !== height) renderer.setSize(width, height, false);
@@ -146,11 +145,11 @@ export class Stage {
       material.uniforms.pixel.value = pixel;
       material.uniforms.shrink.value = material === materials.group ? 0 : this.shrink;
     }
-    for (const [name, object] of layers) object.visible = exploded === undefined || name === 'group';
+    for (const [name, object] of layers) object.visible = exploded ? name === 'group' : withBox || name !== 'box';
     // The curve runs inside the cells.
     if (!layers.has('curve')) materials.cells.setOpacity(1, 1);
     else if (this.picture!.summary.dimension === 2) materials.cells.setOpacity(0.35, 0.5);
-    else materials.cells.setOpacity(0.08, 0.22);
+    else materials.cells.setOpacity(0.08, 0.35);
     this.eye.prepare(this.aspect);
     renderer.render(this.scene, this.eye.camera);
     this.drawAxes();
