@@ -2,7 +2,7 @@ import { parseMesh } from '@coppice/io';
 import { describe, expect, test } from 'vitest';
 import { createContainer, createMesh, encodeMesh, InputError, uniform } from '../../packages/coppice/src/browser.js';
 import { fromArrays, measure, parseMsh41, vtuArrays } from './plain-mesh.js';
-import { conforming, encode, expectNear, ODD_NAME, randomForest, scrambled, taggedCube } from './support.js';
+import { conforming, encode, expectNear, noise, ODD_NAME, randomForest, scrambled, taggedCube } from './support.js';
 
 const container = createContainer();
 const readBack = (format, cells, options?) =>
@@ -73,6 +73,24 @@ describe('groups', () => {
     if (['vtu', 'vtk', 'json'].includes(format)) expect(found.map(({ name }) => name)).toEqual(names);
   });
 
+  test('a damaged list of members gives an input error or a sound mesh', () => {
+    const bytes = encode('vtu', uniform(createMesh(data)));
+    const length = vtuArrays(bytes)['coppice:members'].length;
+    const start = bytes.indexOf(Buffer.from(Int32Array.of(0, 3, data.vertices.length / 3, data.shapes.length).buffer));
+    expect(start).toBeGreaterThan(0);
+    for (let seed = 0; seed < 100; seed++) {
+      const changed = Buffer.from(bytes);
+      changed.writeInt32LE([-1, 0, 1, 2, 3, 2 ** 31 - 1][seed % 6], start + 4 * Math.floor(length * noise(seed)));
+      try {
+        expect(createMesh(parseMesh({ name: 'damaged.vtu', bytes: changed }, container)).treeCount).toBe(
+          data.shapes.length,
+        );
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    }
+  });
+
   test('a grid that has been changed since it was written does not get its old groups', () => {
     const bytes = encode('vtu', uniform(createMesh('brick:3x1')));
     bytes.write('2', bytes.indexOf('NumberOfCells="3"') + 15);
@@ -101,11 +119,11 @@ describe('lines, plane meshes and surfaces', () => {
 
   test('Abaqus gets no number of over 20 characters', () => {
     const mesh = createMesh({
-      vertices: [[-1.2345678901234567e-5], [1e100 / 3]],
+      vertices: [[-1e-4 / 3], [1e100 / 3]],
       cells: [{ shape: 'line', vertices: [0, 1] }],
     });
     const text = encode('inp', uniform(mesh)).toString();
-    expect(text).toContain('1, -1.23456789012346e-5, 0, 0\n2, 3.33333333333333e+99, 0, 0\n');
+    expect(text).toContain('1, -3.33333333333333e-5, 0, 0\n2, 3.33333333333333e+99, 0, 0\n');
   });
 });
 
@@ -130,7 +148,7 @@ describe('periodic sides', () => {
       ],
     ],
   };
-  const cases: [string, any, any][] = [
+  const cases = [
     ['one cell, three ways', 'cube:hex', { periodic: ['x', 'y', 'z'] }],
     ['mirrored trees', scrambled(createMesh('brick:2x2x1').data, 2), { periodic: ['x', 'y'] }],
     ['a rotation', wedge, {}],

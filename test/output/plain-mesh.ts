@@ -162,7 +162,7 @@ const FROM_DATA = [
 ];
 
 /** The arrays of an input mesh. Its groups' faces list their vertices in any order, so each is looked up among the cells'. */
-export function fromArrays({ vertices, shapes, cellVertices, groups = [] }: any): PlainMesh {
+export function fromArrays({ vertices, shapes, cellVertices, groups = [] }): PlainMesh {
   const elements: Element[][] = [[], [], [], []];
   let at = 0;
   const cells = Array.from<number, Element>(shapes, (id) => {

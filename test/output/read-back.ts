@@ -4,7 +4,7 @@ import { PYTHON, ROOT } from '../support/environment.js';
 import { run } from '../support/run.js';
 
 /** What another program finds in each file. */
-export function readWith(tool: 'vtk' | 'gmsh' | 'meshio', paths: string[]): any[] {
+export function readWith(tool: 'vtk' | 'gmsh' | 'meshio', paths: string[]) {
   const { status, stdout, stderr } = run(PYTHON, [join(ROOT, 'test/output/read-back.py'), tool, ...paths]);
   expect(status, stderr).toBe(0);
   expect(stderr).not.toMatch(/ERR|Error/);

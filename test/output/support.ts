@@ -44,10 +44,10 @@ export function scrambled(data, seed: number) {
   return { ...data, cellVertices: Int32Array.from(cells.flat()) };
 }
 
-/** Refined at random, and alike on any number of ranks. */
-export function randomForest(mesh, seed: number, { depth = 3, chance = 0.25, ...options }: any = {}) {
+/** Refined at random, and all the way down at the start of the first tree. */
+export function randomForest(mesh, seed: number, { depth = 3, chance = 0.25 } = {}) {
   const wanted = (cell) => cell.level < depth && noise(seed, cell.tree, cell.level, ...cell.path()) < chance;
-  return uniform(mesh, 0, options).refine((cell) =>
+  return uniform(mesh).refine((cell) =>
     cell.tree === 0 && cell.path().every((id) => id === 0) ? cell.level < depth : wanted(cell),
   );
 }
