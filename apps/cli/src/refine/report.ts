@@ -1,4 +1,11 @@
-import { SHAPES, uniform, type CellMesh, type Communicator, type ShapeName } from '@coppice/facade';
+import {
+  SHAPES,
+  uniform,
+  type CellMesh,
+  type Communicator,
+  type ShapeName,
+  type TransitionMesh,
+} from '@coppice/facade';
 import { countLevels, nonZero } from '../counts.js';
 import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '../print.js';
 
@@ -22,7 +29,7 @@ interface Census {
   readonly quality: { readonly scaledJacobian: number; readonly aspectRatio: number; readonly cellsMeasured: number };
 }
 
-/** Quality costs ten times all the rest, so in a larger mesh it is measured on a sample of about this size. */
+/** Quality costs far more than counting, so in a larger mesh it is measured on a sample of at most this size. */
 const QUALITY_SAMPLE = 1_000_000;
 
 /** Past this many cells, the volume of a straight mesh is taken from its trees, which the cells fill exactly. */
@@ -58,11 +65,10 @@ export function takeCensus(cells: CellMesh, measuresAll: boolean): Census {
   const worst = Float64Array.of(Infinity, Infinity);
   const measuresTrees = !measuresAll && globalCellCount > VOLUME_LIMIT && mesh.geometry === undefined;
   if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell((root) => add(volume, root.volume));
-  let subelements = 0;
+  const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
   let untilSample = (stride - (cells.firstCell % stride)) % stride;
   cells.forEachCell((cell) => {
     shapes[cell.shapeId]!++;
-    if (cell.subelement >= 0) subelements++;
     if (!measuresTrees) add(volume, cell.volume);
     if (untilSample-- > 0) return;
     untilSample = stride - 1;
