@@ -90,13 +90,16 @@ describe('Becker and Trujillo', () => {
     expectNear(run('becker-lshape', { order: 2 }).step.energy, 0.214076, 1e-6);
   });
 
-  slow.each([
+  test.each([
     ['becker-lshape', -1 / 3],
     ['becker-slit', -1 / 4],
-  ])('on fine uniform meshes of %s the error has the rate of its corner', { timeout: 600_000 }, (name, expected) => {
-    // The squared error falls as the steps in energy do. In cells, one step is a factor of 4.
-    const [a, b, c] = run(name, { uniform: true, level: 6, maxUnknowns: 300_000 }).steps.map(({ energy }) => energy);
-    expectNear(Math.log((c - b) / (b - a)) / Math.log(16), expected, 0.035);
+  ])('on uniform meshes of %s the lasting part of the error has the rate of the corner', (name, expected) => {
+    // The squared error falls as the gains in energy do. Its smooth part falls by 4 a step, and is taken out.
+    const energies = run(name, { uniform: true, level: 2, steps: 4, maxUnknowns: 5000 }).steps.map(
+      ({ energy }) => energy,
+    );
+    const [a, b, c] = [1, 2, 3].map((i) => energies[i] - energies[i - 1]);
+    expectNear(Math.log((c - b / 4) / (b - a / 4)) / Math.log(16), expected, 0.02);
   });
 });
 

@@ -29,7 +29,7 @@ function checkMemory(problem: Problem, input: Input, communicator: Communicator)
   const level = firstLevel(problem, input);
   const first = treeCount * (input.order * 2 ** level) ** dimension;
   const unknowns = Math.max(first, input.maxUnknowns);
-  const needed = unknowns * (dimension === 3 ? 4000 : 1200);
+  const needed = unknowns * (dimension === 3 ? 4000 : 800);
   const here = Math.min(freemem(), process.constrainedMemory() || Infinity);
   const free = communicator.allReduce(Float64Array.of(here), input.mpi ? 'sum' : 'min')[0]!;
   if (needed <= free) return;

@@ -45,6 +45,14 @@ test('the error against an expression is the exact one', () => {
   expect(run(square, { exact: 'x^2', source: ['-2'] })[0].step.error).toBeCloseTo(0.25 / Math.sqrt(3), 9);
 });
 
+test('a singular error is not underrated', () => {
+  // u is 0, so the squared error is the integral of 4/9 r^(-2/3), which is 2/3 that of sec^(4/3) from 0 to π/4.
+  const parts = Array.from({ length: 1000 }, (_, i) => Math.cos(((i + 0.5) * Math.PI) / 4000) ** (-4 / 3));
+  const expected = Math.sqrt((parts.reduce((a, b) => a + b) * Math.PI) / 6000);
+  const [{ step }] = run(square, { exact: 'hypot(x, y)^(2/3)', dirichlet: ['0'] }, { level: 0 });
+  expect(step.error / expected).toBeCloseTo(1, 3);
+});
+
 test.each(['0', '1', '1e6 + x', 'x*y'])('a mesh that holds u = %s exactly is not refined', (value) => {
   expect(run(square, { dirichlet: [value] }, { steps: 5 })).toHaveLength(1);
 });

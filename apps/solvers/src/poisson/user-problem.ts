@@ -43,7 +43,9 @@ function gradientOf(u: PointFunction): GradientFunction {
   return (at, out, reach) => {
     for (let axis = 0; axis < 3; axis++) moved[axis] = at[axis]!;
     for (let axis = 0; axis < 3; axis++) {
-      const [ahead, behind] = [at[axis]! + reach, at[axis]! - reach];
+      const step = Math.max(reach, 1e-15 * Math.abs(at[axis]!));
+      const ahead = at[axis]! + step;
+      const behind = at[axis]! - step;
       moved[axis] = ahead;
       const rise = u(moved);
       moved[axis] = behind;
