@@ -1,13 +1,15 @@
 import { cpus } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Row, Suite } from './suite.js';
+import { advection } from './suites/advection.js';
 import { hexes } from './suites/hexes.js';
 import { ranks } from './suites/ranks.js';
 import { reading } from './suites/reading.js';
 import { scale } from './suites/scale.js';
 import { shapes } from './suites/shapes.js';
+import { writing } from './suites/writing.js';
 
-const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading };
+const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, advection };
 
 const wholeNumber = (least: number, most: number) => (text: string) => {
   if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);

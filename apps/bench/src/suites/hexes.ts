@@ -1,12 +1,9 @@
-import { mkdtempSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { createMesh, writeVtu } from '@coppice/facade';
+import { createMesh } from '@coppice/facade';
 import { runP4est } from '../p4est.js';
 import { checkEqual, medians, ms, runJob, speedUp, type Suite } from '../suite.js';
-import { adaptShell, countInnerFaces, cpuMs, timed, type Figures } from '../workload.js';
+import { adaptShell, countInnerFaces, timed, type Figures } from '../workload.js';
 
-const PHASES = ['adapt', 'faceBalance', 'faces', 'cornerBalance', 'nodes1', 'vtu'] as const;
+const PHASES = ['adapt', 'faceBalance', 'faces', 'cornerBalance', 'nodes1'] as const;
 
 /** A million points, spread evenly over the cube by an additive recurrence. */
 function spreadPoints(): Float64Array {
@@ -14,7 +11,7 @@ function spreadPoints(): Float64Array {
   return new Float64Array(3e6).map((_, i) => (0.5 + Math.floor(i / 3) * steps[i % 3]!) % 1);
 }
 
-async function hexJob(level: string): Promise<Figures> {
+function hexJob(level: string): Figures {
   const figures: Figures = {};
   const mesh = createMesh('cube:hex');
   const adapted = timed(figures, 'adapt', () => adaptShell(mesh, Number(level)));
@@ -26,16 +23,6 @@ async function hexJob(level: string): Promise<Figures> {
   const corner = timed(figures, 'cornerBalance', () => adapted.balance('corner'));
   const nodes = timed(figures, 'nodes1', () => corner.nodes(1).independentCount);
   timed(figures, 'conforming', () => adapted.balance('edge').transition('conforming').nodes(1).count);
-
-  const folder = mkdtempSync(join(tmpdir(), 'coppice-bench-'));
-  try {
-    const start = cpuMs();
-    await writeVtu(join(folder, 'shell.vtu'), balanced);
-    figures.vtu = cpuMs() - start;
-    figures.vtuBytes = statSync(join(folder, 'shell.vtu')).size;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
   const counts = {
     adapt: adapted.leafCount,
     faceBalance: balanced.leafCount,
@@ -59,19 +46,14 @@ export const hexes: Suite = {
         return figures;
       }
       for (const phase of PHASES) {
-        if (phase !== 'vtu') checkEqual(phase, figures[`${phase} count`], peer.phases[phase].count);
+        checkEqual(phase, figures[`${phase} count`], peer.phases[phase].count);
         figures[`p4est ${phase}`] = peer.phases[phase].cpuMs;
       }
-      return { ...figures, 'p4est vtuBytes': peer.vtuBytes };
+      return figures;
     });
     const count = (phase: string): string => all[`${phase} count`]!.toLocaleString('en');
     note(
       `The shell has ${count('faceBalance')} balanced hexes, ${count('faces')} inner faces and ${count('nodes1')} nodes.`,
-    );
-    const megabytes = (bytes: number | undefined): string =>
-      bytes === undefined ? 'absent' : `${Math.round(bytes / 1e6)} MB`;
-    note(
-      `Its VTU file has ${megabytes(all.vtuBytes)}; p4est's, which is compressed, ${megabytes(all['p4est vtuBytes'])}.`,
     );
     const against = (what: string, phase: string, target: number) =>
       speedUp(what, all[phase]!, 'p4est', all[`p4est ${phase}`], target);
@@ -95,7 +77,6 @@ export const hexes: Suite = {
         lnodes,
         1,
       ),
-      against('Writing VTU, speed-up', 'vtu', 2),
       overBalance('Hex transition, over balance', all.hexTransition!, 1),
       overBalance('Locating a million points, over balance', all.locate!, 2),
     ];
