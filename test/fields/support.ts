@@ -1,4 +1,5 @@
 import {
+  SHAPES,
   cellField,
   centroids,
   createMesh,
@@ -7,6 +8,7 @@ import {
   type CoarseMesh,
   type Communicator,
   type Forest,
+  type TransitionMesh,
 } from '@coppice/facade/browser';
 
 export const linear = (x: number, y: number, z: number) => 1 + 2 * x - 3 * y + 5 * z;
@@ -40,12 +42,24 @@ export function curved(name: string) {
   return createMesh(name, { geometry: { place } });
 }
 
+/** Two layers of two prisms, so that even cells that never split upwards have a neighbour there. */
+function prismLayers() {
+  const { vertices } = createMesh('brick:1x1x2').data;
+  const cellVertices = Int32Array.from(
+    [0, 4].flatMap((layer) => [0, 1, 3, 4, 5, 7, 0, 3, 2, 4, 7, 6].map((i) => i + layer)),
+  );
+  const shapes = new Uint8Array(4).fill(SHAPES.findIndex(({ name }) => name === 'prism'));
+  return createMesh({ vertices, shapes, cellVertices }, { schemes: ['prism-layered'] });
+}
+
 export interface Case {
   readonly name: string;
   readonly mesh: () => CoarseMesh;
   readonly transitions: readonly string[];
   /** Random forests have leaves from this level to two levels more. */
   readonly level: number;
+  /** Whether it has warped faces, so that transitions change its volume. */
+  readonly warped?: boolean;
 }
 
 const plain = (name: string, level: number, transitions: string[]): Case => ({
@@ -71,12 +85,18 @@ export const CASES: readonly Case[] = [
   plain('cube:pyramid', 1, ['conforming']),
   plain('cube:hybrid', 0, ['conforming', 'simplex']),
   { name: 'twisted quads', mesh: () => twisted('brick:2x2'), transitions: ['conforming'], level: 1 },
-  { name: 'twisted hybrid', mesh: () => twisted('cube:hybrid'), transitions: ['conforming'], level: 0 },
-  { name: 'twisted pyramids', mesh: () => twisted('cube:pyramid'), transitions: ['conforming'], level: 1 },
+  { name: 'twisted hybrid', mesh: () => twisted('cube:hybrid'), warped: true, transitions: ['conforming'], level: 0 },
+  {
+    name: 'twisted pyramids',
+    mesh: () => twisted('cube:pyramid'),
+    warped: true,
+    transitions: ['conforming'],
+    level: 1,
+  },
   ofScheme('hex-hilbert', 'cube:hex', 1, ['faces']),
   ofScheme('hex-peano', 'brick:2x2x2', 0),
   ofScheme('hex-layered', 'brick:2x2x2', 0),
-  ofScheme('prism-layered', 'cube:prism', 1),
+  { name: 'prism-layered', mesh: prismLayers, transitions: [], level: 1 },
 ];
 
 export function randomForest(mesh: CoarseMesh, level: number, seed: number, communicator?: Communicator) {
@@ -113,3 +133,9 @@ export const joined = (parts: readonly ArrayLike<number>[]) =>
   Float64Array.from(parts.flatMap((part) => Array.from(part)));
 export const least = (values: Float64Array) => values.reduce((a, b) => Math.min(a, b));
 export const greatest = (values: Float64Array) => values.reduce((a, b) => Math.max(a, b));
+
+export const hasNodes = (cells: CellMesh) => (cells as Partial<TransitionMesh>).scheme?.hanging !== 'face';
+
+/** The point that starts at `at`, as text without its rounding errors. */
+export const placeKey = (places: Float64Array, at: number) =>
+  [0, 1, 2].map((axis) => Math.round(places[at + axis]! * 1e7 + 0.123)).join();
