@@ -8,7 +8,7 @@ import { tile } from './tiles.js';
 
 const MACH = 1.5;
 const SLOPE = Math.tan(25 * DEGREE);
-const SETTLING_TIME = 40;
+const SETTLING_TIME = 80;
 /** The shock and the gas behind it are fitted up to this far from the axis, and this far downstream. */
 const [NEAR_AXIS, NEAR_SHOCK] = [0.5, 0.35];
 
@@ -58,7 +58,7 @@ export const wedge: Case = {
   errorName: 'L1 error of the total enthalpy',
   leastDimension: 2,
   mesh: (unit) => tile(unit, [3, 7, 1], ([i, j, k]) => [i - 1, j + wallHeight(i - 1), k]),
-  defaults: (dimension) => ({ level: 1, maxLevel: dimension < 3 ? 6 : 3, endTime: SETTLING_TIME, tolerance: 0.005 }),
+  defaults: (dimension) => ({ level: 1, maxLevel: dimension < 3 ? 5 : 3, endTime: SETTLING_TIME, tolerance: 0.005 }),
   problem: () => ({
     ...streamOverWall(MACH),
     settlingTime: SETTLING_TIME,
