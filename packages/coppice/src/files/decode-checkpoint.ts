@@ -50,7 +50,7 @@ function byName(schemes: readonly ElementScheme[], nameOf: (tree: number) => str
   return (tree) => named.get(nameOf(tree))!;
 }
 
-/** The whole coarse mesh of a checkpoint, with its own schemes unless the options choose any. */
+/** @internal The whole coarse mesh of a checkpoint, with its own schemes unless the options choose any. */
 export function coarseMeshOf(file: CheckpointFile, options: MeshOptions): CoarseMesh {
   const saved = savedOptions(file, options);
   const { data, schemeOfTree } = file.wholeMesh();
@@ -93,7 +93,7 @@ function restoreMesh(file: CheckpointFile, options: CheckpointOptions, communica
   return distributeMesh(data, communicator, { ...saved, schemeOfTree: byName(saved.schemes, schemeOfTree) });
 }
 
-/** Collective. */
+/** @internal Collective. */
 export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptions): Checkpoint {
   const { communicator = SERIAL, partitionMesh = file.header.partitionedMesh && communicator.size > 1 } = options;
   const transition = savedTransition(file, options);

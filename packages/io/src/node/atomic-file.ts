@@ -19,7 +19,7 @@ export async function inFileStep(communicator: Communicator, path: string, step:
   throwTogether(communicator, failure);
 }
 
-/** A file that is written under another name beside its target, and takes the target's place only when it is whole. */
+/** @internal A file that is written under another name beside its target, and takes the target's place only when it is whole. */
 export class AtomicFile {
   private readonly target: string;
   private handle: FileHandle | undefined;
@@ -50,7 +50,7 @@ export class AtomicFile {
   }
 }
 
-/** Returns the position after the last chunk. */
+/** @internal Returns the position after the last chunk. */
 export async function writeChunks(handle: FileHandle, chunks: Iterable<Uint8Array>, position: number): Promise<number> {
   for (const chunk of chunks) {
     for (let done = 0; done < chunk.length;)
