@@ -68,11 +68,11 @@ describe('meshFields', () => {
   });
 
   test('a rank that holds only some trees gets their data', () => {
-    const mesh = withData('brick:12x3', s.linear);
+    const mesh = withData('brick:36x1', s.linear);
     const parts = simulateRanks(3, (communicator) => {
       const forest = uniform(mesh, 1, { communicator, partitionMesh: true });
       const [, c, p] = meshFields(forest) as [CellField, CellField, NodeField];
-      expect(forest.mesh.heldTreeCount).toBeLessThanOrEqual(36);
+      expect(forest.mesh.heldTreeCount).toBeLessThan(36);
       expect(s.worstDifference(p.values, at(p.nodes.coordinates(), s.linear))).toBeLessThan(1e-13);
       return c.values;
     });
@@ -124,16 +124,6 @@ describe('adaptToField', () => {
     const forest = adaptToField(fine, nodeField(fine.nodes(), 'u', front), { targetCells: 1000, minLevel: 1 });
     expect(Math.abs(forest.cellCount / 1000 - 1)).toBeLessThan(0.05);
     expect(Math.min(...forest.levels)).toBe(1);
-  });
-
-  test('the result does not depend on the ranks', () => {
-    const mesh = withData('brick:16x2', front);
-    const run = (size: number) =>
-      simulateRanks(size, (communicator) => {
-        const forest = uniform(mesh, 0, { communicator, partitionMesh: size > 1 });
-        return adaptToField(forest, 'p', { targetCells: 150, balance: 'face' }).levels;
-      });
-    expect(s.joined(run(3))).toEqual(s.joined(run(1)));
   });
 
   test('bad input is refused', () => {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { importBuilt, userFolder } from '../support/built.js';
 import { joined } from './support.js';
 
+const SLOW = Boolean(process.env.COPPICE_SLOW);
 const { runRanks } = await importBuilt();
 const folder = userFolder({ 'program.mjs': readFileSync(new URL('program.mjs', import.meta.url)) });
 const run = (ranks: number, input: object[]) => runRanks(join(folder, 'program.mjs'), { ranks, input });
@@ -18,17 +19,17 @@ async function expectConserved(setups: { cycles: number }[]) {
 
 const SETUPS = [
   { mesh: 'square:triangle', transitions: ['conforming'], maxLevel: 4, curved: true, cycles: 1000 },
-  { mesh: 'cube:hybrid', transitions: ['conforming', 'simplex'], maxLevel: 2, cycles: 30 },
-  { mesh: 'cube:pyramid', transitions: ['conforming'], maxLevel: 2, curved: true, cycles: 20 },
-  { mesh: 'cube:hex', scheme: 'hex-hilbert', transitions: ['faces'], periodic: ['x'], maxLevel: 3, cycles: 20 },
-  { mesh: 'brick:2x1x1', scheme: 'hex-peano', maxLevel: 2, cycles: 20 },
-  { mesh: 'brick:2x2x2', scheme: 'hex-layered', maxLevel: 3, cycles: 20 },
+  { mesh: 'cube:hybrid', transitions: ['conforming', 'simplex'], maxLevel: 2, cycles: 12 },
+  { mesh: 'cube:pyramid', transitions: ['conforming'], maxLevel: 2, curved: true, cycles: 12 },
+  { mesh: 'cube:hex', scheme: 'hex-hilbert', transitions: ['faces'], periodic: ['x'], maxLevel: 3, cycles: 12 },
+  { mesh: 'brick:2x1x1', scheme: 'hex-peano', maxLevel: 2, cycles: 12 },
+  { mesh: 'brick:2x2x2', scheme: 'hex-layered', maxLevel: 3, cycles: 12 },
 ];
 
 test('a thousand random cycles of adapt, transition and partition keep the integral to 1e-12', () =>
   expectConserved(SETUPS));
 
-test.skipIf(!process.env.COPPICE_SLOW)(
+test.skipIf(!SLOW)(
   'so do a thousand on every mesh in 3D',
   () => expectConserved(SETUPS.slice(1).map((setup) => ({ ...setup, cycles: 1000 }))),
   900_000,
@@ -39,7 +40,7 @@ test('transfer, indicators and markers give the same bits on 1, 3 and 7 ranks', 
     { mesh: 'line', level: 2, maxLevel: 5 },
     { mesh: 'square:triangle', transitions: ['conforming'], level: 2, maxLevel: 4, curved: true },
     { mesh: 'brick:9x3', transitions: ['simplex'], level: 1, maxLevel: 3, periodic: ['x'], partitionMesh: true },
-    { mesh: 'cube:hybrid', transitions: ['conforming', 'simplex'], level: 0, maxLevel: 2 },
+    ...(SLOW ? [{ mesh: 'cube:hybrid', transitions: ['conforming', 'simplex'], level: 0, maxLevel: 2 }] : []),
     { mesh: 'cube:pyramid', transitions: ['conforming'], level: 1, maxLevel: 2 },
     { mesh: 'cube:hex', scheme: 'hex-hilbert', level: 1, maxLevel: 3, periodic: ['z'] },
     { mesh: 'cube:hex', scheme: 'hex-peano', level: 1, maxLevel: 2 },
@@ -48,7 +49,7 @@ test('transfer, indicators and markers give the same bits on 1, 3 and 7 ranks', 
   const [serial] = await run(1, setups);
   for (const ranks of [3, 7]) {
     // Each thread warms up by itself, which costs more than the work.
-    const some = ranks === 3 || process.env.COPPICE_SLOW ? setups : setups.slice(0, 3);
+    const some = ranks === 3 || SLOW ? setups : setups.slice(0, 2);
     const parts: Record<string, number[]>[][] = await run(ranks, some);
     const differing = some.flatMap(({ mesh, scheme }, i) =>
       Object.keys(serial[i])

@@ -254,7 +254,7 @@ test('bad fields and options are refused by name', () => {
   const forest = uniform(createMesh('line'), 2);
   const u = cellField(forest, 'u');
   expect(() => cellField(forest, 'u', [1, 2])).toThrow(
-    'The field "u" needs 1 values for each of 4 cells, but has 2 in all.',
+    'The field "u" needs 4 values, 1 for each of 4 cells, but has 2.',
   );
   expect(() => cellField(forest, 'u', 0, 0)).toThrow('cannot have 0 components');
   expect(() => cellField(forest, 'u', () => 1, 2)).toThrow('has 2 components, but its function returned 1');

@@ -37,7 +37,7 @@ export function checkField<F extends Field>(field: F): F {
   const [count, items] = nodes === undefined ? [cellsOf(field).cellCount, 'cells'] : [nodes.count, 'nodes'];
   if (values.length === count * components) return field;
   throw new InputError(
-    `The field "${name}" needs ${components} values for each of ${count} ${items}, but has ${values.length} in all.`,
+    `The field "${name}" needs ${count * components} values, ${components} for each of ${count} ${items}, but has ${values.length}.`,
   );
 }
 
