@@ -1,7 +1,7 @@
 import { cellField, transfer, type CoarseMesh, type Communicator } from '@coppice/facade';
 import { boxOf } from '../common/box.js';
 import { compileFormulas } from '../common/formulas.js';
-import { chooseLevels, describeProgress } from '../common/marching.js';
+import { chooseLevels, describeProgress, levelsFor } from '../common/marching.js';
 import { Mesher } from '../common/mesher.js';
 import { Recorder } from '../common/recorder.js';
 import { PHASES, Stopwatch } from '../common/stopwatch.js';
@@ -11,7 +11,7 @@ import { crossingTime, integrals, markBand, sample } from './level-set.js';
 import type { AdvectionReport } from './report.js';
 import { Upwind } from './upwind.js';
 
-const BYTES_PER_CELL = 700;
+const BYTES_PER_CELL = 450;
 /** A flow that starts from rest sets no step, so none is longer than this share of the run. */
 const LONGEST_STEP = 1 / 32;
 
@@ -27,7 +27,7 @@ export async function advect(
   const { cfl = 0.25, band = dimension === 3 ? 7 : 9, endTime = 1, transition = 'none', mpi } = options;
   // The finest cells reach 2 × band cells from the surface, which moves by at most `cfl` cells in a step.
   const { adaptEvery = Math.max(1, Math.floor((2 * band) / cfl)) } = options;
-  const { level, maxLevel } = chooseLevels(options, { level: 3, maxLevel: Math.min(30, (options.level ?? 3) + 3) });
+  const { level, maxLevel } = chooseLevels(options, levelsFor(mesh, { level: 3, maxLevel: 6 }, options));
   const box = boxOf(mesh);
   const flow = options.velocity === undefined ? standardFlow(box) : flowFromText(options.velocity, dimension);
   const levelSet =

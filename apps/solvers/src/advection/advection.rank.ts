@@ -7,7 +7,7 @@ import { advectionMesh } from './mesh.js';
 import type { AdvectionReport } from './report.js';
 
 const program: RankProgram<AdvectionOptions, AdvectionReport, string> = async (communicator, options, progress) => {
-  const mesh = await advectionMesh(options.mesh ?? 'square:quad');
+  const mesh = await advectionMesh(options);
   const report = await advect(mesh, communicator, options, progress);
   const plots = options.output?.filter(isPlot) ?? [];
   if (plots.length === 0) return report;

@@ -44,6 +44,18 @@ describe("the volume loss is within a tenth of Holke's", () => {
   test.skipIf(!SLOW).each(SLOW_ROWS)(title, check, 1_800_000);
 });
 
+test("on a periodic file of two quads and four triangles, the loss is within a tenth of Holke's", () => {
+  const vertices = [0, 0.5, 1].flatMap((y) => [0, 0.5, 1].map((x) => [x, y, 0]));
+  const cells = ['014', '043', '1245', '3467', '458', '487'].map((corners) => ({
+    shape: corners.length === 3 ? 'triangle' : 'quad',
+    vertices: Array.from(corners, Number),
+  }));
+  const folder = userFolder({ 'hybrid.json': JSON.stringify({ vertices, cells }) });
+  const { volumeLoss, integralChange } = advect('--mesh hybrid.json --periodic x,y --cfl 0.1', folder);
+  expect(Math.abs(volumeLoss / 0.358 - 1)).toBeLessThan(0.1);
+  expect(Math.abs(integralChange)).toBeLessThan(1e-12);
+});
+
 test.skipIf(!SLOW)(
   "at level 7 in 3D, a quarter of the cells come within two points of the uniform mesh's loss",
   () => {

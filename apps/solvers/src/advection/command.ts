@@ -18,7 +18,7 @@ export function addAdvectionCommand(solve: Command): void {
     .description('carry a level set through a flow and back, and measure the volume that it loses')
     .option('--mesh <mesh>', 'a file or a built-in mesh (default: square:quad)');
   addMarchingOptions(command, {
-    level: '3',
+    level: '3, or less for many trees',
     maxLevel: '--level + 3',
     cfl: '0.25',
     endTime: '1',

@@ -1,4 +1,4 @@
-import { InputError } from '@coppice/facade';
+import { InputError, type CoarseMesh } from '@coppice/facade';
 import type { Command } from 'commander';
 import { numberAbove, oneOf, wholeNumber, type SharedOptions } from './options.js';
 import { formatCount } from './report.js';
@@ -6,9 +6,13 @@ import { formatCount } from './report.js';
 export const TRANSITIONS = ['none', 'faces', 'conforming', 'simplex'] as const;
 export type TransitionName = (typeof TRANSITIONS)[number];
 
+const AXES = ['x', 'y', 'z'] as const;
+export type Axis = (typeof AXES)[number];
+
 /** What the solvers that march in time have in common. Each fills in its own defaults. */
 export interface MarchingOptions extends SharedOptions {
   readonly mesh?: string | undefined;
+  readonly periodic?: readonly Axis[] | undefined;
   readonly level?: number | undefined;
   readonly maxLevel?: number | undefined;
   readonly transition?: TransitionName | undefined;
@@ -32,6 +36,9 @@ export function addMarchingOptions(
   defaults: Record<'level' | 'maxLevel' | 'cfl' | 'endTime' | 'adaptEvery', string>,
 ): Command {
   return command
+    .option('--periodic <axes>', 'join the opposite sides of --mesh, as in x,y', (text) =>
+      text.split(',').map(oneOf('--periodic', AXES)),
+    )
     .option('--level <n>', `the coarsest level (default: ${defaults.level})`, wholeNumber('--level', 0, 30))
     .option('--max-level <n>', `the finest level (default: ${defaults.maxLevel})`, wholeNumber('--max-level', 0, 30))
     .option('--transition <name>', `${TRANSITIONS.join(', ')} (default: none)`, oneOf('--transition', TRANSITIONS))
@@ -47,6 +54,16 @@ export function addMarchingOptions(
       `frames of a time series after the first (default: ${DEFAULT_FRAMES})`,
       wholeNumber('--frames', 1),
     );
+}
+
+/**
+ * Default levels for a mesh of the user's: those that suit one tree, less the levels that its trees stand for.
+ * With `--level`, three more.
+ */
+export function levelsFor({ treeCount, dimension }: CoarseMesh, oneTree: Levels, { level }: MarchingOptions): Levels {
+  if (level !== undefined) return { level, maxLevel: Math.min(level + 3, 30) };
+  const given = Math.floor(Math.log2(treeCount) / dimension);
+  return { level: Math.max(0, oneTree.level - given), maxLevel: Math.max(1, oneTree.maxLevel - given) };
 }
 
 /** The levels that the user asked for. One that is left out keeps its default, as far as the other lets it. */

@@ -14,8 +14,9 @@ export class ProgressLine {
   constructor(private readonly terminal: Terminal = process.stderr) {}
 
   show(text: string): void {
+    if (!this.terminal.isTTY) return;
     const now = performance.now();
-    if (!this.terminal.isTTY || now - this.shownAt < MILLISECONDS_BETWEEN_UPDATES) return;
+    if (now - this.shownAt < MILLISECONDS_BETWEEN_UPDATES) return;
     this.shownAt = now;
     // A line that wraps could not be erased.
     this.terminal.write(ERASE_LINE + text.slice(0, (this.terminal.columns || 80) - 1));

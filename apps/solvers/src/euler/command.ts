@@ -43,11 +43,11 @@ export function addEulerCommand(solve: Command): void {
     )
     .option('--gamma <ratio>', 'of the specific heats of that gas (default: 1.4)', numberAbove('--gamma', 1));
   addMarchingOptions(command, {
-    level: "the case's, or 0",
-    maxLevel: "the case's, or --level + 3",
+    level: "the case's, or by the number of trees",
+    maxLevel: 'likewise; on --mesh with --level, three more',
     cfl: '0.8',
     endTime: "the case's, or 1",
-    adaptEvery: '8',
+    adaptEvery: "the case's, or 8",
   })
     .option(
       '--tolerance <share>',

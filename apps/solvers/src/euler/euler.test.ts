@@ -129,6 +129,18 @@ test("on a user's mesh each group has its condition: the mass grows by what a su
   expect(readFileSync(join(folder, 'residual.svg'), 'utf8')).toContain('rate of change');
 });
 
+test('a shear layer is refined from the start, and periodic sides let nothing out', () => {
+  const report = solve(
+    '--mesh square:quad --periodic x,y --level 2 --max-level 5 --initial 1,abs(y-0.5)<0.2,0.3,1 --max-steps 20',
+  );
+  expect(report.steps[0]!.cells).toBeGreaterThan(256);
+  expectConserved(report);
+});
+
+test('gas that leaves a wall at Mach 17 tears a vacuum, and its pressure stays positive', () => {
+  expectConserved(solve('--mesh square:triangle --level 2 --max-level 4 --initial 1,20,7,1 --end-time 0.02 --ranks 2'));
+});
+
 test.each([
   [
     '--case sod --cfl 6',

@@ -1,6 +1,6 @@
 import { InputError } from '@coppice/facade';
 import { describePlace, short } from '../common/formulas.js';
-import { DENSITY, hllFlux, PRESSURE, toPrimitive, VARIABLES } from './gas.js';
+import { DENSITY, ENERGY, hllFlux, PRESSURE, toPrimitive, VARIABLES } from './gas.js';
 import type { Grid } from './grid.js';
 import { evaluateProfile, fitProfiles, predictProfiles, PROFILE } from './slopes.js';
 import { buildStencil, type Stencil } from './stencil.js';
@@ -15,6 +15,8 @@ export class GasFlow {
   private readonly profiles: Float64Array;
   /** What flows into each index of the grid per time. */
   private readonly gain: Float64Array;
+  /** 1 for a cell whose faces get first-order fluxes in this step. */
+  private readonly troubled: Uint8Array;
   private readonly sound: Float64Array;
   private readonly sweep: Float64Array;
   private readonly left = new Float64Array(VARIABLES);
@@ -33,6 +35,7 @@ export class GasFlow {
     this.primitive = new Float64Array(VARIABLES * indices);
     this.profiles = new Float64Array(PROFILE * grid.firstImage);
     this.gain = new Float64Array(VARIABLES * indices);
+    this.troubled = new Uint8Array(indices);
     this.sound = new Float64Array(indices);
     this.sweep = new Float64Array(indices);
     this.updatePrimitive();
@@ -70,7 +73,9 @@ export class GasFlow {
     fitProfiles(this.stencil, this.primitive, profiles);
     predictProfiles(profiles, volumes.length, this.gamma, dt / 2);
     ghosts.exchange(profiles);
-    this.sumFluxes(this.time + dt / 2);
+    this.troubled.fill(0);
+    do this.sumFluxes(this.time + dt / 2);
+    while (this.findTrouble(dt));
     let residual = 0;
     for (let cell = 0, at = 0; cell < volumes.length; cell++) {
       const scale = dt / volumes[cell]!;
@@ -83,18 +88,19 @@ export class GasFlow {
   }
 
   private sumFluxes(time: number): void {
-    const { profiles, gain, left, right, flux, gamma } = this;
+    const { profiles, troubled, gain, left, right, flux, gamma } = this;
     const { faces, across, fromCell, fromAcross, firstImage, boundary } = this.grid;
     gain.fill(0);
     for (let face = 0; face < faces.count; face++) {
       const a = faces.cell[face]!;
       const b = across[face]!;
+      const isPlain = troubled[a]! + troubled[b]! > 0;
       // Near vacuum a profile may dip below zero. That side then falls back on its cell's mean.
-      if (!evaluateProfile(profiles, a, fromCell, 3 * face, left)) this.copyMean(a, left);
+      if (isPlain || !evaluateProfile(profiles, a, fromCell, 3 * face, left)) this.copyMean(a, left);
       if (b >= firstImage) {
         for (let i = 0; i < VARIABLES; i++) right[i] = left[i]!;
         boundary[b - firstImage]!.condition(right, faces, face, time);
-      } else if (!evaluateProfile(profiles, b, fromAcross, 3 * face, right)) this.copyMean(b, right);
+      } else if (isPlain || !evaluateProfile(profiles, b, fromAcross, 3 * face, right)) this.copyMean(b, right);
       hllFlux(left, right, faces.normal, 3 * face, gamma, flux);
       const area = faces.area[face]!;
       for (let i = 0; i < VARIABLES; i++) {
@@ -102,6 +108,29 @@ export class GasFlow {
         gain[VARIABLES * b + i]! += area * flux[i]!;
       }
     }
+  }
+
+  /**
+   * Flags the cells that these fluxes would leave with no mass or no pressure, so that the step is tried again with
+   * first-order fluxes round them. Returns whether any rank flagged a new one.
+   */
+  private findTrouble(dt: number): boolean {
+    const { conserved, gain, troubled } = this;
+    const { volumes, cells, ghosts, firstImage } = this.grid;
+    let found = 0;
+    for (let cell = 0, at = 0; cell < volumes.length; cell++, at += VARIABLES) {
+      const scale = dt / volumes[cell]!;
+      const density = conserved[at]! + scale * gain[at]!;
+      const x = conserved[at + 1]! + scale * gain[at + 1]!;
+      const y = conserved[at + 2]! + scale * gain[at + 2]!;
+      const z = conserved[at + 3]! + scale * gain[at + 3]!;
+      const energy = conserved[at + ENERGY]! + scale * gain[at + ENERGY]!;
+      if (troubled[cell] === 1 || (density > 0 && 2 * density * energy > x * x + y * y + z * z)) continue;
+      troubled[cell] = found = 1;
+    }
+    if (cells.communicator.allReduce(Float64Array.of(found), 'max')[0] === 0) return false;
+    ghosts.exchange(troubled.subarray(0, firstImage));
+    return true;
   }
 
   private updatePrimitive(): void {

@@ -6,13 +6,13 @@ import { ROW, TO_OTHER, WEIGHT } from './stencil.js';
 const COARSEN_BELOW = 1 / 5;
 
 /**
- * Marks cells by how badly a linear fit of density or pressure misses their neighbours, as a share of that variable's
- * greatest value. That finds shocks, contacts and the edges of fans, and leaves smooth slopes coarse. Each mark reaches
+ * Marks cells by how badly a linear fit of the watched variables misses their neighbours, as a share of that variable's
+ * size. That finds shocks, contacts and the edges of fans, and leaves smooth slopes coarse. Each mark reaches
  * `layers` cells further, so that waves stay on fine cells until the next adaptation. Collective.
  */
-export function markWaves(flow: GasFlow, tolerance: number, layers: number): Int8Array {
+export function markWaves(flow: GasFlow, watched: readonly number[], tolerance: number, layers: number): Int8Array {
   const misfits = new Float64Array(flow.grid.cells.cellCount);
-  for (const variable of [DENSITY, PRESSURE]) raiseMisfits(flow, variable, misfits);
+  for (const variable of watched) raiseMisfits(flow, variable, misfits);
   let marks: Int8Array = new Int8Array(misfits.length);
   for (let cell = 0; cell < marks.length; cell++)
     marks[cell] = misfits[cell]! > tolerance ? 1 : misfits[cell]! < COARSEN_BELOW * tolerance ? -1 : 0;
@@ -20,13 +20,21 @@ export function markWaves(flow: GasFlow, tolerance: number, layers: number): Int
   return marks;
 }
 
-function raiseMisfits({ grid, stencil, primitive }: GasFlow, variable: number, misfits: Float64Array): void {
-  const { first, other, rows } = stencil;
+/** The greatest density or pressure. A velocity may be 0 everywhere, so the speed of sound is added to it. */
+function sizeOf({ grid, primitive, gamma }: GasFlow, variable: number): number {
+  const isVelocity = variable !== DENSITY && variable !== PRESSURE;
   let greatest = 0;
-  for (let cell = 0; cell < misfits.length; cell++)
-    greatest = Math.max(greatest, primitive[VARIABLES * cell + variable]!);
-  const scale = 1 / grid.cells.communicator.allReduce(Float64Array.of(greatest), 'max')[0]!;
+  for (let at = 0; at < VARIABLES * grid.volumes.length; at += VARIABLES) {
+    const sound = isVelocity ? Math.sqrt((gamma * primitive[at + PRESSURE]!) / primitive[at + DENSITY]!) : 0;
+    greatest = Math.max(greatest, Math.abs(primitive[at + variable]!) + sound);
+  }
+  return grid.cells.communicator.allReduce(Float64Array.of(greatest), 'max')[0]!;
+}
 
+function raiseMisfits(flow: GasFlow, variable: number, misfits: Float64Array): void {
+  const { primitive } = flow;
+  const { first, other, rows } = flow.stencil;
+  const scale = 1 / sizeOf(flow, variable);
   for (let cell = 0; cell < misfits.length; cell++) {
     const value = primitive[VARIABLES * cell + variable]!;
     let x = 0;

@@ -17,6 +17,8 @@ export interface Problem {
   /** The primitive state of the local cells at time 0. */
   initial(grid: Grid): Float64Array;
   conditionOn(face: Face): Condition;
+  /** The primitive variables whose waves the mesh follows: by default density and pressure. */
+  readonly watched?: readonly number[];
   /** For a steady flow, the time that it takes to settle. It settles on coarse cells first. */
   readonly settlingTime?: number;
   /** Null where the exact solution is not known. */
@@ -31,7 +33,9 @@ export interface Case {
   readonly errorName: string;
   readonly leastDimension: number;
   mesh(unit: CoarseMesh): CoarseMesh;
-  defaults(dimension: number): Levels & { readonly endTime: number; readonly tolerance: number };
+  defaults(
+    dimension: number,
+  ): Levels & { readonly endTime: number; readonly tolerance: number; readonly adaptEvery?: number };
   problem(dimension: number): Problem;
 }
 

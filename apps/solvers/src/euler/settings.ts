@@ -1,5 +1,5 @@
-import { InputError } from '@coppice/facade';
-import { chooseLevels, type Levels, type TransitionName } from '../common/marching.js';
+import { InputError, type CoarseMesh } from '@coppice/facade';
+import { chooseLevels, levelsFor, type Levels, type TransitionName } from '../common/marching.js';
 import { ramp } from './cases/ramp.js';
 import { sedov } from './cases/sedov.js';
 import { sod } from './cases/sod.js';
@@ -30,10 +30,10 @@ export function checkOptions(options: EulerOptions): void {
     if (stray !== undefined) throw new InputError(`--${stray} ${reason}.`);
   };
   if (options.restart !== undefined) {
-    const fixed = ['case', 'shape', 'mesh', 'initial', 'boundary', 'gamma', 'transition'] as const;
+    const fixed = ['case', 'shape', 'mesh', 'periodic', 'initial', 'boundary', 'gamma', 'transition'] as const;
     refuse(fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
   } else if (options.mesh === undefined) {
-    refuse(['initial', 'boundary', 'gamma'], 'needs --mesh: a case brings its own gas');
+    refuse(['initial', 'boundary', 'gamma', 'periodic'], 'needs --mesh: a case brings its own gas and boundaries');
   } else {
     refuse(['case', 'shape'], 'cannot go with --mesh: a case brings its own mesh, of the cells that --shape names');
     if (options.initial === undefined)
@@ -41,12 +41,11 @@ export function checkOptions(options: EulerOptions): void {
   }
 }
 
-export function defaultSettings(options: EulerOptions, dimension: number): Settings {
+export function defaultSettings(options: EulerOptions, mesh: CoarseMesh): Settings {
   const name = options.mesh === undefined ? (options.case ?? 'sod') : null;
-  const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none', level = 0 } = options;
-  const defaults = name
-    ? CASES[name].defaults(dimension)
-    : { level, maxLevel: Math.min(level + 3, 30), endTime: 1, tolerance: 0.01 };
+  const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none' } = options;
+  const levels = levelsFor(mesh, { level: 3, maxLevel: mesh.dimension < 3 ? 7 : 5 }, options);
+  const defaults = name ? CASES[name].defaults(mesh.dimension) : { ...levels, endTime: 1, tolerance: 0.01 };
   return { case: name, initial, boundary, gamma, transition, cfl: 0.8, adaptEvery: 8, ...defaults };
 }
 

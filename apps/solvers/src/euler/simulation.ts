@@ -22,6 +22,8 @@ import { userProblem } from './user-problem.js';
 const BYTES_PER_CELL = 3000;
 /** A steady flow gains a level each time that this share of its settling time has passed, and ends with one on the finest. */
 const STAGE = 1 / 5;
+/** Layers of fine cells round each wave. The shocks of a steady flow hardly move. */
+const [STEADY_LAYERS, MOST_LAYERS] = [2, 64];
 
 /** What a run remembers, beside its settings and its gas. It is plain JSON. */
 export interface History {
@@ -145,7 +147,8 @@ export class Simulation {
     const { tolerance, adaptEvery, cfl } = this.settings;
     // A wave crosses about 1 / d cells in a step of Courant number 1. The marks' own width gives one layer more.
     const crossed = (adaptEvery * Math.min(cfl, 1)) / this.flow.grid.cells.mesh.dimension;
-    const marks = markWaves(this.flow, tolerance, Math.min(Math.ceil(crossed) - 1, 64));
+    const layers = this.problem.settlingTime ? STEADY_LAYERS : Math.min(Math.ceil(crossed) - 1, MOST_LAYERS);
+    const marks = markWaves(this.flow, this.problem.watched ?? [DENSITY, PRESSURE], tolerance, layers);
     this.watch.lap('solve');
     return this.mesher.adapt(this.flow.grid.cells, marks, this.finestLevel());
   }

@@ -21,8 +21,12 @@ function caseMesh({ case: name = 'sod', shape = 'quad' }: EulerOptions): CoarseM
 export async function setUp(communicator: Communicator, options: EulerOptions): Promise<Simulation> {
   checkOptions(options);
   const snapshot = options.restart === undefined ? undefined : await loadSimulation(options.restart, communicator);
-  const mesh = snapshot?.cells.mesh ?? (options.mesh === undefined ? caseMesh(options) : await readMesh(options.mesh));
-  const settings = overrideSettings(snapshot?.settings ?? defaultSettings(options, mesh.dimension), options);
+  const mesh =
+    snapshot?.cells.mesh ??
+    (options.mesh === undefined
+      ? caseMesh(options)
+      : await readMesh(options.mesh, { periodic: options.periodic ?? [] }));
+  const settings = overrideSettings(snapshot?.settings ?? defaultSettings(options, mesh), options);
   if (snapshot && (snapshot.time >= settings.endTime || snapshot.history.step >= (options.maxSteps ?? Infinity))) {
     const place = `step ${snapshot.history.step}, at time ${short(snapshot.time)}`;
     throw new InputError(

@@ -47,6 +47,8 @@ export function userProblem(mesh: CoarseMesh, settings: Settings): Problem {
   const rules = settings.boundary.map((text) => parseBoundary(text, mesh, initial));
   const elsewhere = rules.findLast(({ group }) => group === undefined)?.condition ?? WALL;
   return {
+    // A shear layer shows in the velocity alone.
+    watched: [DENSITY, ...[1, 2, 3].slice(0, mesh.dimension), PRESSURE],
     initial: (grid) => sampleState(grid, initial),
     conditionOn: (face) =>
       rules.findLast(({ group }) => group !== undefined && face.inGroup(group))?.condition ?? elsewhere,

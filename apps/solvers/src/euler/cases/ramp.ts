@@ -37,7 +37,7 @@ export const ramp: Case = {
   errorName: 'L1 error of the density',
   leastDimension: 2,
   mesh: (unit) => tile(unit, [3, 2, 1], ([i, j, k]) => [(i - 1) / 2, j / 2 + wallHeight((i - 1) / 2), k / 2]),
-  defaults: (dimension) => ({ level: 2, maxLevel: dimension < 3 ? 6 : 4, endTime: SETTLING_TIME, tolerance: 0.01 }),
+  defaults: (dimension) => ({ level: 2, maxLevel: dimension < 3 ? 6 : 4, endTime: 4, tolerance: 0.01, adaptEvery: 16 }),
   problem() {
     const angle = obliqueShockAngle(MACH, Math.atan(SLOPE));
     const [jump, shockSlope] = [normalShock(MACH * Math.sin(angle)), Math.tan(angle)];

@@ -54,11 +54,11 @@ function shockRadius(flow: GasFlow): number | null {
 export const sedov: Case = {
   title: "Sedov's blast wave",
   errorName: 'L1 error of the density',
-  leastDimension: 1,
+  leastDimension: 2,
   mesh: (unit) => tile(unit, [1, 1, 1], ([x, y, z]) => [SIDE * x, SIDE * y, SIDE * z]),
   defaults(dimension) {
     const endTime = Number(((LAST_RADIUS / blast(dimension).radiusAt(1)) ** (1 + dimension / 2)).toPrecision(2));
-    return { level: 3, maxLevel: dimension < 3 ? 8 : 6, endTime, tolerance: 0.01 };
+    return { level: 3, maxLevel: dimension < 3 ? 8 : 6, endTime, tolerance: 0.02 };
   },
   problem(dimension) {
     const exact = blast(dimension);

@@ -58,7 +58,13 @@ export const wedge: Case = {
   errorName: 'L1 error of the total enthalpy',
   leastDimension: 2,
   mesh: (unit) => tile(unit, [3, 7, 1], ([i, j, k]) => [i - 1, j + wallHeight(i - 1), k]),
-  defaults: (dimension) => ({ level: 1, maxLevel: dimension < 3 ? 5 : 3, endTime: SETTLING_TIME, tolerance: 0.005 }),
+  defaults: (dimension) => ({
+    level: 1,
+    maxLevel: dimension < 3 ? 5 : 3,
+    endTime: SETTLING_TIME,
+    tolerance: 0.005,
+    adaptEvery: 32,
+  }),
   problem: () => ({
     ...streamOverWall(MACH),
     settlingTime: SETTLING_TIME,
