@@ -5,7 +5,7 @@ import {
   hessianIndicator,
   jumpIndicator,
   loehnerIndicator,
-  markForCount,
+  markByCount,
   nodeField,
   recoveryIndicator,
   uniform,
@@ -154,7 +154,7 @@ describe('Prouvost 2022', () => {
     const indicate = () => hessianIndicator(sample(forest), { norm: p });
     for (let pass = 0; pass < passes; pass++) {
       const aim = { targetCells: Math.min(targetCells, 2 * forest.cellCount), coarsenRatio: 2 ** (-2 - 2 / p) };
-      forest = forest.adapt(markForCount(forest, indicate(), { ...aim, balance: 'face' })).balance();
+      forest = forest.adapt(markByCount(forest, indicate(), { ...aim, balance: 'face' })).balance();
     }
     expect(Math.abs(forest.cellCount / targetCells - 1)).toBeLessThan(0.05);
     return { forest, errors: indicate() };

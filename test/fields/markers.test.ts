@@ -3,8 +3,8 @@ import {
   gradientIndicator,
   markByFraction,
   markByThreshold,
-  markDoerfler,
-  markForCount,
+  markByDoerfler,
+  markByCount,
   uniform,
   type CellMesh,
 } from '@coppice/facade/browser';
@@ -46,11 +46,13 @@ test('Dörfler’s set is the smallest whose squares reach the share', () => {
       let missing = parts * indicator.reduce((sum, value) => sum + value * value, 0);
       const expected = descending(indicator).filter((i) => missing > 0 && ((missing -= 20 * indicator[i]! ** 2), true));
       const scaled = indicator.map((value) => value * unit);
-      expect(marked(markDoerfler(line, scaled, { theta: parts / 20 }), 1)).toEqual(new Set(expected));
+      expect(marked(markByDoerfler(line, scaled, { theta: parts / 20 }), 1)).toEqual(new Set(expected));
     }),
     { seed: 6 },
   );
-  expect(text(markDoerfler(line, digits('9000000011122244'), { theta: 0.6, coarsen: 0.03 }))).toBe('+----------.....');
+  expect(text(markByDoerfler(line, digits('9000000011122244'), { theta: 0.6, coarsen: 0.03 }))).toBe(
+    '+----------.....',
+  );
 });
 
 describe('buffers and level limits', () => {
@@ -86,7 +88,7 @@ describe('buffers and level limits', () => {
   test('cells at the finest level do not use up a share', () => {
     const graded = uniform(createMesh('line'), 2).refine([1, 0, 0, 0]);
     expect(text(markByFraction(graded, digits('98132'), { refine: 0.4, maxLevel: 3 }))).toBe('...++');
-    expect(text(markDoerfler(graded, digits('98132'), { theta: 0.5, maxLevel: 3 }))).toBe('...+.');
+    expect(text(markByDoerfler(graded, digits('98132'), { theta: 0.5, maxLevel: 3 }))).toBe('...+.');
   });
 });
 
@@ -99,7 +101,7 @@ describe('a target count', () => {
     while (forest.cellCount < 400) forest = forest.refine(() => true, { recursive: false });
     for (const indicator of [gradientIndicator(s.sampled(forest, s.wavy)), new Float64Array(forest.cellCount)]) {
       for (const targetCells of [0.7, 1.8].map((factor) => Math.round(factor * forest.cellCount)))
-        expect(miss(forest.adapt(markForCount(forest, indicator, { targetCells })), targetCells)).toBeLessThan(0.05);
+        expect(miss(forest.adapt(markByCount(forest, indicator, { targetCells })), targetCells)).toBeLessThan(0.05);
     }
   });
 
@@ -107,27 +109,27 @@ describe('a target count', () => {
     const forest = s.randomForest(createMesh('cube:hybrid'), 1, 2).balance('corner');
     const indicate = (cells: CellMesh) => gradientIndicator(s.sampled(cells, s.wavy));
     const targetCells = 3 * forest.cellCount;
-    const marks = markForCount(forest, indicate(forest), { targetCells, balance: 'corner', buffer: 1 });
+    const marks = markByCount(forest, indicate(forest), { targetCells, balance: 'corner', buffer: 1 });
     expect(miss(forest.adapt(marks).balance('corner'), targetCells)).toBeLessThan(0.05);
     const cells = forest.transition('conforming');
-    const finer = cells.adapt(markForCount(cells, indicate(cells), { targetCells: 2 * cells.cellCount }));
+    const finer = cells.adapt(markByCount(cells, indicate(cells), { targetCells: 2 * cells.cellCount }));
     expect(miss(s.filled(finer, 'conforming'), 2 * cells.cellCount)).toBeLessThan(0.05);
   });
 
   test('out of reach, it gives the nearest step', () => {
     const indicator = digits('0123456787654321');
-    expect(text(markForCount(line, indicator, { targetCells: 1000 }))).toBe('+'.repeat(16));
-    expect(text(markForCount(line, indicator, { targetCells: 1 }))).toBe('-'.repeat(16));
-    expect(text(markForCount(line, indicator, { targetCells: 1, coarsenRatio: 0 }))).toBe('.'.repeat(16));
+    expect(text(markByCount(line, indicator, { targetCells: 1000 }))).toBe('+'.repeat(16));
+    expect(text(markByCount(line, indicator, { targetCells: 1 }))).toBe('-'.repeat(16));
+    expect(text(markByCount(line, indicator, { targetCells: 1, coarsenRatio: 0 }))).toBe('.'.repeat(16));
   });
 });
 
 test('bad indicators and options are refused by name', () => {
   const ones = new Float64Array(16).fill(1);
-  expect(() => markDoerfler(line, [1, 2])).toThrow('Expected an indicator of 16 values, one per cell, but got 2.');
-  expect(() => markDoerfler(line, ones.with(3, NaN))).toThrow('The indicator of cell 3 is NaN');
-  expect(() => markDoerfler(line, ones, { theta: 50 })).toThrow('theta must be a number from 0 to 1, not 50.');
+  expect(() => markByDoerfler(line, [1, 2])).toThrow('Expected an indicator of 16 values, one per cell, but got 2.');
+  expect(() => markByDoerfler(line, ones.with(3, NaN))).toThrow('The indicator of cell 3 is NaN');
+  expect(() => markByDoerfler(line, ones, { theta: 50 })).toThrow('theta must be a number from 0 to 1, not 50.');
   expect(() => markByFraction(line, ones, { buffer: 1.5 })).toThrow('buffer must be a whole number');
-  expect(() => markForCount(line, ones, { targetCells: 0 })).toThrow('targetCells must be');
+  expect(() => markByCount(line, ones, { targetCells: 0 })).toThrow('targetCells must be');
   expect(() => markByThreshold(line, ones, { refineAbove: NaN })).toThrow('refineAbove must be a number, not NaN.');
 });

@@ -88,10 +88,10 @@ function everything(communicator, setup) {
       c.markByThreshold(cells, tied, { ...options, relative: true, refineAbove: 0.9, coarsenBelow: 0.4 }),
     );
     note('fraction', c.markByFraction(cells, tied, { ...options, refine: 0.1, coarsen: 0.4 }));
-    note('Dörfler', c.markDoerfler(cells, tied, { ...options, theta: 0.3, coarsen: 0.02 }));
+    note('Dörfler', c.markByDoerfler(cells, tied, { ...options, theta: 0.3, coarsen: 0.02 }));
     note(
       'count',
-      c.markForCount(cells, tied, {
+      c.markByCount(cells, tied, {
         ...options,
         targetCells: 1.3 * cells.globalCellCount,
         balance: 'face',

@@ -5,7 +5,7 @@ import { pointsOf } from './brute-force.js';
 import { LAYOUTS, randomForest, randomMesh, seeded, sum } from './random-meshes.js';
 
 const cube = createMesh('cube:hex');
-const counts = ({ cellCount, subelementCount, groupCount }) => [cellCount, subelementCount, groupCount];
+const counts = ({ cellCount, subelementCount, filledLeafCount }) => [cellCount, subelementCount, filledLeafCount];
 const halfRefined = (level) => uniform(cube, level).refine(({ x }) => x < 0.5, { recursive: false });
 
 describe('the hex transition (Leistikow 2024)', () => {

@@ -2,11 +2,11 @@ export { cellField, nodeField, type CellField, type Field, type NodeField } from
 export { centroids } from './geometry/centroids.js';
 export { gradients } from './gradients/gradients.js';
 export { integral } from './integral.js';
-export { markForCount, type CountOptions } from './markers/count.js';
+export { markByCount, type CountOptions } from './markers/count.js';
 export {
   markByFraction,
   markByThreshold,
-  markDoerfler,
+  markByDoerfler,
   type DoerflerOptions,
   type FractionOptions,
   type ThresholdOptions,

@@ -1,5 +1,5 @@
 import {
-  markDoerfler,
+  markByDoerfler,
   nodeField,
   transfer,
   uniform,
@@ -60,7 +60,7 @@ function roughRoot(square: number): number {
 
 function refine({ space: { cells }, indicators }: State, { uniform: all, theta, maxLevel }: Settings): Forest {
   if (all) return cells.refine(new Uint8Array(cells.cellCount).fill(1), { maxLevel });
-  return cells.adapt(markDoerfler(cells, indicators, { theta, maxLevel }));
+  return cells.adapt(markByDoerfler(cells, indicators, { theta, maxLevel }));
 }
 
 /** Solve, estimate, mark, refine: yields each solution, until a limit is reached or nothing is left to gain. Collective. */

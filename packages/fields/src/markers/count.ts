@@ -6,7 +6,7 @@ import { selectLargest } from './select.js';
 
 const MAX_TRIALS = 40;
 
-/** The aim of `markForCount`. */
+/** The aim of `markByCount`. */
 export interface CountOptions extends MarkOptions {
   /** The number of cells on all ranks after the step. */
   readonly targetCells: number;
@@ -21,7 +21,7 @@ export interface CountOptions extends MarkOptions {
   readonly coarsenRatio?: number;
 }
 
-/** As `markForCount`, where `countAfter` tells what some marks lead to. */
+/** As `markByCount`, where `countAfter` tells what some marks lead to. */
 export function searchMarks(
   marking: Marking,
   options: CountOptions,
@@ -77,7 +77,7 @@ export function searchMarks(
  * largest in size and coarsening where it is smallest. It tries the step out a few times, so buffer, balance and the
  * cells' own transition all count. Collective.
  */
-export function markForCount(cells: CellMesh, indicator: ArrayLike<number>, options: CountOptions): Int8Array {
+export function markByCount(cells: CellMesh, indicator: ArrayLike<number>, options: CountOptions): Int8Array {
   const scheme = cells === cells.forest ? undefined : (cells as TransitionMesh).scheme;
   return searchMarks(new Marking(cells, indicator, options), options, (marks) => {
     let forest = cells.adapt(marks);

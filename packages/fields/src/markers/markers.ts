@@ -55,7 +55,7 @@ export function markByFraction(cells: CellMesh, indicator: ArrayLike<number>, op
   return marking.finish(refine, selectLargest(communicator, negated, coarsenable, coarsenCount));
 }
 
-/** The shares of `markDoerfler`, each from 0 to 1 of the sum of the squared indicators. */
+/** The shares of `markByDoerfler`, each from 0 to 1 of the sum of the squared indicators. */
 export interface DoerflerOptions extends MarkOptions {
   /** The share that the refined cells must reach; 0.5 by default. */
   readonly theta?: number;
@@ -82,7 +82,11 @@ function squaredShares(
  * Dörfler's bulk marking: refines the fewest cells whose squared indicators make up the share `theta` of the sum over
  * all cells below `maxLevel`. Ties go to the earlier cell on the curve. Collective.
  */
-export function markDoerfler(cells: CellMesh, indicator: ArrayLike<number>, options: DoerflerOptions = {}): Int8Array {
+export function markByDoerfler(
+  cells: CellMesh,
+  indicator: ArrayLike<number>,
+  options: DoerflerOptions = {},
+): Int8Array {
   const marking = new Marking(cells, indicator, options);
   const theta = checkOption('theta', options.theta ?? 0.5, 0, 1);
   const spared = 1 - checkOption('coarsen', options.coarsen ?? 0, 0, 1);

@@ -29,14 +29,14 @@ export class TransitionMesh extends CellMesh {
     /** @internal */
     readonly filling: Filling,
     /** How many local leaves gave way to subelements. */
-    readonly groupCount: number,
+    readonly filledLeafCount: number,
     /** How many local cells are subelements. */
     readonly subelementCount: number,
   ) {
     super(
       forest.mesh,
       forest.communicator,
-      gatherOffsets(forest.communicator, forest.leafCount - groupCount + subelementCount),
+      gatherOffsets(forest.communicator, forest.leafCount - filledLeafCount + subelementCount),
     );
     if (this.cellCount > MAX_LEAVES) throw tooManyLeaves(MAX_LEAVES);
   }
