@@ -45,6 +45,13 @@ export class ElementPath {
     if (this.settled > level) this.settled = level;
   }
 
+  /** Goes to the next child of the same parent. */
+  toSibling(): void {
+    const { level } = this;
+    this.slots[level]!++;
+    if (this.settled >= level) this.settled = level - 1;
+  }
+
   /** Goes to the first descendant of that level. */
   descendTo(level: number): void {
     while (this.level < level) this.toChild(0);

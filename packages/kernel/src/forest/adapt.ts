@@ -98,13 +98,15 @@ export class Adaptation {
       return;
     }
     const { vote } = this;
-    for (let child = 0; child < children; child++) {
-      cursor.toChild(child);
+    cursor.toChild(0);
+    for (let left = children; ;) {
       cursor.fresh = 0;
       if (+vote(cursor) > 0) this.split(cursor);
       else this.push(level);
-      cursor.level = level - 1;
+      if (--left === 0) break;
+      cursor.toSibling();
     }
+    cursor.level = level - 1;
   }
 
   private makeRoom(more: number): void {

@@ -2,7 +2,7 @@ import { entryOf } from '../arrays.js';
 import { ElementPath } from '../cells/element-path.js';
 import { MAX_ENTITIES } from '../constants.js';
 import type { Tables } from '../tables/tables.js';
-import { CHILDREN, FOREIGN, META, PARENT, SPARE, STUB, slotOfBranch } from './branch.js';
+import { CHILDREN, FOREIGN, META, PARENT, SPARE, STUB, TWIG, slotOfBranch } from './branch.js';
 import type { Leaves } from './leaves.js';
 import { gatherOffsets } from './markers.js';
 import { NodeTable } from './node-table.js';
@@ -56,7 +56,7 @@ function splitAround(table: NodeTable, star: Star, branch: number, entities: num
     const { words } = table;
     const { values, length } = star.members;
     for (let at = star.start; at < length; at += 2)
-      words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
+      if (values[at]! < TWIG) words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
   }
 }
 

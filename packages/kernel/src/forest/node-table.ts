@@ -34,6 +34,7 @@ export class NodeTable {
   readonly firstTree: number = 0;
   readonly endTree: number = 0;
   private readonly levels: Uint8Array;
+  private readonly smallestFamily: number;
 
   /** A compact table is several times smaller, but only code that knows of compact twigs can read it. */
   constructor(
@@ -43,6 +44,7 @@ export class NodeTable {
     this.mesh = mesh;
     this.tables = mesh.tables;
     this.levels = levels;
+    this.smallestFamily = Math.min(...mesh.tables.childCount);
     this.leafCount = levels.length;
     this.size = mesh.heldTreeCount;
     const wordsPerLeaf = Math.max(...Array.from(mesh.tables.childCount, (count) => (CHILDREN + count) / (count - 1)));
@@ -134,15 +136,18 @@ export class NodeTable {
 
   /** The levels of this rank's leaves, in curve order. */
   toLevels(): Uint8Array {
-    const levels = new Uint8Array(this.leafCount);
+    // Twigs are written four leaves at a time, and may overshoot.
+    const levels = new Uint8Array(this.leafCount + 3);
+    const view = new DataView(levels.buffer);
     for (let tree = this.firstTree, leaf = 0; tree < this.endTree; tree++) {
       const root = this.words[tree]!;
-      leaf = root > 0 ? this.writeLevels(root, 1, levels, leaf) : leaf + 1;
+      if (root > 0) leaf = this.writeLevels(root, 1, view, leaf);
+      else levels[leaf++] = 0;
     }
-    return levels;
+    return levels.subarray(0, this.leafCount);
   }
 
-  private writeLevels(branch: number, level: number, levels: Uint8Array, leaf: number): number {
+  private writeLevels(branch: number, level: number, levels: DataView, leaf: number): number {
     const { words } = this;
     const { slotChildCount, slotBelow } = this.tables;
     const slot = slotOfBranch(words, branch);
@@ -150,9 +155,13 @@ export class NodeTable {
     for (let place = branch + CHILDREN, below = slotBelow[slot]!; place < end; place++, below++) {
       const reference = words[place]!;
       if (reference < 0) {
-        if (~reference < STUB) levels[leaf++] = level;
+        if (~reference < STUB) levels.setUint8(leaf++, level);
       } else if (reference < TWIG) leaf = this.writeLevels(reference, level + 1, levels, leaf);
-      else for (const last = leaf + slotChildCount[below]!; leaf < last;) levels[leaf++] = level + 1;
+      else {
+        const first = leaf;
+        leaf += slotChildCount[below]!;
+        for (let at = first; at < leaf; at += 4) levels.setInt32(at, (level + 1) * 0x01010101, true);
+      }
     }
     return leaf;
   }
@@ -212,7 +221,7 @@ export class NodeTable {
 
   /** Makes the branch of an element that is split and wholly local. Returns the next leaf. */
   private fill(place: number, home: number, slot: number, level: number, leaf: number): number {
-    const { words, levels, compact } = this;
+    const { words, levels, compact, smallestFamily } = this;
     const { slotChildCount, slotBelow } = this.tables;
     const branch = this.size;
     const first = branch + CHILDREN;
@@ -229,9 +238,10 @@ export class NodeTable {
       }
       isFork = true;
       const count = slotChildCount[below]!;
-      let same = 0;
-      while (same < count && levels[leaf + same] === level + 2) same++;
-      if (same < count) {
+      // A split child would put a run of deeper leaves here, too long to hide between these probes.
+      let probe = count - 1;
+      while (probe >= 0 && levels[leaf + probe] === level + 2) probe -= smallestFamily;
+      if (probe >= 0) {
         this.size = size;
         leaf = this.fill(child, branch, below, level + 1, leaf);
         size = this.size;

@@ -20,7 +20,7 @@ export class Star {
   ) {}
 
   /** Finds the star of an entity of the element at (home, slot). Returns the element's own incidence in it. */
-  find(home: number, slot: number, entity: number): number {
+  find(home: number, slot: number, entity: number, isLast: boolean = true): number {
     if (home < 0) return this.findAmongTrees(~home, slot, entity);
     const { table, members } = this;
     const { tables } = table;
@@ -34,13 +34,14 @@ export class Star {
       members.length = 2;
       this.start = 0;
     } else {
-      heir += tables.incidenceOrientation[this.find(table.words[home + PARENT]!, parentSlot, carrier)]!;
+      heir += tables.incidenceOrientation[this.find(table.words[home + PARENT]!, parentSlot, carrier, false)]!;
     }
-    this.descend(tables.heirLabel[heir]!);
+    this.descend(tables.heirLabel[heir]!, isLast);
     return tables.heirIncidence[heir]!;
   }
 
-  private descend(label: number): void {
+  /** Compact twigs are split already. They need words of their own only if the way leads on through them. */
+  private descend(label: number, isLast: boolean): void {
     const { table, members, splitting } = this;
     const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
     const end = members.length;
@@ -58,7 +59,8 @@ export class Star {
       const piece = firstPiece[values[at + 1]!]! + label;
       for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
         const child = table.words[reference + CHILDREN + entryChild[entry]!]!;
-        values[next++] = splitting && (child < 0 || child >= TWIG) ? table.split(reference, entrySlot[entry]!) : child;
+        values[next++] =
+          splitting && (child < 0 || (child >= TWIG && !isLast)) ? table.split(reference, entrySlot[entry]!) : child;
         values[next++] = entryIncidence[entry]!;
       }
     }

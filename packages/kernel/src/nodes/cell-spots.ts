@@ -2,6 +2,7 @@ import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import type { Ghosts } from '../cells/ghosts.js';
 import { MAX_ENTITIES, WHOLE } from '../constants.js';
+import { CHILDREN, META, MIXED } from '../forest/branch.js';
 import type { Filling } from '../transition/filling.js';
 import { type TemplateStore } from '../transition/template-store.js';
 import { EntityWalk, type LeafVisitor } from './entity-walk.js';
@@ -24,6 +25,7 @@ export class CellSpots implements LeafVisitor {
   /** By type. */
   readonly layouts: readonly ShapeLayout[];
   private cell = 0;
+  private readonly leafCount: number;
   private readonly filling: Filling | undefined;
   private readonly templateLayouts: TemplateLayout[] = [];
   private leafSpots = new Int32Array(64);
@@ -54,6 +56,7 @@ export class CellSpots implements LeafVisitor {
     this.spots = new Int32Array(capacity);
     this.starts = new Int32Array(cellCount + ghosts.count + 1);
     this.localCount = cellCount;
+    this.leafCount = forest.leafCount;
     const { lowerCount } = ghosts.leaves;
     this.lowerCount =
       filling === undefined || lowerCount === 0
@@ -87,6 +90,24 @@ export class CellSpots implements LeafVisitor {
     this.length += this.walk.cornerSpots(level, slot, this.spots, this.length);
     if (this.order > 1) this.addInnerSpots(level, slot);
     this.starts[++this.cell] = this.length;
+  }
+
+  visitTwig(twig: number, level: number, type: number): boolean {
+    const { walk, filling, starts } = this;
+    const { words } = walk.table;
+    const count = walk.tables.childCount[type]!;
+    const first = ~words[twig + CHILDREN]!;
+    if (this.order > 1 || first >= this.leafCount || (words[twig + META]! & MIXED) !== 0) return false;
+    for (let child = 0; filling !== undefined && child < count; child++)
+      if (filling.templateOf[first + child] !== WHOLE) return false;
+    walk.familySpots(level, type, this.spots, this.length);
+    const { slotType } = walk.tables;
+    let { cell, length } = this;
+    for (let slot = walk.tables.firstSlot[type]!, end = slot + count; slot < end; slot++)
+      starts[++cell] = length += walk.cornerCounts[slotType[slot]!]!;
+    this.cell = cell;
+    this.length = length;
+    return true;
   }
 
   private addInnerSpots(level: number, slot: number): void {

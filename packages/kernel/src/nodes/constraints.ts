@@ -42,33 +42,32 @@ export function buildConstraints(
   };
 
   const rowStarts = new Int32Array(hangingSpots.length + 1);
-  let capacity = 0;
-  for (let row = 0; row < hangingSpots.length; row++) capacity += rows[rowOf[hangingSpots[row]!]!]!.offsets.length;
-  let masters = new Int32Array(Math.ceil(1.25 * capacity));
+  // Pages that are never touched cost nothing, so a generous guess spares a pass.
+  const longest = rows.reduce((most, { offsets }) => Math.max(most, offsets.length), 0);
+  let masters = new Int32Array(hangingSpots.length * Math.min(longest, 9));
   let weights = new Float64Array(masters.length);
   // A leaf that reaches from a periodic side to its image has one node in two places.
   const lastRowOf = walk.table.mesh.periodic ? new Int32Array(independentCount).fill(-1) : undefined;
   let end = 0;
   for (let row = 0; row < hangingSpots.length; row++) {
     const spot = hangingSpots[row]!;
-    const own = rows[rowOf[spot]!]!;
-    let chained = false;
-    for (let i = 0; i < own.offsets.length; i++)
-      chained ||= nodeOf[spots[baseOf[spot]! + own.offsets[i]!]!]! >= independentCount;
-    for (let i = 0; lastRowOf !== undefined && !chained && i < own.offsets.length; i++) {
-      const master = nodeOf[spots[baseOf[spot]! + own.offsets[i]!]!]!;
-      chained = lastRowOf[master] === row;
-      lastRowOf[master] = row;
+    const { offsets, weights: own } = rows[rowOf[spot]!]!;
+    const base = baseOf[spot]!;
+    if (end + offsets.length > masters.length)
+      [masters, weights] = [grown(masters, end + longest), grown(weights, end + longest)];
+    let isPlain = true;
+    for (let i = 0; i < offsets.length; i++) {
+      const master = nodeOf[spots[base + offsets[i]!]!]!;
+      masters[end + i] = master;
+      weights[end + i] = own[i]!;
+      if (master >= independentCount || lastRowOf?.[master] === row) isPlain = false;
+      else if (lastRowOf !== undefined) lastRowOf[master] = row;
     }
-    const needed = end + (chained ? resolve(spot).size : own.offsets.length);
-    if (needed > masters.length) [masters, weights] = [grown(masters, needed), grown(weights, needed)];
-    if (chained) {
+    if (isPlain) end += offsets.length;
+    else {
+      const needed = end + resolve(spot).size;
+      if (needed > masters.length) [masters, weights] = [grown(masters, needed), grown(weights, needed)];
       for (const [node, weight] of resolve(spot)) [masters[end], weights[end++]] = [node, weight];
-    } else {
-      for (let i = 0; i < own.offsets.length; i++, end++) {
-        masters[end] = nodeOf[spots[baseOf[spot]! + own.offsets[i]!]!]!;
-        weights[end] = own.weights[i]!;
-      }
     }
     rowStarts[row + 1] = end;
   }

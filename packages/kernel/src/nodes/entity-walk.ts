@@ -1,4 +1,4 @@
-import { MAX_LEVEL } from '@coppice/scheme';
+import { MAX_CHILDREN, MAX_LEVEL } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { CHILDREN, FORK, META, STUB } from '../forest/branch.js';
@@ -10,6 +10,14 @@ import type { Tables } from '../tables/tables.js';
 export interface LeafVisitor {
   /** The walk holds the entities of the leaf's parent; at level 0, its own. */
   visit(leaf: number, level: number, slot: number): void;
+  /** May take all leaves of a twig at once, and then says so. The walk holds the twig's entities. */
+  visitTwig?(twig: number, level: number, type: number): boolean;
+}
+
+/** The vertices of a family, each as the link of one child's corner, and which of them each child's corners are. */
+interface Family {
+  readonly links: Int32Array;
+  readonly corners: Int32Array;
 }
 
 /**
@@ -46,6 +54,8 @@ export class EntityWalk {
   private readonly heirs: Int32Array;
   /** By slot: a bit for each entity of the parent that carries one of the child's. */
   private readonly carriers: Int32Array;
+  private readonly families: Family[] = [];
+  private readonly familyVertices = new Int32Array(8 * MAX_CHILDREN);
   /** By dimension: the name of the coarse mesh's first entity. */
   private readonly firstNames: number[];
 
@@ -128,6 +138,31 @@ export class EntityWalk {
     return count;
   }
 
+  /** Writes the spots of the corners of all children of a branch. Each vertex is looked up once. */
+  familySpots(level: number, type: number, out: Int32Array, at: number): void {
+    const { links, corners } = (this.families[type] ??= this.describeFamily(type));
+    const { firstSpots, orientations, familyVertices } = this;
+    const { heirVertex } = this.tables;
+    for (let vertex = 0; vertex < links.length; vertex++) {
+      const from = level * MAX_ENTITIES + (links[vertex]! & 31);
+      familyVertices[vertex] = firstSpots[from]! + heirVertex[(links[vertex]! >> 5) + orientations[from]!]!;
+    }
+    for (let corner = 0; corner < corners.length; corner++) out[at + corner] = familyVertices[corners[corner]!]!;
+  }
+
+  private describeFamily(type: number): Family {
+    const { firstSlot, childCount, slotType, heirVertex } = this.tables;
+    const all = Array.from({ length: childCount[type]! }, (_, child) => firstSlot[type]! + child).flatMap((slot) =>
+      Array.from(this.links.subarray(slot * MAX_ENTITIES, slot * MAX_ENTITIES + this.cornerCounts[slotType[slot]!]!)),
+    );
+    const vertices = all.map((link) => 32 * heirVertex[link >> 5]! + (link & 31));
+    const distinct = [...new Set(vertices)];
+    return {
+      links: Int32Array.from(distinct, (vertex) => all[vertices.indexOf(vertex)]!),
+      corners: Int32Array.from(vertices, (vertex) => distinct.indexOf(vertex)),
+    };
+  }
+
   /** Names one entity, other than a corner, of an element. Returns its id. */
   nameEntity(level: number, slot: number, entity: number): number {
     if (level > 0) this.nameEntities(level, slot, entity, entity + 1);
@@ -184,7 +219,9 @@ export class EntityWalk {
     }
     const first = tables.firstSlot[type]!;
     const count = tables.childCount[type]!;
-    if (level > 0 && (words[branch + META]! & FORK) !== 0) {
+    if ((words[branch + META]! & FORK) === 0) {
+      if (visitor.visitTwig?.(branch, level, type)) return;
+    } else if (level > 0) {
       for (let entity = corners; entity < end; entity++)
         this.deep[names[row - MAX_ENTITIES + (this.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
     }
