@@ -3,6 +3,7 @@ import { ElementPath } from '../cells/element-path.js';
 import { MAX_ENTITIES } from '../constants.js';
 import type { Tables } from '../tables/tables.js';
 import { CHILDREN, FOREIGN, META, PARENT, SPARE, STUB, TWIG, slotOfBranch } from './branch.js';
+import { FaceSplitter } from './face-splitter.js';
 import type { Leaves } from './leaves.js';
 import { gatherOffsets } from './markers.js';
 import { NodeTable } from './node-table.js';
@@ -36,27 +37,38 @@ function touchedEntities(tables: Tables, dimension: number): Int32Array {
  */
 function close(table: NodeTable, dimension: number): void {
   const touched = touchedEntities(table.tables, dimension);
-  const star = new Star(table, true);
+  const splitter = dimension === table.mesh.dimension - 1 ? new FaceSplitter(table) : new StarSplitter(table);
   const firstNew = table.size;
   for (let fork = 0, forks = table.forks.length; fork < forks; fork++) {
     const branch = table.forks.values[fork]!;
     if ((table.words[branch + META]! & FOREIGN) === 0)
-      splitAround(table, star, branch, table.splitChildren(branch, touched));
+      splitter.splitAround(branch, table.splitChildren(branch, touched));
   }
   for (let branch = firstNew; branch < table.size; branch = table.after(branch)) {
     const parent = table.words[branch + PARENT]!;
-    if (parent > 0) splitAround(table, star, parent, touched[slotOfBranch(table.words, branch)]!);
+    if (parent > 0) splitter.splitAround(parent, touched[slotOfBranch(table.words, branch)]!);
   }
 }
 
-function splitAround(table: NodeTable, star: Star, branch: number, entities: number): void {
-  const { incidenceEntity } = table.tables;
-  for (let open = entities & ~table.words[branch + SPARE]!; open !== 0; open &= ~table.words[branch + SPARE]!) {
-    star.find(table.words[branch + PARENT]!, slotOfBranch(table.words, branch), 31 - Math.clz32(open));
-    const { words } = table;
-    const { values, length } = star.members;
-    for (let at = star.start; at < length; at += 2)
-      if (values[at]! < TWIG) words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
+class StarSplitter {
+  private readonly star: Star;
+
+  constructor(private readonly table: NodeTable) {
+    this.star = new Star(table, true);
+  }
+
+  /** Splits all elements around the entities of a branch whose bits are set, and notes on each that it is done. */
+  splitAround(branch: number, entities: number): void {
+    const { table, star } = this;
+    const { incidenceEntity } = table.tables;
+    for (let open = entities & ~table.words[branch + SPARE]!; open !== 0; open &= ~table.words[branch + SPARE]!) {
+      star.find(table.words[branch + PARENT]!, slotOfBranch(table.words, branch), 31 - Math.clz32(open));
+      const { words } = table;
+      const { values, length } = star.members;
+      for (let at = star.start; at < length; at += 2) {
+        if (values[at]! < TWIG) words[values[at]! + SPARE]! |= 1 << incidenceEntity[values[at + 1]!]!;
+      }
+    }
   }
 }
 

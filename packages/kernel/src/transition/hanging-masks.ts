@@ -5,6 +5,8 @@ import { CHILDREN, SPARE, TWIG, childOf } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
 
+const FEW_CHILDREN = 10;
+
 /**
  * Finds the hanging edges, or faces, of the local leaves of a balanced forest. An entity hangs where its star has both
  * leaves and branches. Stars are followed top down, but only as far as some member has a split child on them.
@@ -16,6 +18,8 @@ export class HangingMasks {
   readonly hanging: IntList;
   /** By incidence: what it adds to a leaf's case. A hanging face adds nothing to a mask of edges, since all its edges hang. */
   private readonly caseOf: Int32Array;
+  /** By type and set of split children. */
+  private readonly siblingMarks: (Int32Array | undefined)[];
   /** Pairs (reference, incidence): the stars on the way down. */
   private stack = new Int32Array(1024);
 
@@ -27,6 +31,7 @@ export class HangingMasks {
     const { tables, mesh } = table;
     this.cases = new Int32Array(leafCount);
     this.hanging = new IntList(leafCount);
+    this.siblingMarks = Array.from({ length: tables.types.length << FEW_CHILDREN });
     this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {
       const first = FIRST_ENTITY[tables.shapeOfType[type]!]!;
       const entity = tables.incidenceEntity[incidence]!;
@@ -57,19 +62,50 @@ export class HangingMasks {
   private visitInside(branch: number): void {
     const { words, tables, mesh } = this.table;
     const { firstEntry, entryChild, entryIncidence } = tables;
-    const inside = tables.insideIncidence[this.table.typeOf(branch)]!;
+    const type = this.table.typeOf(branch);
+    const inside = tables.insideIncidence[type]!;
     const firstLabel = tables.piecesFrom[4 * inside + mesh.dimension]!;
     if (this.dimension < mesh.dimension - 1) {
       this.stack[0] = branch;
       this.stack[1] = inside;
       return this.descend(0, 2, firstLabel);
     }
+    const first = firstEntry[tables.firstPiece[inside]! + firstLabel]!;
     const end = firstEntry[tables.firstPiece[inside]! + tables.piecesFrom[4 * inside + this.dimension]!]!;
-    for (let entry = firstEntry[tables.firstPiece[inside]! + firstLabel]!; entry < end; entry += 2) {
+    // Testing each pair of siblings would cost a wrong guess of the processor each. Most forks have only twigs and
+    // leaves, and then the set of split children says all.
+    const count = tables.childCount[type]!;
+    let split = 0;
+    let lowest = TWIG;
+    for (let child = 0; child < count; child++) {
+      const reference = words[branch + CHILDREN + child]!;
+      split |= (~reference >>> 31) << child;
+      lowest = Math.min(lowest, reference & 0x7fffffff);
+    }
+    if (lowest === TWIG && count <= FEW_CHILDREN) {
+      const marks = (this.siblingMarks[(type << FEW_CHILDREN) + split] ??= this.findSiblingMarks(first, end, split));
+      for (let at = 0; at < marks.length; at += 2)
+        this.addCase(~words[branch + CHILDREN + marks[at]!]!, marks[at + 1]!);
+      return;
+    }
+    for (let entry = first; entry < end; entry += 2) {
       const a = words[branch + CHILDREN + entryChild[entry]!]!;
       const b = words[branch + CHILDREN + entryChild[entry + 1]!]!;
       if ((a & b) >= 0) this.visitPair(a, entryIncidence[entry]!, b, entryIncidence[entry + 1]!);
     }
+  }
+
+  /** Pairs (child, case) for the leaves that have split siblings across faces. */
+  private findSiblingMarks(first: number, end: number, split: number): Int32Array {
+    const { entryChild, entryIncidence } = this.table.tables;
+    const cases = new Map<number, number>();
+    for (let entry = first; entry < end; entry++) {
+      const child = entryChild[entry]!;
+      const sibling = entryChild[first + ((entry - first) ^ 1)]!;
+      if ((split >> child) & 1 || !((split >> sibling) & 1)) continue;
+      cases.set(child, (cases.get(child) ?? 0) | this.caseOf[entryIncidence[entry]!]!);
+    }
+    return Int32Array.from([...cases].flat());
   }
 
   /** The star of a face, which needs no stack. At least one side is a branch. */
@@ -151,8 +187,11 @@ export class HangingMasks {
   }
 
   private mark(leaf: number, incidence: number): void {
+    this.addCase(leaf, this.caseOf[incidence]!);
+  }
+
+  private addCase(leaf: number, added: number): void {
     const { cases, hanging } = this;
-    const added = this.caseOf[incidence]!;
     if (leaf >= cases.length || added === 0) return;
     if (cases[leaf] === 0) hanging.values[hanging.length++] = leaf;
     cases[leaf]! |= added;

@@ -1,0 +1,76 @@
+import { MAX_ENTITIES } from '../constants.js';
+import { CHILDREN, PARENT, SPARE, TWIG, slotOfBranch } from './branch.js';
+import type { NodeTable } from './node-table.js';
+import { Star } from './star.js';
+
+/** The star of a face has one other member at most. So this does what a splitting `Star` does, with no lists. */
+export class FaceSplitter {
+  /** What `find` found: the other member, or 0 at the boundary, and its incidence. */
+  private other = 0;
+  private otherIncidence = 0;
+  /** By slot * MAX_ENTITIES + entity: the entry of the sibling across that face, or -1 if it lies in the parent's. */
+  private readonly siblingEntry: Int32Array;
+  private readonly amongTrees: Star;
+
+  constructor(private readonly table: NodeTable) {
+    const { carrier, insideIncidence, firstPiece, piecesFrom, firstEntry, entrySlot, entryIncidence, incidenceEntity } =
+      table.tables;
+    this.siblingEntry = new Int32Array(carrier.length).fill(-1);
+    for (const inside of insideIncidence) {
+      const entryFrom = (dimension: number): number =>
+        firstEntry[firstPiece[inside]! + piecesFrom[4 * inside + dimension]!]!;
+      const first = entryFrom(table.mesh.dimension);
+      for (let entry = first; entry < entryFrom(table.mesh.dimension - 1); entry++) {
+        this.siblingEntry[entrySlot[entry]! * MAX_ENTITIES + incidenceEntity[entryIncidence[entry]!]!] =
+          first + ((entry - first) ^ 1);
+      }
+    }
+    this.amongTrees = new Star(table, true);
+  }
+
+  /** Splits the neighbours of a branch across the faces whose bits are set, and notes on both sides that it is done. */
+  splitAround(branch: number, faces: number): void {
+    const { table } = this;
+    let open = faces & ~table.words[branch + SPARE]!;
+    if (open === 0) return;
+    table.words[branch + SPARE]! |= open;
+    const home = table.words[branch + PARENT]!;
+    const slot = slotOfBranch(table.words, branch);
+    for (; open !== 0; open &= open - 1) {
+      this.find(home, slot, 31 - Math.clz32(open & -open), true);
+      const { other } = this;
+      if (other > 0 && other < TWIG)
+        table.words[other + SPARE]! |= 1 << table.tables.incidenceEntity[this.otherIncidence]!;
+    }
+  }
+
+  /** Returns the element's orientation to the face, or anything at the boundary. */
+  private find(home: number, slot: number, entity: number, isLast: boolean): number {
+    if (home < 0) return this.findAmongTrees(home, slot, entity);
+    const { table } = this;
+    const { tables } = table;
+    const row = slot * MAX_ENTITIES + entity;
+    let heir = tables.firstHeir[row]!;
+    let entry = this.siblingEntry[row]!;
+    let parent = home;
+    if (entry < 0) {
+      heir += this.find(table.words[home + PARENT]!, slotOfBranch(table.words, home), tables.carrier[row]!, false);
+      parent = this.other;
+      if (parent === 0) return 0;
+      entry = tables.firstEntry[tables.firstPiece[this.otherIncidence]!]! + tables.heirLabel[heir]!;
+    }
+    const child = table.words[parent + CHILDREN + tables.entryChild[entry]!]!;
+    this.other = child < 0 || (child >= TWIG && !isLast) ? table.split(parent, tables.entrySlot[entry]!) : child;
+    this.otherIncidence = tables.entryIncidence[entry]!;
+    return isLast ? 0 : tables.incidenceOrientation[tables.heirIncidence[heir]!]!;
+  }
+
+  private findAmongTrees(home: number, slot: number, entity: number): number {
+    const own = this.amongTrees.find(home, slot, entity);
+    const { values, length } = this.amongTrees.members;
+    const at = values[0] === this.table.words[~home] && values[1] === own ? 2 : 0;
+    this.other = at < length ? values[at]! : 0;
+    this.otherIncidence = values[at + 1]!;
+    return this.table.tables.incidenceOrientation[own]!;
+  }
+}
