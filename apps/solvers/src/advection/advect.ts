@@ -23,7 +23,7 @@ export async function advect(
   progress: (text: string) => void = () => undefined,
 ): Promise<AdvectionReport> {
   const { dimension } = mesh;
-  // These bands give the mean numbers of leaves in Holke's Table 9.1.
+  // These bands give about the mean numbers of quads and hexes in Holke's Table 9.1.
   const { cfl = 0.25, band = dimension === 3 ? 7 : 9, endTime = 1, transition = 'none', mpi } = options;
   // The finest cells reach 2 × band cells from the surface, which moves by at most `cfl` cells in a step.
   const { adaptEvery = Math.max(1, Math.floor((2 * band) / cfl)) } = options;

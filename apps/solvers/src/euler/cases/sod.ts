@@ -14,7 +14,7 @@ export const sod: Case = {
   errorName: 'L1 error of the density',
   leastDimension: 1,
   mesh: (unit) => tile(unit, [TILES, 1, 1], ([x, y, z]) => [x / TILES, y / TILES, z / TILES]),
-  defaults: (dimension) => ({ level: 1, maxLevel: dimension < 3 ? 5 : 3, endTime: 0.14, tolerance: 0.003 }),
+  defaults: (dimension) => ({ level: 1, maxLevel: dimension < 3 ? 6 : 3, endTime: 0.14, tolerance: 0.003 }),
   problem() {
     const exact = shockTube(LEFT, RIGHT);
     return {

@@ -9,19 +9,21 @@ import { tile } from './tiles.js';
 const MACH = 1.5;
 const SLOPE = Math.tan(25 * DEGREE);
 const SETTLING_TIME = 80;
-/** The shock and the gas behind it are fitted up to this far from the axis, and this far downstream. */
+/** The shock is fitted up to this height. It clings to grid lines, so over less its slope would be noise. */
+const NOSE = 2;
+/** The gas behind it is fitted up to this far from the axis, and this far downstream. */
 const [NEAR_AXIS, NEAR_SHOCK] = [0.5, 0.35];
 
 const wallHeight = (x: number): number => SLOPE * Math.min(Math.max(x, 0), 1);
 
-/** The bow shock near the axis as x = a + b y + c y², and the width of the cells that it lies in. */
+/** The bow shock near the axis as x = a + b y + c y² + d y⁴, and the width of the cells that it lies in. */
 function fitShock(flow: GasFlow): { factors: number[]; width: number } | null {
-  const [curve, widths] = [new Fit(3), new Fit(1)];
+  const [curve, widths] = [new Fit(4), new Fit(1)];
   const halfWay = (streamPressure(MACH) * (1 + normalShock(MACH).pressure)) / 2;
   for (const { point, downhill, area } of findCrossings(flow, PRESSURE, halfWay)) {
     const [x, y] = point;
-    if (x > 0 || y > 2 * NEAR_AXIS) continue;
-    curve.add([1, y, y * y], x, area);
+    if (x > 0 || y > NOSE) continue;
+    curve.add([1, y, y * y, y ** 4], x, area);
     widths.add([1], Math.hypot(...downhill), area);
   }
   const [factors, width] = [curve, widths].map((fit) => fit.solve(flow.grid.cells.communicator));
@@ -61,7 +63,7 @@ export const wedge: Case = {
   defaults: (dimension) => ({
     level: 1,
     maxLevel: dimension < 3 ? 5 : 3,
-    endTime: SETTLING_TIME,
+    endTime: 90,
     tolerance: 0.005,
     adaptEvery: 32,
   }),
