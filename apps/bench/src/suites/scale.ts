@@ -32,7 +32,7 @@ async function memoryJob(level: string): Promise<Figures> {
 function leavesJob(level: string): Figures {
   const figures: Figures = {};
   const mesh = createMesh('cube:hex');
-  adaptShell(mesh, 6).balance();
+  for (let round = 0; round < 3; round++) adaptShell(mesh, 7).balance();
   const leaves = timed(figures, 'time', () => adaptShell(mesh, Number(level)).balance().leafCount);
   return { leaves, perLeaf: (1e6 * figures.time!) / leaves, peak: peakBytes() };
 }
@@ -44,7 +44,7 @@ function treesJob(side: string): Figures {
     balanced.forEachFace(() => {});
   };
   const figures: Figures = {};
-  build(16);
+  for (let round = 0; round < 3; round++) build(22);
   timed(figures, 'time', () => build(Number(side)));
   return { trees: Number(side) ** 3, perTree: (1e6 * figures.time!) / Number(side) ** 3 };
 }
