@@ -41,3 +41,19 @@ test('a table in recycled memory equals a fresh one, whether it grows or shrinks
     if (forest === forests[2]) expect(table.area.buffer).toBe(buffer);
   }
 });
+
+test('with transition cells too, each row holds what the walk and the cells say of that face', () => {
+  const forest = shearedForest('cube:hybrid', 3).balance('edge');
+  for (const cells of [forest, forest.transition('conforming')]) {
+    const table = cells.faceTable();
+    const labels = ['cell', 'neighbour', 'cellFace', 'neighbourFace', 'orientation', 'part', 'tag'] as const;
+    let [row, wrong] = [0, 0];
+    cells.forEachFace((face) => {
+      const normal = cells.cell(face.cell).faceNormal(face.cellFace);
+      const isOff = normal.some((value, axis) => Math.abs(value - table.normal[3 * row + axis]!) > 1e-12);
+      if (isOff || labels.some((name) => table[name][row] !== face[name])) wrong++;
+      row++;
+    });
+    expect([row, wrong]).toEqual([table.count, 0]);
+  }
+});
