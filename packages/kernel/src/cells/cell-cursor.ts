@@ -6,6 +6,7 @@ import {
   faceVector,
   lagrangeBasis,
   scaledJacobian,
+  signedVolume,
   type ElementScheme,
   type ShapeName,
 } from '@coppice/scheme';
@@ -120,11 +121,15 @@ export class CellCursor extends ElementGeometry implements Cell {
 
   get mirrored(): boolean {
     const inTree = this.tables.types[this.kernelType]!.mirrored !== (this.subcell?.mirrored ?? false);
-    return inTree !== this.mesh.isMirrored(this.heldTree);
+    return inTree !== (this.mesh.handedness.mirrored[this.heldTree] === 1);
   }
 
   get scaledJacobian(): number {
-    return scaledJacobian(this.shapeId, this.corners);
+    const { shapeId, corners, mesh } = this;
+    const value = scaledJacobian(shapeId, corners);
+    if (value <= 0 || this.inAffineTree() || !mesh.handedness.isKnown) return value;
+    // A cell that has turned over as a whole looks like a sound mirror image. Only its tree tells them apart.
+    return signedVolume(shapeId, corners) < 0 === this.mirrored ? value : -value;
   }
 
   get aspectRatio(): number {

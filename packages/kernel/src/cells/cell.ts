@@ -38,7 +38,7 @@ export interface Cell {
   readonly corners: Float64Array;
   /** Whether its corners, in that order, form a mirror image of the reference shape. */
   readonly mirrored: boolean;
-  /** 1 for the ideal shape, and not positive for a tangled cell. */
+  /** 1 for the ideal shape, and not positive for a cell that is tangled or has turned over. */
   readonly scaledJacobian: number;
   /** Its shortest edge over its longest, scaled to 1 for the ideal shape. */
   readonly aspectRatio: number;

@@ -1,4 +1,4 @@
-import { InputError, SHAPES, signedVolume, type ElementScheme } from '@coppice/scheme';
+import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
 import { bindGeometry } from '../geometry/geometries.js';
 import { checksumOf, isFlat, thickness, type MeshPart, type WholeMesh } from '../mesh-parts/mesh-part.js';
 import { CORNER_COUNTS, startsByShape } from '../mesh-parts/piece.js';
@@ -7,6 +7,7 @@ import { tablesFor, type Tables } from '../tables/tables.js';
 import { checkMeshData } from './check-data.js';
 import type { Geometry, GeometryOption } from './geometry.js';
 import { GroupTable, type Group } from './groups.js';
+import { findHandedness, type Handedness } from './handedness.js';
 import { cellLabel } from './labels.js';
 import type { MeshData } from './mesh-data.js';
 import { Registry, type PluginContainer } from './registry.js';
@@ -49,7 +50,7 @@ export class CoarseMesh {
   readonly topology: Topology;
   /** @internal */
   readonly groupTable: GroupTable;
-  private mirroredTrees: Uint8Array | undefined;
+  private knownHandedness: Handedness | undefined;
   private summary: WholeMesh | undefined;
 
   /** @internal */
@@ -138,19 +139,9 @@ export class CoarseMesh {
     }
   }
 
-  /** @internal Whether a tree is a mirror image of its reference shape. A curve or surface in space is not. */
-  isMirrored(tree: number): boolean {
-    return (this.mirroredTrees ??= this.findMirrored())[tree] === 1;
-  }
-
-  private findMirrored(): Uint8Array {
-    const { shapes } = this.data;
-    if (!(this.part?.whole.flat ?? isFlat(thickness(this.data, this.dimension)))) return new Uint8Array(shapes.length);
-    const corners = new Float64Array(24);
-    return shapes.map((shape, tree) => {
-      this.treeCorners(tree, corners);
-      return Number(signedVolume(shape, corners) < 0);
-    });
+  /** @internal */
+  get handedness(): Handedness {
+    return (this.knownHandedness ??= findHandedness(this));
   }
 }
 

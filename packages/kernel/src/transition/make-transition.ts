@@ -7,6 +7,7 @@ import { Filling } from './filling.js';
 import { HangingMasks } from './hanging-masks.js';
 import { templateStore, type TemplateStore } from './template-store.js';
 import { TransitionMesh } from './transition-mesh.js';
+import { untangle } from './untangle.js';
 
 /** Gives each leaf of a balanced forest its template. */
 export function makeTransition(forest: Forest, scheme: TransitionScheme): TransitionMesh {
@@ -15,8 +16,28 @@ export function makeTransition(forest: Forest, scheme: TransitionScheme): Transi
   const dimension = contactDimension(scheme.hanging, forest.mesh.dimension);
   const { cases, hanging } = new HangingMasks(table, forest.leafCount, dimension);
   const subelements = pickTemplates(store, cases, hanging.view());
-  const filled = new TransitionMesh(forest, new Filling(store, cases), hanging.length, subelements);
-  return scheme.subdivide === undefined ? filled : subdivide(filled);
+  const filling = new Filling(store, cases);
+  let filled = untangle(forest.leaves, filling, cases)
+    ? counted(forest, filling)
+    : new TransitionMesh(forest, filling, hanging.length, subelements);
+  if (scheme.subdivide === undefined) return filled;
+  for (;;) {
+    const cut = subdivide(filled);
+    const changed = untangle(forest.leaves, cut.filling, cases);
+    // A cone has a node of its own, and cuts go by the nodes' numbers.
+    if (forest.communicator.allReduce(Float64Array.of(+changed), 'max')[0] === 0) return cut;
+    filled = counted(forest, new Filling(store, cases));
+  }
+}
+
+function counted(forest: Forest, filling: Filling): TransitionMesh {
+  let [groups, subelements] = [0, 0];
+  for (const number of filling.templateOf) {
+    if (number === WHOLE) continue;
+    groups++;
+    subelements += filling.store.cellCounts[number]!;
+  }
+  return new TransitionMesh(forest, filling, groups, subelements);
 }
 
 /** Puts template numbers in place of these leaves' cases, and counts their cells. */
@@ -39,7 +60,6 @@ function subdivide(filled: TransitionMesh): TransitionMesh {
   const numbers = nodes.globalIndices();
   const templateOf = new Int32Array(forest.leafCount);
   const orders: number[] = [];
-  let [groups, subelements] = [0, 0];
   forEachLeaf(forest.leaves, ({ index: leaf, kernelType }) => {
     for (let cell = firstCells[leaf]!; cell < firstCells[leaf + 1]!; cell++) {
       let order = 0;
@@ -51,12 +71,9 @@ function subdivide(filled: TransitionMesh): TransitionMesh {
       }
       orders[cell - firstCells[leaf]!] = order;
     }
-    const number = (templateOf[leaf] = store.forOrders(kernelType, filling.templateOf[leaf]!, orders));
-    if (number === WHOLE) return;
-    groups++;
-    subelements += store.cellCounts[number]!;
+    templateOf[leaf] = store.forOrders(kernelType, filling.templateOf[leaf]!, orders);
   });
-  return new TransitionMesh(forest, new Filling(store, templateOf), groups, subelements);
+  return counted(forest, new Filling(store, templateOf));
 }
 
 function sameNodeTwice({ name }: TransitionScheme): InputError {

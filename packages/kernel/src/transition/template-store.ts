@@ -7,6 +7,8 @@ import { SubcellMaker, type Template } from './template.js';
 
 /** A hex has twelve edges. */
 const MASKS = 4096;
+/** Added to a mask, it asks for the cone over the faces of that mask's fill. */
+const CONE = MASKS;
 
 /** The templates of one transition on one set of schemes. Each case is worked out once, and has a number. */
 export class TemplateStore {
@@ -29,7 +31,7 @@ export class TemplateStore {
     readonly tables: Tables,
     readonly scheme: TransitionScheme,
   ) {
-    this.byMask = new Int32Array(tables.types.length * MASKS);
+    this.byMask = new Int32Array(tables.types.length * 2 * MASKS);
   }
 
   /** A whole leaf has a template too, of one cell. */
@@ -40,7 +42,14 @@ export class TemplateStore {
 
   /** The number of the template for a leaf with these hanging edges or faces, before it is cut further. */
   forMask(type: number, mask: number): number {
-    return mask === 0 ? WHOLE : (this.byMask[type * MASKS + mask] ||= this.fill(type, mask));
+    if (mask === 0) return WHOLE;
+    return (this.byMask[2 * MASKS * type + mask] ||=
+      mask < CONE ? this.fill(type, mask) : this.cone(type, mask - CONE));
+  }
+
+  /** The number of the template that joins the outer faces of a solid's fill to the leaf's centre. */
+  coneFor(type: number, fill: number): number {
+    return this.forMask(type, this.template(fill, type).key[0]! | CONE);
   }
 
   /** The number of the template that cuts each cell of another further. An order has three bits per corner. */
@@ -109,6 +118,21 @@ export class TemplateStore {
     const volume = template.cells.reduce((sum, { volumeShare }) => sum + volumeShare, 0);
     if (Math.abs(volume - 1) > 1e-9) throw this.fault(`${what} has ${volume} times the leaf's volume`);
     return this.add(template);
+  }
+
+  private cone(type: number, mask: number): number {
+    const { entities, faces } = this.tables.types[type]!.shape;
+    const { cells } = this.template(this.forMask(type, mask), type);
+    const isOuter = (facet: readonly number[]): boolean =>
+      faces.some((face) => facet.every((point) => entities[point]!.corners.every((corner) => face.includes(corner))));
+    const cones = cells
+      .flatMap(({ shape, corners }) => shape.faces.map((face) => face.map((corner) => corners[corner]!)))
+      .filter(isOuter)
+      .map((facet): Subelement => ({
+        shape: facet.length === 3 ? 'tet' : 'pyramid',
+        corners: [...facet, entities.length - 1],
+      }));
+    return this.add(this.make(type, [mask + CONE], cones, cells[0]!.transitionType));
   }
 
   private check(cells: readonly Subelement[], outer: Shape, pointCount: number, what: string): void {

@@ -1,5 +1,12 @@
 import type { CellMesh, TransitionMesh } from '@coppice/kernel';
 
+/** Whether, with no face left hanging, cells of two sizes meet along an edge alone. Collective. */
+function hasLooseEdge({ forest, firstCellOfLeaf: starts }: TransitionMesh): boolean {
+  const own = forest.levels.map((level, leaf) => level + Number(starts[leaf + 1]! - starts[leaf]! > 1));
+  const levels = forest.ghosts('edge').extend(own);
+  return own.some((level, leaf) => forest.neighbours(leaf, 'edge').some(({ index }) => levels[index] !== level));
+}
+
 /** Whether a point of one cell lies inside a face or an edge of another, on any rank. Collective. */
 export function hangs(cells: CellMesh): boolean {
   const { forest, communicator, mesh } = cells;
@@ -11,7 +18,7 @@ export function hangs(cells: CellMesh): boolean {
     if (onAnyRank(subelementCount > 0)) {
       let found = false;
       cells.forEachFace((face) => void (found ||= face.hanging));
-      return onAnyRank(found);
+      return onAnyRank(found) || onAnyRank(hasLooseEdge(cells as TransitionMesh));
     }
   }
   const range = Float64Array.of(-Infinity, -Infinity);

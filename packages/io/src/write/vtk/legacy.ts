@@ -75,7 +75,6 @@ export const vtkWriter: MeshWriter = {
     });
     return [
       '# vtk DataFile Version 3.0\nWritten by coppice\nBINARY\nDATASET UNSTRUCTURED_GRID\n',
-      ...field(groupArrays(mesh)),
       `POINTS ${totalPoints} double\n`,
       binary(mesh.coordinates),
       `\nCELLS ${totalCells} ${size}\n`,
@@ -83,6 +82,8 @@ export const vtkWriter: MeshWriter = {
       `\nCELL_TYPES ${totalCells}\n`,
       binary(new Int32Array(mesh.kinds).map((kind) => VTK_TYPE_OF_SHAPE[kind >> 1]!)),
       '\n',
+      // VTK puts this before the points, where Gmsh cannot pass over it.
+      ...field(groupArrays(mesh)),
       ...data('CELL_DATA', cellColumns(mesh), totalCells),
       ...data('POINT_DATA', mesh.pointFields, totalPoints),
     ];

@@ -1,0 +1,63 @@
+import { SHAPES } from '@coppice/scheme';
+import { CellCursor } from '../cells/cell-cursor.js';
+import { WHOLE } from '../constants.js';
+import { forEachLeaf, type Leaves } from '../forest/leaves.js';
+import type { CoarseMesh } from '../mesh/coarse-mesh.js';
+import type { Filling } from './filling.js';
+import type { Template } from './template.js';
+
+/** A fill whose worst scaled Jacobian is below this gives way to a cone that is twice as good. */
+const NEARLY_FLAT = 0.02;
+
+const distorted = new WeakMap<CoarseMesh, boolean>();
+
+/** Whether this rank holds a solid tree that is no affine image of its shape. In any other, every fill is valid. */
+function isDistorted(mesh: CoarseMesh): boolean {
+  if (mesh.dimension < 3) return false;
+  if (mesh.geometry !== undefined) return true;
+  if (!distorted.has(mesh)) {
+    const cursor = new CellCursor(mesh);
+    const isTwisted = (shape: number, tree: number): boolean => {
+      cursor.toRoot(tree);
+      return SHAPES[shape]!.corners.length > 4 && !cursor.inAffineTree();
+    };
+    distorted.set(mesh, mesh.data.shapes.some(isTwisted));
+  }
+  return distorted.get(mesh)!;
+}
+
+function worstJacobian(leaf: CellCursor, { cells }: Template): number {
+  let worst = 1;
+  for (let cell = 0; cell < cells.length; cell++) {
+    leaf.subcell = cells[cell];
+    leaf.fresh = 0;
+    worst = Math.min(worst, leaf.scaledJacobian);
+  }
+  leaf.subcell = undefined;
+  return worst;
+}
+
+/**
+ * Fills go by the mask alone, so in a twisted or curved leaf a cell can turn over. Such a leaf gets the cone from its
+ * centre instead, which has the same faces, so no neighbour need know. `judged` holds the cells as they would be, and
+ * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
+ */
+export function untangle(leaves: Leaves, judged: Filling, fills: Int32Array): boolean {
+  if (!isDistorted(leaves.mesh)) return false;
+  const { store, templateOf } = judged;
+  // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.
+  const limit = templateOf === fills ? NEARLY_FLAT : 0;
+  let changed = false;
+  forEachLeaf(leaves, (leaf) => {
+    const { index, kernelType } = leaf;
+    if (templateOf[index] === WHOLE || leaf.inAffineTree()) return;
+    const worst = worstJacobian(leaf, store.template(templateOf[index]!, kernelType));
+    if (worst > limit) return;
+    const cone = store.coneFor(kernelType, fills[index]!);
+    if (cone === fills[index] || worstJacobian(leaf, store.template(cone, kernelType)) <= Math.max(2 * worst, 0))
+      return;
+    fills[index] = cone;
+    changed = true;
+  });
+  return changed;
+}
