@@ -24,6 +24,8 @@ const FILES = {
   GOOD: file('good.msh', gmsh('1 2 0 1 2 3')),
   FAKE: file('fake.coppice', 'no checkpoint'),
   MSH: file('new.msh'),
+  PVTU: file('run.pvtu'),
+  PIECE: file('run_0.vtu', 'piece'),
   EARLIER: file('earlier.vtu', 'earlier'),
   FOLDER: file(''),
 };
@@ -74,6 +76,8 @@ test.each([
   ['cube:hex -o no/such/folder.vtu', 'no/such/folder.vtu: '],
   ['cube:hex -o FOLDER', 'this is a folder'],
   ['cube:hex -o EARLIER', 'names it twice'],
+  ['PIECE -o PVTU', 'clash'],
+  ['PVTU -o PIECE', 'clash'],
   ['GOOD -o GOOD', 'this is an input'],
   ['square:quad --level 1 --where x<0.5 -o MSH', 'Use --transition conforming'],
 ])('refine %s gets one message and exit code 2, and changes no file', async (words, message) => {
@@ -91,6 +95,38 @@ test.each([
 ])('refine %s works, with a note beside the report', async (words, note) => {
   const { status, stdout, stderr } = await coppice(`refine ${words} --json`);
   expect([status, JSON.parse(stdout).volume, stderr]).toEqual([0, 1, expect.stringContaining(note)]);
+});
+
+test.each([
+  ['quad', [[0, 1, 3, 2]], 'Cell 0, a quad, is tangled'],
+  [
+    'triangle',
+    [
+      [0, 1, 2],
+      [0, 1, 3],
+    ],
+    'is inverted',
+  ],
+  [
+    'triangle',
+    [
+      [0, 1, 2],
+      [2, 1, 0],
+    ],
+    'is a duplicate of cell 0',
+  ],
+])('refine names the fault of an input that it writes out: %s %j', async (shape, cells, note) => {
+  const mesh = {
+    vertices: [0, 1, 2, 3].map((i) => [i & 1, i >> 1]),
+    cells: cells.map((vertices) => ({ shape, vertices })),
+  };
+  const { status, stderr } = await coppice('refine --level 1', file('faulty.json', mesh), '-o', file('faulty.vtu'));
+  expect([status, stderr]).toEqual([0, expect.stringContaining(note)]);
+});
+
+test('a checkpoint whose transition does not fit the joined sides is refused with a remedy', async () => {
+  await coppice('refine square:quad --where x<h --transition conforming -o', file('open.coppice'));
+  expect(await refusal('refine --periodic x', file('open.coppice'))).toContain('Save it without a transition');
 });
 
 test('info reports on a mesh that refine refuses', async () => {

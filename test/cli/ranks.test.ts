@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdirSync, readdirSync, watch } from 'node:fs';
 import { expect, test } from 'vitest';
 import { CLI, run, runCli } from '../support/built.js';
 import { has } from '../support/environment.js';
@@ -29,6 +30,16 @@ test('three threads give the serial report, and files that hold the same cells',
   const serial = await report(COMMAND);
   expect(await report('info', outputs[0]!)).toMatchObject({ cellsByShape: serial.cellsByShape, problems: [] });
   expect(essence(await report('refine', outputs[1]!))).toEqual(essence(serial));
+});
+
+test('an interrupt while threads write leaves no file behind', async () => {
+  mkdirSync(file('interrupted'));
+  const args = ['refine', 'cube:hex', '--level', '6', '--ranks', '2', '-o', file('interrupted/big.msh')];
+  const child = spawn(process.execPath, [CLI, ...args]);
+  const watcher = watch(file('interrupted')).once('change', () => child.kill('SIGINT'));
+  const [, signal] = await once(child, 'exit');
+  watcher.close();
+  expect([signal, readdirSync(file('interrupted'))]).toEqual(['SIGINT', []]);
 });
 
 test('a run that outgrows memory on one thread ends all with one message', () => {

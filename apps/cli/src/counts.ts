@@ -10,7 +10,12 @@ export function nonZero(counts: Float64Array, nameOf: (index: number) => string)
 export function countLevels({ forest, communicator }: CellMesh): Float64Array {
   const { levels } = forest;
   const counts = new Float64Array(MAX_LEVEL + 1);
-  for (let leaf = 0; leaf < levels.length; leaf++) counts[levels[leaf]!]!++;
+  // Levels come in long runs, and adding to one counter again and again is slow.
+  for (let from = 0, to = 0; from < levels.length; from = to) {
+    const level = levels[from]!;
+    while (++to < levels.length && levels[to] === level);
+    counts[level]! += to - from;
+  }
   return communicator.allReduce(counts, 'sum');
 }
 

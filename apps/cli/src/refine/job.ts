@@ -12,7 +12,7 @@ import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
 import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
 import { budgetsFor, type Budget } from './memory.js';
-import { checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
+import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { idleSchemes } from './scheme-choice.js';
 import { openSource, type Source } from './source.js';
 
@@ -54,6 +54,7 @@ function checkField({ field, mesh: path }: Plan, { mesh, fields = [] }: Source):
 /** Reads and checks all input, so that a mistake costs no work. Collective. */
 export async function prepare(plan: Plan, communicator: Communicator): Promise<Job> {
   const notes = checkPlan(plan);
+  checkInputs(plan, communicator.size);
   const plugins = await loadPlugins(plan.plugin);
   const outputs = planOutputs(plan, plugins);
   const transitionNamed = (name: string = 'none'): TransitionScheme | undefined =>

@@ -9,6 +9,7 @@ import {
   type Forest,
 } from '@coppice/facade';
 import { formatCount } from '../print.js';
+import { describeFaults } from './faults.js';
 import { grow, growToField, startingForest } from './grow.js';
 import { prepare, type Job } from './job.js';
 import type { Outcome, Plan } from './plan.js';
@@ -82,8 +83,7 @@ export default async function refine(
     ...takeCensus(cells, plan.quality ?? false),
     ranks: countByRank(cells.forest, plan.ghost),
   }));
-  const notes = [...job.notes, ...missedTarget(plan, count)];
-  if (!(findings.quality.scaledJacobian > 0))
-    notes.push(`Some cells are flat or tangled. "coppice info" names those of the input.`);
+  const faults = communicator.rank === 0 ? describeFaults(job, findings.quality.scaledJacobian) : [];
+  const notes = [...job.notes, ...missedTarget(plan, count), ...faults];
   return { report: { ...findings, seconds: steps.seconds }, notes };
 }

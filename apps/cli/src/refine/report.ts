@@ -67,8 +67,11 @@ export function takeCensus(cells: CellMesh, measuresAll: boolean): Census {
   if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell((root) => add(volume, root.volume));
   const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
   let untilSample = (stride - (cells.firstCell % stride)) % stride;
+  const isOneShape = new Set(mesh.schemes.flatMap(({ rule }) => rule.types.map(({ shape }) => shape))).size === 1;
+  const countsShapes = subelements > 0 || !isOneShape;
+  if (!countsShapes) shapes[mesh.schemes[0]!.shape.id] = cells.cellCount;
   cells.forEachCell((cell) => {
-    shapes[cell.shapeId]!++;
+    if (countsShapes) shapes[cell.shapeId]!++;
     if (!measuresTrees) add(volume, cell.volume);
     if (untilSample-- > 0) return;
     untilSample = stride - 1;

@@ -98,6 +98,10 @@ export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptio
   const { communicator = SERIAL, partitionMesh = file.header.partitionedMesh && communicator.size > 1 } = options;
   const transition = savedTransition(file, options);
   const forest = restoreForest(file, restoreMesh(file, options, communicator), communicator, partitionMesh);
+  if (transition !== undefined && options.periodic && forest.balance(transition.hanging) !== forest) {
+    const cause = `the checkpoint's transition ${quoted(transition.name)} does not fit across the sides that are now joined`;
+    file.fail(cause, 'Save it without a transition, and join the sides then');
+  }
   const cells = transition === undefined ? forest : forest.transition(transition);
   return { forest, cells, fields: restoreFields(file, cells), state: file.header.state };
 }

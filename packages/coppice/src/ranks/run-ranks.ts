@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { watchingDrafts } from '@coppice/io/node';
 import { SERIAL, type Communicator } from '@coppice/kernel';
 import { runOnMpi } from '@coppice/mpi';
 import { InputError } from '@coppice/scheme';
@@ -51,5 +52,6 @@ export async function runRanks<Result = unknown, Progress = unknown>(
   if (!Number.isInteger(ranks) || ranks < 1 || ranks > MAX_THREADS) {
     throw new InputError(`Cannot run ${ranks} ranks on threads: give 1 to ${MAX_THREADS}, or use MPI for more`);
   }
-  return ranks === 1 ? [await runHere(SERIAL)] : ((await runOnThreads(url, ranks, input, onProgress)) as Result[]);
+  if (ranks === 1) return [await runHere(SERIAL)];
+  return (await watchingDrafts(() => runOnThreads(url, ranks, input, onProgress))) as Result[];
 }

@@ -2,16 +2,74 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { BroadcastChannel, isMainThread, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Worker threads hear no signals, so they tell the main thread of their drafts: `[path, whether it is unfinished]`. */
+const CHANNEL = 'coppice-drafts';
 
 /** The unfinished files of this thread. */
 const drafts = new Set<string>();
 /** The folders that have been cleared of dead processes' drafts. */
 const swept = new Set<string>();
 
+/** The unfinished files of worker threads, by the channel that heard of them. */
+const watches = new Map<BroadcastChannel, Set<string>>();
+
+function tellMainThread(draft: string, isUnfinished: boolean): void {
+  if (isMainThread) return;
+  const channel = new BroadcastChannel(CHANNEL);
+  // oxlint-disable-next-line unicorn/require-post-message-target-origin
+  channel.postMessage([draft, isUnfinished]);
+  channel.close();
+}
+
+function hear(heard: Set<string>, [draft, isUnfinished]: [string, boolean]): void {
+  if (isUnfinished) heard.add(draft);
+  else heard.delete(draft);
+}
+
+function removeHeard(channel: BroadcastChannel): void {
+  const heard = watches.get(channel)!;
+  for (let next; (next = receiveMessageOnPort(channel as unknown as MessagePort));) hear(heard, next.message);
+  for (const draft of heard) rmSync(draft, { force: true });
+}
+
+/** Listens while there is something to remove. Otherwise a signal must end even a thread that is computing. */
+function listenAsNeeded(): void {
+  const isNeeded = drafts.size + watches.size > 0;
+  if (isNeeded === process.listeners('exit').includes(removeAll)) return;
+  const change = isNeeded ? 'on' : 'off';
+  process[change]('exit', removeAll);
+  for (const signal of SIGNALS) process[change](signal, onSignal);
+}
+
 function removeAll(): void {
+  for (const channel of watches.keys()) removeHeard(channel);
+  watches.clear();
   for (const draft of drafts) releaseDraft(draft);
+  listenAsNeeded();
+}
+
+/** @internal Awaits work on worker threads, and removes their unfinished files after a signal or a failure. */
+export async function watchingDrafts<Result>(work: () => Promise<Result>): Promise<Result> {
+  const [channel, heard] = [new BroadcastChannel(CHANNEL), new Set<string>()];
+  // oxlint-disable-next-line unicorn/prefer-add-event-listener
+  channel.onmessage = (event) => hear(heard, (event as MessageEvent).data);
+  watches.set(channel.unref(), heard);
+  listenAsNeeded();
+  try {
+    return await work();
+  } catch (error) {
+    // With several runs at once, a draft may be another's.
+    if (watches.size === 1) removeHeard(channel);
+    throw error;
+  } finally {
+    watches.delete(channel);
+    channel.close();
+    listenAsNeeded();
+  }
 }
 
 function onSignal(signal: NodeJS.Signals): void {
@@ -48,20 +106,16 @@ export function reserveDraft(target: string): string {
   const prefix = `.coppice-${basename(hostname()).slice(0, 64)}-`;
   sweep(dirname(target), prefix);
   const draft = join(dirname(target), `${prefix}${process.pid}-${randomBytes(4).toString('hex')}.tmp`);
-  if (drafts.size === 0) {
-    process.on('exit', removeAll);
-    for (const signal of SIGNALS) process.on(signal, onSignal);
-  }
   drafts.add(draft);
+  listenAsNeeded();
+  tellMainThread(draft, true);
   return draft;
 }
 
 /** Removes a draft, unless it has been renamed. */
 export function releaseDraft(draft: string): void {
   drafts.delete(draft);
-  if (drafts.size === 0) {
-    process.off('exit', removeAll);
-    for (const signal of SIGNALS) process.off(signal, onSignal);
-  }
+  listenAsNeeded();
   rmSync(draft, { force: true });
+  tellMainThread(draft, false);
 }

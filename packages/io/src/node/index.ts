@@ -8,6 +8,8 @@ export { writableTarget } from './output-path.js';
 export { writePieces } from './write-pieces.js';
 /** @internal */
 export { readCollection } from './read-collection.js';
+/** @internal */
+export { watchingDrafts } from './drafts.js';
 export { isCheckpoint } from './open-checkpoint.js';
 /** @internal */
 export { openRandomAccess } from './open-checkpoint.js';

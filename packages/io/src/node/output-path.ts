@@ -8,6 +8,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'its folder does not exist. Create the folder first',
   ENOTDIR: 'a part of this path is no folder. Check the path',
   ENAMETOOLONG: 'the name is too long. Choose a shorter one',
+  ELOOP: 'its links lead in a circle. Check the path',
   EACCES: NOT_ALLOWED,
   EPERM: NOT_ALLOWED,
   EROFS: 'the file system is read-only. Write somewhere else',

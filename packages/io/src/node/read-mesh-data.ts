@@ -12,6 +12,7 @@ const MAX_FILE_BYTES = 2 ** 31 - 1;
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file. Check the path',
   ENOTDIR: 'there is no such file. Check the path',
+  ELOOP: 'its links lead in a circle. Check the path',
   EACCES: 'you may not read this file. Check its permissions',
   EPERM: 'you may not read this file. Check its permissions',
 };
