@@ -7,6 +7,13 @@ export function arrayLike<T extends NumberArray>(model: T, length: number): T {
   return new (model.constructor as new (length: number) => T)(length);
 }
 
+/** Zeros that will be read before they are written. Left untouched, each page would fault twice: once for each. */
+export function touchedZeros(length: number): Int32Array {
+  const zeros = new Int32Array(length);
+  for (let at = 0; at < length; at += 1024) zeros[at] = 0;
+  return zeros;
+}
+
 /** A copy with room for at least `length` entries, and some to spare. */
 export function grown<T extends NumberArray>(array: T, length: number): T {
   const larger = arrayLike(array, Math.max(length, Math.ceil(1.5 * array.length)));

@@ -1,6 +1,6 @@
 import { createMesh } from '@coppice/facade';
 import { runP4est } from '../p4est.js';
-import { checkEqual, medians, ms, runJob, speedUp, type Suite } from '../suite.js';
+import { checkEqual, medians, ms, runJob, speedUp, type Row, type Suite } from '../suite.js';
 import { adaptShell, countInnerFaces, timed, type Figures } from '../workload.js';
 
 const PHASES = ['adapt', 'faceBalance', 'faces', 'cornerBalance', 'nodes1'] as const;
@@ -13,24 +13,26 @@ function spreadPoints(): Float64Array {
 
 function hexJob(level: string): Figures {
   const figures: Figures = {};
-  const mesh = createMesh('cube:hex');
-  const adapted = timed(figures, 'adapt', () => adaptShell(mesh, Number(level)));
-  const balanced = timed(figures, 'faceBalance', () => adapted.balance('face'));
-  const faces = timed(figures, 'faces', () => countInnerFaces(balanced));
-  timed(figures, 'hexTransition', () => balanced.transition('faces'));
-  const points = spreadPoints();
-  timed(figures, 'locate', () => balanced.locate(points));
-  const corner = timed(figures, 'cornerBalance', () => adapted.balance('corner'));
-  const nodes = timed(figures, 'nodes1', () => corner.nodes(1).independentCount);
-  timed(figures, 'conforming', () => adapted.balance('edge').transition('conforming').nodes(1).count);
-  const counts = {
-    adapt: adapted.leafCount,
-    faceBalance: balanced.leafCount,
-    faces,
-    cornerBalance: corner.leafCount,
-    nodes1: nodes,
+  /** The first call pays for compiling too. The third is what a code that adapts as it runs sees. */
+  const thrice = <T>(name: string, step: () => T): T => {
+    timed(figures, `first ${name}`, step);
+    step();
+    globalThis.gc!();
+    return timed(figures, name, step);
   };
-  for (const [phase, count] of Object.entries(counts)) figures[`${phase} count`] = count;
+  const mesh = createMesh('cube:hex');
+  const points = spreadPoints();
+  const adapted = thrice('adapt', () => adaptShell(mesh, Number(level)));
+  const balanced = thrice('faceBalance', () => adapted.balance('face'));
+  const faces = thrice('faces', () => countInnerFaces(balanced));
+  thrice('hexTransition', () => balanced.transition('faces').cellCount);
+  thrice('locate', () => balanced.locate(points).cells.length);
+  const corner = thrice('cornerBalance', () => adapted.balance('corner'));
+  const nodes = thrice('nodes1', () => corner.nodes(1));
+  timed(figures, 'constraints', () => nodes.constraints);
+  thrice('conforming', () => adapted.balance('edge').transition('conforming').nodes(1).count);
+  const counts = [adapted.leafCount, balanced.leafCount, faces, corner.leafCount, nodes.independentCount];
+  PHASES.forEach((phase, i) => (figures[`${phase} count`] = counts[i]!));
   return figures;
 }
 
@@ -39,7 +41,7 @@ export const hexes: Suite = {
   jobs: { hexes: hexJob },
   measure({ level, runs }, note) {
     const all = medians(runs, () => {
-      const figures = runJob('hexes', [level]);
+      const figures = runJob('hexes', [level], ['--expose-gc']);
       const peer = runP4est({ level, phases: PHASES });
       if (!peer.available) {
         note(peer.reason);
@@ -55,30 +57,28 @@ export const hexes: Suite = {
     note(
       `The shell has ${count('faceBalance')} balanced hexes, ${count('faces')} inner faces and ${count('nodes1')} nodes.`,
     );
-    const against = (what: string, phase: string, target: number) =>
-      speedUp(what, all[phase]!, 'p4est', all[`p4est ${phase}`], target);
-    const lnodes = all['p4est nodes1'] && all['p4est nodes1'] + all['p4est cornerBalance']!;
-    const overBalance = (what: string, time: number, atMost: number) => ({
-      what,
-      detail: `${ms(time)}, face balance ${ms(all.faceBalance!)}`,
-      value: time / all.faceBalance!,
-      atMost,
+    note(`The matrix of constraints, which p4est does not give, takes another ${ms(all.constraints!)}.`);
+
+    const withFirst = (phase: string, row: Row): Row => ({
+      ...row,
+      detail: `${row.detail}; first call ${ms(all[`first ${phase}`]!)}`,
     });
+    const against = (what: string, phase: string, target: number, theirs = all[`p4est ${phase}`]): Row =>
+      withFirst(phase, speedUp(`${what}, speed-up`, all[phase]!, 'p4est', theirs, target));
+    const overBalance = (what: string, phase: string, atMost: number): Row => {
+      const detail = `${ms(all[phase]!)}, face balance ${ms(all.faceBalance!)}`;
+      return withFirst(phase, { what: `${what}, over balance`, detail, value: all[phase]! / all.faceBalance!, atMost });
+    };
+    const balanceAndNodes = all['p4est nodes1'] && all['p4est nodes1'] + all['p4est cornerBalance']!;
     return [
-      against('Adapt, speed-up', 'adapt', 2.5),
-      against('Face balance, speed-up', 'faceBalance', 8),
-      against('All faces, speed-up', 'faces', 5),
-      against('Corner balance, speed-up', 'cornerBalance', 5),
-      against('Nodes of order 1, speed-up', 'nodes1', 3),
-      speedUp(
-        'Edge balance, conforming transition and nodes, speed-up',
-        all.conforming!,
-        'corner balance and lnodes',
-        lnodes,
-        1,
-      ),
-      overBalance('Hex transition, over balance', all.hexTransition!, 1),
-      overBalance('Locating a million points, over balance', all.locate!, 2),
+      against('Adapt', 'adapt', 2.5),
+      against('Face balance', 'faceBalance', 8),
+      against('All faces', 'faces', 5),
+      against('Corner balance', 'cornerBalance', 5),
+      against('Nodes of order 1', 'nodes1', 3),
+      against('Edge balance, conforming transition and nodes', 'conforming', 1, balanceAndNodes),
+      overBalance('Hex transition', 'hexTransition', 1),
+      overBalance('Locating a million points', 'locate', 2),
     ];
   },
 };

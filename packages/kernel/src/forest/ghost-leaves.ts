@@ -30,7 +30,7 @@ export class GhostLeaves {
     this.halo = new Halo(communicator, originals, copies);
     if (communicator.size === 1) return;
 
-    const table = new NodeTable(leaves);
+    const table = new NodeTable(leaves, true);
     const { mirrors, homes } = new MirrorSearch(table, dimension);
     const outgoing = new Map<number, Uint8Array>();
     const element = new ElementPath(mesh);

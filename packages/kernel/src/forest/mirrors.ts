@@ -1,6 +1,6 @@
 import { IntList, entryOf } from '../arrays.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
-import { CHILDREN, FOREIGN, META, MIXED, STUB } from './branch.js';
+import { FOREIGN, META, MIXED, STUB } from './branch.js';
 import type { NodeTable } from './node-table.js';
 import { Star, forEachLeafOn } from './star.js';
 
@@ -30,11 +30,11 @@ export class MirrorSearch {
 
   private searchIn(home: number, slot: number): void {
     const { table, star } = this;
-    const { tables, words } = table;
-    const reference = words[table.placeOf(home, slot)]!;
+    const { tables } = table;
+    const reference = table.open(home, slot);
     const type = tables.slotType[slot]!;
     if (!this.isLocal(reference)) {
-      if (reference < 0 || (words[reference + META]! & FOREIGN) !== 0) return;
+      if (reference < 0 || (table.words[reference + META]! & FOREIGN) !== 0) return;
       for (let child = 0; child < tables.childCount[type]!; child++)
         this.searchIn(reference, tables.firstSlot[type]! + child);
       return;
@@ -51,12 +51,13 @@ export class MirrorSearch {
   private meet(local: number, home: number, incidence: number, other: number, otherIncidence: number): void {
     if (this.isLocal(other)) return;
     if (other < 0) return this.collect(local, home, incidence, ~other - STUB);
-    const { words, tables } = this.table;
-    const { firstPiece, firstEntry, entryChild, entryIncidence } = tables;
+    const { table } = this;
+    const { tables } = table;
+    const { firstPiece, firstEntry, entrySlot, entryIncidence } = tables;
     for (let label = 0; label < tables.piecesFrom[4 * otherIncidence + this.dimension]!; label++) {
       const otherPiece = firstPiece[otherIncidence]! + label;
       for (let theirs = firstEntry[otherPiece]!; theirs < firstEntry[otherPiece + 1]!; theirs++) {
-        const otherChild = words[other + CHILDREN + entryChild[theirs]!]!;
+        const otherChild = table.open(other, entrySlot[theirs]!);
         if (local < 0) {
           this.meet(local, home, incidence, otherChild, entryIncidence[theirs]!);
           continue;
@@ -64,7 +65,7 @@ export class MirrorSearch {
         const piece = firstPiece[incidence]! + label;
         for (let ours = firstEntry[piece]!; ours < firstEntry[piece + 1]!; ours++) {
           this.meet(
-            words[local + CHILDREN + entryChild[ours]!]!,
+            table.open(local, entrySlot[ours]!),
             local,
             entryIncidence[ours]!,
             otherChild,

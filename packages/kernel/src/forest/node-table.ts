@@ -104,6 +104,12 @@ export class NodeTable {
     return branch;
   }
 
+  /** The reference to an element. A compact twig gets its words first. */
+  open(home: number, slot: number): number {
+    const reference = this.words[this.placeOf(home, slot)]!;
+    return reference >= TWIG ? this.split(home, slot) : reference;
+  }
+
   /** Splits all ancestors of an element, and returns its home. */
   graft({ heldTree, slots, level }: ElementPath): number {
     let home = ~heldTree;

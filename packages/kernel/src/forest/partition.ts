@@ -2,8 +2,9 @@ import { InputError } from '@coppice/scheme';
 import { keepPart, moveTrees } from '../mesh-parts/move-trees.js';
 import { treeOffsetsOf } from '../mesh-parts/tree-offsets.js';
 import { moveRanges, overlaps } from '../ranks/move-ranges.js';
-import { checkCount, startWalk, type Leaves } from './leaves.js';
-import { decodeMarkers, encodeMarkers, gatherOffsets, markerOf, type Marker } from './markers.js';
+import { checkCount, type Leaves } from './leaves.js';
+import { gatherOffsets } from './markers.js';
+import { markersAt } from './markers-at.js';
 import { equalOffsets } from './uniform.js';
 
 /** Past this sum, weights are scaled down by a power of two, so that no sum or product overflows. */
@@ -36,25 +37,6 @@ function weightedOffsets(leaves: Leaves, weights: ArrayLike<number>): Float64Arr
   }
   before[size] = weights.length;
   return communicator.allReduce(before, 'sum');
-}
-
-/** The markers at new offsets. Each is found by the rank that has its leaf now. */
-function markersAt(leaves: Leaves, offsets: Float64Array): Marker[] {
-  const { communicator, levels } = leaves;
-  const first = leaves.offsets[communicator.rank]!;
-  const cursor = startWalk(leaves);
-  let leaf = 0;
-  const found = Array.from(offsets)
-    .filter((offset) => offset >= first && offset < first + levels.length)
-    .map((offset) => {
-      for (const end = offset - first; leaf < end; leaf++) {
-        cursor.descendTo(levels[leaf]!);
-        cursor.advance();
-      }
-      return markerOf(cursor);
-    });
-  const markers = communicator.allGather(encodeMarkers(found)).flatMap(decodeMarkers);
-  return Array.from(offsets, (_, rank) => markers[rank] ?? leaves.markers.at(-1)!);
 }
 
 /** The same leaves, on a mesh of which each rank holds only the part that it needs. */

@@ -40,7 +40,7 @@ export class Star {
     return tables.heirIncidence[heir]!;
   }
 
-  /** Compact twigs are split already. They need words of their own only if the way leads on through them. */
+  /** Compact twigs are split already. Where that is all we want of them, they stay compact. */
   private descend(label: number, isLast: boolean): void {
     const { table, members, splitting } = this;
     const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
@@ -59,8 +59,9 @@ export class Star {
       const piece = firstPiece[values[at + 1]!]! + label;
       for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
         const child = table.words[reference + CHILDREN + entryChild[entry]!]!;
-        values[next++] =
-          splitting && (child < 0 || (child >= TWIG && !isLast)) ? table.split(reference, entrySlot[entry]!) : child;
+        values[next++] = (child < 0 ? splitting : child >= TWIG && !(splitting && isLast))
+          ? table.split(reference, entrySlot[entry]!)
+          : child;
         values[next++] = entryIncidence[entry]!;
       }
     }
@@ -94,10 +95,10 @@ export function forEachLeafOn(
   dimension: number,
   visit: (leaf: number, home: number, incidence: number) => void,
 ): void {
-  const { firstPiece, piecesFrom, firstEntry, entryChild, entryIncidence } = table.tables;
+  const { firstPiece, piecesFrom, firstEntry, entrySlot, entryIncidence } = table.tables;
   const first = firstPiece[incidence]!;
   for (let entry = firstEntry[first]!; entry < firstEntry[first + piecesFrom[4 * incidence + dimension]!]!; entry++) {
-    const child = table.words[branch + CHILDREN + entryChild[entry]!]!;
+    const child = table.open(branch, entrySlot[entry]!);
     if (child > 0) forEachLeafOn(table, child, entryIncidence[entry]!, dimension, visit);
     else visit(~child, branch, entryIncidence[entry]!);
   }

@@ -1,6 +1,5 @@
 import { grown } from '../arrays.js';
-import type { CellSpots } from './cell-spots.js';
-import type { HangingSpots } from './hanging-spots.js';
+import type { Row } from './hanging-spots.js';
 
 /**
  * The hanging nodes as a sparse matrix in compressed rows. Node `independentCount + r` is the sum of
@@ -12,64 +11,66 @@ export interface Constraints {
   readonly weights: Float64Array;
 }
 
-export const noConstraints = (): Constraints => ({
-  rowStarts: new Int32Array(1),
-  masters: new Int32Array(),
-  weights: new Float64Array(),
-});
+/** How each hanging node depends on the nodes of a coarser leaf, which may hang too. */
+export interface Ties {
+  readonly rows: readonly Row[];
+  /** By hanging node: its row, and the place in `nodes` from which that row's offsets count. */
+  readonly links: Int32Array;
+  /** The nodes of all cells, ghosts included. */
+  readonly nodes: Int32Array;
+}
 
-/** Writes the rows of the hanging spots, in the order given, in terms of independent nodes. */
+/** Writes each hanging node in terms of independent ones. */
 export function buildConstraints(
-  { spots, walk }: CellSpots,
-  { rows, rowOf, baseOf }: HangingSpots,
-  hangingSpots: Int32Array,
-  nodeOf: Int32Array,
+  { rows, links, nodes }: Ties,
   independentCount: number,
+  periodic: boolean,
 ): Constraints {
   const resolved = new Map<number, Map<number, number>>();
-  /** For the few spots that have a master that hangs too, or one master twice. */
-  const resolve = (spot: number): Map<number, number> => {
-    if (nodeOf[spot]! < independentCount) return new Map([[nodeOf[spot]!, 1]]);
-    if (resolved.has(spot)) return resolved.get(spot)!;
-    const { offsets, weights } = rows[rowOf[spot]!]!;
+  /** For the few nodes that have a master that hangs too, or one master twice. */
+  const resolve = (node: number): Map<number, number> => {
+    if (node < independentCount) return new Map([[node, 1]]);
+    if (resolved.has(node)) return resolved.get(node)!;
+    const link = 2 * (node - independentCount);
+    const { offsets, weights } = rows[links[link]!]!;
     const sum = new Map<number, number>();
     offsets.forEach((offset, i) => {
-      for (const [node, weight] of resolve(spots[baseOf[spot]! + offset]!))
-        sum.set(node, (sum.get(node) ?? 0) + weight * weights[i]!);
+      for (const [master, weight] of resolve(nodes[links[link + 1]! + offset]!))
+        sum.set(master, (sum.get(master) ?? 0) + weight * weights[i]!);
     });
-    resolved.set(spot, sum);
+    resolved.set(node, sum);
     return sum;
   };
 
-  const rowStarts = new Int32Array(hangingSpots.length + 1);
+  const count = links.length / 2;
+  const rowStarts = new Int32Array(count + 1);
   // Pages that are never touched cost nothing, so a generous guess spares a pass.
   const longest = rows.reduce((most, { offsets }) => Math.max(most, offsets.length), 0);
-  let masters = new Int32Array(hangingSpots.length * Math.min(longest, 9));
+  let masters = new Int32Array(count * Math.min(longest, 9));
   let weights = new Float64Array(masters.length);
   // A leaf that reaches from a periodic side to its image has one node in two places.
-  const lastRowOf = walk.table.mesh.periodic ? new Int32Array(independentCount).fill(-1) : undefined;
-  let end = 0;
-  for (let row = 0; row < hangingSpots.length; row++) {
-    const spot = hangingSpots[row]!;
-    const { offsets, weights: own } = rows[rowOf[spot]!]!;
-    const base = baseOf[spot]!;
+  const lastRowOf = periodic ? new Int32Array(independentCount).fill(-1) : undefined;
+  for (let row = 0, end = 0; row < count; rowStarts[++row] = end) {
+    const { offsets, weights: own } = rows[links[2 * row]!]!;
+    const base = links[2 * row + 1]!;
     if (end + offsets.length > masters.length)
       [masters, weights] = [grown(masters, end + longest), grown(weights, end + longest)];
     let isPlain = true;
     for (let i = 0; i < offsets.length; i++) {
-      const master = nodeOf[spots[base + offsets[i]!]!]!;
+      const master = nodes[base + offsets[i]!]!;
       masters[end + i] = master;
       weights[end + i] = own[i]!;
       if (master >= independentCount || lastRowOf?.[master] === row) isPlain = false;
       else if (lastRowOf !== undefined) lastRowOf[master] = row;
     }
-    if (isPlain) end += offsets.length;
-    else {
-      const needed = end + resolve(spot).size;
-      if (needed > masters.length) [masters, weights] = [grown(masters, needed), grown(weights, needed)];
-      for (const [node, weight] of resolve(spot)) [masters[end], weights[end++]] = [node, weight];
+    if (isPlain) {
+      end += offsets.length;
+      continue;
     }
-    rowStarts[row + 1] = end;
+    const sum = resolve(independentCount + row);
+    if (end + sum.size > masters.length)
+      [masters, weights] = [grown(masters, end + sum.size), grown(weights, end + sum.size)];
+    for (const [master, weight] of sum) [masters[end], weights[end++]] = [master, weight];
   }
-  return { rowStarts, masters: masters.subarray(0, end), weights: weights.subarray(0, end) };
+  return { rowStarts, masters: masters.subarray(0, rowStarts[count]), weights: weights.subarray(0, rowStarts[count]) };
 }

@@ -117,6 +117,9 @@ export class EntityWalk {
       this.vertexBlock = grown(this.vertexBlock, this.idCount + count);
       this.deep = grown(this.deep, this.idCount + count);
     }
+    // As in `touchedZeros`, a write comes first.
+    const last = this.idCount + count - 1;
+    this.vertexBlock[last] = this.pieceBlock[last] = 0;
     return (this.pieceBlock[id] = (this.idCount += count) - count);
   }
 
@@ -161,6 +164,25 @@ export class EntityWalk {
       links: Int32Array.from(distinct, (vertex) => all[vertices.indexOf(vertex)]!),
       corners: Int32Array.from(vertices, (vertex) => distinct.indexOf(vertex)),
     };
+  }
+
+  /** A bit for each edge and face of a leaf that a neighbour has split. */
+  splitEntities(level: number, slot: number): number {
+    const { names, orientations, links, heirs, pieceBlock, vertexBlock } = this;
+    const type = this.tables.slotType[slot]!;
+    const above = (level - 1) * MAX_ENTITIES;
+    let split = 0;
+    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]! - 1; entity < end; entity++) {
+      let id = names[entity]!;
+      if (level > 0) {
+        const link = links[slot * MAX_ENTITIES + entity]!;
+        const block = pieceBlock[names[above + (link & 31)]!]!;
+        // Id 0 is never split, so a carrier without pieces needs no jump.
+        id = (block + (heirs[(link >> 5) + orientations[above + (link & 31)]!]! >> 3)) & ((0 - block) >> 31);
+      }
+      split |= ((0 - vertexBlock[id]!) >>> 31) << entity;
+    }
+    return split;
   }
 
   /** Names one entity, other than a corner, of an element. Returns its id. */

@@ -1,4 +1,5 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
+import { touchedZeros } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { IDENTITY, apply, compose, type Affine, type Point } from '../tables/affine.js';
 import type { CellSpots } from './cell-spots.js';
@@ -36,7 +37,7 @@ export class HangingSpots implements LeafVisitor {
 
   constructor(private readonly cells: CellSpots) {
     const { walk } = cells;
-    this.rowOf = new Int32Array(walk.spotCount);
+    this.rowOf = touchedZeros(walk.spotCount);
     this.baseOf = new Int32Array(walk.spotCount);
     this.done = new Uint8Array(walk.idCount);
     walk.run(this, true);
@@ -44,15 +45,14 @@ export class HangingSpots implements LeafVisitor {
   }
 
   visit(leaf: number, level: number, slot: number): void {
-    const base = this.cells.starts[this.cells.curveIndex(leaf)]!;
     const { walk } = this.cells;
-    const { tables, names, pieceBlock, vertexBlock } = walk;
-    const type = tables.slotType[slot]!;
-    const above = (level - 1) * MAX_ENTITIES;
-    for (let entity = walk.cornerCounts[type]!, end = walk.entityCounts[type]! - 1; entity < end; entity++) {
-      if (level > 0 && pieceBlock[names[above + tables.carrier[slot * MAX_ENTITIES + entity]!]!] === 0) continue;
+    const { tables } = walk;
+    for (let split = walk.splitEntities(level, slot); split !== 0; split &= split - 1) {
+      const entity = 31 - Math.clz32(split & -split);
       const id = walk.nameEntity(level, slot, entity);
-      if (vertexBlock[id] === 0 || this.done[id] === 1) continue;
+      if (this.done[id] === 1) continue;
+      const type = tables.slotType[slot]!;
+      const base = this.cells.starts[this.cells.curveIndex(leaf)]!;
       this.done[id] = 1;
       const incidence = tables.incidence(type, entity, walk.orientations[level * MAX_ENTITIES + entity]!);
       const { shape } = tables.types[type]!;

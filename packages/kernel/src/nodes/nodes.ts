@@ -6,7 +6,7 @@ import { FREE, HANGING, OTHERS } from '../constants.js';
 import { Halo, componentsOf } from '../ranks/halo.js';
 import { entityAt } from '../tables/entity-frames.js';
 import { CellSpots } from './cell-spots.js';
-import { buildConstraints, noConstraints, type Constraints } from './constraints.js';
+import { buildConstraints, type Constraints, type Ties } from './constraints.js';
 import { GlobalNumbers, NodeOffsets } from './global-numbers.js';
 import { HangingSpots } from './hanging-spots.js';
 import { shapeLayout, subcellPoints } from './layouts.js';
@@ -29,7 +29,8 @@ export class Nodes {
   /** Cell c has the nodes `cellNodes[cellStarts[c]]` up to `cellStarts[c + 1]`, in the order of `lagrangeBasis`. */
   readonly cellStarts: Int32Array;
   readonly cellNodes: Int32Array;
-  readonly constraints: Constraints;
+  private readonly ties: Ties;
+  private matrix: Constraints | undefined;
   private readonly offsets: NodeOffsets;
   private readonly runStarts: readonly number[];
   /** Global numbers by node, for the nodes of other ranks. */
@@ -64,19 +65,25 @@ export class Nodes {
     this.globalIndependentCount = this.offsets.independentCount;
     this.globalCount = this.offsets.starts.at(-1)!;
     const nodeOf = numbering.finish();
-    const hangingSpots = new Int32Array(this.count - this.independentCount);
+    const links = new Int32Array(2 * (this.count - this.independentCount));
     const seen = numbering.seen.view();
     for (let i = 0; i < seen.length; i++) {
       const node = nodeOf[seen[i]!]!;
-      if (node >= this.independentCount) hangingSpots[node - this.independentCount] = seen[i]!;
+      const link = 2 * (node - this.independentCount);
+      if (link >= 0) {
+        links[link] = hanging!.rowOf[seen[i]!]!;
+        links[link + 1] = hanging!.baseOf[seen[i]!]!;
+      }
       if (global !== undefined && !this.owns(node)) this.foreign.set(node, global.nodeAt(seen[i]!));
     }
-    this.constraints =
-      hanging === undefined
-        ? noConstraints()
-        : buildConstraints(spots, hanging, hangingSpots, nodeOf, this.independentCount);
     ({ cellStarts: this.cellStarts, cellNodes: this.cellNodes } = numbering.cellNodes(nodeOf));
+    this.ties = { rows: hanging?.rows ?? [], links, nodes: spots.spots };
     this.halo = this.linkCopies();
+  }
+
+  /** The matrix is worked out when it is first read. */
+  get constraints(): Constraints {
+    return (this.matrix ??= buildConstraints(this.ties, this.independentCount, this.cells.mesh.periodic));
   }
 
   /** The global number of each node. */

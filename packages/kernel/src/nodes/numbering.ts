@@ -1,4 +1,4 @@
-import { IntList, grown } from '../arrays.js';
+import { IntList, grown, touchedZeros } from '../arrays.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellSpots } from './cell-spots.js';
 import type { HangingSpots } from './hanging-spots.js';
@@ -16,7 +16,7 @@ export class Numbering {
     hanging: HangingSpots | undefined,
   ) {
     const { spots, starts, lowerCount, localCount, walk } = cells;
-    const marks = (this.marks = new Int32Array(walk.spotCount));
+    const marks = (this.marks = touchedZeros(walk.spotCount));
     this.seen = new IntList(walk.spotCount);
     for (let at = 0; at < starts[lowerCount]!; at++) marks[spots[at]!] = OTHERS;
     const { counts } = this;
@@ -66,12 +66,12 @@ export class Numbering {
     return marks;
   }
 
-  /** Turns the local cells' spots into nodes, in place. */
+  /** Turns all cells' spots into nodes, in place, and returns the local cells'. */
   cellNodes(nodeOf: Int32Array): { cellStarts: Int32Array; cellNodes: Int32Array } {
-    const { spots, starts, lowerCount, localCount } = this.cells;
+    const { spots, length, starts, lowerCount, localCount } = this.cells;
     const first = starts[lowerCount]!;
     const cellNodes = spots.subarray(first, starts[lowerCount + localCount]!);
-    for (let at = 0; at < cellNodes.length; at++) cellNodes[at] = nodeOf[cellNodes[at]!]!;
+    for (let at = 0; at < length; at++) spots[at] = nodeOf[spots[at]!]!;
     const cellStarts = starts.subarray(lowerCount, lowerCount + localCount + 1);
     if (first > 0) for (let cell = 0; cell <= localCount; cell++) cellStarts[cell]! -= first;
     return { cellStarts, cellNodes };

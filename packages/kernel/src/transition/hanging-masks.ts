@@ -1,5 +1,5 @@
 import { MAX_CHILDREN } from '@coppice/scheme';
-import { IntList, grown } from '../arrays.js';
+import { IntList, grown, touchedZeros } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { CHILDREN, SPARE, TWIG, childOf } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
@@ -29,7 +29,7 @@ export class HangingMasks {
     private readonly dimension: number,
   ) {
     const { tables, mesh } = table;
-    this.cases = new Int32Array(leafCount);
+    this.cases = touchedZeros(leafCount);
     this.hanging = new IntList(leafCount);
     this.siblingMarks = Array.from({ length: tables.types.length << FEW_CHILDREN });
     this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {

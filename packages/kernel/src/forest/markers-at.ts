@@ -1,0 +1,61 @@
+import { ElementPath } from '../cells/element-path.js';
+import { startWalk, type Leaves } from './leaves.js';
+import { decodeMarkers, encodeMarkers, markerOf, moveToMarker, type Marker } from './markers.js';
+
+/** The markers of some local leaves, given in ascending order, by a walk from this rank's start. */
+function walkForwards(leaves: Leaves, wanted: readonly number[]): Marker[] {
+  const { levels } = leaves;
+  const cursor = startWalk(leaves);
+  let leaf = 0;
+  return wanted.map((end) => {
+    for (; leaf < end; leaf++) {
+      cursor.descendTo(levels[leaf]!);
+      cursor.advance();
+    }
+    return markerOf(cursor);
+  });
+}
+
+/** The same, by a walk back from this rank's end. */
+function walkBackwards({ mesh, communicator, levels, markers }: Leaves, wanted: readonly number[]): Marker[] {
+  if (wanted.length === 0) return [];
+  const cursor = new ElementPath(mesh);
+  const end = markers[communicator.rank + 1]!;
+  // The next rank's first tree need not be held, but this rank's last is.
+  if (end.path.length > 0) moveToMarker(cursor, end);
+  else cursor.toRoot(mesh.localTree(end.tree - 1) + 1);
+  let leaf = levels.length;
+  const found = wanted.toReversed().map((start) => {
+    while (leaf > start) {
+      while (cursor.level > 0 && cursor.childIdAt(cursor.level) === 0) cursor.level--;
+      if (cursor.level === 0) cursor.toRoot(cursor.heldTree - 1);
+      else cursor.slots[cursor.level]!--;
+      for (const level = levels[--leaf]!; cursor.level < level;)
+        cursor.toChild(mesh.tables.childCount[cursor.kernelType]! - 1);
+    }
+    return markerOf(cursor);
+  });
+  return found.toReversed();
+}
+
+/**
+ * The markers at new offsets. Each is found by the rank that has its leaf now, from the nearer end of its leaves. So a
+ * partition that moves few leaves walks over few.
+ */
+export function markersAt(leaves: Leaves, offsets: Float64Array): Marker[] {
+  const { communicator, levels } = leaves;
+  const first = leaves.offsets[communicator.rank]!;
+  const own = Array.from(offsets, (offset) => offset - first).filter((leaf) => leaf >= 0 && leaf < levels.length);
+  const found = [
+    ...walkForwards(
+      leaves,
+      own.filter((leaf) => 2 * leaf <= levels.length),
+    ),
+    ...walkBackwards(
+      leaves,
+      own.filter((leaf) => 2 * leaf > levels.length),
+    ),
+  ];
+  const markers = communicator.allGather(encodeMarkers(found)).flatMap(decodeMarkers);
+  return Array.from(offsets, (_, rank) => markers[rank] ?? leaves.markers.at(-1)!);
+}
