@@ -17,7 +17,6 @@ function hexJob(level: string): Figures {
   const thrice = <T>(name: string, step: () => T): T => {
     timed(figures, `first ${name}`, step);
     step();
-    globalThis.gc!();
     return timed(figures, name, step);
   };
   const mesh = createMesh('cube:hex');
@@ -41,7 +40,7 @@ export const hexes: Suite = {
   jobs: { hexes: hexJob },
   measure({ level, runs }, note) {
     const all = medians(runs, () => {
-      const figures = runJob('hexes', [level], ['--expose-gc']);
+      const figures = runJob('hexes', [level]);
       const peer = runP4est({ level, phases: PHASES });
       if (!peer.available) {
         note(peer.reason);

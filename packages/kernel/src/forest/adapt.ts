@@ -1,5 +1,4 @@
 import { MAX_LEVEL } from '@coppice/scheme';
-import { grown } from '../arrays.js';
 import type { CellCursor } from '../cells/cell-cursor.js';
 import { WILLING } from '../constants.js';
 import { MAX_LEAVES } from './branch.js';
@@ -88,29 +87,38 @@ export class Adaptation {
   }
 
   private split(cursor: CellCursor): void {
-    const children = cursor.tables.childCount[cursor.kernelType]!;
+    const children = cursor.tables.slotChildCount[cursor.slots[cursor.level]!]!;
     const level = cursor.level + 1;
+    if (this.count + children > this.levels.length) this.makeRoom(children);
+    let { levels, count } = this;
     if (!this.recursive || level === this.maxLevel) {
-      if (this.count + children > this.levels.length) this.makeRoom(children);
-      const { levels, count } = this;
       for (let child = 0; child < children; child++) levels[count + child] = level;
       this.count = count + children;
       return;
     }
     const { vote } = this;
     cursor.toChild(0);
-    for (let left = children; ;) {
+    for (let left = children; ; cursor.toSibling()) {
       cursor.fresh = 0;
-      if (+vote(cursor) > 0) this.split(cursor);
-      else this.push(level);
-      if (--left === 0) break;
-      cursor.toSibling();
+      left--;
+      const wish = vote(cursor);
+      if (wish !== false && +wish > 0) {
+        this.count = count;
+        this.split(cursor);
+        if (this.count + left > this.levels.length) this.makeRoom(left);
+        ({ levels, count } = this);
+      } else levels[count++] = level;
+      if (left === 0) break;
     }
+    this.count = count;
     cursor.level = level - 1;
   }
 
+  /** Pages that are never touched cost nothing, so it grows in large steps. */
   private makeRoom(more: number): void {
     if (this.count + more > this.maxLeaves) throw tooManyLeaves(this.maxLeaves);
-    this.levels = grown(this.levels, Math.max(this.count + more, 2 * this.count)).subarray(0, this.maxLeaves);
+    const larger = new Uint8Array(Math.min(this.maxLeaves, 8 * (this.count + more)));
+    larger.set(this.levels);
+    this.levels = larger;
   }
 }
