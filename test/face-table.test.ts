@@ -1,4 +1,5 @@
 import { createMesh, SHAPES, uniform } from '@coppice/facade';
+import { simulateRanks } from '@coppice/kernel';
 import { faceVector } from '@coppice/scheme';
 import { expect, test } from 'vitest';
 
@@ -56,4 +57,43 @@ test('with transition cells too, each row holds what the walk and the cells say 
     });
     expect([row, wrong]).toEqual([table.count, 0]);
   }
+});
+
+/** In a warped mesh, the trees at one corner are not affine. */
+function meshOfKind(name: string, kind: string) {
+  if (kind === 'periodic') return createMesh(name, { periodic: ['x'] });
+  const { data } = createMesh(name);
+  const stretched = data.vertices.map((value) => value + 0.3 * value * value);
+  if (kind === 'warped') stretched[0] = -0.1;
+  return createMesh({ ...data, vertices: stretched });
+}
+
+test.each([
+  ['line', 'periodic', 2],
+  ['square:triangle', 'periodic', 1],
+  ['cube:hex', 'periodic', 2],
+  ['brick:3x2x2', 'warped', 3],
+  ['cube:hybrid', 'stretched', 3],
+  ['cube:pyramid', 'stretched', 1],
+])('on %s, %s, on %i ranks, the table and the volumes have the bits of the cursors', (name, kind, ranks) => {
+  const mesh = meshOfKind(name, kind);
+  simulateRanks(ranks, (communicator) => {
+    const forest = uniform(mesh, 0, { communicator })
+      .refine((cell) => cell.tree !== 1 && (cell.level < 2 || cell.x + cell.y < 0.7), { maxLevel: 3 })
+      .partition();
+    const [walked, volumes]: [number[], number[]] = [[], []];
+    forest.forEachFace((f) => walked.push(f.cell, f.neighbour, f.area, f.nx, f.ny, f.nz, f.x, f.y, f.z));
+    forest.forEachCell((cell) => volumes.push(cell.volume));
+    const { cell, neighbour, area, normal, centre } = forest.faceTable();
+    const rows = [...cell].flatMap((own, row) => [
+      own,
+      neighbour[row],
+      area[row],
+      ...normal.subarray(3 * row, 3 * row + 3),
+      ...centre.subarray(3 * row, 3 * row + 3),
+    ]);
+    expect(rows.length).toBe(walked.length);
+    expect(rows.findIndex((value, i) => value !== walked[i])).toBe(-1);
+    expect([...forest.volumes()]).toEqual(volumes);
+  });
 });

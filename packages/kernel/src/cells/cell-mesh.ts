@@ -10,6 +10,8 @@ import { moveRanges, overlaps } from '../ranks/move-ranges.js';
 import type { LocateOptions, Locations } from '../search/locate.js';
 import type { Cell } from './cell.js';
 import type { Face } from './face.js';
+import type { FaceCursor } from './face-cursor.js';
+import { FaceRows } from './face-rows.js';
 import { buildFaceTable, type FaceTable } from './face-table.js';
 import type { Ghosts } from './ghosts.js';
 
@@ -91,11 +93,9 @@ export abstract class CellMesh {
    */
   faceTable(ghosts: Ghosts = this.ghosts(), recycled?: FaceTable): FaceTable {
     const mostFaces = Math.max(...this.mesh.tables.types.map(({ shape }) => shape.faces.length));
-    return buildFaceTable(
-      Math.ceil(0.625 * mostFaces * this.cellCount),
-      (visit) => this.forEachFace(visit, ghosts),
-      recycled,
-    );
+    const rows = new FaceRows(Math.ceil(0.625 * mostFaces * this.cellCount), recycled);
+    this.addFaces(rows, ghosts);
+    return buildFaceTable(rows, (visit) => this.forEachFace(visit, ghosts));
   }
 
   /** Numbers the nodes of Lagrange elements: order 1 or 2, or up to 10 on a forest of lines, quads or hexes. Collective. */
@@ -151,6 +151,11 @@ export abstract class CellMesh {
     )
       throw new InputError('The ranks move arrays of different kinds, or with different numbers of values per cell.');
     return moved;
+  }
+
+  /** @internal */
+  protected addFaces(rows: FaceRows, ghosts: Ghosts): void {
+    this.forEachFace((face) => rows.add(face as FaceCursor), ghosts);
   }
 
   /** @internal */

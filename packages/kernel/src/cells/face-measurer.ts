@@ -7,7 +7,7 @@ const ROWS = 2048;
 const ROW = 8;
 
 /** Writes a face's unit normal, its area and the mean of its corners. */
-function measureFromCorners(shapeId: number, face: number, corners: Float64Array, out: Float64Array): void {
+export function measureFromCorners(shapeId: number, face: number, corners: Float64Array, out: Float64Array): void {
   faceVector(shapeId, face, corners, out);
   const area = Math.sqrt(out[0]! * out[0]! + out[1]! * out[1]! + out[2]! * out[2]!);
   const numbers = SHAPES[shapeId]!.faces[face]!;

@@ -3,12 +3,24 @@ import { CHILDREN, FORK, META, MIXED, slotOfBranch } from './branch.js';
 import { LeafFace } from './leaf-face.js';
 import type { NodeTable } from './node-table.js';
 
+/** What a walk hands its faces to. Unlike a new callback, a new object of a known class keeps the compiled code. */
+export interface FaceSink {
+  visit(face: LeafFace): void;
+  /**
+   * Is offered the faces inside a local twig, or between two, all at once. The cursor is on the first, but for
+   * `neighbour`. Both its entries go on by `step`, the cell's up to `end`. After false, they are visited one by one.
+   */
+  takeRun?(face: LeafFace, end: number, step: number): boolean;
+}
+
 /**
  * Lists every face once, with no search. Each face lies in a face between two siblings or two trees, and is found by
  * following that pair down. Faces with no local side are left out.
  */
 export class FaceWalk {
   private readonly face: LeafFace;
+  private readonly sink: FaceSink;
+  private readonly takesRuns: boolean;
   private readonly words: Int32Array;
   private readonly entryIncidence: Int32Array;
   /** By entry: where a branch keeps its reference to that child. */
@@ -23,7 +35,7 @@ export class FaceWalk {
   constructor(
     private readonly table: NodeTable,
     leafCount: number,
-    private readonly visit: (face: LeafFace) => void,
+    sink: FaceSink | FaceSink['visit'],
   ) {
     const { firstPiece, firstEntry, piecesFrom, incidenceType, entryChild, entryIncidence } = table.tables;
     const entryFrom = (dimension: number): Int32Array =>
@@ -32,6 +44,8 @@ export class FaceWalk {
         (_, incidence) => firstEntry[firstPiece[incidence]! + piecesFrom[4 * incidence + dimension]!]!,
       );
     this.face = new LeafFace(table);
+    this.sink = typeof sink === 'function' ? { visit: sink } : sink;
+    this.takesRuns = this.sink.takeRun !== undefined;
     this.words = table.words;
     this.entryIncidence = entryIncidence;
     this.entryPlace = Int32Array.from(entryChild, (child) => CHILDREN + child);
@@ -95,18 +109,17 @@ export class FaceWalk {
     face.home = ~tree;
     face.entry = this.rootEntry(faces, use);
     face.measured = false;
-    if (root >= this.lastLocal) this.visit(face);
+    if (root >= this.lastLocal) this.sink.visit(face);
   }
 
   private inside(branch: number): void {
-    const { words, entryPlace, face, visit, lastLocal } = this;
+    const { words, entryPlace, face, sink, lastLocal } = this;
     const { tables } = this.table;
     const type = tables.slotType[slotOfBranch(words, branch)]!;
     for (let place = branch + CHILDREN, end = place + tables.childCount[type]!; place < end; place++) {
       const child = words[place]!;
       if (child < 0) continue;
-      if ((words[child + META]! & (FORK | MIXED)) === 0 && words[child + CHILDREN]! >= lastLocal)
-        this.insideTwig(child);
+      if (this.isLocalTwig(child)) this.insideTwig(child);
       else this.inside(child);
     }
     const incidence = tables.insideIncidence[type]!;
@@ -123,38 +136,55 @@ export class FaceWalk {
         face.entry = entry;
         face.neighbourEntry = entry + 1;
         face.measured = false;
-        visit(face);
+        sink.visit(face);
       }
     }
   }
 
+  private isLocalTwig(branch: number): boolean {
+    const { words } = this;
+    return (words[branch + META]! & (FORK | MIXED)) === 0 && words[branch + CHILDREN]! >= this.lastLocal;
+  }
+
+  /** The cursor must hold both homes. */
+  private offerRun(entry: number, neighbourEntry: number, end: number, step: number): boolean {
+    const { face } = this;
+    face.cell = ~this.words[face.home + this.entryPlace[entry]!]!;
+    face.entry = entry;
+    face.neighbourEntry = neighbourEntry;
+    return this.sink.takeRun!(face, end, step);
+  }
+
   /** Half of all faces lie between the leaves of a local twig, whose indices are in a row. */
   private insideTwig(twig: number): void {
-    const { words, entryPlace, face, visit } = this;
+    const { words, entryPlace, face, sink } = this;
     const incidence = this.insideOfSlot[slotOfBranch(words, twig)]!;
     const shift = ~words[twig + CHILDREN]! - CHILDREN;
     face.home = face.neighbourHome = twig;
-    for (let entry = this.firstEntry[incidence]!, end = this.endEntry[incidence]!; entry < end; entry += 2) {
+    const first = this.firstEntry[incidence]!;
+    const end = this.endEntry[incidence]!;
+    if (this.takesRuns && this.offerRun(first, first + 1, end, 2)) return;
+    for (let entry = first; entry < end; entry += 2) {
       face.cell = shift + entryPlace[entry]!;
       face.neighbour = shift + entryPlace[entry + 1]!;
       face.entry = entry;
       face.neighbourEntry = entry + 1;
       face.measured = false;
-      visit(face);
+      sink.visit(face);
     }
   }
 
   /** Two branches of one level that share a face. Their parts have the same labels, so they pair up in order. */
   private pair(branchA: number, incidenceA: number, branchB: number, incidenceB: number): void {
-    const { words, entryPlace, face, visit, lastLocal } = this;
+    const { words, entryPlace, face, sink, lastLocal } = this;
     face.home = branchA;
     face.neighbourHome = branchB;
+    let entryA = this.firstEntry[incidenceA]!;
     let entryB = this.firstEntry[incidenceB]!;
-    for (
-      let entryA = this.firstEntry[incidenceA]!, end = this.endEntry[incidenceA]!;
-      entryA < end;
-      entryA++, entryB++
-    ) {
+    const end = this.endEntry[incidenceA]!;
+    const isRun = this.takesRuns && this.isLocalTwig(branchA) && this.isLocalTwig(branchB);
+    if (isRun && this.offerRun(entryA, entryB, end, 1)) return;
+    for (; entryA < end; entryA++, entryB++) {
       const a = words[branchA + entryPlace[entryA]!]!;
       const b = words[branchB + entryPlace[entryB]!]!;
       if ((a & b) >= 0) {
@@ -167,7 +197,7 @@ export class FaceWalk {
         face.entry = entryA;
         face.neighbourEntry = entryB;
         face.measured = false;
-        visit(face);
+        sink.visit(face);
       }
     }
   }
@@ -185,12 +215,12 @@ export class FaceWalk {
     face.home = homeA;
     face.entry = entryA;
     face.measured = false;
-    if (a >= this.lastLocal || b >= this.lastLocal) this.visit(face);
+    if (a >= this.lastLocal || b >= this.lastLocal) this.sink.visit(face);
   }
 
   /** A branch whose face meets one leaf, which the cursor already holds, or the boundary. */
   private hang(branch: number, branchEntry: number, depth: number, neighbourIsLocal: boolean): void {
-    const { words, entryPlace, face, visit } = this;
+    const { words, entryPlace, face, sink } = this;
     const incidence = this.entryIncidence[branchEntry]!;
     const first = this.firstEntry[incidence]!;
     for (let entry = first, end = this.endEntry[incidence]!; entry < end; entry++) {
@@ -203,7 +233,7 @@ export class FaceWalk {
         face.entry = entry;
         face.depth = depth + 1;
         face.measured = false;
-        visit(face);
+        sink.visit(face);
       }
     }
     face.depth = 0;

@@ -3,7 +3,10 @@ import { entryOf } from '../arrays.js';
 import type { Cell } from '../cells/cell.js';
 import { CellMesh, type CellMarks, type CellTest } from '../cells/cell-mesh.js';
 import type { Face } from '../cells/face.js';
+import type { FaceRows } from '../cells/face-rows.js';
+import { addLeafFaces } from '../cells/face-rows-of-leaves.js';
 import { Ghosts } from '../cells/ghosts.js';
+import { leafVolumes } from '../cells/leaf-volumes.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import { balanceOnParts } from '../mesh-parts/balance-on-parts.js';
 import { SERIAL, type Communicator } from '../ranks/communicator.js';
@@ -163,6 +166,17 @@ export class Forest extends CellMesh {
     return entryOf(this.indices, layer, () => {
       return new LeafIndex(layer?.table() ?? new NodeTable(this.leaves), this.leafCount + (layer?.count ?? 0));
     });
+  }
+
+  /** @internal */
+  override volumes(): Float64Array {
+    return leafVolumes(this.leaves);
+  }
+
+  /** @internal */
+  protected override addFaces(rows: FaceRows, ghosts: Ghosts): void {
+    this.checkOwn(ghosts);
+    addLeafFaces(ghosts.leaves.table(), this.leafCount, rows);
   }
 
   /** @internal */
