@@ -13,7 +13,7 @@ export const advection: Suite = {
   jobs: {},
   measure({ level, runs }) {
     const cli = fileURLToPath(new URL('./cli.js', import.meta.url));
-    const levels = ['--level', String(level - 7), '--max-level', String(level - 4)];
+    const levels = ['--level', String(level - 6), '--max-level', String(level - 3)];
     const { mesh, solve, meanCells, adaptEvery } = medians(runs, () => {
       const args = [cli, 'solve', 'advection', '--mesh', 'cube:hex', ...levels, '--json'];
       const report = JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })) as Report;

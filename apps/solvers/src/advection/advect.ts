@@ -69,7 +69,9 @@ export async function advect(
       const marks = markBand(phi, volumes, dimension, band);
       watch.lap('solve');
       const adapted = mesher.adapt(cells, marks);
-      phi = adapted.ghosts().extend(transfer(field(), adapted, { method: 'constant' }).values);
+      const { values } = transfer(field(), adapted, { method: 'constant' });
+      // A lone rank has no ghosts to make room for.
+      phi = communicator.size === 1 ? values : adapted.ghosts().extend(values);
       cells = adapted;
       faces = cells.faceTable(cells.ghosts(), faces);
       volumes = cells.volumes();

@@ -5,6 +5,8 @@ import { SLOPE_SIZE, findSlopes } from './slopes.js';
 
 /** Volumes that differ by less than this share differ by rounding. Scaling by it would only spoil constants. */
 const ROUNDING = 1e-13;
+/** From this many cells on, a row is copied faster by a call than by a loop. */
+const LONG_ROW = 128;
 
 export interface CellRule {
   readonly linear: boolean;
@@ -16,11 +18,17 @@ export interface CellRule {
 const fewestTilted = ({ conservative }: CellRule): number => (conservative ? 2 : 1);
 
 /** One field on its way, in the numbering of the runs. */
-interface Cargo {
-  readonly components: number;
-  readonly from: Float64Array;
+class Cargo {
   readonly to: Float64Array;
-  readonly slopes: Float64Array | undefined;
+
+  constructor(
+    readonly components: number,
+    readonly from: Float64Array,
+    readonly slopes: Float64Array | undefined,
+    targetCount: number,
+  ) {
+    this.to = new Float64Array(components * targetCount);
+  }
 }
 
 /** In each block, the new cells share the mean of the old ones, tilted by their mean slope about the common centroid. */
@@ -44,6 +52,10 @@ class CellTransfer implements BlockVisitor {
 
   keep(source: number, target: number, count: number): void {
     for (const { components, from, to } of this.cargoes) {
+      if (count >= LONG_ROW) {
+        to.set(from.subarray(source * components, (source + count) * components), target * components);
+        continue;
+      }
       const shift = (source - target) * components;
       for (let at = target * components, end = at + count * components; at < end; at++) to[at] = from[at + shift]!;
     }
@@ -147,12 +159,9 @@ class CellTransfer implements BlockVisitor {
 export function transferCellFields(fields: readonly CellField[], cells: CellMesh, rule: CellRule): CellField[] {
   const [source, target] = sharedRuns(fields[0]!.cells, cells, true);
   const slopes = rule.linear ? findSlopes(fields, source, target, fewestTilted(rule)) : [];
-  const cargoes = fields.map(({ components, values }, i) => ({
-    components,
-    from: source.fetch(values),
-    to: new Float64Array(components * target.cellCount),
-    slopes: slopes[i],
-  }));
+  const cargoes = fields.map(
+    ({ components, values }, i) => new Cargo(components, source.fetch(values), slopes[i], target.cellCount),
+  );
   const transitioned = source.filling !== undefined || target.filling !== undefined;
   walkBlocks(source, target, new CellTransfer(cargoes, rule, cells.mesh.dimension, transitioned));
   return fields.map(({ name, components }, i) => ({

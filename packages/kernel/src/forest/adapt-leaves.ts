@@ -5,6 +5,14 @@ import type { Leaves } from './leaves.js';
 import { gatherOffsets } from './markers.js';
 import { checkLevel } from './uniform.js';
 
+/** Four leaves at a time. The levels must start their buffer. */
+function clearWilling(levels: Uint8Array): void {
+  for (let leaf = levels.length & ~3; leaf < levels.length; leaf++) levels[leaf]! &= ~WILLING;
+  const fours = new Int32Array(levels.buffer, 0, levels.length >> 2);
+  const kept = ~(WILLING * 0x01010101);
+  for (let at = 0; at < fours.length; at++) fours[at]! &= kept;
+}
+
 /** Refines and coarsens by vote. A family is coarsened only if all its leaves ask for it. */
 export function adaptLeaves(old: Leaves, vote: Vote, mayCoarsen: boolean, options: AdaptOptions): Leaves {
   checkLevel('maxLevel', options.maxLevel ?? 0);
@@ -13,6 +21,6 @@ export function adaptLeaves(old: Leaves, vote: Vote, mayCoarsen: boolean, option
   adaptation.run();
   const markers = mayCoarsen ? coarsenAcrossRanks(old, adaptation) : old.markers;
   const levels = adaptation.levels.slice(0, adaptation.count);
-  if (mayCoarsen) for (let leaf = 0; leaf < levels.length; leaf++) levels[leaf]! &= ~WILLING;
+  if (mayCoarsen) clearWilling(levels);
   return { ...old, levels, markers, offsets: gatherOffsets(old.communicator, levels.length) };
 }
