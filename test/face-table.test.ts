@@ -78,7 +78,7 @@ test.each([
 ])('on %s, %s, on %i ranks, the table and the volumes have the bits of the cursors', (name, kind, ranks) => {
   const mesh = meshOfKind(name, kind);
   simulateRanks(ranks, (communicator) => {
-    const forest = uniform(mesh, 0, { communicator })
+    const forest = uniform(mesh, 0, { communicator, partitionMesh: kind === 'warped' })
       .refine((cell) => cell.tree !== 1 && (cell.level < 2 || cell.x + cell.y < 0.7), { maxLevel: 3 })
       .partition();
     const [walked, volumes]: [number[], number[]] = [[], []];

@@ -3,14 +3,11 @@ import { CHILDREN, SPARE, levelOfBranch } from '../forest/branch.js';
 import { FaceWalk, type FaceSink } from '../forest/face-walk.js';
 import type { LeafFace } from '../forest/leaf-face.js';
 import type { NodeTable } from '../forest/node-table.js';
+import { NOT_AFFINE, recordAnchors } from './face-anchors.js';
 import { measureFromCorners } from './face-measurer.js';
 import type { FaceRows } from './face-rows.js';
 
-/** What is kept of a branch in an affine tree: x, y, z of its anchor, and its tree's stamp. */
-const RECORD = 4;
-/** A branch's spare word is 0 until it is met, and then this or the place of its record. */
-const NOT_AFFINE = -1;
-/** What is kept of a face: its seven measures, with the centre taken from the parent's anchor, and its tree's stamp. */
+/** What is kept of a face: its seven measures, with the centre taken from the parent's anchor, and the tree as in a record. */
 const KNOWN = 8;
 
 /**
@@ -23,23 +20,21 @@ class LeafFaceWriter implements FaceSink {
   /** By the parent's level, and then by entry of the tables. */
   private readonly known = Array.from<Float64Array | undefined>({ length: MAX_LEVEL });
   private readonly records: Float64Array;
-  private lastRecord = 0;
   private readonly offsets = new Float64Array(24);
   private readonly scratch = new Float64Array(7);
 
   constructor(
-    { words, size, tables }: NodeTable,
+    table: NodeTable,
     private readonly rows: FaceRows,
   ) {
-    this.words = words;
-    this.entryChild = tables.entryChild;
-    const mostBranches = Math.ceil(size / (CHILDREN + Math.min(...tables.childCount)));
-    this.records = new Float64Array(RECORD * (mostBranches + 1));
+    this.words = table.words;
+    this.entryChild = table.tables.entryChild;
+    this.records = recordAnchors(table);
   }
 
   visit(face: LeafFace): void {
     const { records } = this;
-    const record = face.home < 0 ? NOT_AFFINE : this.recordOfHome(face);
+    const record = face.home < 0 ? NOT_AFFINE : this.words[face.home + SPARE]!;
     if (record === NOT_AFFINE) return this.rows.add(face);
     const known = this.knownBelow(face.home);
     const from = KNOWN * face.entry;
@@ -52,7 +47,7 @@ class LeafFaceWriter implements FaceSink {
 
   /** Its loop calls nothing, so it gives up at a face that is not known yet. `visit` then learns it. */
   takeRun(face: LeafFace, end: number, step: number): boolean {
-    const record = this.recordOfHome(face);
+    const record = this.words[face.home + SPARE]!;
     if (record === NOT_AFFINE || face.periodic) return false;
     const { words, records, entryChild, rows } = this;
     const known = this.knownBelow(face.home);
@@ -86,22 +81,6 @@ class LeafFaceWriter implements FaceSink {
 
   private knownBelow(branch: number): Float64Array {
     return (this.known[levelOfBranch(this.words, branch)] ??= new Float64Array(KNOWN * this.entryChild.length));
-  }
-
-  private recordOfHome(face: LeafFace): number {
-    return (this.words[face.home + SPARE] ||= this.newRecord(face));
-  }
-
-  private newRecord(face: LeafFace): number {
-    const { records, scratch } = this;
-    const cell = face.cellSide();
-    if (!cell.inAffineTree()) return NOT_AFFINE;
-    const record = (this.lastRecord += RECORD);
-    cell.parentAnchor(scratch);
-    for (let axis = 0; axis < 3; axis++) records[record + axis] = scratch[axis]!;
-    // Not 0, which is what `known` holds at first.
-    records[record + 3] = cell.heldTree + 1;
-    return record;
   }
 
   private learn(face: LeafFace, known: Float64Array, from: number): void {

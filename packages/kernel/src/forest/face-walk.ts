@@ -7,8 +7,8 @@ import type { NodeTable } from './node-table.js';
 export interface FaceSink {
   visit(face: LeafFace): void;
   /**
-   * Is offered the faces inside a local twig, or between two, all at once. The cursor is on the first, but for
-   * `neighbour`. Both its entries go on by `step`, the cell's up to `end`. After false, they are visited one by one.
+   * Is offered the faces inside a local twig, or between two, all at once. The cursor holds only the homes and
+   * entries of the first. Both entries go on by `step`, the cell's up to `end`. After false, they are visited one by one.
    */
   takeRun?(face: LeafFace, end: number, step: number): boolean;
 }
@@ -149,7 +149,6 @@ export class FaceWalk {
   /** The cursor must hold both homes. */
   private offerRun(entry: number, neighbourEntry: number, end: number, step: number): boolean {
     const { face } = this;
-    face.cell = ~this.words[face.home + this.entryPlace[entry]!]!;
     face.entry = entry;
     face.neighbourEntry = neighbourEntry;
     return this.sink.takeRun!(face, end, step);
