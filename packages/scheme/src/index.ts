@@ -7,7 +7,7 @@ export { Container, ContainerModule } from 'inversify';
 export { defineScheme } from './define-scheme.js';
 export type { ElementScheme } from './element-scheme.js';
 export type { LagrangeBasis } from './geometry/basis.js';
-export { referenceCoordinates } from './geometry/inverse-map.js';
+export { inverseMap } from './geometry/inverse-map.js';
 export { lagrangeBasis } from './geometry/lagrange.js';
 export { cellVolume, faceArea, faceVector, signedVolume } from './geometry/measure.js';
 export { quadrature, type Quadrature } from './geometry/quadrature.js';

@@ -1,5 +1,5 @@
 import { grown, sharedRuns, walkBlocks, type BlockVisitor, type Cell, type Nodes } from '@coppice/kernel';
-import { SHAPES, distanceOutside, lagrangeBasis, referenceCoordinates } from '@coppice/scheme';
+import { SHAPES, distanceOutside, lagrangeBasis, inverseMap } from '@coppice/scheme';
 import type { NodeField } from '../field.js';
 import { mostNodes, nodeSamples } from '../geometry/element-map.js';
 
@@ -139,7 +139,7 @@ class NodeTransfer implements BlockVisitor {
         if (pass === 0 && !source.isNear(cell)) continue;
         const shape = source.shapes[cell]!;
         for (let i = 0; i < 24; i++) corners[i] = source.numbers[STRIDE * cell + i]!;
-        referenceCoordinates(shape, corners, point[0]!, point[1]!, point[2]!, trial);
+        inverseMap(shape, corners, point[0]!, point[1]!, point[2]!, trial);
         const distance = distanceOutside(shape, trial[0]!, trial[1]!, trial[2]!);
         if (!(distance < least)) continue;
         least = distance;

@@ -1,4 +1,4 @@
-import { SHAPES, cellVolume, distanceOutside, faceVector, lagrangeBasis, referenceCoordinates } from '@coppice/scheme';
+import { SHAPES, cellVolume, distanceOutside, faceVector, lagrangeBasis, inverseMap } from '@coppice/scheme';
 import { combine } from '../cells/element-geometry.js';
 import type { EntityMatcher } from '../mesh/match-entities.js';
 import type { MeshData } from '../mesh/mesh-data.js';
@@ -78,8 +78,7 @@ export class OpenFaces {
   holds(face: number, point: Float64Array, at: number): boolean {
     const count = this.load(face);
     const shape = shapeWithCorners(count);
-    if (count === 1 || !referenceCoordinates(shape, corners, point[at]!, point[at + 1]!, point[at + 2]!, reference))
-      return false;
+    if (count === 1 || !inverseMap(shape, corners, point[at]!, point[at + 1]!, point[at + 2]!, reference)) return false;
     if (distanceOutside(shape, reference[0]!, reference[1]!, reference[2]!) > 1e-9) return false;
     lagrangeBasis(shape, 1).values(reference[0]!, reference[1]!, reference[2]!, this.weights[shape]!);
     combine(this.weights[shape]!, corners, count, nearest);

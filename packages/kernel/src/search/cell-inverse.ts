@@ -1,4 +1,4 @@
-import { SHAPES, distanceOutside, entityCentres, referenceCoordinates } from '@coppice/scheme';
+import { SHAPES, distanceOutside, entityCentres, inverseMap } from '@coppice/scheme';
 import type { CellCursor } from '../cells/cell-cursor.js';
 import { distanceBetween } from '../geometry/straight-cells.js';
 
@@ -55,7 +55,7 @@ export class CellInverse {
 
   /** Writes the reference coordinates in the straight-sided cell, which may lie outside it, or else its centre's. */
   straight(cell: CellCursor, point: Float64Array, out: Float64Array): boolean {
-    const found = referenceCoordinates(cell.shapeId, cell.corners, point[0]!, point[1]!, point[2]!, out);
+    const found = inverseMap(cell.shapeId, cell.corners, point[0]!, point[1]!, point[2]!, out);
     if (!found) out.set(centreOf(cell.shapeId));
     return found;
   }

@@ -1,4 +1,4 @@
-import { referenceCoordinates, distanceOutside } from '@coppice/scheme';
+import { inverseMap, distanceOutside } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { apply, invert, mean, type Point } from '../tables/affine.js';
 import { compareLists, entityAt, framePositions, leastFrame, relativeOrientation } from '../tables/entity-frames.js';
@@ -120,7 +120,7 @@ export class TemplateFaces {
         if (facet.cell === other.cell) return [];
         const inOther = cornersOf(cells[facet.cell]!, facet.face).map(([x, y, z]) => {
           const point = new Float64Array(3);
-          referenceCoordinates(shape.id, corners, x!, y!, z!, point);
+          inverseMap(shape.id, corners, x!, y!, z!, point);
           return Array.from(point);
         });
         const within = inOther.every(([xi, eta, zeta]) => distanceOutside(shape.id, xi!, eta!, zeta!) < 1e-9);

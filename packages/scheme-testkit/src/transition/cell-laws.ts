@@ -3,7 +3,7 @@ import {
   distanceOutside,
   faceVector,
   quadrature,
-  referenceCoordinates,
+  inverseMap,
   scaledJacobian,
   shapeNamed,
   SHAPES,
@@ -81,7 +81,7 @@ export function overlap(shape: Shape, cells: readonly Subelement[]): string | un
   const { points } = quadrature(shape.id, 8);
   for (let p = 0; p < points.length; p += 3) {
     const holders = solids.flatMap(({ id, corners }, i) => {
-      referenceCoordinates(id, corners, points[p]!, points[p + 1]!, points[p + 2]!, at);
+      inverseMap(id, corners, points[p]!, points[p + 1]!, points[p + 2]!, at);
       return distanceOutside(id, at[0]!, at[1]!, at[2]!) < -1e-6 ? [i] : [];
     });
     if (holders.length > 1) return `${named(cells, holders[0]!)} overlaps ${named(cells, holders[1]!)}`;

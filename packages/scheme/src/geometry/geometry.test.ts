@@ -10,7 +10,7 @@ import {
   InputError,
   lagrangeBasis,
   quadrature,
-  referenceCoordinates,
+  inverseMap,
   scaledJacobian,
   shapeNamed,
   SHAPES,
@@ -170,13 +170,13 @@ describe.each(shapes)('$name', (shape) => {
       fc.property(noise, fc.constantFrom(1e-12, 1, -1e9), (shifts, scale) => {
         const corners = distorted(shape, shifts).map((value) => scale * (value + 5));
         for (const point of points) {
-          expect(referenceCoordinates(shape.id, corners, ...combine(values(linear, point), corners), out)).toBe(true);
+          expect(inverseMap(shape.id, corners, ...combine(values(linear, point), corners), out)).toBe(true);
           expect(Math.hypot(...out.map((value, axis) => value - point[axis]))).toBeLessThan(1e-9);
         }
       }),
       SEEDED,
     );
-    expect(referenceCoordinates(shape.id, new Float64Array(24), 1, 1, 1, out)).toBe(false);
+    expect(inverseMap(shape.id, new Float64Array(24), 1, 1, 1, out)).toBe(false);
     expect(distanceOutside(shape.id, ...out)).toBe(Infinity);
   });
 
@@ -224,7 +224,7 @@ test('an order or degree out of range is refused', () => {
 
 test('a point off a surface cell gets the coordinates of its foot', () => {
   const out = new Float64Array(3);
-  referenceCoordinates(id('quad'), cell([0, 0, 0], [2, 0, 0], [0, 1, 1], [2, 1, 1]), 0.5, 0.5 + 3, 0.5 - 3, out);
+  inverseMap(id('quad'), cell([0, 0, 0], [2, 0, 0], [0, 1, 1], [2, 1, 1]), 0.5, 0.5 + 3, 0.5 - 3, out);
   expect([...out]).toEqual([0.25, 0.5, 0]);
 });
 

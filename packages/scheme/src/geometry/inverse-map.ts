@@ -30,7 +30,7 @@ function dot(a: number, b: number): number {
  * the reference shape; see `distanceOutside`. For a line or a 2D shape they are those of the nearest point.
  * @returns False, with Infinity in `out`, if the cell is flat or Newton's method fails, as it may far from the cell.
  */
-export function referenceCoordinates(
+export function inverseMap(
   shape: number,
   corners: Float64Array,
   x: number,

@@ -35,7 +35,7 @@ export function distanceOutside(shape: number, xi: number, eta: number, zeta: nu
     const beyond = 0 - (f[at]! + a * xi + b * eta + c * zeta);
     worst = Math.max(worst, a * a + b * b + c * c > 1 ? beyond * Math.SQRT1_2 : beyond);
   }
-  // The point that `referenceCoordinates` could not find is at infinity, where the sums above are NaN.
+  // The point that `inverseMap` could not find is at infinity, where the sums above are NaN.
   return Number.isNaN(worst) ? Infinity : worst;
 }
 
