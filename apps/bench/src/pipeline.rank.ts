@@ -1,18 +1,25 @@
 import { createMesh, type Communicator } from '@coppice/facade';
-import { adaptShell } from './workload.js';
+import { adaptShell, type Figures } from './workload.js';
 
-/** Adapt, balance, partition and ghosts, in wall time. Two smaller rounds come first, since threads start cold. */
-export default function pipeline(communicator: Communicator, level: number): { wallMs: number; leaves: number } {
+/**
+ * Adapt, balance, partition and ghosts: the median wall time of five rounds, after two in which the threads warm up.
+ * With `apart`, each thread does the whole job alone, which shows what the machine's second core is worth.
+ */
+export default function pipeline(
+  communicator: Communicator,
+  { level, apart }: { level: number; apart: boolean },
+): Figures {
   const mesh = createMesh('cube:hex');
-  const run = (maxLevel: number): { wallMs: number; leaves: number } => {
+  let leaves = 0;
+  const times = Array.from({ length: 7 }, () => {
     communicator.allReduce(new Float64Array(1), 'max');
     const start = performance.now();
-    const forest = adaptShell(mesh, maxLevel, communicator).balance().partition();
+    const forest = adaptShell(mesh, level, apart ? undefined : communicator)
+      .balance()
+      .partition();
     forest.ghosts();
-    const [wallMs] = communicator.allReduce(Float64Array.of(performance.now() - start), 'max');
-    return { wallMs: wallMs!, leaves: forest.globalLeafCount };
-  };
-  run(level - 1);
-  run(level - 1);
-  return run(level);
+    leaves = forest.globalLeafCount;
+    return communicator.allReduce(Float64Array.of(performance.now() - start), 'max')[0]!;
+  });
+  return { wallMs: times.slice(2).toSorted((a, b) => a - b)[2]!, leaves };
 }

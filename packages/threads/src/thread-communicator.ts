@@ -92,9 +92,10 @@ export class ThreadCommunicator implements Communicator {
   }
 
   private send(to: number, message: Uint8Array): void {
-    // A transfer would take the caller's whole buffer, and a clone would copy it twice.
-    const copy = new Uint8Array(message);
-    this.ports[to]!.postMessage(copy, [copy.buffer]);
+    // No transfer: once a thread has detached a buffer, V8 checks for that in all its loops over typed arrays.
+    // A clone takes the whole buffer, so a part of one is copied first.
+    const isWhole = message.length === message.buffer.byteLength && message.buffer instanceof ArrayBuffer;
+    this.ports[to]!.postMessage(isWhole ? message : new Uint8Array(message));
   }
 
   private receive(from: number): Uint8Array {

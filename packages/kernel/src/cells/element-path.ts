@@ -70,6 +70,19 @@ export class ElementPath {
     if (this.settled >= level) this.settled = level - 1;
   }
 
+  /** Advances over some leaves, the first of which starts here. Siblings in a row need no stores. */
+  passOver(levels: Uint8Array, from: number, to: number): void {
+    const { slots, slotIsLast } = this;
+    for (let leaf = from; leaf < to; this.advance()) {
+      const level = levels[leaf++]!;
+      this.descendTo(level);
+      let slot = slots[level]!;
+      for (; slotIsLast[slot] === 0 && leaf < to && levels[leaf] === level; leaf++) slot++;
+      // Advancing makes the cursor forget its place on this level.
+      slots[level] = slot;
+    }
+  }
+
   /** Goes to an element of a node table: `home` is its parent's branch, or ~tree for a root. Do not mix with walking. */
   placeIn(words: Int32Array, home: number, slot: number): void {
     if (home < 0) {

@@ -14,11 +14,17 @@ function clearWilling(levels: Uint8Array): void {
 }
 
 /** Refines and coarsens by vote. A family is coarsened only if all its leaves ask for it. */
-export function adaptLeaves(old: Leaves, vote: Vote, mayCoarsen: boolean, options: AdaptOptions): Leaves {
+export function adaptLeaves(
+  old: Leaves,
+  vote: Vote,
+  mayCoarsen: boolean,
+  options: AdaptOptions,
+  marks?: ArrayLike<number | boolean>,
+): Leaves {
   checkLevel('maxLevel', options.maxLevel ?? 0);
   checkLevel('minLevel', options.minLevel ?? 0);
   const adaptation = new Adaptation(old, vote, options);
-  adaptation.run();
+  adaptation.run(marks);
   const markers = mayCoarsen ? coarsenAcrossRanks(old, adaptation) : old.markers;
   const levels = adaptation.levels.slice(0, adaptation.count);
   if (mayCoarsen) clearWilling(levels);

@@ -43,11 +43,18 @@ export class Adaptation {
     this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.max(1024, Math.ceil(1.5 * old.levels.length))));
   }
 
-  run(): void {
+  /** With `marks`, the leaves whose mark is 0 are kept without a vote. */
+  run(marks?: ArrayLike<number | boolean>): void {
     const { vote, minLevel, maxLevel } = this;
     const old = this.old.levels;
     const cursor = startWalk(this.old);
     for (let index = 0; index < old.length; index++) {
+      if (marks !== undefined && !marks[index]) {
+        const first = index;
+        while (index < old.length && !marks[index]) this.push(old[index++]!);
+        cursor.passOver(old, first, index);
+        if (index === old.length) return;
+      }
       const level = old[index]!;
       cursor.descendTo(level);
       cursor.index = index;

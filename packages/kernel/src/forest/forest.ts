@@ -200,7 +200,8 @@ export class Forest extends CellMesh {
     options: AdaptOptions,
   ): Forest {
     checkCount('marks', marks.length, this.leafCount);
-    return this.vote((leaf) => read(+marks[leaf.index]!), mayCoarsen, { ...options, recursive: false });
+    const vote: Vote = (leaf) => read(+marks[leaf.index]!);
+    return new Forest(adaptLeaves(this.leaves, vote, mayCoarsen, { ...options, recursive: false }, marks));
   }
 }
 

@@ -8,10 +8,8 @@ function walkForwards(leaves: Leaves, wanted: readonly number[]): Marker[] {
   const cursor = startWalk(leaves);
   let leaf = 0;
   return wanted.map((end) => {
-    for (; leaf < end; leaf++) {
-      cursor.descendTo(levels[leaf]!);
-      cursor.advance();
-    }
+    cursor.passOver(levels, leaf, end);
+    leaf = end;
     return markerOf(cursor);
   });
 }

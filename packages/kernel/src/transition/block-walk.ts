@@ -38,13 +38,13 @@ export function walkBlocks(source: LeafRun, target: LeafRun, visitor: BlockVisit
   while (to < newLevels.length) {
     const firstOld = oldCells?.[from] ?? from;
     const firstNew = newCells?.[to] ?? to;
+    const firstLeaf = to;
     for (; to < newLevels.length && oldLevels[from] === newLevels[to]; from++, to++) {
       const template = oldTemplates === undefined ? WHOLE : oldTemplates[from]!;
       if (template !== (newTemplates === undefined ? WHOLE : newTemplates[to]) || (template !== WHOLE && !sameStore))
         break;
-      cursor.descendTo(newLevels[to]!);
-      cursor.advance();
     }
+    cursor.passOver(newLevels, firstLeaf, to);
     const kept = (newCells?.[to] ?? to) - firstNew;
     if (kept > 0) visitor.keep(firstOld, firstNew, kept);
     if (to === newLevels.length) return;
