@@ -20,8 +20,9 @@ export abstract class FaceCursor implements Face {
   /** The use of a face of the coarse mesh in which it lies, on the side of either cell; -1 inside a tree. */
   treeFace = -1;
   periodic = false;
-  /** Whether `measures` holds this face's values. Whoever moves the cursor clears it. */
-  measured = false;
+  /** The face whose values `measures` holds. The walk need not clear these, which spares it a store for each face. */
+  private measuredCell = -1;
+  private measuredFace = -1;
   /** Normal, area and centre. */
   private readonly measures = new Float64Array(7);
   private readonly measurer = new FaceMeasurer();
@@ -100,9 +101,11 @@ export abstract class FaceCursor implements Face {
 
   /** The unit normal, the area and the centre. The array is only lent. */
   measure(): Float64Array {
-    if (!this.measured) {
+    const { cell, cellFace } = this;
+    if (cell !== this.measuredCell || cellFace !== this.measuredFace) {
       this.measurer.measure(this, this.cellHome, this.cellSlot, this.measures);
-      this.measured = true;
+      this.measuredCell = cell;
+      this.measuredFace = cellFace;
     }
     return this.measures;
   }

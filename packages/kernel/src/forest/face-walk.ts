@@ -108,7 +108,6 @@ export class FaceWalk {
     face.cell = ~root;
     face.home = ~tree;
     face.entry = this.rootEntry(faces, use);
-    face.measured = false;
     if (root >= this.lastLocal) this.sink.visit(face);
   }
 
@@ -135,7 +134,6 @@ export class FaceWalk {
         face.neighbour = ~b;
         face.entry = entry;
         face.neighbourEntry = entry + 1;
-        face.measured = false;
         sink.visit(face);
       }
     }
@@ -146,29 +144,29 @@ export class FaceWalk {
     return (words[branch + META]! & (FORK | MIXED)) === 0 && words[branch + CHILDREN]! >= this.lastLocal;
   }
 
-  /** The cursor must hold both homes. */
-  private offerRun(entry: number, neighbourEntry: number, end: number, step: number): boolean {
-    const { face } = this;
-    face.entry = entry;
-    face.neighbourEntry = neighbourEntry;
-    return this.sink.takeRun!(face, end, step);
+  private insideTwig(twig: number): void {
+    const incidence = this.insideOfSlot[slotOfBranch(this.words, twig)]!;
+    const first = this.firstEntry[incidence]!;
+    this.run(twig, first, twig, first + 1, this.endEntry[incidence]!, 2);
   }
 
-  /** Half of all faces lie between the leaves of a local twig, whose indices are in a row. */
-  private insideTwig(twig: number): void {
+  /** Most faces lie inside a local twig or between two. A twig's leaves are in a row, so none need be looked up. */
+  private run(twigA: number, entryA: number, twigB: number, entryB: number, end: number, step: number): void {
     const { words, entryPlace, face, sink } = this;
-    const incidence = this.insideOfSlot[slotOfBranch(words, twig)]!;
-    const shift = ~words[twig + CHILDREN]! - CHILDREN;
-    face.home = face.neighbourHome = twig;
-    const first = this.firstEntry[incidence]!;
-    const end = this.endEntry[incidence]!;
-    if (this.takesRuns && this.offerRun(first, first + 1, end, 2)) return;
-    for (let entry = first; entry < end; entry += 2) {
-      face.cell = shift + entryPlace[entry]!;
-      face.neighbour = shift + entryPlace[entry + 1]!;
-      face.entry = entry;
-      face.neighbourEntry = entry + 1;
-      face.measured = false;
+    face.home = twigA;
+    face.neighbourHome = twigB;
+    if (this.takesRuns) {
+      face.entry = entryA;
+      face.neighbourEntry = entryB;
+      if (sink.takeRun!(face, end, step)) return;
+    }
+    const shiftA = (~words[twigA + CHILDREN]! - CHILDREN) | 0;
+    const shiftB = (~words[twigB + CHILDREN]! - CHILDREN) | 0;
+    for (; entryA < end; entryA += step, entryB += step) {
+      face.cell = (shiftA + entryPlace[entryA]!) | 0;
+      face.neighbour = (shiftB + entryPlace[entryB]!) | 0;
+      face.entry = entryA;
+      face.neighbourEntry = entryB;
       sink.visit(face);
     }
   }
@@ -176,13 +174,13 @@ export class FaceWalk {
   /** Two branches of one level that share a face. Their parts have the same labels, so they pair up in order. */
   private pair(branchA: number, incidenceA: number, branchB: number, incidenceB: number): void {
     const { words, entryPlace, face, sink, lastLocal } = this;
-    face.home = branchA;
-    face.neighbourHome = branchB;
     let entryA = this.firstEntry[incidenceA]!;
     let entryB = this.firstEntry[incidenceB]!;
     const end = this.endEntry[incidenceA]!;
-    const isRun = this.takesRuns && this.isLocalTwig(branchA) && this.isLocalTwig(branchB);
-    if (isRun && this.offerRun(entryA, entryB, end, 1)) return;
+    if (this.isLocalTwig(branchA) && this.isLocalTwig(branchB))
+      return this.run(branchA, entryA, branchB, entryB, end, 1);
+    face.home = branchA;
+    face.neighbourHome = branchB;
     for (; entryA < end; entryA++, entryB++) {
       const a = words[branchA + entryPlace[entryA]!]!;
       const b = words[branchB + entryPlace[entryB]!]!;
@@ -195,7 +193,6 @@ export class FaceWalk {
         face.neighbour = ~b;
         face.entry = entryA;
         face.neighbourEntry = entryB;
-        face.measured = false;
         sink.visit(face);
       }
     }
@@ -213,7 +210,6 @@ export class FaceWalk {
     face.cell = ~a;
     face.home = homeA;
     face.entry = entryA;
-    face.measured = false;
     if (a >= this.lastLocal || b >= this.lastLocal) this.sink.visit(face);
   }
 
@@ -222,19 +218,20 @@ export class FaceWalk {
     const { words, entryPlace, face, sink } = this;
     const incidence = this.entryIncidence[branchEntry]!;
     const first = this.firstEntry[incidence]!;
+    face.home = branch;
+    face.depth = depth + 1;
     for (let entry = first, end = this.endEntry[incidence]!; entry < end; entry++) {
       const child = words[branch + entryPlace[entry]!]!;
       face.labels[depth] = entry - first;
-      if (child > 0) this.hang(child, entry, depth + 1, neighbourIsLocal);
-      else if (neighbourIsLocal || child >= this.lastLocal) {
-        face.cell = ~child;
+      if (child > 0) {
+        this.hang(child, entry, depth + 1, neighbourIsLocal);
         face.home = branch;
+      } else if (neighbourIsLocal || child >= this.lastLocal) {
+        face.cell = ~child;
         face.entry = entry;
-        face.depth = depth + 1;
-        face.measured = false;
         sink.visit(face);
       }
     }
-    face.depth = 0;
+    face.depth = depth;
   }
 }

@@ -160,7 +160,6 @@ export class FacetWalk {
     for (let i = 0; i < own.facets.length; i++) {
       face.cell = face.own.turnTo(own.facets[i]!);
       face.neighbour = neighbour < 0 ? -1 : face.other.turnTo(other.facets[i]!);
-      face.measured = false;
       this.visit(face);
     }
   }
@@ -182,7 +181,6 @@ export class FacetWalk {
       face.inner = inner;
       face.cell = face.own.turnTo(inner.facet);
       face.neighbour = face.other.turnTo(inner.other);
-      face.measured = false;
       this.visit(face);
     }
   }
