@@ -8,9 +8,8 @@ export function arrayLike<T extends NumberArray>(model: T, length: number): T {
 }
 
 /** Zeros that will be read before they are written. Left untouched, each page would fault twice: once for each. */
-export function touchedZeros(length: number): Int32Array {
-  const zeros = new Int32Array(length);
-  for (let at = 0; at < length; at += 1024) zeros[at] = 0;
+export function touched<T extends NumberArray>(zeros: T): T {
+  for (let at = 0; at < zeros.length; at += 1024) zeros[at] = 0;
   return zeros;
 }
 
@@ -79,7 +78,11 @@ export class IntList {
 }
 
 /** The entry of a map, made on first use. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+export function entryOf<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: () => V,
+): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = make()));
   return value;

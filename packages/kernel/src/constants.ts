@@ -13,3 +13,8 @@ export const WILLING = 0x80;
 export const FREE = 0;
 export const OTHERS = 1;
 export const HANGING = 2;
+
+/** The layout of `faceSteps`. */
+export const STEP_SHIFT = 2;
+export const STEP_FIRST = 1;
+export const STEP_END = 2;

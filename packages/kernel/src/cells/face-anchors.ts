@@ -1,4 +1,4 @@
-import { CHILDREN, SPARE, slotOfBranch } from '../forest/branch.js';
+import { ROW_WORDS, SPARE, slotOfBranch } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { CellCursor } from './cell-cursor.js';
 
@@ -11,8 +11,8 @@ export const NOT_AFFINE = -1;
  */
 export function recordAnchors(table: NodeTable): Float64Array {
   const { words, size, mesh } = table;
-  const { slotBelow, childCount } = table.tables;
-  const records = new Float64Array(4 * Math.ceil(size / (CHILDREN + Math.min(...childCount))));
+  const { slotBelow } = table.tables;
+  const records = new Float64Array(4 * Math.ceil(size / ROW_WORDS));
   const cursor = new CellCursor(mesh);
   const anchor = new Float64Array(3);
   for (let branch = mesh.heldTreeCount, record = 0; branch < size; branch = table.after(branch)) {

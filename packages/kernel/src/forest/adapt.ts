@@ -51,7 +51,8 @@ export class Adaptation {
     for (let index = 0; index < old.length; index++) {
       if (marks !== undefined && !marks[index]) {
         const first = index;
-        while (index < old.length && !marks[index]) this.push(old[index++]!);
+        while (index < old.length && !marks[index]) index++;
+        this.keep(first, index);
         cursor.passOver(old, first, index);
         if (index === old.length) return;
       }
@@ -78,6 +79,14 @@ export class Adaptation {
   private push(level: number): void {
     if (this.count === this.levels.length) this.makeRoom(1);
     this.levels[this.count++] = level;
+  }
+
+  private keep(from: number, to: number): void {
+    if (this.count + to - from > this.levels.length) this.makeRoom(to - from);
+    const { levels } = this;
+    const old = this.old.levels;
+    for (let leaf = from, at = this.count; leaf < to; leaf++, at++) levels[at] = old[leaf]!;
+    this.count += to - from;
   }
 
   private pushWilling(cursor: CellCursor): void {

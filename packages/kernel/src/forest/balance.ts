@@ -9,6 +9,7 @@ import { gatherOffsets } from './markers.js';
 import { NodeTable } from './node-table.js';
 import { PathWriter, readPaths } from './path-messages.js';
 import { Star } from './star.js';
+import { levelsOf } from './table-levels.js';
 
 /** By slot, a bit for each entity of the parent that the child touches in at least that dimension. */
 function touchedEntities(tables: Tables, dimension: number): Int32Array {
@@ -104,6 +105,6 @@ export function balanceLeaves(leaves: Leaves, dimension: number): Leaves {
       readPaths(message, element, () => table.split(table.graft(element), element.slots[element.level]!));
     }
   }
-  const levels = table.leafCount === leaves.levels.length ? leaves.levels : table.toLevels();
+  const levels = table.leafCount === leaves.levels.length ? leaves.levels : levelsOf(table);
   return { ...leaves, levels, offsets: gatherOffsets(communicator, levels.length) };
 }

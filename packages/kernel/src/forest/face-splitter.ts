@@ -13,14 +13,12 @@ export class FaceSplitter {
   private readonly amongTrees: Star;
 
   constructor(private readonly table: NodeTable) {
-    const { carrier, insideIncidence, firstPiece, piecesFrom, firstEntry, entrySlot, entryIncidence, incidenceEntity } =
-      table.tables;
-    this.siblingEntry = new Int32Array(carrier.length).fill(-1);
-    for (const inside of insideIncidence) {
-      const entryFrom = (dimension: number): number =>
-        firstEntry[firstPiece[inside]! + piecesFrom[4 * inside + dimension]!]!;
-      const first = entryFrom(table.mesh.dimension);
-      for (let entry = first; entry < entryFrom(table.mesh.dimension - 1); entry++) {
+    const { tables, mesh } = table;
+    const { entrySlot, entryIncidence, incidenceEntity } = tables;
+    this.siblingEntry = new Int32Array(tables.carrier.length).fill(-1);
+    for (let type = 0; type < tables.types.length; type++) {
+      const first = tables.innerEntry(type, mesh.dimension);
+      for (let entry = first; entry < tables.innerEntry(type, mesh.dimension - 1); entry++) {
         this.siblingEntry[entrySlot[entry]! * MAX_ENTITIES + incidenceEntity[entryIncidence[entry]!]!] =
           first + ((entry - first) ^ 1);
       }

@@ -1,5 +1,7 @@
+import { STEP_END, STEP_FIRST, STEP_SHIFT } from '../constants.js';
 import type { EntitySet } from '../mesh/entity-set.js';
-import { CHILDREN, FORK, META, MIXED, slotOfBranch } from './branch.js';
+import { CHILDREN, childOf, isRow, slotOfBranch } from './branch.js';
+import { faceSteps } from './face-steps.js';
 import { LeafFace } from './leaf-face.js';
 import type { NodeTable } from './node-table.js';
 
@@ -22,13 +24,7 @@ export class FaceWalk {
   private readonly sink: FaceSink;
   private readonly takesRuns: boolean;
   private readonly words: Int32Array;
-  private readonly entryIncidence: Int32Array;
-  /** By entry: where a branch keeps its reference to that child. */
-  private readonly entryPlace: Int32Array;
-  /** By incidence: the entries that are faces. A face's parts have one each; those inside an element come in pairs. */
-  private readonly firstEntry: Int32Array;
-  private readonly endEntry: Int32Array;
-  private readonly insideOfSlot: Int32Array;
+  private readonly steps: Int32Array;
   /** A reference below this one is to a ghost or a stub. */
   private readonly lastLocal: number;
 
@@ -37,21 +33,11 @@ export class FaceWalk {
     leafCount: number,
     sink: FaceSink | FaceSink['visit'],
   ) {
-    const { firstPiece, firstEntry, piecesFrom, incidenceType, entryChild, entryIncidence } = table.tables;
-    const entryFrom = (dimension: number): Int32Array =>
-      Int32Array.from(
-        incidenceType,
-        (_, incidence) => firstEntry[firstPiece[incidence]! + piecesFrom[4 * incidence + dimension]!]!,
-      );
     this.face = new LeafFace(table);
     this.sink = typeof sink === 'function' ? { visit: sink } : sink;
     this.takesRuns = this.sink.takeRun !== undefined;
     this.words = table.words;
-    this.entryIncidence = entryIncidence;
-    this.entryPlace = Int32Array.from(entryChild, (child) => CHILDREN + child);
-    this.firstEntry = entryFrom(table.mesh.dimension);
-    this.endEntry = entryFrom(table.mesh.dimension - 1);
-    this.insideOfSlot = Int32Array.from(table.tables.slotType, (type) => table.tables.insideIncidence[type]!);
+    this.steps = faceSteps(table.tables, table.mesh.dimension);
     this.lastLocal = -leafCount;
   }
 
@@ -112,47 +98,26 @@ export class FaceWalk {
   }
 
   private inside(branch: number): void {
-    const { words, entryPlace, face, sink, lastLocal } = this;
-    const { tables } = this.table;
-    const type = tables.slotType[slotOfBranch(words, branch)]!;
-    for (let place = branch + CHILDREN, end = place + tables.childCount[type]!; place < end; place++) {
-      const child = words[place]!;
-      if (child < 0) continue;
-      if (this.isLocalTwig(child)) this.insideTwig(child);
-      else this.inside(child);
+    const { words, steps } = this;
+    const { firstRootEntry, insideIncidence, slotType, slotChildCount } = this.table.tables;
+    const slot = slotOfBranch(words, branch);
+    const whole = (firstRootEntry + insideIncidence[slotType[slot]!]!) << STEP_SHIFT;
+    const first = steps[whole + STEP_FIRST]!;
+    const end = steps[whole + STEP_END]!;
+    if (isRow(words, branch)) return this.run(branch, first, branch, first + 1, end, 2);
+    const children = branch + CHILDREN;
+    for (let place = children, last = children + slotChildCount[slot]!; place < last; place++)
+      if (words[place]! > 0) this.inside(words[place]!);
+    for (let entry = first; entry < end; entry += 2) {
+      const a = words[children + steps[entry << STEP_SHIFT]!]!;
+      const b = words[children + steps[(entry + 1) << STEP_SHIFT]!]!;
+      this.meet(a, branch, entry, b, branch, entry + 1);
     }
-    const incidence = tables.insideIncidence[type]!;
-    face.home = face.neighbourHome = branch;
-    for (let entry = this.firstEntry[incidence]!, end = this.endEntry[incidence]!; entry < end; entry += 2) {
-      const a = words[branch + entryPlace[entry]!]!;
-      const b = words[branch + entryPlace[entry + 1]!]!;
-      if ((a & b) >= 0) {
-        this.meet(a, branch, entry, b, branch, entry + 1);
-        face.home = face.neighbourHome = branch;
-      } else if (a >= lastLocal || b >= lastLocal) {
-        face.cell = ~a;
-        face.neighbour = ~b;
-        face.entry = entry;
-        face.neighbourEntry = entry + 1;
-        sink.visit(face);
-      }
-    }
-  }
-
-  private isLocalTwig(branch: number): boolean {
-    const { words } = this;
-    return (words[branch + META]! & (FORK | MIXED)) === 0 && words[branch + CHILDREN]! >= this.lastLocal;
-  }
-
-  private insideTwig(twig: number): void {
-    const incidence = this.insideOfSlot[slotOfBranch(this.words, twig)]!;
-    const first = this.firstEntry[incidence]!;
-    this.run(twig, first, twig, first + 1, this.endEntry[incidence]!, 2);
   }
 
   /** Most faces lie inside a local twig or between two. A twig's leaves are in a row, so none need be looked up. */
   private run(twigA: number, entryA: number, twigB: number, entryB: number, end: number, step: number): void {
-    const { words, entryPlace, face, sink } = this;
+    const { words, steps, face, sink } = this;
     face.home = twigA;
     face.neighbourHome = twigB;
     if (this.takesRuns) {
@@ -160,11 +125,11 @@ export class FaceWalk {
       face.neighbourEntry = entryB;
       if (sink.takeRun!(face, end, step)) return;
     }
-    const shiftA = (~words[twigA + CHILDREN]! - CHILDREN) | 0;
-    const shiftB = (~words[twigB + CHILDREN]! - CHILDREN) | 0;
-    for (; entryA < end; entryA += step, entryB += step) {
-      face.cell = (shiftA + entryPlace[entryA]!) | 0;
-      face.neighbour = (shiftB + entryPlace[entryB]!) | 0;
+    const firstA = ~words[twigA + CHILDREN]!;
+    const firstB = ~words[twigB + CHILDREN]!;
+    for (; entryA < end; entryA = (entryA + step) | 0, entryB = (entryB + step) | 0) {
+      face.cell = (firstA + steps[entryA << STEP_SHIFT]!) | 0;
+      face.neighbour = (firstB + steps[entryB << STEP_SHIFT]!) | 0;
       face.entry = entryA;
       face.neighbourEntry = entryB;
       sink.visit(face);
@@ -172,41 +137,28 @@ export class FaceWalk {
   }
 
   /** Two branches of one level that share a face. Their parts have the same labels, so they pair up in order. */
-  private pair(branchA: number, incidenceA: number, branchB: number, incidenceB: number): void {
-    const { words, entryPlace, face, sink, lastLocal } = this;
-    let entryA = this.firstEntry[incidenceA]!;
-    let entryB = this.firstEntry[incidenceB]!;
-    const end = this.endEntry[incidenceA]!;
-    if (this.isLocalTwig(branchA) && this.isLocalTwig(branchB))
-      return this.run(branchA, entryA, branchB, entryB, end, 1);
-    face.home = branchA;
-    face.neighbourHome = branchB;
+  private pair(branchA: number, wholeA: number, branchB: number, wholeB: number): void {
+    const { words, steps } = this;
+    let entryA = steps[(wholeA << STEP_SHIFT) + STEP_FIRST]!;
+    let entryB = steps[(wholeB << STEP_SHIFT) + STEP_FIRST]!;
+    const end = steps[(wholeA << STEP_SHIFT) + STEP_END]!;
+    if (isRow(words, branchA) && isRow(words, branchB)) return this.run(branchA, entryA, branchB, entryB, end, 1);
     for (; entryA < end; entryA++, entryB++) {
-      const a = words[branchA + entryPlace[entryA]!]!;
-      const b = words[branchB + entryPlace[entryB]!]!;
-      if ((a & b) >= 0) {
-        this.meet(a, branchA, entryA, b, branchB, entryB);
-        face.home = branchA;
-        face.neighbourHome = branchB;
-      } else if (a >= lastLocal || b >= lastLocal) {
-        face.cell = ~a;
-        face.neighbour = ~b;
-        face.entry = entryA;
-        face.neighbourEntry = entryB;
-        sink.visit(face);
-      }
+      const a = childOf(words, branchA, steps[entryA << STEP_SHIFT]!);
+      const b = childOf(words, branchB, steps[entryB << STEP_SHIFT]!);
+      this.meet(a, branchA, entryA, b, branchB, entryB);
     }
   }
 
   /** Any two elements of one level that share a face. */
   private meet(a: number, homeA: number, entryA: number, b: number, homeB: number, entryB: number): void {
-    if (a > 0 && b > 0) return this.pair(a, this.entryIncidence[entryA]!, b, this.entryIncidence[entryB]!);
+    if ((a | b) > 0) return this.pair(a, entryA, b, entryB);
     const { face } = this;
     const leaf = b < 0 ? b : a;
     face.neighbour = ~leaf;
     face.neighbourHome = b < 0 ? homeB : homeA;
     face.neighbourEntry = b < 0 ? entryB : entryA;
-    if (a > 0 || b > 0) return this.hang(b < 0 ? a : b, b < 0 ? entryA : entryB, 0, leaf >= this.lastLocal);
+    if ((a & b) >= 0) return this.hang(b < 0 ? a : b, b < 0 ? entryA : entryB, 0, leaf >= this.lastLocal);
     face.cell = ~a;
     face.home = homeA;
     face.entry = entryA;
@@ -214,24 +166,38 @@ export class FaceWalk {
   }
 
   /** A branch whose face meets one leaf, which the cursor already holds, or the boundary. */
-  private hang(branch: number, branchEntry: number, depth: number, neighbourIsLocal: boolean): void {
-    const { words, entryPlace, face, sink } = this;
-    const incidence = this.entryIncidence[branchEntry]!;
-    const first = this.firstEntry[incidence]!;
+  private hang(branch: number, whole: number, depth: number, neighbourIsLocal: boolean): void {
+    const { words, steps, face, sink } = this;
+    const first = steps[(whole << STEP_SHIFT) + STEP_FIRST]!;
+    const end = steps[(whole << STEP_SHIFT) + STEP_END]!;
     face.home = branch;
+    face.firstPart = first;
     face.depth = depth + 1;
-    for (let entry = first, end = this.endEntry[incidence]!; entry < end; entry++) {
-      const child = words[branch + entryPlace[entry]!]!;
-      face.labels[depth] = entry - first;
-      if (child > 0) {
-        this.hang(child, entry, depth + 1, neighbourIsLocal);
-        face.home = branch;
-      } else if (neighbourIsLocal || child >= this.lastLocal) {
-        face.cell = ~child;
+    if (isRow(words, branch)) {
+      const firstLeaf = ~words[branch + CHILDREN]!;
+      for (let entry = first; entry < end; entry++) {
+        face.cell = (firstLeaf + steps[entry << STEP_SHIFT]!) | 0;
         face.entry = entry;
         sink.visit(face);
       }
-    }
+    } else this.hangChildren(branch, first, end, depth, neighbourIsLocal);
     face.depth = depth;
+  }
+
+  private hangChildren(branch: number, first: number, end: number, depth: number, neighbourIsLocal: boolean): void {
+    const { words, steps, face } = this;
+    for (let entry = first; entry < end; entry++) {
+      const child = words[branch + CHILDREN + steps[entry << STEP_SHIFT]!]!;
+      if (child > 0) {
+        face.labels[depth] = entry - first;
+        this.hang(child, entry, depth + 1, neighbourIsLocal);
+        face.home = branch;
+        face.firstPart = first;
+      } else if (neighbourIsLocal || child >= this.lastLocal) {
+        face.cell = ~child;
+        face.entry = entry;
+        this.sink.visit(face);
+      }
+    }
   }
 }

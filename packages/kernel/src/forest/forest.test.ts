@@ -47,6 +47,29 @@ describe('a forest', () => {
     expect([...uniform(strip).refine([false, true]).levels]).toEqual([0, 1, 1, 1, 1, 1, 1]);
   });
 
+  test('has all its faces when nearly every family has a split child, which takes the largest table', () => {
+    // In each of 2 × 6^3 leaves, the first child is split again and again.
+    const onTwoRanks = (communicator) => {
+      const forest = uniform(strip, 3, { communicator }).refine(
+        (cell) =>
+          cell
+            .path()
+            .slice(3)
+            .every((id) => id === 0),
+        { maxLevel: 12 },
+      );
+      expect(forest.globalLeafCount).toBe(432 * (1 + 5 * 9));
+      // Gauss: the flux of (x, 0) out of a leaf is its area.
+      const flux = new Float64Array(forest.leafCount + forest.ghosts().count);
+      forest.forEachFace(({ cell, neighbour, x, nx, area }) => {
+        flux[cell] += x * nx * area;
+        if (neighbour >= 0) flux[neighbour] -= x * nx * area;
+      });
+      return forest.volumes().every((area, leaf) => Math.abs(flux[leaf] / area - 1) < 1e-6);
+    };
+    expect(simulateRanks(2, onTwoRanks)).toEqual([true, true]);
+  });
+
   test('coarsens a family only if all its leaves ask', () => {
     const forest = uniform(strip, 2);
     expect(forest.coarsen(() => true).leafCount).toBe(2);

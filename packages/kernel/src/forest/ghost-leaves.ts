@@ -1,17 +1,10 @@
 import { CellCursor } from '../cells/cell-cursor.js';
 import { ElementPath } from '../cells/element-path.js';
 import { Halo } from '../ranks/halo.js';
-import { CHILDREN } from './branch.js';
 import type { Leaves } from './leaves.js';
-import { MirrorSearch } from './mirrors.js';
+import { findMirrors } from './mirrors.js';
 import { NodeTable } from './node-table.js';
 import { PathWriter, readPaths } from './path-messages.js';
-
-/** The slot of a leaf, given its home. */
-export function slotOfLeaf(table: NodeTable, home: number, leaf: number): number {
-  if (home < 0) return table.rootSlot(~home);
-  return table.tables.firstSlot[table.typeOf(home)]! + table.words.indexOf(~leaf, home + CHILDREN) - home - CHILDREN;
-}
 
 /** The leaves of other ranks that touch this rank's, in curve order. They are kept as the paths that their owners sent. */
 export class GhostLeaves {
@@ -31,14 +24,13 @@ export class GhostLeaves {
     if (communicator.size === 1) return;
 
     const table = new NodeTable(leaves, true);
-    const { mirrors, homes } = new MirrorSearch(table, dimension);
     const outgoing = new Map<number, Uint8Array>();
     const element = new ElementPath(mesh);
-    for (const [rank, list] of mirrors) {
+    for (const [rank, { leaves: mirrors, homes }] of findMirrors(table, dimension)) {
       const writer = new PathWriter();
-      originals.set(rank, list.distinct());
-      for (const leaf of originals.get(rank)!) {
-        element.placeIn(table.words, homes[leaf]!, slotOfLeaf(table, homes[leaf]!, leaf));
+      originals.set(rank, mirrors);
+      for (let i = 0; i < mirrors.length; i++) {
+        element.placeIn(table.words, homes[i]!, table.slotOfLeaf(homes[i]!, mirrors[i]!));
         writer.add(element);
       }
       outgoing.set(rank, writer.message());
@@ -50,7 +42,7 @@ export class GhostLeaves {
       const first = levels.length + this.count;
       copies.set(
         rank,
-        Int32Array.from({ length }, (_, i) => first + i),
+        new Int32Array(length).map((_, i) => first + i),
       );
       this.count += length;
       if (rank < communicator.rank) this.lowerCount = this.count;

@@ -12,9 +12,11 @@ export class LeafFace extends FaceCursor {
   entry = 0;
   neighbourHome = 0;
   neighbourEntry = 0;
-  /** By how many levels the neighbour is coarser, and the labels that lead from its face down to this one. */
+  /** By how many levels the neighbour is coarser, and the labels that lead from its face down to the home's. */
   depth = 0;
   readonly labels = new Int32Array(MAX_LEVEL);
+  /** The entry of the first part of the home's face. */
+  firstPart = 0;
   private readonly tables: Tables;
   /** By type, the entity that is its face 0. */
   private readonly firstFaces: Uint8Array;
@@ -74,6 +76,11 @@ export class LeafFace extends FaceCursor {
     return this.depth === 0 ? toDescendant : undoneBy(corners, toDescendant, incidenceOrientation[this.ownIncidence]!);
   }
 
+  /** The label of the part that holds this face, that many levels below the neighbour's children. */
+  labelAt(step: number): number {
+    return step < this.depth - 1 ? this.labels[step]! : this.entry - this.firstPart;
+  }
+
   cellSide(): CellCursor {
     return this.place(this.sides[0], this.cell, this.home, this.entry);
   }
@@ -127,7 +134,7 @@ export class LeafFace extends FaceCursor {
     let own = shared - tables.incidenceOrientation[shared]!;
     let part = 0;
     for (let step = 0; step < this.depth; step++) {
-      const entry = tables.firstEntry[tables.firstPiece[shared]! + this.labels[step]!]!;
+      const entry = tables.firstEntry[tables.firstPiece[shared]! + this.labelAt(step)]!;
       const slot = (this.slots[step] = tables.entrySlot[entry]!);
       shared = tables.entryIncidence[entry]!;
       const heir =

@@ -1,7 +1,6 @@
 import { CellCursor } from '../cells/cell-cursor.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
-import { CHILDREN, STUB } from './branch.js';
-import { slotOfLeaf } from './ghost-leaves.js';
+import { STUB, childOf } from './branch.js';
 import type { NodeTable } from './node-table.js';
 import { Star, forEachLeafOn } from './star.js';
 
@@ -24,19 +23,20 @@ export class LeafIndex {
   ) {
     const { words, mesh } = table;
     const homes = (this.homes = new Int32Array(count));
-    const note = (place: number, home: number): void => {
-      if (words[place]! < 0 && ~words[place]! < STUB) homes[~words[place]!] = home;
+    const note = (reference: number, home: number): void => {
+      if (reference < 0 && ~reference < STUB) homes[~reference] = home;
     };
-    for (let tree = 0; tree < mesh.heldTreeCount; tree++) note(tree, ~tree);
+    for (let tree = 0; tree < mesh.heldTreeCount; tree++) note(words[tree]!, ~tree);
     for (let branch = mesh.heldTreeCount; branch < table.size; branch = table.after(branch)) {
-      for (let place = branch + CHILDREN, end = table.after(branch); place < end; place++) note(place, branch);
+      const children = table.tables.childCount[table.typeOf(branch)]!;
+      for (let child = 0; child < children; child++) note(childOf(words, branch, child), branch);
     }
     this.star = new Star(table, false);
   }
 
   /** Moves a cursor to a leaf. */
   place(leaf: number, cursor: CellCursor = new CellCursor(this.table.mesh)): CellCursor {
-    cursor.placeIn(this.table.words, this.homes[leaf]!, slotOfLeaf(this.table, this.homes[leaf]!, leaf));
+    cursor.placeIn(this.table.words, this.homes[leaf]!, this.table.slotOfLeaf(this.homes[leaf]!, leaf));
     cursor.index = leaf;
     cursor.fresh = 0;
     return cursor;
@@ -47,7 +47,7 @@ export class LeafIndex {
     const { table, star } = this;
     const { tables, mesh } = table;
     const home = this.homes[leaf]!;
-    const slot = slotOfLeaf(table, home, leaf);
+    const slot = table.slotOfLeaf(home, leaf);
     const { shape } = tables.types[tables.slotType[slot]!]!;
     const first = FIRST_ENTITY[shape.id]!;
     const from = first[dimension]! + (which ?? 0);

@@ -1,25 +1,41 @@
-import { IntList, entryOf } from '../arrays.js';
+import { IntList, entryOf, lastAtMost } from '../arrays.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
 import { FOREIGN, META, MIXED, STUB } from './branch.js';
 import type { NodeTable } from './node-table.js';
 import { Star, forEachLeafOn } from './star.js';
 
-/**
- * Finds the local leaves that touch each other rank. This rank's part of the forest is a few whole subtrees, so only
- * their rims are searched, and the cost follows the partition's surface.
- */
-export class MirrorSearch {
-  /** By rank: leaves, in no order and not once each. */
-  readonly mirrors = new Map<number, IntList>();
-  /** By leaf: its home, set for mirrors alone. The untouched pages cost nothing. */
+/** The local leaves that touch one other rank, ascending, and the home of each. */
+interface Mirrors {
+  readonly leaves: Int32Array;
   readonly homes: Int32Array;
+}
+
+/** The mirrors for each rank that has any. */
+export function findMirrors(table: NodeTable, dimension: number): Map<number, Mirrors> {
+  return new Map(
+    Array.from(new MirrorSearch(table, dimension).found, ([rank, found]) => {
+      const leaves = found.leaves.distinct();
+      const homes = new Int32Array(leaves.length);
+      for (let i = 0; i < found.leaves.length; i++)
+        homes[lastAtMost(leaves, found.leaves.values[i]!)] = found.homes.values[i]!;
+      return [rank, { leaves, homes }];
+    }),
+  );
+}
+
+/**
+ * This rank's part of the forest is a few whole subtrees, so only their rims are searched, and the cost follows the
+ * partition's surface.
+ */
+class MirrorSearch {
+  /** By rank: leaves and their homes, in no order and not once each. */
+  readonly found = new Map<number, { leaves: IntList; homes: IntList }>();
   private readonly star: Star;
 
   constructor(
     private readonly table: NodeTable,
     private readonly dimension: number,
   ) {
-    this.homes = new Int32Array(table.leafCount);
     this.star = new Star(table, false);
     for (let tree = table.firstTree; tree < table.endTree; tree++) this.searchIn(~tree, table.rootSlot(tree));
   }
@@ -77,10 +93,10 @@ export class MirrorSearch {
   }
 
   private collect(local: number, home: number, incidence: number, rank: number): void {
-    const list = entryOf(this.mirrors, rank, () => new IntList());
+    const { leaves, homes } = entryOf(this.found, rank, () => ({ leaves: new IntList(), homes: new IntList() }));
     const add = (leaf: number, leafHome: number): void => {
-      list.push(leaf);
-      this.homes[leaf] = leafHome;
+      leaves.push(leaf);
+      homes.push(leafHome);
     };
     if (local < 0) add(~local, home);
     else forEachLeafOn(this.table, local, incidence, this.dimension, add);

@@ -1,4 +1,5 @@
-import { IntList, grown } from '../arrays.js';
+import { InputError, MAX_CHILDREN } from '@coppice/scheme';
+import { IntList } from '../arrays.js';
 import type { ElementPath } from '../cells/element-path.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Tables } from '../tables/tables.js';
@@ -10,14 +11,21 @@ import {
   META,
   MIXED,
   PARENT,
+  ROW,
+  ROW_WORDS,
   STUB,
   TWIG,
+  childOf,
+  isRow,
   levelOfBranch,
   packMeta,
   slotOfBranch,
 } from './branch.js';
 import { tooManyLeaves, type Leaves } from './leaves.js';
 import type { Marker } from './markers.js';
+
+/** The most words of one branch and its twigs. */
+const ROOM = CHILDREN + MAX_CHILDREN * (1 + ROW_WORDS);
 
 /** A forest at work: its branches in one array, laid out as `branch.ts` says. Remote parts are stubs. */
 export class NodeTable {
@@ -47,14 +55,8 @@ export class NodeTable {
     this.smallestFamily = Math.min(...mesh.tables.childCount);
     this.leafCount = levels.length;
     this.size = mesh.heldTreeCount;
-    const wordsPerLeaf = Math.max(...Array.from(mesh.tables.childCount, (count) => (CHILDREN + count) / (count - 1)));
-    const needed = Math.ceil(levels.length * wordsPerLeaf) + 8192;
-    // Room for stubs, ghosts and balance. Pages that are never touched cost nothing.
-    const spare = communicator.size === 1 ? 0 : Math.ceil(needed / 4) + 256 * communicator.size;
-    if (!compact && this.size + needed >= TWIG) throw tooManyLeaves(Math.floor(TWIG / wordsPerLeaf));
-    this.words = new Int32Array(this.size + needed + spare);
+    this.words = new Int32Array(Math.min(this.size + this.likelyWords() + 256 * communicator.size + ROOM, TWIG - 1));
     if (communicator.size > 1) this.markOwners(markers, offsets);
-    if (this.size + needed > this.words.length) this.words = grown(this.words, this.size + needed);
     if (levels.length === 0) return;
 
     const { tree, path } = markers[communicator.rank]!;
@@ -73,12 +75,21 @@ export class NodeTable {
     return this.tables.slotType[slotOfBranch(this.words, branch)]!;
   }
 
+  /** The slot of a leaf, given its home. */
+  slotOfLeaf(home: number, leaf: number): number {
+    if (home < 0) return this.rootSlot(~home);
+    let child = 0;
+    while (childOf(this.words, home, child) !== ~leaf) child++;
+    return this.tables.firstSlot[this.typeOf(home)]! + child;
+  }
+
   /** The branch that was made after this one, or `size`. */
   after(branch: number): number {
+    if (isRow(this.words, branch)) return branch + ROW_WORDS;
     return branch + CHILDREN + this.tables.slotChildCount[slotOfBranch(this.words, branch)]!;
   }
 
-  /** Where the reference to an element is kept. Its home is its parent's branch, or ~tree. */
+  /** Where the reference to an element is kept. Its home is its parent's branch, which is no row, or ~tree. */
   placeOf(home: number, slot: number): number {
     return home < 0 ? ~home : home + CHILDREN + this.tables.slotChild[slot]!;
   }
@@ -90,9 +101,8 @@ export class NodeTable {
     if (reference > 0 && reference < TWIG) return reference;
     const branch = this.size;
     const children = this.tables.slotChildCount[slot]!;
+    const words = this.makeRoom();
     this.size += CHILDREN + children;
-    if (this.size > this.words.length) this.words = grown(this.words, this.size);
-    const { words } = this;
     words[place] = branch;
     words[branch + PARENT] = home;
     words[branch + META] = packMeta(slot, home < 0 ? 0 : levelOfBranch(words, home) + 1);
@@ -100,13 +110,13 @@ export class NodeTable {
       words[branch + CHILDREN + child] = reference < 0 ? reference : ~(reference - TWIG + child);
     if (home > 0) this.noteFork(home);
     if (reference < 0 && ~reference < STUB) this.leafCount += children - 1;
-    if (this.leafCount > MAX_LEAVES || this.size >= TWIG) throw tooManyLeaves(Math.min(this.leafCount, MAX_LEAVES));
+    if (this.leafCount > MAX_LEAVES) throw tooManyLeaves(MAX_LEAVES);
     return branch;
   }
 
   /** The reference to an element. A compact twig gets its words first. */
   open(home: number, slot: number): number {
-    const reference = this.words[this.placeOf(home, slot)]!;
+    const reference = home < 0 ? this.words[~home]! : childOf(this.words, home, this.tables.slotChild[slot]!);
     return reference >= TWIG ? this.split(home, slot) : reference;
   }
 
@@ -120,11 +130,11 @@ export class NodeTable {
   /** The reference to the leaf or stub at a marker, and its level. The marker's tree must be held. */
   find({ tree, path }: Marker): { reference: number; level: number } {
     let [reference, level] = [this.words[this.mesh.localTree(tree)]!, 0];
-    while (reference > 0) reference = this.words[reference + CHILDREN + (path[level++] ?? 0)]!;
+    while (reference > 0) reference = childOf(this.words, reference, path[level++] ?? 0);
     return { reference, level };
   }
 
-  /** The union of `masks[slot]` over the split children of a branch. */
+  /** The union of `masks[slot]` over the split children of a fork. */
   splitChildren(branch: number, masks: Int32Array): number {
     const { words } = this;
     const own = slotOfBranch(words, branch);
@@ -138,38 +148,6 @@ export class NodeTable {
       union |= masks[first + child]! & ~(words[branch + CHILDREN + child]! >> 31);
     }
     return union;
-  }
-
-  /** The levels of this rank's leaves, in curve order. */
-  toLevels(): Uint8Array {
-    // Twigs are written four leaves at a time, and may overshoot.
-    const levels = new Uint8Array(this.leafCount + 3);
-    const view = new DataView(levels.buffer);
-    for (let tree = this.firstTree, leaf = 0; tree < this.endTree; tree++) {
-      const root = this.words[tree]!;
-      if (root > 0) leaf = this.writeLevels(root, 1, view, leaf);
-      else levels[leaf++] = 0;
-    }
-    return levels.subarray(0, this.leafCount);
-  }
-
-  private writeLevels(branch: number, level: number, levels: DataView, leaf: number): number {
-    const { words } = this;
-    const { slotChildCount, slotBelow } = this.tables;
-    const slot = slotOfBranch(words, branch);
-    const end = branch + CHILDREN + slotChildCount[slot]!;
-    for (let place = branch + CHILDREN, below = slotBelow[slot]!; place < end; place++, below++) {
-      const reference = words[place]!;
-      if (reference < 0) {
-        if (~reference < STUB) levels.setUint8(leaf++, level);
-      } else if (reference < TWIG) leaf = this.writeLevels(reference, level + 1, levels, leaf);
-      else {
-        const first = leaf;
-        leaf += slotChildCount[below]!;
-        for (let at = first; at < leaf; at += 4) levels.setInt32(at, (level + 1) * 0x01010101, true);
-      }
-    }
-    return leaf;
   }
 
   private noteFork(branch: number): void {
@@ -225,10 +203,19 @@ export class NodeTable {
     return leaf;
   }
 
+  /** Whether the split element whose leaves start here has no grandchild. */
+  private isTwig(children: number, level: number, leaf: number): boolean {
+    // A split child would put a run of deeper leaves here, too long to hide between these probes.
+    let probe = children - 1;
+    while (probe >= 0 && this.levels[leaf + probe] === level + 1) probe -= this.smallestFamily;
+    return probe < 0;
+  }
+
   /** Makes the branch of an element that is split and wholly local. Returns the next leaf. */
   private fill(place: number, home: number, slot: number, level: number, leaf: number): number {
-    const { words, levels, compact, smallestFamily } = this;
+    const { levels, compact } = this;
     const { slotChildCount, slotBelow } = this.tables;
+    let words = this.makeRoom();
     const branch = this.size;
     const first = branch + CHILDREN;
     const end = first + slotChildCount[slot]!;
@@ -244,29 +231,52 @@ export class NodeTable {
       }
       isFork = true;
       const count = slotChildCount[below]!;
-      // A split child would put a run of deeper leaves here, too long to hide between these probes.
-      let probe = count - 1;
-      while (probe >= 0 && levels[leaf + probe] === level + 2) probe -= smallestFamily;
-      if (probe >= 0) {
+      if (!this.isTwig(count, level + 1, leaf)) {
         this.size = size;
         leaf = this.fill(child, branch, below, level + 1, leaf);
+        words = this.makeRoom();
         size = this.size;
-      } else if (compact) {
-        words[child] = TWIG + leaf;
-        leaf += count;
-      } else {
+        continue;
+      }
+      if (compact) words[child] = TWIG + leaf;
+      else {
         // Twigs are so many that it pays to spare the call.
         words[child] = size;
         words[size + PARENT] = branch;
-        words[size + META] = packMeta(below, level + 1);
-        size += CHILDREN;
-        for (const last = size + count; size < last;) words[size++] = ~leaf++;
+        words[size + META] = packMeta(below, level + 1) | ROW;
+        words[size + CHILDREN] = ~leaf;
+        size += ROW_WORDS;
       }
+      leaf += count;
+    }
+    if (isFork) this.noteFork(branch);
+    else if (!compact) {
+      words[branch + META]! |= ROW;
+      size = branch + ROW_WORDS;
+      words.fill(0, size, end);
     }
     this.size = size;
-    if (isFork) this.noteFork(branch);
     return leaf;
   }
+
+  /** Mostly enough, also for the branches that balance adds. A bound would be far larger, and the collector runs by size. */
+  private likelyWords(): number {
+    const perBranch = (count: number): number => 0.4 * (CHILDREN + count) + (this.compact ? 0 : 0.4 * ROW_WORDS);
+    const perLeaf = Array.from(this.tables.childCount, (count) => perBranch(count) / (count - 1));
+    return Math.ceil(this.levels.length * Math.max(...perLeaf));
+  }
+
+  private makeRoom(): Int32Array {
+    if (this.size + ROOM <= this.words.length) return this.words;
+    if (this.size + ROOM >= TWIG) throw tableTooLarge(this.leafCount);
+    const larger = new Int32Array(Math.min(Math.ceil(1.5 * this.size) + ROOM, TWIG - 1));
+    larger.set(this.words);
+    return (this.words = larger);
+  }
+}
+
+function tableTooLarge(leaves: number): InputError {
+  return new InputError(`This step cannot take ${leaves} leaves on one rank. Refine less, or use more ranks.`);
 }
 
 const NO_PATH = new Uint8Array(0);

@@ -1,5 +1,5 @@
 import { CellCursor } from '../cells/cell-cursor.js';
-import { CHILDREN, FOREIGN, META, STUB } from './branch.js';
+import { FOREIGN, META, STUB, childOf } from './branch.js';
 import type { NodeTable } from './node-table.js';
 
 /** Holke 2018, Search: offers each element that holds local leaves, top down and in curve order. False prunes. */
@@ -15,7 +15,7 @@ export function searchTable(table: NodeTable, match: (element: CellCursor, isLea
     const children = tables.childCount[cursor.kernelType]!;
     for (let child = 0; child < children; child++) {
       cursor.toChild(child);
-      offer(words[reference + CHILDREN + child]!);
+      offer(childOf(words, reference, child));
       cursor.level = level;
     }
   };

@@ -1,7 +1,7 @@
 import { MAX_CHILDREN } from '@coppice/scheme';
 import { IntList, grown } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
-import { CHILDREN, PARENT, TWIG, slotOfBranch } from './branch.js';
+import { PARENT, TWIG, childOf, slotOfBranch } from './branch.js';
 import type { NodeTable } from './node-table.js';
 
 /**
@@ -58,7 +58,7 @@ export class Star {
       }
       const piece = firstPiece[values[at + 1]!]! + label;
       for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
-        const child = table.words[reference + CHILDREN + entryChild[entry]!]!;
+        const child = childOf(table.words, reference, entryChild[entry]!);
         values[next++] = (child < 0 ? splitting : child >= TWIG && !(splitting && isLast))
           ? table.split(reference, entrySlot[entry]!)
           : child;

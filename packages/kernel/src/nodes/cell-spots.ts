@@ -2,7 +2,7 @@ import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import type { Ghosts } from '../cells/ghosts.js';
 import { MAX_ENTITIES, WHOLE } from '../constants.js';
-import { CHILDREN, META, MIXED } from '../forest/branch.js';
+import { CHILDREN } from '../forest/branch.js';
 import type { Filling } from '../transition/filling.js';
 import { type TemplateStore } from '../transition/template-store.js';
 import { EntityWalk, type LeafVisitor } from './entity-walk.js';
@@ -25,7 +25,6 @@ export class CellSpots implements LeafVisitor {
   /** By type. */
   readonly layouts: readonly ShapeLayout[];
   private cell = 0;
-  private readonly leafCount: number;
   private readonly filling: Filling | undefined;
   private readonly templateLayouts: TemplateLayout[] = [];
   private leafSpots = new Int32Array(64);
@@ -56,7 +55,6 @@ export class CellSpots implements LeafVisitor {
     this.spots = new Int32Array(capacity);
     this.starts = new Int32Array(cellCount + ghosts.count + 1);
     this.localCount = cellCount;
-    this.leafCount = forest.leafCount;
     const { lowerCount } = ghosts.leaves;
     this.lowerCount =
       filling === undefined || lowerCount === 0
@@ -97,7 +95,7 @@ export class CellSpots implements LeafVisitor {
     const { words } = walk.table;
     const count = walk.tables.childCount[type]!;
     const first = ~words[twig + CHILDREN]!;
-    if (this.order > 1 || first >= this.leafCount || (words[twig + META]! & MIXED) !== 0) return false;
+    if (this.order > 1) return false;
     for (let child = 0; filling !== undefined && child < count; child++)
       if (filling.templateOf[first + child] !== WHOLE) return false;
     walk.familySpots(level, type, this.spots, this.length);

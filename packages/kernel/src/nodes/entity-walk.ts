@@ -1,7 +1,7 @@
 import { MAX_CHILDREN, MAX_LEVEL } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
-import { CHILDREN, FORK, META, STUB } from '../forest/branch.js';
+import { FORK, META, STUB, childOf, isRow } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { FIRST_ENTITY, type EntitySet } from '../mesh/entity-set.js';
 import type { Tables } from '../tables/tables.js';
@@ -10,7 +10,7 @@ import type { Tables } from '../tables/tables.js';
 export interface LeafVisitor {
   /** The walk holds the entities of the leaf's parent; at level 0, its own. */
   visit(leaf: number, level: number, slot: number): void;
-  /** May take all leaves of a twig at once, and then says so. The walk holds the twig's entities. */
+  /** May take all leaves of a local twig at once, and then says so. The walk holds the twig's entities. */
   visitTwig?(twig: number, level: number, type: number): boolean;
 }
 
@@ -79,7 +79,7 @@ export class EntityWalk {
       dimension === 0 ? 1 : (this.idCount += count) - count,
     );
     // Pages that are never touched cost nothing, so a generous guess spares copies.
-    this.vertexBlock = new Int32Array(Math.min(2 ** 31 - 1, this.idCount + 3 * table.size));
+    this.vertexBlock = new Int32Array(Math.min(2 ** 31 - 1, this.idCount + 4 * table.size));
     this.pieceBlock = new Int32Array(this.vertexBlock.length);
     this.deep = new Uint8Array(this.vertexBlock.length);
   }
@@ -117,7 +117,7 @@ export class EntityWalk {
       this.vertexBlock = grown(this.vertexBlock, this.idCount + count);
       this.deep = grown(this.deep, this.idCount + count);
     }
-    // As in `touchedZeros`, a write comes first.
+    // As in `touched`, a write comes first.
     const last = this.idCount + count - 1;
     this.vertexBlock[last] = this.pieceBlock[last] = 0;
     return (this.pieceBlock[id] = (this.idCount += count) - count);
@@ -241,14 +241,14 @@ export class EntityWalk {
     }
     const first = tables.firstSlot[type]!;
     const count = tables.childCount[type]!;
-    if ((words[branch + META]! & FORK) === 0) {
+    if (isRow(words, branch)) {
       if (visitor.visitTwig?.(branch, level, type)) return;
-    } else if (level > 0) {
+    } else if (level > 0 && (words[branch + META]! & FORK) !== 0) {
       for (let entity = corners; entity < end; entity++)
         this.deep[names[row - MAX_ENTITIES + (this.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
     }
     for (let child = 0; child < count; child++) {
-      const reference = words[branch + CHILDREN + child]!;
+      const reference = childOf(words, branch, child);
       if (reference > 0) this.walk(reference, level + 1, first + child, visitor);
       else if (~reference < STUB) visitor.visit(~reference, level + 1, first + child);
     }
@@ -268,7 +268,7 @@ export class EntityWalk {
       deeper |= deep[id]! << entity;
     }
     for (let child = 0, below = tables.firstSlot[type]!; child < tables.childCount[type]!; child++, below++) {
-      const reference = words[branch + CHILDREN + child]!;
+      const reference = childOf(words, branch, child);
       if (reference > 0) {
         if ((carriers[below]! & deeper) !== 0) this.walkAgain(reference, level + 1, below, visitor);
       } else if (~reference < STUB && (carriers[below]! & named) !== 0) visitor.visit(~reference, level + 1, below);

@@ -1,4 +1,4 @@
-import { bytesOf, entryOf, float64View, grown, lastAtMost } from '../arrays.js';
+import { bytesOf, entryOf, float64View, grown, lastAtMost, type IntList } from '../arrays.js';
 import type { Ghosts } from '../cells/ghosts.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { Communicator } from '../ranks/communicator.js';
@@ -53,6 +53,8 @@ export class GlobalNumbers {
   private readonly foreign = new Map<number, number>();
   /** The spots of this rank's own nodes, by run and place. */
   private readonly own: Int32Array[] = [];
+  /** The spots that have a number. Masters join them. */
+  private readonly numbered: IntList;
 
   constructor(
     private readonly ghosts: Ghosts,
@@ -62,7 +64,8 @@ export class GlobalNumbers {
   ) {
     this.numbers = new Float64Array(cells.walk.spotCount);
     for (const run of [FREE, HANGING]) this.own[run] = new Int32Array(numbering.counts[run]!);
-    const seen = numbering.seen.view();
+    this.numbered = numbering.numberedSpots();
+    const seen = this.numbered.view();
     for (let i = 0; i < seen.length; i++) {
       const spot = seen[i]!;
       const run = numbering.runOf(spot);
@@ -85,14 +88,21 @@ export class GlobalNumbers {
     return this.numbers[spot]! - 1;
   }
 
+  /** The global numbers of the nodes that other ranks own, by local node. */
+  foreignNodes(nodeOf: Int32Array): Map<number, number> {
+    const nodes = new Map<number, number>();
+    for (const [number, spot] of this.foreign) nodes.set(nodeOf[spot]!, number);
+    return nodes;
+  }
+
   /** Numbers the masters of all hanging nodes. Where a master hangs on leaves that this rank cannot see, its owner is asked. */
   addMasters(hanging: HangingSpots): void {
     const { numbering, cells, offsets } = this;
     const { communicator } = this.ghosts.halo;
     let missing: number[] = [];
     for (let next = 0; ;) {
-      for (; next < numbering.seen.length; next++) {
-        const spot = numbering.seen.values[next]!;
+      for (; next < this.numbered.length; next++) {
+        const spot = this.numbered.values[next]!;
         if ((numbering.runOf(spot) & HANGING) === 0) continue;
         if ((hanging.rowOf[spot] ?? 0) === 0) missing.push(spot);
         else this.addMastersOf(spot, hanging);
@@ -141,6 +151,7 @@ export class GlobalNumbers {
         if (added >= this.numbers.length) this.numbers = grown(this.numbers, added + 1);
         this.numbers[added] = node + 1;
         this.numbering.add(added, run + OTHERS);
+        this.numbered.push(added);
         return added;
       })
     );

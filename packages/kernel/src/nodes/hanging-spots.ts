@@ -1,5 +1,5 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
-import { touchedZeros } from '../arrays.js';
+import { touched } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { IDENTITY, apply, compose, type Affine, type Point } from '../tables/affine.js';
 import type { CellSpots } from './cell-spots.js';
@@ -37,7 +37,7 @@ export class HangingSpots implements LeafVisitor {
 
   constructor(private readonly cells: CellSpots) {
     const { walk } = cells;
-    this.rowOf = touchedZeros(walk.spotCount);
+    this.rowOf = touched(new Int32Array(walk.spotCount));
     this.baseOf = new Int32Array(walk.spotCount);
     this.done = new Uint8Array(walk.idCount);
     walk.run(this, true);
@@ -58,6 +58,19 @@ export class HangingSpots implements LeafVisitor {
       const { shape } = tables.types[type]!;
       this.tie(id, (this.stencils[incidence] ??= this.makeStencil(shape, incidence, IDENTITY)), shape, base, 1);
     }
+  }
+
+  /** For each hanging node, from `first` up to `end`: its row and its base. */
+  links(nodeOf: Int32Array, first: number, end: number): Int32Array {
+    const { rowOf, baseOf } = this;
+    const links = new Int32Array(2 * (end - first));
+    for (let spot = 0; spot < nodeOf.length; spot++) {
+      const link = 2 * (nodeOf[spot]! - first);
+      if (link < 0) continue;
+      links[link] = rowOf[spot]!;
+      links[link + 1] = baseOf[spot]!;
+    }
+    return links;
   }
 
   /** Ties the nodes on an entity's pieces. It stops at a piece with nodes of its own, whose leaf ties what lies deeper. */

@@ -34,7 +34,7 @@ export class Nodes {
   private readonly offsets: NodeOffsets;
   private readonly runStarts: readonly number[];
   /** Global numbers by node, for the nodes of other ranks. */
-  private readonly foreign = new Map<number, number>();
+  private readonly foreign: ReadonlyMap<number, number>;
   private readonly halo: Halo;
 
   /** @internal */
@@ -65,17 +65,8 @@ export class Nodes {
     this.globalIndependentCount = this.offsets.independentCount;
     this.globalCount = this.offsets.starts.at(-1)!;
     const nodeOf = numbering.finish();
-    const links = new Int32Array(2 * (this.count - this.independentCount));
-    const seen = numbering.seen.view();
-    for (let i = 0; i < seen.length; i++) {
-      const node = nodeOf[seen[i]!]!;
-      const link = 2 * (node - this.independentCount);
-      if (link >= 0) {
-        links[link] = hanging!.rowOf[seen[i]!]!;
-        links[link + 1] = hanging!.baseOf[seen[i]!]!;
-      }
-      if (global !== undefined && !this.owns(node)) this.foreign.set(node, global.nodeAt(seen[i]!));
-    }
+    const links = hanging?.links(nodeOf, this.independentCount, this.count) ?? new Int32Array();
+    this.foreign = global?.foreignNodes(nodeOf) ?? new Map();
     ({ cellStarts: this.cellStarts, cellNodes: this.cellNodes } = numbering.cellNodes(nodeOf));
     this.ties = { rows: hanging?.rows ?? [], links, nodes: spots.spots };
     this.halo = this.linkCopies();
@@ -163,10 +154,6 @@ export class Nodes {
         values[(this.independentCount + row) * components + component] = sum;
       }
     }
-  }
-
-  private owns(node: number): boolean {
-    return node < this.ownedCount || (node >= this.independentCount && node < this.runStarts[HANGING + OTHERS]!);
   }
 
   private linkCopies(): Halo {

@@ -1,6 +1,7 @@
 import { InputError, MAX_LEVEL, distanceOutside } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
 import { CellCursor } from '../cells/cell-cursor.js';
-import { STUB, childOf } from '../forest/branch.js';
+import { STUB, compactChildOf } from '../forest/branch.js';
 import type { Leaves } from '../forest/leaves.js';
 import { NodeTable } from '../forest/node-table.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
@@ -33,11 +34,6 @@ const finders = new WeakMap<CoarseMesh, TreeFinder>();
 const descents = new WeakMap<Tables, DescentTables>();
 const nodeTables = new WeakMap<Leaves, Int32Array>();
 
-function kept<K extends object, V>(map: WeakMap<K, V>, key: K, make: () => V): V {
-  if (!map.has(key)) map.set(key, make());
-  return map.get(key)!;
-}
-
 /** Takes a point from its tree down to its cell. The way depends on the point alone, so it is the same on all ranks. */
 class Descent {
   /** In the element that was reached last. */
@@ -54,7 +50,7 @@ class Descent {
     private readonly words: Int32Array,
     private readonly finder: TreeFinder,
   ) {
-    this.steps = kept(descents, mesh.tables, () => new DescentTables(mesh.tables));
+    this.steps = entryOf(descents, mesh.tables, () => new DescentTables(mesh.tables));
     this.cursor = new CellCursor(mesh);
   }
 
@@ -93,7 +89,7 @@ class Descent {
       v -= slotSubcube[3 * slot + 1]!;
       w -= slotSubcube[3 * slot + 2]!;
       type = slotType[slot]!;
-      node = childOf(words, node, (children[level++] = slotChild[slot]!));
+      node = compactChildOf(words, node, (children[level++] = slotChild[slot]!));
     }
     this.level = level;
     reference[0] = u;
@@ -130,7 +126,7 @@ class Descent {
       };
       const child = this.nearest(tree, cursor.tables.childCount[cursor.kernelType]!, toChild);
       toChild((this.children[this.level] = child));
-      node = childOf(words, node, child);
+      node = compactChildOf(words, node, child);
     }
     return ~node;
   }
@@ -176,8 +172,8 @@ export function locatePoints(
   if (!(Number.isFinite(tolerance) && tolerance >= 0))
     throw new InputError(`The tolerance is ${tolerance}, but should be a distance of 0 or more.`);
   const { mesh, communicator } = leaves;
-  const finder = kept(finders, mesh, () => new TreeFinder(mesh));
-  const words = kept(nodeTables, leaves, () => new NodeTable(leaves, true).words);
+  const finder = entryOf(finders, mesh, () => new TreeFinder(mesh));
+  const words = entryOf(nodeTables, leaves, () => new NodeTable(leaves, true).words);
   const descent = new Descent(mesh, words, finder);
   const count = points.length / 3;
   const cells = new Int32Array(count).fill(-1);

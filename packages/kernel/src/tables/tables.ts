@@ -109,6 +109,12 @@ export class Tables extends TypeTables {
     return this.firstIncidence[type * MAX_ENTITIES + entity]! + orientation;
   }
 
+  /** Where the entries end of the pieces inside an element that have this dimension or more. */
+  innerEntry(type: number, dimension: number): number {
+    const inside = this.insideIncidence[type]!;
+    return this.firstEntry[this.firstPiece[inside]! + this.piecesFrom[4 * inside + dimension]!]!;
+  }
+
   /** Sorts incidences by their first cut, then splits the classes until their pieces' classes agree too. */
   private classify(cuts: readonly string[]): Int32Array {
     let signatures = cuts;

@@ -24,6 +24,14 @@ function visitLeaf(cursor: CellCursor, leaf: number, filling: Filling | undefine
   cursor.leafIndex = -1;
 }
 
+/** How many levels agree, from these two places on. */
+function equalLevels(oldLevels: Uint8Array, from: number, newLevels: Uint8Array, to: number): number {
+  const most = Math.min(oldLevels.length - from, newLevels.length - to);
+  let count = 0;
+  while (count < most && oldLevels[from + count] === newLevels[to + count]) count++;
+  return count;
+}
+
 /** @internal The old-to-new walk over cells. It works out no geometry, and passes over what did not change. */
 export function walkBlocks(source: LeafRun, target: LeafRun, visitor: BlockVisitor): void {
   const [oldLevels, newLevels] = [source.levels, target.levels];
@@ -39,6 +47,10 @@ export function walkBlocks(source: LeafRun, target: LeafRun, visitor: BlockVisit
     const firstOld = oldCells?.[from] ?? from;
     const firstNew = newCells?.[to] ?? to;
     const firstLeaf = to;
+    if (oldTemplates === undefined && newTemplates === undefined) {
+      to += equalLevels(oldLevels, from, newLevels, to);
+      from += to - firstLeaf;
+    }
     for (; to < newLevels.length && oldLevels[from] === newLevels[to]; from++, to++) {
       const template = oldTemplates === undefined ? WHOLE : oldTemplates[from]!;
       if (template !== (newTemplates === undefined ? WHOLE : newTemplates[to]) || (template !== WHOLE && !sameStore))

@@ -1,7 +1,7 @@
 import { CellCursor } from '../cells/cell-cursor.js';
 import { FaceCursor } from '../cells/face-cursor.js';
 import { WHOLE } from '../constants.js';
-import { CHILDREN } from '../forest/branch.js';
+import { childOf } from '../forest/branch.js';
 import { FaceWalk } from '../forest/face-walk.js';
 import type { LeafFace } from '../forest/leaf-face.js';
 import type { NodeTable } from '../forest/node-table.js';
@@ -151,7 +151,7 @@ export class FacetWalk {
       const theirs = leaves.neighbourIncidence;
       other = this.facesOf(filling.templateOf[neighbour]!, incidenceType[theirs]!).on(
         theirs,
-        leaves.depth > 0 ? leaves.labels[0]! : -1,
+        leaves.depth > 0 ? leaves.labelAt(0) : -1,
       );
       if (other.pattern !== own.pattern)
         throw filling.store.fault(`leaves ${leaves.cell} and ${neighbour} cut their common face differently`);
@@ -169,7 +169,7 @@ export class FacetWalk {
     const type = table.tables.slotType[slot]!;
     if (reference > 0) {
       for (let child = 0; child < table.tables.childCount[type]!; child++) {
-        this.inside(table.words[reference + CHILDREN + child]!, reference, table.tables.firstSlot[type]! + child);
+        this.inside(childOf(table.words, reference, child), reference, table.tables.firstSlot[type]! + child);
       }
       return;
     }

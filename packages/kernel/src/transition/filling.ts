@@ -3,7 +3,7 @@ import type { CellCursor } from '../cells/cell-cursor.js';
 import { WHOLE } from '../constants.js';
 import type { GhostLeaves } from '../forest/ghost-leaves.js';
 import type { Halo } from '../ranks/halo.js';
-import { type TemplateStore } from './template-store.js';
+import type { TemplateNumbers, TemplateStore } from './template-store.js';
 
 /** Which template each leaf has, and so which cells. */
 export class Filling {
@@ -12,7 +12,7 @@ export class Filling {
   constructor(
     readonly store: TemplateStore,
     /** By leaf. */
-    readonly templateOf: Int32Array,
+    readonly templateOf: TemplateNumbers,
   ) {}
 
   /** The index of each leaf's first cell, and last the number of cells. */
@@ -62,8 +62,8 @@ export class Filling {
       }
       outgoing.set(rank, bytesOf(keys.view()));
     }
-    const messages = Array.from(communicator.exchange(outgoing).values(), (bytes) => viewLike(this.templateOf, bytes));
     const templateOf = new Int32Array(this.templateOf.length + ghosts.count);
+    const messages = Array.from(communicator.exchange(outgoing).values(), (bytes) => viewLike(templateOf, bytes));
     templateOf.set(this.templateOf);
     let [message, at] = [0, 0];
     ghosts.forEach(({ index, kernelType }) => {

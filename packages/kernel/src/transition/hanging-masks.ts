@@ -1,9 +1,10 @@
 import { MAX_CHILDREN } from '@coppice/scheme';
-import { IntList, grown, touchedZeros } from '../arrays.js';
+import { IntList, grown } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
-import { CHILDREN, SPARE, TWIG, childOf } from '../forest/branch.js';
+import { CHILDREN, SPARE, TWIG, compactChildOf, slotOfBranch } from '../forest/branch.js';
 import type { NodeTable } from '../forest/node-table.js';
 import { FIRST_ENTITY } from '../mesh/entity-set.js';
+import type { TemplateNumbers } from './template-store.js';
 
 const FEW_CHILDREN = 10;
 
@@ -12,25 +13,23 @@ const FEW_CHILDREN = 10;
  * leaves and branches. Stars are followed top down, but only as far as some member has a split child on them.
  */
 export class HangingMasks {
-  /** By leaf: 256 * mask + type, or 0 if nothing hangs. */
-  readonly cases: Int32Array;
-  /** The leaves on which something hangs. */
+  /** The leaves on which something hangs, each followed by its type. */
   readonly hanging: IntList;
-  /** By incidence: what it adds to a leaf's case. A hanging face adds nothing to a mask of edges, since all its edges hang. */
+  /** By incidence: what it adds to a leaf, as 256 * mask + type. A hanging face adds nothing to a mask of edges, since all its edges hang. */
   private readonly caseOf: Int32Array;
   /** By type and set of split children. */
   private readonly siblingMarks: (Int32Array | undefined)[];
   /** Pairs (reference, incidence): the stars on the way down. */
   private stack = new Int32Array(1024);
 
+  /** Sets the bits in `masks`, which has a zero for each local leaf. */
   constructor(
     private readonly table: NodeTable,
-    leafCount: number,
+    private readonly masks: TemplateNumbers,
     private readonly dimension: number,
   ) {
     const { tables, mesh } = table;
-    this.cases = touchedZeros(leafCount);
-    this.hanging = new IntList(leafCount);
+    this.hanging = new IntList(masks.length >> 2);
     this.siblingMarks = Array.from({ length: tables.types.length << FEW_CHILDREN });
     this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {
       const first = FIRST_ENTITY[tables.shapeOfType[type]!]!;
@@ -39,56 +38,72 @@ export class HangingMasks {
     });
     // The ends of a line do not hang.
     if (dimension === 0) return;
-    this.noteSplitChildren();
-    for (let fork = 0; fork < table.forks.length; fork++) this.visitInside(table.forks.values[fork]!);
+    this.scanForks().forEach((fork) => this.visitInside(fork));
     for (let rank = dimension; rank < mesh.dimension; rank++) this.visitTreeStars(rank);
   }
 
-  /** The spare word of a branch gets a bit for each of its entities that a split child touches. */
-  private noteSplitChildren(): void {
-    const { table, dimension } = this;
-    const { words, tables, forks } = table;
-    const touched = Int32Array.from(tables.slotType.subarray(0, tables.firstRootSlot), (type, slot) =>
-      tables.types[type]!.shape.entities.reduce(
-        (mask, own, entity) =>
-          own.dimension < dimension ? mask : mask | (1 << tables.carrier[slot * MAX_ENTITIES + entity]!),
+  /**
+   * Gives the spare word of each fork a bit for each of its entities that a split child touches. Most forks have only
+   * twigs and leaves, and then the set of split children says which faces hang inside. Returns the other forks.
+   */
+  private scanForks(): Int32Array {
+    const { words, tables, forks, mesh } = this.table;
+    const { slotBelow, slotChildCount, slotType } = tables;
+    const touched = this.touchedEntities();
+    const ofFaces = this.dimension === mesh.dimension - 1;
+    const open = new IntList(forks.length);
+    for (let fork = 0; fork < forks.length; fork++) {
+      const branch = forks.values[fork]!;
+      const slot = slotOfBranch(words, branch);
+      const count = slotChildCount[slot]!;
+      let entities = 0;
+      let split = 0;
+      let allSmall = TWIG;
+      for (let child = 0, below = slotBelow[slot]!; child < count; child++) {
+        const reference = words[branch + CHILDREN + child]!;
+        const ifSplit = ~reference >> 31;
+        entities |= touched[below + child]! & ifSplit;
+        split |= (1 << child) & ifSplit;
+        // Of all references, only that to a branch with words lacks this bit.
+        allSmall &= reference;
+      }
+      words[branch + SPARE] = entities;
+      if (ofFaces && allSmall !== 0 && count <= FEW_CHILDREN) this.markSiblings(branch, slotType[slot]!, split);
+      else open.push(branch);
+    }
+    return open.view();
+  }
+
+  /** By slot: a bit for each entity of the parent in which the child has an entity that can hang. */
+  private touchedEntities(): Int32Array {
+    const { slotType, firstRootSlot, types, carrier } = this.table.tables;
+    return Int32Array.from(slotType.subarray(0, firstRootSlot), (type, slot) =>
+      types[type]!.shape.entities.reduce(
+        (mask, { dimension }, entity) =>
+          dimension < this.dimension ? mask : mask | (1 << carrier[slot * MAX_ENTITIES + entity]!),
         0,
       ),
     );
-    for (let i = 0; i < forks.length; i++)
-      words[forks.values[i]! + SPARE] = table.splitChildren(forks.values[i]!, touched);
+  }
+
+  private markSiblings(branch: number, type: number, split: number): void {
+    const { words } = this.table;
+    const marks = (this.siblingMarks[(type << FEW_CHILDREN) + split] ??= this.findSiblingMarks(type, split));
+    for (let at = 0; at < marks.length; at += 2) this.addCase(~words[branch + CHILDREN + marks[at]!]!, marks[at + 1]!);
   }
 
   private visitInside(branch: number): void {
     const { words, tables, mesh } = this.table;
-    const { firstEntry, entryChild, entryIncidence } = tables;
+    const { entryChild, entryIncidence } = tables;
     const type = this.table.typeOf(branch);
-    const inside = tables.insideIncidence[type]!;
-    const firstLabel = tables.piecesFrom[4 * inside + mesh.dimension]!;
     if (this.dimension < mesh.dimension - 1) {
+      const inside = tables.insideIncidence[type]!;
       this.stack[0] = branch;
       this.stack[1] = inside;
-      return this.descend(0, 2, firstLabel);
+      return this.descend(0, 2, tables.piecesFrom[4 * inside + mesh.dimension]!);
     }
-    const first = firstEntry[tables.firstPiece[inside]! + firstLabel]!;
-    const end = firstEntry[tables.firstPiece[inside]! + tables.piecesFrom[4 * inside + this.dimension]!]!;
-    // Testing each pair of siblings would cost a wrong guess of the processor each. Most forks have only twigs and
-    // leaves, and then the set of split children says all.
-    const count = tables.childCount[type]!;
-    let split = 0;
-    let lowest = TWIG;
-    for (let child = 0; child < count; child++) {
-      const reference = words[branch + CHILDREN + child]!;
-      split |= (~reference >>> 31) << child;
-      lowest = Math.min(lowest, reference & 0x7fffffff);
-    }
-    if (lowest === TWIG && count <= FEW_CHILDREN) {
-      const marks = (this.siblingMarks[(type << FEW_CHILDREN) + split] ??= this.findSiblingMarks(first, end, split));
-      for (let at = 0; at < marks.length; at += 2)
-        this.addCase(~words[branch + CHILDREN + marks[at]!]!, marks[at + 1]!);
-      return;
-    }
-    for (let entry = first; entry < end; entry += 2) {
+    const end = tables.innerEntry(type, this.dimension);
+    for (let entry = tables.innerEntry(type, mesh.dimension); entry < end; entry += 2) {
       const a = words[branch + CHILDREN + entryChild[entry]!]!;
       const b = words[branch + CHILDREN + entryChild[entry + 1]!]!;
       if ((a & b) >= 0) this.visitPair(a, entryIncidence[entry]!, b, entryIncidence[entry + 1]!);
@@ -96,8 +111,10 @@ export class HangingMasks {
   }
 
   /** Pairs (child, case) for the leaves that have split siblings across faces. */
-  private findSiblingMarks(first: number, end: number, split: number): Int32Array {
-    const { entryChild, entryIncidence } = this.table.tables;
+  private findSiblingMarks(type: number, split: number): Int32Array {
+    const { tables } = this.table;
+    const { entryChild, entryIncidence } = tables;
+    const [first, end] = [tables.innerEntry(type, this.dimension + 1), tables.innerEntry(type, this.dimension)];
     const cases = new Map<number, number>();
     for (let entry = first; entry < end; entry++) {
       const child = entryChild[entry]!;
@@ -128,8 +145,8 @@ export class HangingMasks {
     const firstA = firstEntry[firstPiece[incidenceA]!]!;
     const firstB = firstEntry[firstPiece[incidenceB]!]!;
     for (let part = 0, parts = tables.piecesFrom[4 * incidenceA + this.dimension]!; part < parts; part++) {
-      const a = childOf(words, branchA, entryChild[firstA + part]!);
-      const b = childOf(words, branchB, entryChild[firstB + part]!);
+      const a = compactChildOf(words, branchA, entryChild[firstA + part]!);
+      const b = compactChildOf(words, branchB, entryChild[firstB + part]!);
       if ((a & b) >= 0) this.visitPair(a, entryIncidence[firstA + part]!, b, entryIncidence[firstB + part]!);
     }
   }
@@ -178,7 +195,7 @@ export class HangingMasks {
       for (let at = from; at < to; at += 2) {
         const piece = firstPiece[stack[at + 1]!]! + label;
         for (let entry = firstEntry[piece]!; entry < firstEntry[piece + 1]!; entry++) {
-          allLeaves &= stack[end++] = childOf(words, stack[at]!, entryChild[entry]!);
+          allLeaves &= stack[end++] = compactChildOf(words, stack[at]!, entryChild[entry]!);
           stack[end++] = entryIncidence[entry]!;
         }
       }
@@ -191,9 +208,12 @@ export class HangingMasks {
   }
 
   private addCase(leaf: number, added: number): void {
-    const { cases, hanging } = this;
-    if (leaf >= cases.length || added === 0) return;
-    if (cases[leaf] === 0) hanging.values[hanging.length++] = leaf;
-    cases[leaf]! |= added;
+    const { masks, hanging } = this;
+    if (leaf >= masks.length || added === 0) return;
+    if (masks[leaf] === 0) {
+      hanging.push(leaf);
+      hanging.push(added & 0xff);
+    }
+    masks[leaf]! |= added >> 8;
   }
 }

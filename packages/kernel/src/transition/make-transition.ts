@@ -5,7 +5,7 @@ import type { Forest } from '../forest/forest.js';
 import { forEachLeaf } from '../forest/leaves.js';
 import { Filling } from './filling.js';
 import { HangingMasks } from './hanging-masks.js';
-import { templateStore, type TemplateStore } from './template-store.js';
+import { templateStore, type TemplateNumbers, type TemplateStore } from './template-store.js';
 import { TransitionMesh } from './transition-mesh.js';
 import { untangle } from './untangle.js';
 
@@ -14,19 +14,22 @@ export function makeTransition(forest: Forest, scheme: TransitionScheme): Transi
   const store = templateStore(forest.mesh.tables, scheme);
   const table = forest.ghosts(scheme.hanging).leaves.table(true);
   const dimension = contactDimension(scheme.hanging, forest.mesh.dimension);
-  const { cases, hanging } = new HangingMasks(table, forest.leafCount, dimension);
-  const subelements = pickTemplates(store, cases, hanging.view());
-  const filling = new Filling(store, cases);
-  let filled = untangle(forest.leaves, filling, cases)
+  const fills = store.blankNumbers(forest.leafCount);
+  const { hanging } = new HangingMasks(table, fills, dimension);
+  const subelements = pickTemplates(store, fills, hanging.view());
+  const filling = new Filling(store, fills);
+  let filled = untangle(forest.leaves, filling, fills)
     ? counted(forest, filling)
-    : new TransitionMesh(forest, filling, hanging.length, subelements);
+    : new TransitionMesh(forest, filling, hanging.length / 2, subelements);
   if (scheme.subdivide === undefined) return filled;
+  // Cuts add templates without bound, so the cones that follow them need wide numbers.
+  const uncut = new Int32Array(fills);
   for (;;) {
     const cut = subdivide(filled);
-    const changed = untangle(forest.leaves, cut.filling, cases);
+    const changed = untangle(forest.leaves, cut.filling, uncut);
     // A cone has a node of its own, and cuts go by the nodes' numbers.
     if (forest.communicator.allReduce(Float64Array.of(+changed), 'max')[0] === 0) return cut;
-    filled = counted(forest, new Filling(store, cases));
+    filled = counted(forest, new Filling(store, uncut));
   }
 }
 
@@ -40,12 +43,12 @@ function counted(forest: Forest, filling: Filling): TransitionMesh {
   return new TransitionMesh(forest, filling, groups, subelements);
 }
 
-/** Puts template numbers in place of these leaves' cases, and counts their cells. */
-function pickTemplates(store: TemplateStore, cases: Int32Array, leaves: Int32Array): number {
+/** Puts template numbers in place of the masks of some leaves, each listed with its type, and counts their cells. */
+function pickTemplates(store: TemplateStore, masks: TemplateNumbers, leaves: Int32Array): number {
   let cells = 0;
-  for (let i = 0; i < leaves.length; i++) {
-    const number = store.forMask(cases[leaves[i]!]! & 0xff, cases[leaves[i]!]! >> 8);
-    cases[leaves[i]!] = number;
+  for (let at = 0; at < leaves.length; at += 2) {
+    const number = store.forMask(leaves[at + 1]!, masks[leaves[at]!]!);
+    masks[leaves[at]!] = number;
     cells += store.cellCounts[number]!;
   }
   return cells;

@@ -1,5 +1,5 @@
 import { InputError, SHAPES, type Shape, type Subelement, type TransitionScheme } from '@coppice/scheme';
-import { entryOf } from '../arrays.js';
+import { entryOf, touched } from '../arrays.js';
 import { WHOLE } from '../constants.js';
 import { entityAt } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
@@ -9,6 +9,9 @@ import { SubcellMaker, type Template } from './template.js';
 const MASKS = 4096;
 /** Added to a mask, it asks for the cone over the faces of that mask's fill. */
 const CONE = MASKS;
+
+/** The number of each leaf's template. */
+export type TemplateNumbers = Uint16Array | Int32Array;
 
 /** The templates of one transition on one set of schemes. Each case is worked out once, and has a number. */
 export class TemplateStore {
@@ -32,6 +35,16 @@ export class TemplateStore {
     readonly scheme: TransitionScheme,
   ) {
     this.byMask = new Int32Array(tables.types.length * 2 * MASKS);
+  }
+
+  /** Zeros, each wide enough for any mask, and for any number that `forMask` will give. */
+  blankNumbers(leafCount: number): TemplateNumbers {
+    const masks = this.tables.types.reduce(
+      (sum, { shape }) => sum + 2 ** Math.max(shape.edges.length, shape.faces.length),
+      0,
+    );
+    const fits = this.cellCounts.length + 2 * masks <= 2 ** 16;
+    return touched(fits ? new Uint16Array(leafCount) : new Int32Array(leafCount));
   }
 
   /** A whole leaf has a template too, of one cell. */

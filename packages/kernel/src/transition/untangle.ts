@@ -5,6 +5,7 @@ import { forEachLeaf, type Leaves } from '../forest/leaves.js';
 import type { CoarseMesh } from '../mesh/coarse-mesh.js';
 import type { Filling } from './filling.js';
 import type { Template } from './template.js';
+import type { TemplateNumbers } from './template-store.js';
 
 /** A fill whose worst scaled Jacobian is below this gives way to a cone that is twice as good. */
 const NEARLY_FLAT = 0.02;
@@ -42,7 +43,7 @@ function worstJacobian(leaf: CellCursor, { cells }: Template): number {
  * centre instead, which has the same faces, so no neighbour need know. `judged` holds the cells as they would be, and
  * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
  */
-export function untangle(leaves: Leaves, judged: Filling, fills: Int32Array): boolean {
+export function untangle(leaves: Leaves, judged: Filling, fills: TemplateNumbers): boolean {
   if (!isDistorted(leaves.mesh)) return false;
   const { store, templateOf } = judged;
   // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.
