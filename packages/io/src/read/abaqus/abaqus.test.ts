@@ -12,6 +12,12 @@ test('keywords may be in lower case, and keyword and data lines may be continued
   expect(inp(loose)).toEqual(inp(CUBE));
 });
 
+test('a bare number in a surface is an element, and a quoted one the set of that name', () => {
+  const tets = `${element('C3D4', '1245')}2,2,3,4,7\n*ELSET, ELSET="1"\n2\n`;
+  const groups = groupsOf(inp(`${tets}*SURFACE, NAME=bare\n1, S1\n*SURFACE, NAME=quoted\n"1", S1\n`));
+  expect(Object.values(groups).slice(-2)).toEqual([['1 2 4'], ['2 3 4']]);
+});
+
 test('an element with too few or too many nodes is refused', () => {
   expect(() => inp(`${element('C3D4', '124')}2,2,3,4,7\n`)).toThrow('a.inp:11: element 1 does not have the 4 nodes');
   expect(() => inp(element('C3D4', '12457'))).toThrow('a.inp:11: element 1 does not have the 4 nodes');

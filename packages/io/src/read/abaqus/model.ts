@@ -7,6 +7,9 @@ import { CUT_OFF, quoted, type Fail } from '../mesh-format-error.js';
 import { failHere, type Deck, type Keyword } from './deck.js';
 import { readInstanceMotion, readPoint, readSystem, toCartesian, type Motion } from './motion.js';
 
+/** A bare number is a label, even if a set has that name. */
+export type Reference = number | string;
+
 export interface ElementBlock {
   readonly type: CellType;
   readonly isShell: boolean;
@@ -31,7 +34,7 @@ export interface SetLines {
 export interface SurfaceLines {
   readonly kind: 'node' | 'element';
   readonly name: string;
-  readonly rows: { readonly reference: string; readonly side: string; readonly fail: Fail }[];
+  readonly rows: { readonly reference: Reference; readonly side: string; readonly fail: Fail }[];
 }
 
 /** What a part, an instance or the file's top level defines. Each has its own labels and names. */
@@ -165,7 +168,9 @@ function readSurface(deck: Deck, keyword: Keyword, scope: Scope): void {
   scope.surfaces.push(surface);
   for (; deck.nextData(); deck.scanner.skipLine()) {
     const fail = failHere(deck.scanner);
-    if (deck.hasValue()) surface.rows.push({ reference: deck.text(), side: deck.text().toUpperCase(), fail });
+    if (!deck.hasValue()) continue;
+    const reference = startsLabel(deck.scanner) ? deck.integer('a number or a name') : deck.text();
+    surface.rows.push({ reference, side: deck.text().toUpperCase(), fail });
   }
 }
 

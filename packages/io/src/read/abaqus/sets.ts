@@ -1,7 +1,7 @@
 import { IntList } from '../build/lists.js';
 import { quoted, type Fail } from '../mesh-format-error.js';
 import type { Assembly, Numbering, Placed } from './assembly.js';
-import type { SetLines } from './model.js';
+import type { Reference, SetLines } from './model.js';
 
 type Kind = SetLines['kind'];
 
@@ -45,18 +45,20 @@ export class Sets {
   }
 
   /** The set that a reference names: `name`, or `instance.name`. */
-  find(from: Placed, kind: Kind, reference: string): NamedSet | undefined {
+  find(from: Placed, kind: Kind, reference: Reference): NamedSet | undefined {
+    if (typeof reference === 'number') return undefined;
     const inside = (owner: Placed | undefined, name: string) =>
       this.byOwner.get(owner!)?.get(`${kind} ${name.toUpperCase()}`);
     return inside(from, reference) ?? inside(...this.split(reference)) ?? inside(this.implied, reference);
   }
 
   /** The members of a set, or the one node or element of a label. */
-  membersOf(from: Placed, kind: Kind, reference: string, fail: Fail): Int32Array {
+  membersOf(from: Placed, kind: Kind, reference: Reference, fail: Fail): Int32Array {
     const set = this.find(from, kind, reference);
     if (set !== undefined) return set.members.values.subarray(0, this.assembly.mesh.spend(set.members.length));
-    const [owner, label] = /^\d+$/.test(reference) ? [from, reference] : this.split(reference);
-    if (owner === undefined || !/^\d+$/.test(label)) return fail(`the ${kind} set ${quoted(reference)} is not defined`);
+    const text = String(reference);
+    const [owner, label] = /^\d+$/.test(text) ? [from, text] : this.split(text);
+    if (owner === undefined || !/^\d+$/.test(label)) return fail(`the ${kind} set ${quoted(text)} is not defined`);
     const members = new IntList();
     addLabel(members, this.numbering(owner, kind), Number(label));
     return members.view();
