@@ -35,6 +35,14 @@ test('a node pushed through the far side inverts just that cell, whatever the co
   expect(found(plain('0, 2, 1.5', 'line 0 1', 'line 1 2'))).toEqual(['inverted 1,0']);
 });
 
+test('an inner face that a group lists from both sides counts once', () => {
+  const mesh = plain('0 0, 3 0, 0 4, 3 4', 'triangle 0 1 2', 'triangle 1 3 2');
+  const faces = ['12', '21', '01'].map((face) => Array.from(face, Number));
+  expect(inspectMesh({ ...mesh, groups: [{ name: 'cut', faces }] }).groups).toMatchObject([
+    { count: 2, measure: 5 + 3 },
+  ]);
+});
+
 test('flat and tangled cells are told apart', () => {
   expect(found(plain('0 0, 1 0, 1 1, 0 1', 'quad 0 1 2 3'))).toEqual(['tangled 0']);
   expect(found(plain('0 0, 1 0, 0 1, .2 .2', 'quad 0 1 2 3'))).toEqual(['tangled 0']);

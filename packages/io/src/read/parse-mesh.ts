@@ -13,6 +13,7 @@ const LOOKALIKES: readonly (readonly [start: RegExp, what: string, remedy: strin
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the real file with "git lfs pull"'],
   [/^\s*<(!doctype html|html)/i, 'a web page', 'Download the raw file'],
   [/^\s*\(\d+ /, 'a Fluent mesh', CONVERT],
+  [/^(#[^\n]*\n)*\s*\d+([ \t]+\d+){4}[ \t]*\r?\n/, 'an AVS UCD file', CONVERT],
   [/^MFEM /, 'an MFEM mesh', CONVERT],
   [/^(\x89HDF|CDF)/, 'an HDF5 or NetCDF file', CONVERT],
 ];

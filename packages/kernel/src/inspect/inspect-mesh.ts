@@ -42,17 +42,23 @@ function sum(values: Iterable<number>): number {
   return total;
 }
 
-/** The measure of each member of a group below the mesh's dimension. Reports faces that no cell has. */
+/**
+ * The measure of each member of a group below the mesh's dimension. One that is listed again, as an inner face may be
+ * from its other side, counts once. Reports faces that no cell has.
+ */
 function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher, problems: Problems): number[] {
   const measures: number[] = [];
   const corners = new Float64Array(12);
   const vertices = new Int32Array(4);
   const { set } = matcher;
-  for (let at = 0; at < group.members.length;) {
-    const count = group.sizes?.[measures.length] || group.dimension + 1;
+  const counted = new Set<number>();
+  for (let at = 0, index = 0; at < group.members.length; index++) {
+    const count = group.sizes?.[index] || group.dimension + 1;
     const member = group.members.subarray(at, (at += count));
     const entity = count <= 4 ? matcher.find(member, count) : -1;
+    if (counted.has(entity)) continue;
     if (entity >= 0) {
+      counted.add(entity);
       // A member's corners may come in any order, and the cell knows the right one.
       gather(data, vertices, 0, matcher.verticesOf(set.starUses[set.starStart[entity]!]!, vertices), corners);
     } else if (group.dimension === SHAPES[data.shapes[0]!]!.dimension - 1) {
