@@ -15,6 +15,12 @@ const BYTES_PER_CELL = 450;
 /** A flow that starts from rest sets no step, so none is longer than this share of the run. */
 const LONGEST_STEP = 1 / 32;
 
+/** These give about the mean numbers of cells in Holke's Table 9.1. In 3D they are four diameters of a cube's hex or tet. */
+function defaultBand({ dimension, schemes }: CoarseMesh): number {
+  if (dimension < 3) return 9;
+  return schemes.every(({ shape }) => shape.name === 'tet') ? 12.6 : 7;
+}
+
 /** The level-set solver of Holke 2018, chapter 9. Collective. */
 export async function advect(
   mesh: CoarseMesh,
@@ -23,8 +29,7 @@ export async function advect(
   progress: (text: string) => void = () => undefined,
 ): Promise<AdvectionReport> {
   const { dimension } = mesh;
-  // These bands give about the mean numbers of quads and hexes in Holke's Table 9.1.
-  const { cfl = 0.25, band = dimension === 3 ? 7 : 9, endTime = 1, transition = 'none', mpi } = options;
+  const { cfl = 0.25, band = defaultBand(mesh), endTime = 1, transition = 'none', mpi } = options;
   // The finest cells reach 2 × band cells from the surface, which moves by at most `cfl` cells in a step.
   const { adaptEvery = Math.max(1, Math.floor((2 * band) / cfl)) } = options;
   const { level, maxLevel } = chooseLevels(options, levelsFor(mesh, { level: 3, maxLevel: 6 }, options));

@@ -30,6 +30,7 @@ const SLOW_ROWS: Row[] = [
   ['square:triangle', 0.1, 4, 7, 15.0],
   ['cube:hex', 0.25, 3, 6, 34.8],
   ['cube:tet', 0.1, 5, 5, 41.0],
+  ['cube:tet', 0.1, 4, 7, 12.1],
   ['cube:hybrid', 0.1, 4, 4, 63.7],
 ];
 

@@ -24,7 +24,11 @@ export function addAdvectionCommand(solve: Command): void {
     endTime: '1',
     adaptEvery: '2 x --band / --cfl',
   })
-    .option('--band <b>', 'refine where |phi| is below b cell sizes (default: 9, in 3D 7)', numberAbove('--band', 0))
+    .option(
+      '--band <b>',
+      'refine where |phi| is below b cell sizes (default: 9; in 3D 7, or 12.6 on tets)',
+      numberAbove('--band', 0),
+    )
     .option('--velocity <u,v,w>', 'your own flow: an expression in x, y, z and t for each axis')
     .option('--initial <expression>', 'your own level set: about the signed distance to its surface');
   addSharedOptions(
