@@ -11,14 +11,12 @@ const known = new WeakMap<Tables, Int32Array>();
  */
 export function faceSteps(tables: Tables, dimension: number): Int32Array {
   return entryOf(known, tables, () => {
-    const { firstPiece, firstEntry, piecesFrom, entryChild, entryIncidence } = tables;
+    const { entryChild, entryIncidence } = tables;
     const steps = new Int32Array(entryChild.length << STEP_SHIFT);
     entryIncidence.forEach((incidence, entry) => {
-      const entryFrom = (least: number): number =>
-        firstEntry[firstPiece[incidence]! + piecesFrom[4 * incidence + least]!]!;
       steps[entry << STEP_SHIFT] = entryChild[entry]!;
-      steps[(entry << STEP_SHIFT) + STEP_FIRST] = entryFrom(dimension);
-      steps[(entry << STEP_SHIFT) + STEP_END] = entryFrom(dimension - 1);
+      steps[(entry << STEP_SHIFT) + STEP_FIRST] = tables.entriesEnd(incidence, dimension);
+      steps[(entry << STEP_SHIFT) + STEP_END] = tables.entriesEnd(incidence, dimension - 1);
     });
     return steps;
   });

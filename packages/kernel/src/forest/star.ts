@@ -95,9 +95,9 @@ export function forEachLeafOn(
   dimension: number,
   visit: (leaf: number, home: number, incidence: number) => void,
 ): void {
-  const { firstPiece, piecesFrom, firstEntry, entrySlot, entryIncidence } = table.tables;
-  const first = firstPiece[incidence]!;
-  for (let entry = firstEntry[first]!; entry < firstEntry[first + piecesFrom[4 * incidence + dimension]!]!; entry++) {
+  const { firstPiece, firstEntry, entrySlot, entryIncidence } = table.tables;
+  const end = table.tables.entriesEnd(incidence, dimension);
+  for (let entry = firstEntry[firstPiece[incidence]!]!; entry < end; entry++) {
     const child = table.open(branch, entrySlot[entry]!);
     if (child > 0) forEachLeafOn(table, child, entryIncidence[entry]!, dimension, visit);
     else visit(~child, branch, entryIncidence[entry]!);

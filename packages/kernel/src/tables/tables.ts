@@ -109,10 +109,14 @@ export class Tables extends TypeTables {
     return this.firstIncidence[type * MAX_ENTITIES + entity]! + orientation;
   }
 
-  /** Where the entries end of the pieces inside an element that have this dimension or more. */
+  /** Where the entries end of an incidence's pieces that have this dimension or more. */
+  entriesEnd(incidence: number, dimension: number): number {
+    return this.firstEntry[this.firstPiece[incidence]! + this.piecesFrom[4 * incidence + dimension]!]!;
+  }
+
+  /** The same for the pieces inside an element. */
   innerEntry(type: number, dimension: number): number {
-    const inside = this.insideIncidence[type]!;
-    return this.firstEntry[this.firstPiece[inside]! + this.piecesFrom[4 * inside + dimension]!]!;
+    return this.entriesEnd(this.insideIncidence[type]!, dimension);
   }
 
   /** Sorts incidences by their first cut, then splits the classes until their pieces' classes agree too. */

@@ -1,4 +1,5 @@
 import { SHAPES } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
 import { CellCursor } from '../cells/cell-cursor.js';
 import { WHOLE } from '../constants.js';
 import { forEachLeaf, type Leaves } from '../forest/leaves.js';
@@ -16,15 +17,13 @@ const distorted = new WeakMap<CoarseMesh, boolean>();
 function isDistorted(mesh: CoarseMesh): boolean {
   if (mesh.dimension < 3) return false;
   if (mesh.geometry !== undefined) return true;
-  if (!distorted.has(mesh)) {
+  return entryOf(distorted, mesh, () => {
     const cursor = new CellCursor(mesh);
-    const isTwisted = (shape: number, tree: number): boolean => {
+    return mesh.data.shapes.some((shape, tree) => {
       cursor.toRoot(tree);
       return SHAPES[shape]!.corners.length > 4 && !cursor.inAffineTree();
-    };
-    distorted.set(mesh, mesh.data.shapes.some(isTwisted));
-  }
-  return distorted.get(mesh)!;
+    });
+  });
 }
 
 function worstJacobian(leaf: CellCursor, { cells }: Template): number {
