@@ -1,7 +1,6 @@
-import { describeConvergence, type ConvergenceRow, type Outcome } from '../common/convergence.js';
 import { short } from '../common/formulas.js';
-import { formatCount, type Step } from '../common/report.js';
-import { describeSeconds, type Seconds } from '../common/stopwatch.js';
+import { describeMarch, type MarchingReport } from '../common/marching-report.js';
+import type { Step } from '../common/report.js';
 import type { CaseName } from './command.js';
 import type { Measurement } from './problem.js';
 
@@ -12,10 +11,8 @@ export interface EulerStep extends Step {
   readonly residual: number;
 }
 
-export interface EulerReport extends Outcome {
+export interface EulerReport extends MarchingReport {
   readonly case: CaseName | null;
-  readonly time: number;
-  readonly timeSteps: number;
   /** The totals at the end. */
   readonly mass: number;
   readonly energy: number;
@@ -23,10 +20,8 @@ export interface EulerReport extends Outcome {
   readonly massChange: number;
   readonly energyChange: number;
   readonly measurements: Readonly<Record<string, Measurement>>;
-  readonly seconds: Seconds;
   /** The state before each adaptation, and at the end. */
   readonly steps: readonly EulerStep[];
-  readonly convergence?: readonly ConvergenceRow[];
 }
 
 function describeMeasurement({ value, exact }: Measurement): string {
@@ -34,11 +29,8 @@ function describeMeasurement({ value, exact }: Measurement): string {
 }
 
 export function describeEuler(report: EulerReport): string {
-  const { level, maxLevel, error, convergence } = report;
-  const rows = [
-    ['levels', level === maxLevel ? `${level}` : `${level} to ${maxLevel}`],
-    ['time', `${short(report.time)} after ${formatCount(report.timeSteps)} steps`],
-    ['cells', `${formatCount(report.meanCells)} on average, ${formatCount(report.steps.at(-1)!.cells)} at the end`],
+  const { error } = report;
+  return describeMarch(report, [
     ['mass', `${short(report.mass)}, changed by ${report.massChange.toExponential(1)} of itself`],
     ['energy', `${short(report.energy)}, changed by ${report.energyChange.toExponential(1)} of itself`],
     ...(error === null ? [] : [['L1 error', error.toExponential(3)]]),
@@ -46,8 +38,5 @@ export function describeEuler(report: EulerReport): string {
       name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
       describeMeasurement(measurement),
     ]),
-    ['seconds', describeSeconds(report.seconds)],
-  ];
-  const lines = rows.map(([name, text]) => name!.padEnd(13) + text);
-  return [...lines, ...(convergence ? ['', describeConvergence(convergence)] : [])].join('\n');
+  ]);
 }
