@@ -1,14 +1,13 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, vi } from 'vitest';
+import { expect, vi } from 'vitest';
 import { runCommandLine } from '../../apps/cli/src/program.js';
 import { ROOT } from '../support/environment.js';
+import { newFolder } from '../support/new-folder.js';
 
 export const CHANNEL = join(ROOT, 'examples/hybrid-channel.msh');
 
-const folder = mkdtempSync(join(tmpdir(), 'coppice-cli-'));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+const folder = newFolder();
 
 /** A path in this test file's folder. With content, the file is written; what is no text or bytes, as JSON. */
 export function file(name: string, content?: unknown): string {

@@ -1,5 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
   cellField,
@@ -16,11 +14,11 @@ import {
   type NodeField,
 } from '@coppice/facade';
 import { simulateRanks } from '@coppice/kernel';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { newFolder } from '../support/new-folder.js';
 import * as s from './support.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'coppice-fields-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = newFolder();
 
 const mesh = createMesh('cube:hybrid');
 const cells = s.filled(s.randomForest(mesh, 0, 1), 'conforming');

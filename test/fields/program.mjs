@@ -1,23 +1,12 @@
 // A rank program for ranks.test.ts. It runs against the built package, on real threads.
 import * as c from 'coppice';
-
-/** A number in [0, 1) that depends on the arguments alone, and so not on the ranks. */
-function hash(...numbers) {
-  let state = 0x9e3779b9;
-  for (const number of numbers) {
-    state = Math.imul(state ^ number, 0x85ebca6b);
-    state = Math.imul(state ^ (state >>> 13), 0xc2b2ae35);
-    state ^= state >>> 16;
-  }
-  return (state >>> 0) / 2 ** 32;
-}
+import { bend, hash, wavy } from './formulas.mjs';
 
 const random = (cells, seed, length = cells.cellCount, first = cells.firstCell) =>
   Float64Array.from({ length }, (_, i) => hash(seed, first + i));
 
 function makeMesh({ mesh, scheme, periodic, curved }) {
-  const place = (point) => void (point[1] += 0.2 * point[1] * Math.sin(3 * point[0]));
-  return c.createMesh(mesh, { schemes: scheme ? [scheme] : [], periodic, geometry: curved ? { place } : undefined });
+  return c.createMesh(mesh, { schemes: scheme ? [scheme] : [], periodic, geometry: curved ? bend : undefined });
 }
 
 /** Adapts at random by up to two levels, deals the leaves out very unevenly, and maybe fills them. */
@@ -35,11 +24,9 @@ function stir(cells, seed, { transitions = [], maxLevel }) {
   return transition ? forest.transition(transition) : forest;
 }
 
-const shape = (x, y, z) => 2 + Math.sin(7 * x + 3 * y) + (x + y + z > 0.9 ? 1 : 0);
-
 /** The worst relative change of the integral in so many cycles. */
 function cycles(communicator, setup) {
-  let u = c.cellField(c.uniform(makeMesh(setup), 1, { communicator }), 'u', ({ x, y, z }) => shape(x, y, z));
+  let u = c.cellField(c.uniform(makeMesh(setup), 1, { communicator }), 'u', ({ x, y, z }) => wavy(x, y, z));
   const mass = c.integral(u);
   let [drift, changes] = [0, 0];
   for (let cycle = 0; cycle < setup.cycles; cycle++) {
@@ -64,8 +51,8 @@ function everything(communicator, setup) {
     communicator,
     partitionMesh: setup.partitionMesh && communicator.size > 1,
   });
-  let u = c.cellField(start, 'u', ({ x, y, z }) => [shape(x, y, z), x], 2);
-  let p = c.nodeField(start.nodes(2), 'p', shape);
+  let u = c.cellField(start, 'u', ({ x, y, z }) => [wavy(x, y, z), x], 2);
+  let p = c.nodeField(start.nodes(2), 'p', wavy);
   for (let cycle = 0; cycle < 3; cycle++) {
     const note = (name, values) => (found[`${name} in cycle ${cycle}`] = values);
     const cells = stir(u.cells, 3 * cycle + (cycle >> 1), setup);

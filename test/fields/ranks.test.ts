@@ -6,7 +6,8 @@ import { joined } from './support.js';
 
 const SLOW = Boolean(process.env.COPPICE_SLOW);
 const { runRanks } = await importBuilt();
-const folder = userFolder({ 'program.mjs': readFileSync(new URL('program.mjs', import.meta.url)) });
+const source = (name: string) => readFileSync(new URL(name, import.meta.url));
+const folder = userFolder({ 'program.mjs': source('program.mjs'), 'formulas.mjs': source('formulas.mjs') });
 const run = (ranks: number, input: object[]) => runRanks(join(folder, 'program.mjs'), { ranks, input });
 
 async function expectConserved(setups: { cycles: number }[]) {

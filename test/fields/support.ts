@@ -10,20 +10,11 @@ import {
   type Forest,
   type TransitionMesh,
 } from '@coppice/facade/browser';
+import { bend, hash } from './formulas.mjs';
+
+export { hash, wavy } from './formulas.mjs';
 
 export const linear = (x: number, y: number, z: number) => 1 + 2 * x - 3 * y + 5 * z;
-export const wavy = (x: number, y: number, z: number) => 2 + Math.sin(7 * x + 3 * y) + (x + y + z > 0.9 ? 1 : 0);
-
-/** A number in [0, 1) that depends on the arguments alone, and so not on the ranks. */
-export function hash(...numbers: number[]) {
-  let state = 0x9e3779b9;
-  for (const number of numbers) {
-    state = Math.imul(state ^ number, 0x85ebca6b);
-    state = Math.imul(state ^ (state >>> 13), 0xc2b2ae35);
-    state ^= state >>> 16;
-  }
-  return (state >>> 0) / 2 ** 32;
-}
 
 export function sampled(cells: CellMesh, f: typeof linear, name = 'u') {
   const c = centroids(cells);
@@ -37,10 +28,7 @@ export function twisted(name: string) {
   return createMesh({ ...data, vertices });
 }
 
-export function curved(name: string) {
-  const place = (point: Float64Array) => void (point[1]! += 0.2 * point[1]! * Math.sin(3 * point[0]!));
-  return createMesh(name, { geometry: { place } });
-}
+export const curved = (name: string) => createMesh(name, { geometry: bend });
 
 /** Two layers of two prisms, so that even cells that never split upwards have a neighbour there. */
 function prismLayers() {

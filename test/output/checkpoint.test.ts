@@ -20,7 +20,8 @@ import {
   writeMesh,
 } from '../../packages/coppice/src/index.js';
 import { ROOT } from '../support/environment.js';
-import { conforming, encode, newFolder, randomForest, scrambled, taggedCube } from './support.js';
+import { newFolder } from '../support/new-folder.js';
+import { conforming, encode, randomForest, scrambled, taggedCube } from './support.js';
 
 const path = join(newFolder(), 'run.coppice');
 const decode = (bytes, options?) => decodeCheckpoint({ name: 'run.coppice', bytes }, options);

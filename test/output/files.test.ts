@@ -23,7 +23,8 @@ import {
   writeMesh,
   writeVtu,
 } from '../../packages/coppice/src/index.js';
-import { encode, newFolder } from './support.js';
+import { newFolder } from '../support/new-folder.js';
+import { encode } from './support.js';
 
 const forest = uniform(createMesh('square:quad'), 1);
 

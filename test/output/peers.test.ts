@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createMesh, readMesh, writeMesh } from '../../packages/coppice/src/index.js';
 import { has, ROOT } from '../support/environment.js';
+import { newFolder } from '../support/new-folder.js';
 import { fromArrays, measure } from './plain-mesh.js';
 import { readWith } from './read-back.js';
-import { conforming, expectNear, newFolder, ODD_NAME, randomForest, scrambled, taggedCube } from './support.js';
+import { conforming, expectNear, ODD_NAME, randomForest, scrambled, taggedCube } from './support.js';
 
 const folder = newFolder();
 const data = scrambled(taggedCube(), 7);

@@ -1,19 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import { createMesh, encodeMesh, SHAPES, uniform } from '../../packages/coppice/src/browser.js';
 
 export const ODD_NAME = '<a&"b">';
-
-const folders: string[] = [];
-afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
-
-/** A new folder, which is removed after the test file. */
-export function newFolder(): string {
-  folders.push(mkdtempSync(join(tmpdir(), 'coppice-output-')));
-  return folders.at(-1)!;
-}
 
 export const encode = (format, cells, options?) => Buffer.concat([...encodeMesh(format, cells, options)]);
 

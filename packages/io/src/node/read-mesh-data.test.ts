@@ -1,14 +1,13 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@coppice/scheme';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { newFolder } from '../../../../test/support/new-folder.js';
 import { container, volumeOf } from '../../test/reading.js';
 import { SAMPLES } from '../../test/samples.js';
 import { readMeshData } from './read-mesh-data.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'coppice-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = newFolder();
 
 test('a file finds its companions in its own folder', async () => {
   for (const name of ['square.node', 'square.ele'] as const) writeFileSync(join(folder, name), SAMPLES[name]);
