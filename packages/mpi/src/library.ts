@@ -82,6 +82,8 @@ export async function loadMpi(): Promise<Mpi> {
   const koffi = await import('koffi').catch(() => {
     throw new InputError('MPI needs the optional package koffi, which does not load. Run: npm install koffi');
   });
+  // UCX, a transport of both MPIs, patches brk and mmap as it loads. Under Node that corrupts the heap now and then.
+  process.env['UCX_MEM_EVENTS'] ??= 'no';
   let firstCause: string | undefined;
   for (const name of names) {
     try {

@@ -8,6 +8,7 @@ import { mpirun } from '../../../../test/support/mpirun.js';
 // Messages are a function of (round, sender, receiver), so every rank can work out by itself what it must get.
 const PROGRAM = `
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { InputError } from 'coppice/scheme';
 
 const LENGTHS = [0, 1, 7, 8, 65, 4096, 4097, 300_001];
@@ -82,6 +83,11 @@ const cases = {
   neverSettles: (c) => (c.rank === 1 ? new Promise(() => {}) : c.allReduce(one, 'sum')),
   throwsInTimer: (c) => (c.rank === 1 ? new Promise(() => setTimeout(() => { throw new Error('late'); })) : cases.allGather(c)),
   killed: (c) => (c.rank === 1 ? process.kill(process.pid, 'SIGKILL') : c.allReduce(one, 'sum')),
+  // A page of code that was written to is no longer the file's: Linux counts it as anonymous.
+  patchedKilobytes: () =>
+    [...readFileSync('/proc/self/smaps', 'utf8').matchAll(/r.xp .*\\/libc[.-][^]*?Anonymous: *(\\d+)/g)]
+      .map((match) => +match[1])
+      .reduce((sum, size) => sum + size),
   prints: (c) => ['first', 'second'].forEach((word) => console.log(word, c.rank)),
 };
 export default (communicator, name, report) => cases[name](communicator, report);
@@ -201,6 +207,11 @@ for (const kind of ['openmpi', 'mpich']) {
     expect(stderr).not.toContain('ETIMEDOUT');
   });
 }
+
+test.skipIf(!has('mpich') || process.platform !== 'linux')('UCX does not patch the C library under Node', () => {
+  const processes = launch('mpich', 2, ['patchedKilobytes']).byProcess();
+  expect(processes.map((outcomes) => outcomes.patchedKilobytes.results)).toEqual([[0], [0]]);
+});
 
 test('what threads print is not lost when the run ends', () => {
   const { stdout } = launch('threads', 2, ['prints']);
