@@ -139,6 +139,7 @@ test('the content decides the format, whatever the extension', () => {
 test('a file in no known format is told what it is, or what would do', () => {
   expect(() => read('a.msh', '(0 "Fluent")')).toThrow('a.msh: this is a Fluent mesh');
   expect(() => read('a.inp', '# grid\n2 1 0 0 0\n1 0 0 0\n')).toThrow('a.inp: this is an AVS UCD file');
+  expect(() => read('a.msh', '9 8 8\n0 0 4\n0.5 0 1\n')).toThrow('a.msh: this is a FreeFEM mesh');
   expect(() => read('a.txt', 'hello')).toThrow(/not known.*Gmsh \(\.msh\)/);
   expect(() => read('a.msh', '')).toThrow('a.msh: the file is empty');
 });

@@ -14,6 +14,8 @@ const LOOKALIKES: readonly (readonly [start: RegExp, what: string, remedy: strin
   [/^\s*<(!doctype html|html)/i, 'a web page', 'Download the raw file'],
   [/^\s*\(\d+ /, 'a Fluent mesh', CONVERT],
   [/^(#[^\n]*\n)*\s*\d+([ \t]+\d+){4}[ \t]*\r?\n/, 'an AVS UCD file', CONVERT],
+  // Three counts, then x, y and a label. A 2 or 3 in the middle could be the dimension in a Triangle file.
+  [/^\s*\d+ (?![23] )\d+ \d+ *\r?\n *(\S+ +){2}\d+ *\r?\n/, 'a FreeFEM mesh', CONVERT],
   [/^MFEM /, 'an MFEM mesh', CONVERT],
   [/^(\x89HDF|CDF)/, 'an HDF5 or NetCDF file', CONVERT],
 ];
