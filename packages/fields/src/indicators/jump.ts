@@ -73,6 +73,11 @@ function slopeJumps(field: NodeField): Float64Array {
   // Each cell's faces are added up by size, since the order in which they come depends on the ranks.
   const { starts, others } = linksOf(cells);
   const [terms, next] = [new Float64Array(others.length), starts.slice()];
+  const insertTerm = (cell: number, term: number): void => {
+    let at = next[cell]!++;
+    for (; at > starts[cell]! && terms[at - 1]! > term; at--) terms[at] = terms[at - 1]!;
+    terms[at] = term;
+  };
   const [near, far] = [new Float64Array(12), new Float64Array(12)];
   const [outward, inward] = [new Float64Array(3), new Float64Array(3)];
   cells.forEachFace((face) => {
@@ -94,12 +99,13 @@ function slopeJumps(field: NodeField): Float64Array {
       sum += weight * jump * jump;
       weights += weight;
     }
-    if (cell < cells.cellCount) terms[next[cell]!++] = (face.area * sum) / weights;
-    if (neighbour < cells.cellCount) terms[next[neighbour]!++] = (face.area * sum) / weights;
+    if (cell < cells.cellCount) insertTerm(cell, (face.area * sum) / weights);
+    if (neighbour < cells.cellCount) insertTerm(neighbour, (face.area * sum) / weights);
   });
   return sides(cells).map((h, cell) => {
-    const ascending = terms.subarray(starts[cell], starts[cell + 1]).toSorted();
-    return Math.sqrt(0.5 * h * ascending.reduce((sum, term) => sum + term, 0));
+    let sum = 0;
+    for (let at = starts[cell]!; at < next[cell]!; at++) sum += terms[at]!;
+    return Math.sqrt(0.5 * h * sum);
   });
 }
 
