@@ -4,6 +4,9 @@ export default defineConfig({
   test: {
     include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: 'test/support/run-folder.ts',
+    setupFiles: 'test/support/each-file.ts',
+    // Loading the source anew for each test file would take a quarter of the run.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node itself loads the tools and the builds, as it does for a user.

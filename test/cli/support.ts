@@ -2,15 +2,20 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
 import { runCommandLine } from '../../apps/cli/src/program.js';
+import { afterThisFile } from '../support/clean-up.js';
 import { ROOT } from '../support/environment.js';
 import { newFolder } from '../support/new-folder.js';
 
 export const CHANNEL = join(ROOT, 'examples/hybrid-channel.msh');
 
-const folder = newFolder();
+let folder: string | undefined;
 
 /** A path in this test file's folder. With content, the file is written; what is no text or bytes, as JSON. */
 export function file(name: string, content?: unknown): string {
+  if (folder === undefined) {
+    folder = newFolder();
+    afterThisFile(() => (folder = undefined));
+  }
   const isRaw = typeof content === 'string' || content instanceof Uint8Array;
   if (content !== undefined) writeFileSync(join(folder, name), isRaw ? content : JSON.stringify(content));
   return join(folder, name);

@@ -1,14 +1,11 @@
-import { spawn, type ChildProcess } from 'node:child_process';
-import { afterAll } from 'vitest';
+import { spawn } from 'node:child_process';
+import { afterThisFile } from '../support/clean-up.js';
 import { ROOT } from '../support/environment.js';
-
-const servers: ChildProcess[] = [];
-afterAll(() => servers.forEach((server) => server.kill()));
 
 /** Runs `coppice view --no-open ARGS` until the end of the test file, and gives the address that it prints. */
 export function startViewer(cli: string, args: readonly string[] = [], cwd = ROOT): Promise<string> {
   const server = spawn(process.execPath, [cli, 'view', '--no-open', ...args], { cwd });
-  servers.push(server);
+  afterThisFile(() => server.kill());
   return new Promise((resolve, reject) => {
     let [stdout, stderr] = ['', ''];
     server.stderr.on('data', (text) => (stderr += text));
