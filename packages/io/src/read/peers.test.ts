@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@coppice/scheme';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { has, PYTHON, ROOT } from '../../../../test/support/environment.js';
+import { newFolder } from '../../../../test/support/new-folder.js';
 import { mutations } from '../../test/mutations.js';
 import {
   cellsOf,
@@ -30,11 +30,10 @@ describe.skipIf(!has('gmsh') || !has('vtk') || !has('meshio'))('files that Gmsh,
   }
 
   beforeAll(() => {
-    folder = mkdtempSync(join(tmpdir(), 'coppice-'));
+    folder = newFolder();
     execFileSync(PYTHON, [join(ROOT, 'packages/io/test/write-samples.py'), folder], { stdio: 'pipe' });
     counts = JSON.parse(readFileSync(join(folder, 'counts.json'), 'utf8'));
   });
-  afterAll(() => rmSync(folder, { recursive: true }));
 
   test('every form of one mesh has its cells and its volume', async () => {
     expect(Object.keys(counts)).toHaveLength(4);
