@@ -1,4 +1,4 @@
-import { IntList, type Cell, type CellMesh } from '@coppice/kernel';
+import { entryOf, IntList, type Cell, type CellMesh } from '@coppice/kernel';
 import { writeCentroid } from '../geometry/centroids.js';
 import { linksOf, type Links } from './links.js';
 import { IMAGE_SIZE } from './seams.js';
@@ -168,8 +168,7 @@ const known = new WeakMap<CellMesh, LeastSquares>();
 
 /** The fit of all cells. Collective the first time; the result is kept as long as the cells are. */
 export function leastSquaresOf(cells: CellMesh): LeastSquares {
-  if (!known.has(cells)) known.set(cells, new LeastSquares(cells));
-  return known.get(cells)!;
+  return entryOf(known, cells, () => new LeastSquares(cells));
 }
 
 /** A fit that serves the flagged cells, with the same bits as that of all. Collective. */

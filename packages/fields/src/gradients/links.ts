@@ -1,4 +1,4 @@
-import { IntList, accumulate, type CellMesh, type Ghosts } from '@coppice/kernel';
+import { entryOf, IntList, accumulate, type CellMesh, type Ghosts } from '@coppice/kernel';
 import { IMAGE_SIZE, addImages } from './seams.js';
 
 /** Up to this many neighbours, insertion sorts fastest. */
@@ -140,6 +140,5 @@ const known = new WeakMap<CellMesh, Links>();
 
 /** Collective the first time; the result is kept as long as the cells are. */
 export function linksOf(cells: CellMesh): Links {
-  if (!known.has(cells)) known.set(cells, new Links(cells));
-  return known.get(cells)!;
+  return entryOf(known, cells, () => new Links(cells));
 }

@@ -1,3 +1,4 @@
+import { entryOf } from '../arrays.js';
 import { mean, type Point } from './affine.js';
 import { compareLists, entityAt, framePositions, leastFrame } from './entity-frames.js';
 import type { TypeTables } from './type-tables.js';
@@ -52,8 +53,8 @@ export function labelPieces(
         ? { orientation: 0, positions: [held.slot] }
         : leastFrame(held.corners.map(positionOf));
     const key = `${held.dimension} ${frame.positions.join()}`;
-    if (!pieces.has(key)) pieces.set(key, { dimension: held.dimension, positions: frame.positions, holders: [] });
-    pieces.get(key)!.holders.push({ held, orientation: frame.orientation });
+    const piece = entryOf(pieces, key, () => ({ dimension: held.dimension, positions: frame.positions, holders: [] }));
+    piece.holders.push({ held, orientation: frame.orientation });
   }
   return [...pieces.values()].toSorted((a, b) => b.dimension - a.dimension || compareLists(a.positions, b.positions));
 }

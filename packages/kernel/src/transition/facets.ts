@@ -146,8 +146,7 @@ const known = new WeakMap<TemplateStore, TemplateFaces[]>();
 
 /** Looks up the faces of a template by its number and its leaf's type. */
 export function facesOfTemplates(store: TemplateStore): (number: number, type: number) => TemplateFaces {
-  if (!known.has(store)) known.set(store, []);
-  const all = known.get(store)!;
+  const all = entryOf(known, store, () => []);
   const typeCount = store.tables.types.length;
   return (number, type) =>
     (all[number === 0 ? type : typeCount + number] ??= new TemplateFaces(store, store.template(number, type)));

@@ -186,8 +186,7 @@ const stores = new WeakMap<Tables, WeakMap<TransitionScheme, TemplateStore>>();
 
 /** Templates are kept from one transition to the next, until they grow too many. */
 export function templateStore(tables: Tables, scheme: TransitionScheme): TemplateStore {
-  if (!stores.has(tables)) stores.set(tables, new WeakMap());
-  const byScheme = stores.get(tables)!;
+  const byScheme = entryOf(stores, tables, () => new WeakMap<TransitionScheme, TemplateStore>());
   if ((byScheme.get(scheme)?.cellCounts.length ?? Infinity) > 20_000)
     byScheme.set(scheme, new TemplateStore(tables, scheme));
   return byScheme.get(scheme)!;
