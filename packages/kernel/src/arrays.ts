@@ -66,14 +66,12 @@ export class IntList {
     this.values[this.length++] = value;
   }
 
-  view(): Int32Array {
-    return this.values.subarray(0, this.length);
+  has(value: number): boolean {
+    return this.length > 0 && this.values.lastIndexOf(value, this.length - 1) >= 0;
   }
 
-  /** Each value once, ascending. */
-  distinct(): Int32Array {
-    const sorted = this.view().toSorted();
-    return sorted.filter((value, i) => i === 0 || value !== sorted[i - 1]);
+  view(): Int32Array {
+    return this.values.subarray(0, this.length);
   }
 }
 

@@ -3,6 +3,9 @@
 /** Table rows have this many columns: the entities of a hex, which has the most. */
 export const MAX_ENTITIES = 27;
 
+/** The most leaves of one rank, so that their indices stay small integers for V8. */
+export const MAX_LEAVES = 1e9;
+
 /** The number of the template of a leaf that stays whole. */
 export const WHOLE = 0;
 

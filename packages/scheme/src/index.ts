@@ -1,4 +1,4 @@
-export { InputError } from './input-error.js';
+export { InputError, LimitError, type Limit } from './input-error.js';
 export { MAX_CHILDREN, MAX_LEVEL, type CompleteRule, type ElementType, type RefinementRule } from './rule.js';
 export { SHAPES, shapeNamed, type Shape, type ShapeEntity, type ShapeName } from './shapes.js';
 export { ELEMENT_SCHEME, TRANSITION_SCHEME } from './tokens.js';

@@ -1,4 +1,4 @@
-import { sharedRuns, walkBlocks, type BlockVisitor, type Cell, type CellMesh } from '@coppice/kernel';
+import { CellChanges, type BlockVisitor, type Cell, type CellMesh } from '@coppice/kernel';
 import type { CellField } from '../field.js';
 import { BlockSide, findTwins } from './block.js';
 import { SLOPE_SIZE, findSlopes } from './slopes.js';
@@ -157,13 +157,14 @@ class CellTransfer implements BlockVisitor {
 
 /** Moves fields that share their cells. Each block is worked out on one rank, so the ranks leave no trace. Collective. */
 export function transferCellFields(fields: readonly CellField[], cells: CellMesh, rule: CellRule): CellField[] {
-  const [source, target] = sharedRuns(fields[0]!.cells, cells, true);
-  const slopes = rule.linear ? findSlopes(fields, source, target, fewestTilted(rule)) : [];
+  const changes = new CellChanges(fields[0]!.cells, cells, true);
+  const { source, target } = changes;
+  const slopes = rule.linear ? findSlopes(fields, changes, fewestTilted(rule)) : [];
   const cargoes = fields.map(
     ({ components, values }, i) => new Cargo(components, source.fetch(values), slopes[i], target.cellCount),
   );
-  const transitioned = source.filling !== undefined || target.filling !== undefined;
-  walkBlocks(source, target, new CellTransfer(cargoes, rule, cells.mesh.dimension, transitioned));
+  const transitioned = source.leafCells !== undefined || target.leafCells !== undefined;
+  changes.forEachBlock(new CellTransfer(cargoes, rule, cells.mesh.dimension, transitioned));
   return fields.map(({ name, components }, i) => ({
     name,
     components,

@@ -1,4 +1,4 @@
-import { grown, sharedRuns, walkBlocks, type BlockVisitor, type Cell, type Nodes } from '@coppice/kernel';
+import { CellChanges, grown, type BlockVisitor, type Cell, type Nodes } from '@coppice/kernel';
 import { SHAPES, distanceOutside, lagrangeBasis, inverseMap } from '@coppice/scheme';
 import type { NodeField } from '../field.js';
 import { mostNodes, nodeSamples } from '../geometry/element-map.js';
@@ -196,7 +196,8 @@ class NodeTransfer implements BlockVisitor {
 /** Interpolates fields that share their nodes. Collective. */
 export function transferNodeFields(fields: readonly NodeField[], nodes: Nodes): NodeField[] {
   const { cells, cellStarts, cellNodes, order } = fields[0]!.nodes;
-  const [source, target] = sharedRuns(cells, nodes.cells, false);
+  const changes = new CellChanges(cells, nodes.cells, false);
+  const { source } = changes;
   const sizes = cellStarts.subarray(1).map((end, cell) => end - cellStarts[cell]!);
   const starts = new Int32Array(source.cellCount + 1);
   source.fetch(sizes).forEach((size, cell) => (starts[cell + 1] = starts[cell]! + size));
@@ -208,7 +209,7 @@ export function transferNodeFields(fields: readonly NodeField[], nodes: Nodes): 
     return { components, from, to: new Float64Array(components * nodes.count) };
   });
   const shapes = order === nodes.order ? undefined : nodes.cells.shapeIds();
-  walkBlocks(source, target, new NodeTransfer(cargoes, starts, order, nodes, shapes));
+  changes.forEachBlock(new NodeTransfer(cargoes, starts, order, nodes, shapes));
   return fields.map(({ name, components }, i) => {
     const values = cargoes[i]!.to;
     nodes.share(values);

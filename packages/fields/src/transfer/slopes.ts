@@ -1,4 +1,4 @@
-import { walkBlocks, type LeafRun } from '@coppice/kernel';
+import { CellChanges } from '@coppice/kernel';
 import type { CellField } from '../field.js';
 import { leastSquaresFor } from '../gradients/least-squares.js';
 
@@ -6,10 +6,10 @@ import { leastSquaresFor } from '../gradients/least-squares.js';
 export const SLOPE_SIZE = 5;
 
 /** Flags the source cells of the blocks that have at least `fewest` target cells. */
-function flagSpreading(source: LeafRun, target: LeafRun, fewest: number): Uint8Array {
-  const flags = new Uint8Array(source.cellCount);
+function flagSpreading(changes: CellChanges, fewest: number): Uint8Array {
+  const flags = new Uint8Array(changes.source.cellCount);
   let [sources, targets, end] = [0, 0, 0];
-  walkBlocks(source, target, {
+  changes.forEachBlock({
     keep() {},
     addSource(cell) {
       sources++;
@@ -25,16 +25,12 @@ function flagSpreading(source: LeafRun, target: LeafRun, fewest: number): Uint8A
 }
 
 /** For each field, the slopes of the source cells that need one, in the order of the run. Collective. */
-export function findSlopes(
-  fields: readonly CellField[],
-  source: LeafRun,
-  target: LeafRun,
-  fewest: number,
-): Float64Array[] {
-  const flags = source.giveBack(flagSpreading(source, target, fewest));
+export function findSlopes(fields: readonly CellField[], changes: CellChanges, fewest: number): Float64Array[] {
+  const { source } = changes;
+  const flags = source.giveBack(flagSpreading(changes, fewest));
   let flagged = 0;
   for (let cell = 0; cell < flags.length; cell++) flagged += flags[cell]!;
-  const fit = leastSquaresFor(source.cells, flags);
+  const fit = leastSquaresFor(fields[0]!.cells, flags);
   const { starts, others } = fit.links;
   return fields.map(({ values: own, components }) => {
     const values = fit.links.extend(own, components);

@@ -1,10 +1,9 @@
 import type { Adjacency } from '@coppice/scheme';
 import { arrayLike, type NumberArray } from '../arrays.js';
-import type { GhostLeaves } from '../forest/ghost-leaves.js';
+import type { Cell } from '../leaves/cell.js';
 import { componentsOf, type Halo } from '../ranks/halo.js';
-import type { Filling } from '../transition/filling.js';
-import type { Cell } from './cell.js';
-import type { CellMesh } from './cell-mesh.js';
+import type { GhostLeaves } from '../tree/ghost-leaves.js';
+import type { Cells, LeafCells } from './leaf-cells.js';
 
 /**
  * The cells of other ranks that touch this rank's, in curve order. Ghost g has the index `cellCount + g`. In a
@@ -18,14 +17,14 @@ export class Ghosts {
   /** @internal */
   constructor(
     /** @internal */
-    readonly cells: CellMesh,
+    readonly cells: Cells,
     readonly adjacency: Adjacency,
     /** @internal */
     readonly leaves: GhostLeaves,
     /** @internal The cells of the local and the ghost leaves, in a transitioned mesh. */
-    readonly filling?: Filling,
+    readonly leafCells?: LeafCells,
   ) {
-    this.halo = filling === undefined ? leaves.halo : filling.cellHalo(leaves.halo);
+    this.halo = leafCells === undefined ? leaves.halo : leafCells.cellHalo(leaves.halo);
     this.count = [...this.halo.copies.values()].reduce((sum, { length }) => sum + length, 0);
   }
 
@@ -61,7 +60,7 @@ export class Ghosts {
   }
 
   forEachCell(visit: (ghost: Cell) => void): void {
-    const { filling } = this;
-    this.leaves.forEach(filling === undefined ? visit : (leaf) => filling.forEachCellOf(leaf, visit));
+    const { leafCells } = this;
+    this.leaves.forEach(leafCells === undefined ? visit : (leaf) => leafCells.forEachCellOf(leaf, visit));
   }
 }

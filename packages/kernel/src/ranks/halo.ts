@@ -14,6 +14,10 @@ export function componentsOf(values: ArrayLike<number>, count: number, items: st
   );
 }
 
+export function checkCount(what: string, given: number, expected: number): void {
+  if (given !== expected) throw new InputError(`Expected ${expected} ${what}, one per cell, but got ${given}.`);
+}
+
 /** A fixed pattern of copies between ranks. What one rank lists as originals, its partner lists as copies, in step. */
 export class Halo {
   constructor(

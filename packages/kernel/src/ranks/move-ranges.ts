@@ -1,8 +1,7 @@
 import { InputError } from '@coppice/scheme';
 import { accumulate, arrayLike, bytesOf, lastAtMost, type NumberArray } from '../arrays.js';
-import { checkCount } from '../forest/leaves.js';
 import type { Communicator } from './communicator.js';
-import { componentsOf } from './halo.js';
+import { checkCount, componentsOf } from './halo.js';
 
 /** By rank: the run of this rank's items that goes there; the end is not in it. */
 export type Ranges = ReadonlyMap<number, readonly [from: number, to: number]>;

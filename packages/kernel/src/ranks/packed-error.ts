@@ -1,4 +1,4 @@
-import { InputError } from '@coppice/scheme';
+import { InputError, LimitError, type Limit } from '@coppice/scheme';
 
 /** An error as JSON can carry it from rank to rank. */
 export interface PackedError {
@@ -21,6 +21,8 @@ export function packError(thrown: unknown, rank: number): PackedError {
 }
 
 export function unpackError({ isInputError, message, properties }: PackedError): Error {
+  if (isInputError && 'limit' in properties)
+    return Object.assign(new LimitError(properties['limit'] as Limit, message), properties);
   const Kind = isInputError ? InputError : (BUILT_IN.find(({ name }) => name === properties['name']) ?? Error);
   return Object.assign(new Kind(message), properties);
 }

@@ -21,8 +21,8 @@ export interface Piece {
   readonly holders: { readonly held: ChildEntity; readonly orientation: number }[];
 }
 
-/** The entities of a type's children, sorted by their carrier: the smallest entity of the parent that holds them. */
-export function childEntitiesByCarrier(tables: TypeTables, type: number): ChildEntity[][] {
+/** The entities of a type's children, sorted by their parent entity: the smallest entity of the parent that holds them. */
+export function childEntitiesByParentEntity(tables: TypeTables, type: number): ChildEntity[][] {
   const { shape } = tables.types[type]!;
   const carried = shape.entities.map((): ChildEntity[] => []);
   for (let child = 0; child < tables.childCount[type]!; child++) {

@@ -2,7 +2,7 @@ import type { ElementScheme } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { orientationCount } from './entity-frames.js';
-import { childEntitiesByCarrier, labelPieces } from './pieces.js';
+import { childEntitiesByParentEntity, labelPieces } from './pieces.js';
 import { TypeTables } from './type-tables.js';
 
 /**
@@ -31,13 +31,13 @@ export class Tables extends TypeTables {
   readonly entryChild: Uint8Array;
   readonly entryIncidence: Int32Array;
   /** By slot * MAX_ENTITIES + entity: the smallest entity of the parent that holds the child's. */
-  readonly carrier: Uint8Array;
-  /** Indexed as `carrier`. Add the carrier's orientation to index the three arrays below. */
-  readonly firstHeir: Int32Array;
-  readonly heirLabel: Int32Array;
+  readonly parentEntity: Uint8Array;
+  /** Indexed as `parent entity`. Add the parent entity's orientation to index the three arrays below. */
+  readonly firstPieceRow: Int32Array;
+  readonly pieceLabel: Int32Array;
   /** The label counted among the pieces that are vertices. */
-  readonly heirVertex: Int32Array;
-  readonly heirIncidence: Int32Array;
+  readonly pieceVertex: Int32Array;
+  readonly pieceIncidence: Int32Array;
   /** By incidence: equal numbers mean that the entity is cut alike at every depth. */
   readonly pattern: Int32Array;
 
@@ -57,24 +57,24 @@ export class Tables extends TypeTables {
     this.incidenceEntity = Uint8Array.from(incidences, ({ entity }) => entity);
     this.incidenceOrientation = Uint8Array.from(incidences, ({ orientation }) => orientation);
 
-    this.carrier = new Uint8Array(this.firstRootSlot * MAX_ENTITIES);
-    this.firstHeir = new Int32Array(this.carrier.length);
-    let heirCount = 0;
+    this.parentEntity = new Uint8Array(this.firstRootSlot * MAX_ENTITIES);
+    this.firstPieceRow = new Int32Array(this.parentEntity.length);
+    let rowCount = 0;
     const carried = this.types.map(({ shape }, type) => {
-      const byCarrier = childEntitiesByCarrier(this, type);
-      byCarrier.forEach((held, carrier) => {
+      const byParentEntity = childEntitiesByParentEntity(this, type);
+      byParentEntity.forEach((held, parentEntity) => {
         for (const { slot, entity } of held) {
-          this.carrier[slot * MAX_ENTITIES + entity] = carrier;
-          this.firstHeir[slot * MAX_ENTITIES + entity] = heirCount;
-          heirCount += orientationCount(shape, carrier);
+          this.parentEntity[slot * MAX_ENTITIES + entity] = parentEntity;
+          this.firstPieceRow[slot * MAX_ENTITIES + entity] = rowCount;
+          rowCount += orientationCount(shape, parentEntity);
         }
       });
-      return byCarrier;
+      return byParentEntity;
     });
 
-    this.heirLabel = new Int32Array(heirCount);
-    this.heirVertex = new Int32Array(heirCount);
-    this.heirIncidence = new Int32Array(heirCount);
+    this.pieceLabel = new Int32Array(rowCount);
+    this.pieceVertex = new Int32Array(rowCount);
+    this.pieceIncidence = new Int32Array(rowCount);
     this.firstPiece = new Int32Array(incidences.length + 1);
     this.piecesFrom = new Int32Array(4 * incidences.length);
     const firstEntry: number[] = [];
@@ -86,10 +86,10 @@ export class Tables extends TypeTables {
         firstEntry.push(entries.length);
         for (const { held, orientation: own } of holders) {
           const incidence = this.incidence(this.slotType[held.slot]!, held.entity, own);
-          const heir = this.firstHeir[held.slot * MAX_ENTITIES + held.entity]! + orientation;
-          this.heirLabel[heir] = label;
-          this.heirVertex[heir] = label - this.piecesFrom[4 * index + 1]!;
-          this.heirIncidence[heir] = incidence;
+          const pieceRow = this.firstPieceRow[held.slot * MAX_ENTITIES + held.entity]! + orientation;
+          this.pieceLabel[pieceRow] = label;
+          this.pieceVertex[pieceRow] = label - this.piecesFrom[4 * index + 1]!;
+          this.pieceIncidence[pieceRow] = incidence;
           entries.push({ slot: held.slot, incidence });
         }
       });

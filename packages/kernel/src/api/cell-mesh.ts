@@ -1,0 +1,192 @@
+import { InputError, SHAPES, type Adjacency } from '@coppice/scheme';
+import { entryOf, type NumberArray } from '../arrays.js';
+import type { Ghosts } from '../cells/ghosts.js';
+import type { LeafCells } from '../cells/leaf-cells.js';
+import type { CoarseMesh } from '../coarse/coarse-mesh.js';
+import type { AdaptOptions } from '../leaves/adapt.js';
+import type { Cell } from '../leaves/cell.js';
+import type { Face } from '../leaves/face.js';
+import type { FaceCursor } from '../leaves/face-cursor.js';
+import { FaceRows } from '../leaves/face-rows.js';
+import { buildFaceTable, type FaceTable } from '../leaves/face-table.js';
+import type { Leaves } from '../leaves/leaves.js';
+import type { LocateOptions, Locations } from '../query/locate.js';
+import type { Communicator } from '../ranks/communicator.js';
+import { moveRanges, overlaps } from '../ranks/move-ranges.js';
+import type { Neighbour } from '../tree/leaf-index.js';
+import type { Forest } from './forest.js';
+import { Nodes } from './nodes.js';
+
+/** Says yes or no for each cell: a callback, or an array with one entry per local cell, where not 0 is yes. */
+export type CellTest = ((cell: Cell) => boolean) | ArrayLike<number> | ArrayLike<boolean>;
+/** Says for each cell whether to refine (positive), to keep (0) or to coarsen (negative). */
+export type CellMarks = ((cell: Cell) => number) | ArrayLike<number>;
+
+/**
+ * What a solver sees: cells in curve order, their faces and their nodes. A forest is one, and so is its transition.
+ * It never changes. Counts and indices are this rank's unless they say global. All ranks must call what is collective.
+ */
+export abstract class CellMesh {
+  readonly mesh: CoarseMesh;
+  readonly communicator: Communicator;
+  private readonly ghostLayers = new Map<Adjacency, Ghosts>();
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly leaves: Leaves,
+    /** @internal */
+    readonly leafCells: LeafCells | undefined,
+    /** The global index of each rank's first cell, and last the global count. */
+    readonly cellOffsets: Float64Array,
+  ) {
+    this.mesh = leaves.mesh;
+    this.communicator = leaves.communicator;
+  }
+
+  /** The forest whose leaves the cells are, or fill. */
+  abstract get forest(): Forest;
+
+  get cellCount(): number {
+    return this.cellOffsets[this.communicator.rank + 1]! - this.firstCell;
+  }
+
+  /** The global index of this rank's first cell. */
+  get firstCell(): number {
+    return this.cellOffsets[this.communicator.rank]!;
+  }
+
+  get globalCellCount(): number {
+    return this.cellOffsets[this.communicator.size]!;
+  }
+
+  /** Refines the leaves that pass the test; by a callback, again and again. Collective. */
+  abstract refine(test: CellTest, options?: AdaptOptions): Forest;
+  /** Coarsens the families whose cells all pass the test; by a callback, again and again. Collective. */
+  abstract coarsen(test: CellTest, options?: AdaptOptions): Forest;
+  /** Refines and coarsens at once. A family is coarsened only if all its cells ask for it. Collective. */
+  abstract adapt(marks: CellMarks, options?: AdaptOptions): Forest;
+
+  /** Visits the local cells in order. */
+  abstract forEachCell(visit: (cell: Cell) => void): void;
+  /** One local cell, as a cursor of its own. The first call builds a table that the forest then keeps. */
+  abstract cell(index: number): Cell;
+  /** Visits every face of the local cells once, the boundary's too. Ghosts count as in `ghosts`, by default those across faces. Collective. */
+  abstract forEachFace(visit: (face: Face) => void, ghosts?: Ghosts): void;
+  /**
+   * Visits the local faces on the boundary, where periodic sides count as boundary. With `taggedInner`, also the inner
+   * faces that are in a group, from one side only. None of them has a neighbour.
+   */
+  abstract forEachBoundaryFace(visit: (face: Face) => void, options?: { readonly taggedInner?: boolean }): void;
+  /**
+   * The cells that touch a local cell, by index: across one face, edge or corner, or across any. The forest need not
+   * be balanced. With several ranks, all must have called `ghosts(across)` before. A transitioned mesh knows only 'face'.
+   */
+  abstract neighbours(index: number, across?: Adjacency, which?: number): Neighbour[];
+  /**
+   * Finds the cell of each point, given as x, y, z. A point that several cells share gets one of them, the same on any
+   * number of ranks. Each rank may ask alone. The first call builds an index that is then kept.
+   */
+  abstract locate(points: ArrayLike<number>, options?: LocateOptions): Locations;
+  /** @internal */
+  protected abstract findGhosts(adjacency: Adjacency): Ghosts;
+
+  /** The other ranks' cells that touch this rank's. Collective the first time; the result is kept. */
+  ghosts(adjacency: Adjacency = 'face'): Ghosts {
+    return entryOf(this.ghostLayers, adjacency, () => this.findGhosts(adjacency));
+  }
+
+  /**
+   * All faces as typed arrays, in the order of `forEachFace`. Fresh memory is slow, so a loop that adapts may hand in
+   * its last table as `recycled`, which is then overwritten. Collective.
+   */
+  faceTable(ghosts: Ghosts = this.ghosts(), recycled?: FaceTable): FaceTable {
+    const mostFaces = Math.max(...this.mesh.tables.types.map(({ shape }) => shape.faces.length));
+    const rows = new FaceRows(Math.ceil(0.625 * mostFaces * this.cellCount), recycled);
+    this.addFaces(rows, ghosts);
+    return buildFaceTable(rows, (visit) => this.forEachFace(visit, ghosts));
+  }
+
+  /** Numbers the nodes of Lagrange elements: order 1 or 2, or up to 10 on a forest of lines, quads or hexes. Collective. */
+  nodes(order: number = 1): Nodes {
+    return new Nodes(this, order, 'solver');
+  }
+
+  /** The cells' corners as a file wants them: shared between cells, free of constraints, and apart across periodic sides. Collective. */
+  points(): Nodes {
+    return new Nodes(this, 1, 'file');
+  }
+
+  /** The place in `SHAPES` of each cell's shape. */
+  shapeIds(): Uint8Array {
+    const shapes = new Uint8Array(this.cellCount);
+    this.forEachCell((cell) => (shapes[cell.index] = cell.shapeId));
+    return shapes;
+  }
+
+  /** The length, area or volume of each cell. */
+  volumes(): Float64Array {
+    const volumes = new Float64Array(this.cellCount);
+    this.forEachCell((cell) => void (volumes[cell.index] = cell.volume));
+    return volumes;
+  }
+
+  /** x, y, z of the mean of each cell's corners. */
+  centres(): Float64Array {
+    const centres = new Float64Array(3 * this.cellCount);
+    this.forEachCell((cell) => {
+      centres[3 * cell.index] = cell.x;
+      centres[3 * cell.index + 1] = cell.y;
+      centres[3 * cell.index + 2] = cell.z;
+    });
+    return centres;
+  }
+
+  /**
+   * Takes values on these cells to the same cells in another partition. Each cell has as many values as the next,
+   * unless `sizes` counts them. Collective.
+   */
+  moveData<T extends NumberArray>(target: CellMesh, values: T, sizes?: ArrayLike<number>): T {
+    if (target.globalCellCount !== this.globalCellCount) {
+      const counts = `${this.globalCellCount} and ${target.globalCellCount}`;
+      throw new InputError(`Data moves only between partitions of the same cells, but these have ${counts} cells.`);
+    }
+    const ranges = overlaps(this.cellOffsets, target.cellOffsets, this.communicator.rank);
+    const moved = moveRanges(this.communicator, ranges, this.cellCount, values, sizes);
+    if (
+      sizes === undefined &&
+      this.cellCount > 0 &&
+      moved.length !== (values.length / this.cellCount) * target.cellCount
+    )
+      throw new InputError('The ranks move arrays of different kinds, or with different numbers of values per cell.');
+    return moved;
+  }
+
+  /** @internal */
+  protected addFaces(rows: FaceRows, ghosts: Ghosts): void {
+    this.forEachFace((face) => rows.add(face as FaceCursor), ghosts);
+  }
+
+  /** @internal */
+  protected checkIndex(index: number): void {
+    if (Number.isInteger(index) && index >= 0 && index < this.cellCount) return;
+    throw new RangeError(`There is no cell ${index}: this rank has ${this.cellCount}`);
+  }
+
+  /** @internal */
+  protected checkOwn(ghosts: Ghosts): void {
+    if (ghosts.cells !== this) throw new InputError('These ghosts belong to another forest or transition.');
+  }
+
+  /** @internal The ghosts for a question that one rank asks alone. */
+  protected knownGhosts(adjacency: Adjacency): Ghosts {
+    if (this.communicator.size === 1 || this.ghostLayers.has(adjacency)) return this.ghosts(adjacency);
+    throw new InputError(`Neighbours may lie on other ranks. Call ghosts('${adjacency}') on all ranks first.`);
+  }
+
+  /** @internal */
+  protected checkFace(shapeId: number, face: number | undefined): void {
+    const { faces, name } = SHAPES[shapeId]!;
+    if (face !== undefined && faces[face] === undefined) throw new RangeError(`A ${name} has no face ${face}`);
+  }
+}

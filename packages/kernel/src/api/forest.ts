@@ -1,0 +1,222 @@
+import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
+import { Ghosts } from '../cells/ghosts.js';
+import type { CoarseMesh } from '../coarse/coarse-mesh.js';
+import type { AdaptOptions, Vote } from '../leaves/adapt.js';
+import { adaptLeaves } from '../leaves/adapt-leaves.js';
+import { contactDimension } from '../leaves/adjacency.js';
+import type { Cell } from '../leaves/cell.js';
+import type { Face } from '../leaves/face.js';
+import type { FaceRows } from '../leaves/face-rows.js';
+import { leafVolumes } from '../leaves/leaf-volumes.js';
+import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
+import { ownersOf } from '../leaves/owners.js';
+import { partitionLeaves, withMeshPart } from '../leaves/partition.js';
+import { uniformLeaves } from '../leaves/uniform.js';
+import { locatePoints, type LocateOptions, type Locations } from '../query/locate.js';
+import { SERIAL, type Communicator } from '../ranks/communicator.js';
+import { checkCount } from '../ranks/halo.js';
+import { balanceLeaves } from '../tree/balance.js';
+import { BranchTable } from '../tree/branch-table.js';
+import { addLeafFaces } from '../tree/face-rows-of-leaves.js';
+import { FaceWalk } from '../tree/face-walk.js';
+import { GhostLeaves } from '../tree/ghost-leaves.js';
+import { LeafIndex, type Neighbour } from '../tree/leaf-index.js';
+import { searchTable } from '../tree/search.js';
+import { fillLeaves, type Fill } from '../views/fill-leaves.js';
+import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
+import { Overlay } from './overlay.js';
+import { TransitionMesh } from './transition-mesh.js';
+
+/** The leaves of a coarse mesh's trees, dealt out to the ranks along the curve. Each verb returns a new forest. */
+export class Forest extends CellMesh {
+  private readonly ghostsByDimension = new Map<number, GhostLeaves>();
+  private readonly indices = new Map<GhostLeaves | undefined, LeafIndex>();
+
+  /** @internal */
+  constructor(
+    leaves: Leaves,
+    /** The least dimension of contact across which it is known to be balanced. */
+    private balancedFrom: number = Infinity,
+  ) {
+    super(leaves, undefined, leaves.offsets);
+  }
+
+  get forest(): Forest {
+    return this;
+  }
+
+  /** The level of each local leaf. This is all that a forest stores; do not change it. */
+  get levels(): Uint8Array {
+    return this.leaves.levels;
+  }
+
+  get leafCount(): number {
+    return this.leaves.levels.length;
+  }
+
+  get globalLeafCount(): number {
+    return this.globalCellCount;
+  }
+
+  refine(test: CellTest, options: AdaptOptions = {}): Forest {
+    return typeof test === 'function'
+      ? this.vote(test, false, options)
+      : this.mark(test, (mark) => Number(mark !== 0), false, options);
+  }
+
+  coarsen(test: CellTest, options: AdaptOptions = {}): Forest {
+    if (typeof test === 'function') return this.vote((leaf) => (test(leaf) ? -1 : 0), true, options);
+    return this.mark(test, (mark) => (mark !== 0 ? -1 : 0), true, options);
+  }
+
+  adapt(marks: CellMarks, options: AdaptOptions = {}): Forest {
+    return typeof marks === 'function'
+      ? this.vote(marks, true, options)
+      : this.mark(marks, (mark) => mark, true, options);
+  }
+
+  /** The least refinement in which neighbours differ by at most one level. Collective. */
+  balance(across: Adjacency = 'face'): Forest {
+    const dimension = contactDimension(across, this.mesh.dimension);
+    if (dimension >= this.balancedFrom) return this;
+    const leaves = balanceLeaves(this.leaves, dimension);
+    if (leaves.offsets.at(-1) !== this.globalLeafCount) return new Forest(leaves, dimension);
+    this.balancedFrom = dimension;
+    return this;
+  }
+
+  /**
+   * The same leaves, dealt out evenly by count, or by a weight for each local leaf. `moveData` takes data along. The
+   * trees of a partitioned mesh follow their leaves, and `partitionMesh` makes a whole mesh such a one. Collective.
+   */
+  partition(options: { readonly weights?: ArrayLike<number>; readonly partitionMesh?: boolean } = {}): Forest {
+    let leaves = partitionLeaves(this.leaves, options.weights);
+    if (options.partitionMesh) leaves = withMeshPart(leaves);
+    return leaves === this.leaves ? this : new Forest(leaves, this.balancedFrom);
+  }
+
+  /** Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. Collective. */
+  transition(scheme: string | TransitionScheme): TransitionMesh {
+    const transition = this.mesh.registry.transition(scheme);
+    for (const { name, rule } of this.mesh.schemes) {
+      const halves = rule.splits.slice(0, this.mesh.dimension).every((parts) => parts === 2);
+      const reason = transition.refuses?.(rule) ?? (halves ? undefined : 'it does not halve every edge');
+      if (reason === undefined) continue;
+      throw new InputError(
+        `The transition "${transition.name}" cannot serve the scheme "${name}": ${reason.replace(/\.$/, '')}.`,
+      );
+    }
+    if (this.balance(transition.hanging) !== this) {
+      const cause = `The transition "${transition.name}" needs a forest that is balanced across ${transition.hanging}s`;
+      throw new InputError(`${cause}. Call balance('${transition.hanging}') first.`);
+    }
+    const viewOf = (fill: Fill): TransitionMesh => new TransitionMesh(this, transition, fill);
+    const table = this.ghosts(transition.hanging).leaves.table(true);
+    return viewOf(fillLeaves(this.leaves, table, transition, (fill) => viewOf(fill).nodes(1)));
+  }
+
+  /** Lays another forest on the same coarse mesh over this one, to carry data from it. Collective. */
+  overlay(source: Forest): Overlay {
+    return new Overlay(source, this);
+  }
+
+  /**
+   * Offers each element that holds local leaves, top down and in curve order. False skips its descendants. An element
+   * that is no leaf has the index -1.
+   */
+  search(match: (element: Cell, isLeaf: boolean) => boolean): void {
+    searchTable(new BranchTable(this.leaves), match);
+  }
+
+  /** The ranks that hold an element, an ancestor of it or a descendant. `path` gives child ids from the tree's root. */
+  owners(tree: number, path: readonly number[] = []): number[] {
+    return ownersOf(this.leaves, tree, path);
+  }
+
+  locate(points: ArrayLike<number>, options: LocateOptions = {}): Locations {
+    return locatePoints(this.leaves, undefined, points, options);
+  }
+
+  forEachCell(visit: (cell: Cell) => void): void {
+    forEachLeaf(this.leaves, visit);
+  }
+
+  cell(index: number): Cell {
+    this.checkIndex(index);
+    return this.leafIndex().place(index);
+  }
+
+  forEachFace(visit: (face: Face) => void, ghosts: Ghosts = this.ghosts()): void {
+    this.checkOwn(ghosts);
+    new FaceWalk(ghosts.leaves.table(), this.leafCount, visit).all();
+  }
+
+  forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
+    new FaceWalk(new BranchTable(this.leaves), this.leafCount, visit).boundaries(options.taggedInner ?? false);
+  }
+
+  neighbours(index: number, across: Adjacency = 'face', which?: number): Neighbour[] {
+    this.checkIndex(index);
+    const dimension = contactDimension(across, this.mesh.dimension);
+    return this.leafIndex(this.knownGhosts(across).leaves).neighbours(index, dimension, which);
+  }
+
+  /** @internal */
+  leafIndex(ghosts?: GhostLeaves): LeafIndex {
+    const layer = ghosts?.count === 0 ? undefined : ghosts;
+    return entryOf(this.indices, layer, () => {
+      return new LeafIndex(layer?.table() ?? new BranchTable(this.leaves), this.leafCount + (layer?.count ?? 0));
+    });
+  }
+
+  /** @internal */
+  override volumes(): Float64Array {
+    return leafVolumes(this.leaves);
+  }
+
+  /** @internal */
+  protected override addFaces(rows: FaceRows, ghosts: Ghosts): void {
+    this.checkOwn(ghosts);
+    addLeafFaces(ghosts.leaves.table(), this.leafCount, rows);
+  }
+
+  /** @internal */
+  protected findGhosts(adjacency: Adjacency): Ghosts {
+    const dimension = contactDimension(adjacency, this.mesh.dimension);
+    return new Ghosts(
+      this,
+      adjacency,
+      entryOf(this.ghostsByDimension, dimension, () => new GhostLeaves(this.leaves, dimension)),
+    );
+  }
+
+  private vote(vote: Vote, mayCoarsen: boolean, options: AdaptOptions): Forest {
+    return new Forest(adaptLeaves(this.leaves, vote, mayCoarsen, options));
+  }
+
+  private mark(
+    marks: ArrayLike<number | boolean>,
+    read: (mark: number) => number,
+    mayCoarsen: boolean,
+    options: AdaptOptions,
+  ): Forest {
+    checkCount('marks', marks.length, this.leafCount);
+    const vote: Vote = (leaf) => read(+marks[leaf.index]!);
+    return new Forest(adaptLeaves(this.leaves, vote, mayCoarsen, { ...options, recursive: false }, marks));
+  }
+}
+
+/**
+ * The forest in which every tree is refined to one level, dealt out evenly to the ranks of a communicator. With
+ * `partitionMesh`, the forest's mesh holds only the trees that this rank needs, and the given one can be dropped. A mesh
+ * that is partitioned already stays so and brings its communicator; the call is then collective.
+ */
+export function uniform(
+  mesh: CoarseMesh,
+  level: number = 0,
+  options: { readonly communicator?: Communicator; readonly partitionMesh?: boolean } = {},
+): Forest {
+  const leaves = uniformLeaves(mesh, level, options.communicator ?? mesh.part?.communicator ?? SERIAL);
+  return new Forest(options.partitionMesh || mesh.part !== undefined ? withMeshPart(leaves) : leaves, 0);
+}

@@ -1,0 +1,198 @@
+import { SHAPES, lagrangeBasis } from '@coppice/scheme';
+import type { NumberArray } from '../arrays.js';
+import { CellNodeIds } from '../cells/nodes/cell-node-ids.js';
+import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
+import { GlobalNumbers, NodeOffsets } from '../cells/nodes/global-numbers.js';
+import { HangingNodes } from '../cells/nodes/hanging-nodes.js';
+import { shapeLayout, subcellPoints } from '../cells/nodes/layouts.js';
+import { Numbering } from '../cells/nodes/numbering.js';
+import { FREE, HANGING, OTHERS } from '../constants.js';
+import type { CellCursor } from '../leaves/cell-cursor.js';
+import { Halo, componentsOf } from '../ranks/halo.js';
+import { entityAt } from '../tables/entity-frames.js';
+import type { CellMesh } from './cell-mesh.js';
+
+/**
+ * The nodes of a rank's cells, found from topology alone. They come in this order: the independent nodes that the rank
+ * owns, the other independent ones, then the hanging ones. Global numbers do not depend on the number of ranks.
+ */
+export class Nodes {
+  readonly count: number;
+  /** Nodes from this one on hang. */
+  readonly independentCount: number;
+  /** The independent nodes that this rank owns. Their global numbers run on from `firstOwned`. */
+  readonly ownedCount: number;
+  readonly firstOwned: number;
+  /** Of all ranks. Globally too, the hanging nodes come last. */
+  readonly globalCount: number;
+  readonly globalIndependentCount: number;
+  /** Cell c has the nodes `cellNodes[cellStarts[c]]` up to `cellStarts[c + 1]`, in the order of `lagrangeBasis`. */
+  readonly cellStarts: Int32Array;
+  readonly cellNodes: Int32Array;
+  private readonly ties: Ties;
+  private matrix: Constraints | undefined;
+  private readonly offsets: NodeOffsets;
+  private readonly runStarts: readonly number[];
+  /** Global numbers by node, for the nodes of other ranks. */
+  private readonly foreign: ReadonlyMap<number, number>;
+  private readonly halo: Halo;
+
+  /** @internal */
+  constructor(
+    readonly cells: CellMesh,
+    readonly order: number,
+    /** @internal */
+    readonly use: 'solver' | 'file',
+  ) {
+    const { communicator } = cells;
+    const ghosts = cells.ghosts('corner');
+    const nodeIds = new CellNodeIds(ghosts, order, use === 'solver');
+    const hanging = use === 'solver' && cells.leafCells === undefined ? new HangingNodes(nodeIds) : undefined;
+    const numbering = new Numbering(nodeIds, hanging);
+    this.offsets = new NodeOffsets(communicator, numbering.counts[FREE]!, numbering.counts[HANGING]!);
+    const global = communicator.size === 1 ? undefined : new GlobalNumbers(ghosts, nodeIds, numbering, this.offsets);
+    if (hanging !== undefined) global?.addMasters(hanging);
+
+    this.runStarts = numbering.runStarts();
+    [this.ownedCount, this.independentCount, this.count] = [this.runStarts[1]!, this.runStarts[2]!, this.runStarts[4]!];
+    this.firstOwned = this.offsets.first(FREE);
+    this.globalIndependentCount = this.offsets.independentCount;
+    this.globalCount = this.offsets.starts.at(-1)!;
+    const nodeOf = numbering.finish();
+    const links = hanging?.links(nodeOf, this.independentCount, this.count) ?? new Int32Array();
+    this.foreign = global?.foreignNodes(nodeOf) ?? new Map();
+    ({ cellStarts: this.cellStarts, cellNodes: this.cellNodes } = numbering.cellNodes(nodeOf));
+    this.ties = { rows: hanging?.rows ?? [], links, nodes: nodeIds.nodeIds };
+    this.halo = this.linkCopies();
+  }
+
+  /** The matrix is worked out when it is first read. */
+  get constraints(): Constraints {
+    return (this.matrix ??= buildConstraints(this.ties, this.independentCount, this.cells.mesh.periodic));
+  }
+
+  /** The global number of each node. */
+  globalIndices(): Float64Array {
+    const numbers = new Float64Array(this.count);
+    for (const run of [FREE, HANGING]) {
+      const shift = this.offsets.first(run) - this.runStarts[run]!;
+      for (let node = this.runStarts[run]!; node < this.runStarts[run + OTHERS]!; node++) numbers[node] = node + shift;
+    }
+    for (const [node, number] of this.foreign) numbers[node] = number;
+    return numbers;
+  }
+
+  /** The rank that owns each node: the one with the first cell on the curve that has it. */
+  owners(): Int32Array {
+    const owners = new Int32Array(this.count).fill(this.cells.communicator.rank);
+    for (const [node, number] of this.foreign) owners[node] = this.offsets.ownerOf(number);
+    return owners;
+  }
+
+  /** x, y, z of each node. A periodic node lies where its first cell has it. Collective. */
+  coordinates(): Float64Array {
+    const { cellStarts, cellNodes, order } = this;
+    const coordinates = new Float64Array(3 * this.count);
+    const known = new Uint8Array(this.count);
+    const point = new Float64Array(3);
+    this.cells.forEachCell((cell) => {
+      for (let first = cellStarts[cell.index]!, at = first; at < cellStarts[cell.index + 1]!; at++) {
+        const node = cellNodes[at]!;
+        if (known[node] === 1) continue;
+        known[node] = 1;
+        let from = 3 * (at - first);
+        let source = order === 1 ? cell.corners : lagrangeBasis(cell.shapeId, order).points;
+        if (order > 1) {
+          source = cell.pointAt(source[from]!, source[from + 1]!, source[from + 2]!, point);
+          from = 0;
+        }
+        for (let axis = 0; axis < 3; axis++) coordinates[3 * node + axis] = source[from + axis]!;
+      }
+    });
+    this.share(coordinates);
+    return coordinates;
+  }
+
+  /** The nodes in the groups of that name or on their rims, ascending. Collective. */
+  inGroup(name: string): Int32Array {
+    const { groupTable, topology } = this.cells.mesh;
+    return this.onTreeEntities(groupTable.closure(name, topology));
+  }
+
+  /** The nodes on the boundary, ascending. Periodic sides are no boundary. Collective. */
+  onBoundary(): Int32Array {
+    const { groupTable, topology } = this.cells.mesh;
+    return this.onTreeEntities(groupTable.boundary(topology));
+  }
+
+  /** Overwrites the values at other ranks' nodes with their owners'. Each node has as many values as the next. Collective. */
+  share(values: NumberArray): void {
+    this.halo.update(values, componentsOf(values, this.count, 'nodes'));
+  }
+
+  /** Adds up all ranks' values at each node, as after assembly, and gives every rank the sum. Collective. */
+  sum(values: NumberArray): void {
+    this.halo.addToOriginals(values, componentsOf(values, this.count, 'nodes'));
+    this.share(values);
+  }
+
+  /** Sets the values at the hanging nodes from their masters'. */
+  constrain(values: Float64Array | Float32Array): void {
+    const components = componentsOf(values, this.count, 'nodes');
+    const { rowStarts, masters, weights } = this.constraints;
+    for (let row = 0; row + 1 < rowStarts.length; row++) {
+      for (let component = 0; component < components; component++) {
+        let sum = 0;
+        for (let k = rowStarts[row]!; k < rowStarts[row + 1]!; k++)
+          sum += weights[k]! * values[masters[k]! * components + component]!;
+        values[(this.independentCount + row) * components + component] = sum;
+      }
+    }
+  }
+
+  private linkCopies(): Halo {
+    const { communicator } = this.cells;
+    if (communicator.size === 1) return new Halo(communicator, new Map(), new Map());
+    const nodeOf = new Map(Array.from(this.foreign, ([node, number]) => [number, node]));
+    const { asked, received } = this.offsets.ask(nodeOf.keys());
+    const ownNode = (number: number): number => {
+      const run = number < this.globalIndependentCount ? FREE : HANGING;
+      return this.runStarts[run]! + number - this.offsets.first(run);
+    };
+    return new Halo(
+      communicator,
+      new Map(Array.from(received, ([rank, numbers]) => [rank, Int32Array.from(numbers, ownNode)])),
+      new Map(
+        Array.from(asked, ([rank, numbers]) => [rank, Int32Array.from(numbers, (number) => nodeOf.get(number)!)]),
+      ),
+    );
+  }
+
+  /** The nodes that lie in an entity whose bit is set in its tree's mask. */
+  private onTreeEntities(masks: Int32Array): Int32Array {
+    const { cellStarts, cellNodes, order } = this;
+    const inside = new Uint8Array(this.count);
+    const ofSubcells = new Map<unknown, Uint8Array>();
+    this.cells.forEachCell((visited) => {
+      const cell = visited as CellCursor;
+      const mask = masks[cell.heldTree]!;
+      if (mask === 0) return;
+      const { subcell } = cell;
+      const leafShape = SHAPES[cell.tables.shapeOfType[cell.kernelType]!]!;
+      if (subcell !== undefined && !ofSubcells.has(subcell)) {
+        ofSubcells.set(
+          subcell,
+          Uint8Array.from(subcellPoints(subcell, order), (point) => entityAt(leafShape, point)),
+        );
+      }
+      const entities = ofSubcells.get(subcell) ?? shapeLayout(leafShape, order).entities;
+      for (let node = 0; node < entities.length; node++) {
+        inside[cellNodes[cellStarts[cell.index]! + node]!] = (mask >> cell.treeEntity(entities[node]!)) & 1;
+      }
+    });
+    this.share(inside);
+    const nodes = new Int32Array(inside.reduce((sum, flag) => sum + flag, 0));
+    for (let node = 0, at = 0; at < nodes.length; node++) if (inside[node] === 1) nodes[at++] = node;
+    return nodes;
+  }
+}

@@ -1,0 +1,152 @@
+import { inverseMap, distanceOutside } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
+import { apply, invert, mean, type Point } from '../tables/affine.js';
+import { compareLists, entityAt, framePositions, leastFrame, relativeOrientation } from '../tables/entity-frames.js';
+import type { Subcell, Template, Templates } from '../tables/template.js';
+
+/** A face of a template's cell. */
+export interface Facet {
+  readonly cell: number;
+  readonly face: number;
+  /** To a frame on which both sides agree. */
+  readonly orientation: number;
+  readonly cornerCount: number;
+}
+
+/** The facets on a leaf's face, in an order on which both sides agree. Equal patterns mean that they match. */
+export interface FacePattern {
+  readonly pattern: number;
+  readonly facets: readonly Facet[];
+}
+
+/** A face between two cells of one leaf. */
+export interface InnerFace {
+  readonly facet: Facet;
+  readonly other: Facet;
+  readonly orientation: number;
+  /** Where the facet is only a part of the other: which, and its corners in the other cell's reference coordinates. */
+  readonly part: number;
+  readonly cornersInOther?: Float64Array;
+}
+
+const cornersOf = (cell: Subcell, face: number): Point[] =>
+  cell.shape.faces[face]!.map((corner) => cell.points[corner]!);
+const patternNumbers = new Map<string, number>();
+
+/** The faces of one template's cells. */
+export class TemplateFaces {
+  private readonly patterns: (FacePattern | undefined)[] = [];
+  private innerFaces: InnerFace[] | undefined;
+
+  constructor(
+    private readonly templates: Templates,
+    private readonly template: Template,
+  ) {}
+
+  /** The facets on the leaf's face of that incidence; with a label of 0 or more, on that part of it. */
+  on(incidence: number, label: number): FacePattern {
+    const first = this.templates.tables.incidence(this.template.type, 0, 0);
+    return (this.patterns[5 * (incidence - first) + label + 1] ??= this.findPattern(incidence, label));
+  }
+
+  get inner(): readonly InnerFace[] {
+    return (this.innerFaces ??= this.findInner());
+  }
+
+  private findPattern(leafIncidence: number, label: number): FacePattern {
+    const { tables } = this.templates;
+    const entry = tables.firstEntry[tables.firstPiece[leafIncidence]! + Math.max(label, 0)]!;
+    const incidence = label < 0 ? leafIncidence : tables.entryIncidence[entry]!;
+    const toChild = label < 0 ? undefined : invert(tables.slotFrames[tables.entrySlot[entry]!]!);
+    const { shape } = tables.types[tables.incidenceType[incidence]!]!;
+    const entity = tables.incidenceEntity[incidence]!;
+    const positionOf = framePositions(shape, entity, tables.incidenceOrientation[incidence]!);
+    const found = this.template.cells.flatMap((cell) =>
+      cell.shape.faces.flatMap((_, face) => {
+        const points = cornersOf(cell, face).map((point) => (toChild === undefined ? point : apply(toChild, point)));
+        return entityAt(shape, mean(points)) === entity
+          ? [{ cell: cell.id, face, ...leastFrame(points.map(positionOf)) }]
+          : [];
+      }),
+    );
+    found.sort((a, b) => compareLists(a.positions, b.positions));
+    return {
+      pattern: entryOf(
+        patternNumbers,
+        found.map(({ positions }) => positions.join()).join(' '),
+        () => patternNumbers.size,
+      ),
+      facets: found.map(({ cell, face, orientation, positions }) => ({
+        cell,
+        face,
+        orientation,
+        cornerCount: positions.length,
+      })),
+    };
+  }
+
+  private findInner(): InnerFace[] {
+    const { shape } = this.templates.tables.types[this.template.type]!;
+    const inner: InnerFace[] = [];
+    const single = new Map<string, Facet>();
+    for (const cell of this.template.cells) {
+      cell.shape.faces.forEach((numbers, face) => {
+        if (entityAt(shape, mean(cornersOf(cell, face))) < shape.entities.length - 1) return;
+        const { orientation, positions } = leastFrame(numbers.map((corner) => cell.corners[corner]!));
+        const other = { cell: cell.id, face, orientation, cornerCount: numbers.length };
+        const facet = single.get(positions.join());
+        if (facet === undefined) return void single.set(positions.join(), other);
+        single.delete(positions.join());
+        inner.push({
+          facet,
+          other,
+          orientation: relativeOrientation(numbers.length, facet.orientation, orientation),
+          part: -1,
+        });
+      });
+    }
+    return [...inner, ...this.findHanging([...single.values()])];
+  }
+
+  /** Pairs the facets that have no twin, as where a whole pyramid meets two on a split face. */
+  private findHanging(single: readonly Facet[]): InnerFace[] {
+    const { cells } = this.template;
+    const hanging: InnerFace[] = [];
+    for (const other of single) {
+      const { shape, points } = cells[other.cell]!;
+      const corners = Float64Array.from(points.flat());
+      const parts = single.flatMap((facet) => {
+        if (facet.cell === other.cell) return [];
+        const inOther = cornersOf(cells[facet.cell]!, facet.face).map(([x, y, z]) => {
+          const point = new Float64Array(3);
+          inverseMap(shape.id, corners, x!, y!, z!, point);
+          return Array.from(point);
+        });
+        const within = inOther.every(([xi, eta, zeta]) => distanceOutside(shape.id, xi!, eta!, zeta!) < 1e-9);
+        return within && entityAt(shape, mean(inOther)) === shape.firstFace + other.face ? [{ facet, inOther }] : [];
+      });
+      const positionOf = framePositions(shape, shape.firstFace + other.face, 0);
+      parts.sort((a, b) => positionOf(mean(a.inOther)) - positionOf(mean(b.inOther)));
+      parts.forEach(({ facet, inOther }, part) => {
+        const { orientation } = leastFrame(inOther.map(positionOf));
+        const toPart = relativeOrientation(facet.cornerCount, orientation, 0);
+        hanging.push({ facet, other, orientation: toPart, part, cornersInOther: Float64Array.from(inOther.flat()) });
+      });
+    }
+    const lone = single.find((one) => !hanging.some(({ facet, other }) => facet === one || other === one));
+    if (lone === undefined) return hanging;
+    throw this.templates.fault(
+      `face ${lone.face} of subelement ${lone.cell} for the mask ${this.template.key[0]} meets no other`,
+    );
+  }
+}
+
+const known = new WeakMap<Templates, TemplateFaces[]>();
+
+/** Looks up the faces of a template by its number and its leaf's type. */
+export function facesOfTemplates(templates: Templates): (number: number, type: number) => TemplateFaces {
+  const all = entryOf(known, templates, () => []);
+  const typeCount = templates.tables.types.length;
+  return (number, type) =>
+    (all[number === 0 ? type : typeCount + number] ??= new TemplateFaces(templates, templates.template(number, type)));
+}

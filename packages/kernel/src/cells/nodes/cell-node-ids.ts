@@ -1,0 +1,151 @@
+import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
+import { grown } from '../../arrays.js';
+import { MAX_ENTITIES, WHOLE } from '../../constants.js';
+import type { Templates } from '../../tables/template.js';
+import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
+import type { Ghosts } from '../ghosts.js';
+import type { LeafCells } from '../leaf-cells.js';
+import { shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
+
+const templateLayouts = new WeakMap<Templates, TemplateLayout[][]>();
+
+/** The node id of every node of every cell. Cells are in curve order here, so some ghosts come before the local ones. */
+export class CellNodeIds implements LeafVisitor {
+  nodeIds: Int32Array;
+  length = 0;
+  /** By cell in curve order, and one more. */
+  readonly starts: Int32Array;
+  readonly walk: EntityWalk;
+  /** The number of ghost cells before the local ones. */
+  readonly lowerCount: number;
+  readonly localCount: number;
+  /** Above order 1, by id: the first node id of the nodes inside an entity of a leaf. */
+  innerBlock = new Int32Array(0);
+  /** By type. */
+  readonly layouts: readonly ShapeLayout[];
+  private cell = 0;
+  private readonly leafCells: LeafCells | undefined;
+  private readonly templateLayouts: TemplateLayout[] = [];
+  private leafIds = new Int32Array(64);
+  private readonly corners = new Int32Array(8);
+
+  constructor(
+    ghosts: Ghosts,
+    readonly order: number,
+    periodic: boolean,
+  ) {
+    const { cellCount, leaves } = ghosts.cells;
+    const { mesh } = leaves;
+    const { leafCells } = ghosts;
+    this.leafCells = leafCells;
+    this.layouts = mesh.tables.types.map(({ shape }) => shapeLayout(shape, order));
+    let mostNodes = Math.max(...this.layouts.map(({ points }) => points.length));
+    if (leafCells !== undefined) {
+      if (order > 2) throw new InputError(`A transitioned mesh has nodes of order 1 or 2, not ${order}.`);
+      const used = SHAPES.filter(
+        ({ dimension, corners }) => dimension === mesh.dimension && corners.length <= leafCells.templates.mostCorners,
+      );
+      mostNodes = Math.max(mostNodes, ...used.map(({ id }) => lagrangeBasis(id, order).count));
+      if (!templateLayouts.has(leafCells.templates)) templateLayouts.set(leafCells.templates, [[], [], []]);
+      this.templateLayouts = templateLayouts.get(leafCells.templates)![order]!;
+    }
+    const capacity = (cellCount + 2 * ghosts.count) * mostNodes;
+    if (capacity >= 2 ** 31)
+      throw new InputError(`${cellCount} cells of order ${order} have too many nodes for one rank. Use more ranks.`);
+    this.nodeIds = new Int32Array(capacity);
+    this.starts = new Int32Array(cellCount + ghosts.count + 1);
+    this.localCount = cellCount;
+    const { lowerCount } = ghosts.leaves;
+    this.lowerCount =
+      leafCells === undefined || lowerCount === 0
+        ? lowerCount
+        : leafCells.firstCells[leaves.levels.length + lowerCount]! - cellCount;
+    const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
+      periodic ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
+    );
+    this.walk = new EntityWalk(ghosts.leaves.table(), sets);
+    this.walk.run(this);
+  }
+
+  /** Where the node ids of a local or ghost cell start. They end where those of `curveIndex + 1` start. */
+  curveIndex(cell: number): number {
+    if (cell < this.localCount) return cell + this.lowerCount;
+    return cell < this.localCount + this.lowerCount ? cell - this.localCount : cell;
+  }
+
+  /** Adds node ids after those of all cells, and returns where they start. */
+  append(nodeIds: readonly number[]): number {
+    if (this.length + nodeIds.length > this.nodeIds.length)
+      this.nodeIds = grown(this.nodeIds, this.length + nodeIds.length);
+    this.nodeIds.set(nodeIds, this.length);
+    return (this.length += nodeIds.length) - nodeIds.length;
+  }
+
+  visit(leaf: number, level: number, slot: number): void {
+    const { leafCells } = this;
+    if (leafCells !== undefined && (this.order > 1 || leafCells.templateOf[leaf] !== WHOLE)) {
+      return this.visitTemplate(leafCells.templates, leafCells.templateOf[leaf]!, level, slot);
+    }
+    this.length += this.walk.cornerIds(level, slot, this.nodeIds, this.length);
+    if (this.order > 1) this.addInnerIds(level, slot);
+    this.starts[++this.cell] = this.length;
+  }
+
+  visitFamily(first: number, level: number, type: number): boolean {
+    const { walk, leafCells, starts } = this;
+    const count = walk.tables.childCount[type]!;
+    if (this.order > 1) return false;
+    for (let child = 0; leafCells !== undefined && child < count; child++)
+      if (leafCells.templateOf[first + child] !== WHOLE) return false;
+    walk.familyCornerIds(level, type, this.nodeIds, this.length);
+    const { slotType } = walk.tables;
+    let { cell, length } = this;
+    for (let slot = walk.tables.firstSlot[type]!, end = slot + count; slot < end; slot++)
+      starts[++cell] = length += walk.cornerCounts[slotType[slot]!]!;
+    this.cell = cell;
+    this.length = length;
+    return true;
+  }
+
+  private addInnerIds(level: number, slot: number): void {
+    const { walk, nodeIds } = this;
+    const type = walk.tables.slotType[slot]!;
+    const { places } = this.layouts[type]!;
+    for (let entity = walk.cornerCounts[type]!; entity < places.length; entity++) {
+      const count = places[entity]![0]!.length;
+      if (count === 0) continue;
+      const id = walk.nameEntity(level, slot, entity);
+      if (id >= this.innerBlock.length) this.innerBlock = grown(this.innerBlock, walk.pieceBlock.length);
+      const first = (this.innerBlock[id] ||= walk.addNodeIds(count));
+      const inFrame = places[entity]![walk.orientations[level * MAX_ENTITIES + entity]!]!;
+      for (let node = 0; node < count; node++) nodeIds[this.length++] = first + inFrame[node]!;
+    }
+  }
+
+  private visitTemplate(templates: Templates, number: number, level: number, slot: number): void {
+    const { walk, corners, nodeIds } = this;
+    const type = walk.tables.slotType[slot]!;
+    const { entities, pieceRows, cellNodes, cellSizes } = (this.templateLayouts[
+      number === WHOLE ? type : walk.tables.types.length + number
+    ] ??= templateLayout(templates, templates.template(number, type), this.order));
+    if (entities.length > this.leafIds.length) this.leafIds = new Int32Array(entities.length);
+    const { leafIds } = this;
+    const cornerCount = walk.cornerIds(level, slot, corners, 0);
+    for (let node = 0; node < entities.length; node++) {
+      const entity = entities[node]!;
+      if (entity < cornerCount) leafIds[node] = corners[entity]!;
+      else if (entity === walk.entityCounts[type]! - 1) leafIds[node] = walk.addNodeIds(1);
+      else {
+        let id = walk.nameEntity(level, slot, entity);
+        if (pieceRows[node]! >= 0) {
+          const label = walk.tables.pieceLabel[pieceRows[node]! + walk.orientations[level * MAX_ENTITIES + entity]!]!;
+          id = walk.piecesOf(id, walk.pieceCounts[type * MAX_ENTITIES + entity]!) + label;
+        }
+        leafIds[node] = walk.nodeIdsOn(id, 1);
+      }
+    }
+    const at = this.length;
+    for (let i = 0; i < cellNodes.length; i++) nodeIds[at + i] = leafIds[cellNodes[i]!]!;
+    for (let cell = 0; cell < cellSizes.length; cell++) this.starts[++this.cell] = this.length += cellSizes[cell]!;
+  }
+}

@@ -1,0 +1,207 @@
+import { InputError, SHAPES } from '@coppice/scheme';
+import { entryOf } from '../../arrays.js';
+import type { EntityMatcher } from './match-entities.js';
+import type { GroupData, MeshData } from './mesh-data.js';
+import type { Topology } from './topology.js';
+
+/** A named region, boundary, curve or set of vertices. */
+export interface Group {
+  readonly name: string;
+  /** The file's number for it, or else the lowest one that is free. Always positive. */
+  readonly tag: number;
+  /** Of its members: the mesh's dimension for a region, one less for faces. */
+  readonly dimension: number;
+}
+
+/** The groups of a mesh in the order of its data, each with a tag. */
+export function describeGroups({ groups = [] }: MeshData): Group[] {
+  const taken = new Set(groups.map(({ tag }) => tag));
+  let free = 0;
+  const nextFree = (): number => {
+    while (taken.has(++free));
+    return free;
+  };
+  return groups.map(({ name, tag, dimension }) => ({ name, tag: tag ?? nextFree(), dimension }));
+}
+
+/** Calls `visit` with each member of a group below the mesh's dimension, as the entity that has its vertices. */
+function forEachMember(group: GroupData, matcher: EntityMatcher, visit: (entity: number) => void): void {
+  for (let at = 0, member = 0; at < group.members.length; member++) {
+    const count = group.sizes?.[member] ?? group.dimension + 1;
+    const entity = matcher.find(group.members.subarray(at, (at += count)), count);
+    if (entity >= 0) visit(entity);
+  }
+}
+
+/** A bit for each entity of a shape whose corners all have their bit in `corners`. */
+function entitiesSpanned(shape: number, corners: number): number {
+  return SHAPES[shape]!.entities.reduce(
+    (mask, entity, number) => (entity.corners.every((corner) => (corners >> corner) & 1) ? mask | (1 << number) : mask),
+    0,
+  );
+}
+
+/** A bit for an entity, and for each on its rim. */
+export function entitiesWithin(shape: number, entity: number): number {
+  return entitiesSpanned(
+    shape,
+    SHAPES[shape]!.entities[entity]!.corners.reduce((mask, corner) => mask | (1 << corner), 0),
+  );
+}
+
+/** Which groups each tree and each face of a tree is in. Groups overlap, so each has the number of a set of groups. */
+export class GroupTable {
+  readonly all: readonly Group[];
+  /** Set 0 is empty. */
+  readonly sets: (readonly Group[])[] = [[]];
+  readonly setOfTree: Int32Array;
+  /** By use of a face. The two sides of a periodic face keep their own groups. */
+  setOfFace: Int32Array = new Int32Array(0);
+  private readonly byName = new Map<string, Group[]>();
+  private readonly choices = [0, 1, 2, 3].map(() => new Map<Group[], Group[]>());
+  private readonly unions = new Map<number, number>();
+  private readonly closures = new Map<string, Int32Array>();
+  private readonly touchables = new Map<string, Int32Array>();
+
+  constructor(
+    private readonly data: MeshData,
+    private readonly dimension: number,
+  ) {
+    const groups = data.groups ?? [];
+    this.all = describeGroups(data);
+    for (const group of this.all) entryOf(this.byName, group.name, () => []).push(group);
+    this.setOfTree = new Int32Array(data.shapes.length);
+    groups.forEach(({ dimension, members }, group) => {
+      if (dimension !== this.dimension) return;
+      for (const tree of members) this.setOfTree[tree] = this.add(this.setOfTree[tree]!, group);
+    });
+  }
+
+  tagFaces(faces: EntityMatcher): void {
+    const { starStart, starUses } = faces.set;
+    this.setOfFace = new Int32Array(starUses.length);
+    this.data.groups?.forEach((data, group) => {
+      if (data.dimension !== this.dimension - 1) return;
+      forEachMember(data, faces, (face) => {
+        for (const use of starUses.subarray(starStart[face]!, starStart[face + 1]!)) {
+          this.setOfFace[use] = this.add(this.setOfFace[use]!, group);
+        }
+      });
+    });
+  }
+
+  /**
+   * The groups of that name; "region:", "face:", "edge:" or "vertex:" in front picks one dimension. Files number each
+   * dimension afresh, so groups that share only a number are unrelated: it means the highest up to `dimension`.
+   */
+  named(name: string, dimension: number = this.dimension - 1): Group[] {
+    const found = this.byName.get(name) ?? this.qualified(name);
+    if (found.length === 1) return found;
+    // Faces ask one by one, so the choice is kept.
+    return this.choices[dimension]!.get(found) ?? this.choose(found, dimension);
+  }
+
+  private choose(found: Group[], dimension: number): Group[] {
+    const numbered = found.every(({ name, tag }) => String(tag) === name);
+    const highest = found.reduce(
+      (most, group) => Math.max(most, group.dimension <= dimension ? group.dimension : -1),
+      -1,
+    );
+    const chosen = numbered && highest >= 0 ? found.filter((group) => group.dimension === highest) : found;
+    this.choices[dimension]!.set(found, chosen);
+    return chosen;
+  }
+
+  private qualified(name: string): Group[] {
+    const dimensions = { region: this.dimension, face: this.dimension - 1, edge: 1, vertex: 0 };
+    const [, kind, bare = ''] = /^(region|face|edge|vertex):(.*)$/s.exec(name) ?? [];
+    const found = this.byName.get(bare)?.filter((group) => group.dimension === dimensions[kind as 'face']) ?? [];
+    if (found.length > 0) {
+      this.byName.set(name, found);
+      return found;
+    }
+    const names = [...new Set(this.all.map((group) => `"${group.name}"`))];
+    const known =
+      names.length > 50 ? `${names.slice(0, 50).join(', ')} and ${names.length - 50} more` : names.join(', ');
+    const hint = known === '' ? 'It has no groups' : `Its groups are ${known}`;
+    throw new InputError(`${this.data.source ?? 'The mesh'} has no group "${name}". ${hint}.`);
+  }
+
+  /** By tree, a bit for each of its entities that lies in a group of that name, or on its rim. */
+  closure(name: string, topology: Topology): Int32Array {
+    return entryOf(this.closures, name, () => this.close(this.named(name), topology));
+  }
+
+  /** As `closure`, but -1 for a tree in a region of that name, and nothing for one that only touches the region. */
+  touchable(name: string, topology: Topology): Int32Array {
+    const known = this.touchables.get(name);
+    if (known !== undefined) return known;
+    const groups = this.named(name, this.dimension);
+    const lower = groups.filter(({ dimension }) => dimension < this.dimension);
+    const masks = lower.length > 0 ? this.close(lower, topology) : new Int32Array(this.setOfTree.length);
+    const inRegion = this.sets.map((set) => set.some((group) => groups.includes(group)));
+    this.setOfTree.forEach((set, tree) => inRegion[set] && (masks[tree] = -1));
+    this.touchables.set(name, masks);
+    return masks;
+  }
+
+  private close(groups: readonly Group[], topology: Topology): Int32Array {
+    const { shapes } = this.data;
+    const masks = new Int32Array(shapes.length);
+    for (const group of groups) {
+      const data = this.data.groups![this.all.indexOf(group)]!;
+      if (data.dimension === this.dimension) {
+        for (const tree of data.members) masks[tree] = (1 << SHAPES[shapes[tree]!]!.entities.length) - 1;
+      } else this.markMembers(data, topology, masks);
+    }
+    return this.spread(masks, topology);
+  }
+
+  /** As `closure`, for all faces that have one cell. Periodic sides are not among them. */
+  boundary(topology: Topology): Int32Array {
+    const { shapes } = this.data;
+    const faces = topology.entities(this.dimension - 1);
+    const masks = new Int32Array(shapes.length);
+    faces.treeOfUse.forEach((tree, use) => {
+      if (faces.starSize(faces.entityOfUse[use]!) === 1)
+        masks[tree]! |= entitiesWithin(shapes[tree]!, faces.numberOf(use, shapes[tree]!));
+    });
+    return this.spread(masks, topology);
+  }
+
+  /** Trees that only touch a group's rim, share those entities. So do periodic images, unless sides are apart. */
+  spread(masks: Int32Array, topology: Topology, sides: 'joined' | 'apart' = 'joined'): Int32Array {
+    const { shapes } = this.data;
+    for (let dimension = 0; dimension < this.dimension; dimension++) {
+      const set = sides === 'joined' ? topology.entities(dimension) : topology.openEntities(dimension);
+      const bitOf = (use: number): number => 1 << set.numberOf(use, shapes[set.treeOfUse[use]!]!);
+      const inside = new Uint8Array(set.count);
+      set.treeOfUse.forEach(
+        (tree, use) => (inside[set.entityOfUse[use]!]! |= Number((masks[tree]! & bitOf(use)) !== 0)),
+      );
+      set.treeOfUse.forEach((tree, use) => (masks[tree]! |= inside[set.entityOfUse[use]!]! * bitOf(use)));
+    }
+    return masks;
+  }
+
+  private markMembers(group: GroupData, topology: Topology, masks: Int32Array): void {
+    const { shapes } = this.data;
+    const matcher = topology.matcher(group.dimension);
+    const { set } = matcher;
+    forEachMember(group, matcher, (member) => {
+      for (const use of set.starUses.subarray(set.starStart[member]!, set.starStart[member + 1]!)) {
+        const tree = set.treeOfUse[use]!;
+        masks[tree]! |= entitiesWithin(shapes[tree]!, set.numberOf(use, shapes[tree]!));
+      }
+    });
+    if (group.dimension > 0) return;
+    // A set of vertices stands for all that they span, as the node sets of boundary conditions are meant.
+    masks.forEach((mask, tree) => mask !== 0 && (masks[tree]! |= entitiesSpanned(shapes[tree]!, mask)));
+  }
+
+  private add(set: number, group: number): number {
+    return entryOf(this.unions, set * this.all.length + group, () =>
+      this.sets[set]!.includes(this.all[group]!) ? set : this.sets.push([...this.sets[set]!, this.all[group]!]) - 1,
+    );
+  }
+}

@@ -1,0 +1,119 @@
+import { SHAPES } from '@coppice/scheme';
+import { accumulate } from '../../arrays.js';
+import { SYMMETRIES } from '../../tables/entity-frames.js';
+import { EntitySet, FIRST_ENTITY } from './entity-set.js';
+import { cellLabel, meshError, vertexLabel } from './labels.js';
+import type { MeshData } from './mesh-data.js';
+
+/** The symmetry by which `own` lists the vertices of `frame`, or -1. */
+export function orientationTo(frame: ArrayLike<number>, own: ArrayLike<number>, count: number): number {
+  const all = SYMMETRIES[count]!;
+  for (let orientation = 0; orientation < all.length; orientation++) {
+    const symmetry = all[orientation]!;
+    let corner = 0;
+    while (corner < count && own[symmetry[corner]!] === frame[corner]) corner++;
+    if (corner === count) return orientation;
+  }
+  return -1;
+}
+
+/** Finds which trees share each entity of one dimension, by its vertices. The first use gives an entity its frame. */
+export class EntityMatcher {
+  readonly set: EntitySet;
+  private readonly firstUse: Int32Array;
+  private readonly treeOfUse: Int32Array;
+  // Entities are found through their lowest vertex: a list per vertex, which holds the sorted other vertices.
+  private readonly head: Int32Array;
+  private readonly records: Int32Array;
+  private readonly sorted = new Int32Array(4);
+
+  constructor(
+    private readonly data: MeshData,
+    private readonly cellStarts: Int32Array,
+    private readonly dimension: number,
+    /** Hears of two cells that join a face's vertices by different edges. Without it, that is an error. */
+    private readonly onTwist?: (cells: number[], vertices: number[]) => void,
+  ) {
+    const { shapes } = data;
+    const firstUse = (this.firstUse = new Int32Array(shapes.length + 1));
+    for (let tree = 0; tree < shapes.length; tree++) {
+      const first = FIRST_ENTITY[shapes[tree]!]!;
+      firstUse[tree + 1] = first[dimension + 1]! - first[dimension]!;
+    }
+    const useCount = accumulate(firstUse);
+    const treeOfUse = (this.treeOfUse = new Int32Array(useCount));
+    for (let tree = 0, use = 0; tree < shapes.length; tree++) while (use < firstUse[tree + 1]!) treeOfUse[use++] = tree;
+    this.head = new Int32Array(data.vertices.length / 3).fill(-1);
+    this.records = new Int32Array(useCount * (dimension === 0 ? 1 : dimension === 1 ? 2 : 4));
+    this.set = this.match();
+  }
+
+  /** Writes the vertices of a use in its tree's order, and returns their number. */
+  verticesOf(use: number, out: Int32Array): number {
+    const tree = this.treeOfUse[use]!;
+    const shape = this.data.shapes[tree]!;
+    const number = use - this.firstUse[tree]! + FIRST_ENTITY[shape]![this.dimension]!;
+    const { corners } = SHAPES[shape]!.entities[number]!;
+    for (let i = 0; i < corners.length; i++) out[i] = this.data.cellVertices[this.cellStarts[tree]! + corners[i]!]!;
+    return corners.length;
+  }
+
+  /** The entity with these vertices, in any order, or -1. */
+  find(vertices: ArrayLike<number>, count: number): number {
+    const { sorted, records } = this;
+    sorted[3] = -1;
+    for (let i = 0; i < count; i++) {
+      let at = i;
+      for (; at > 0 && sorted[at - 1]! > vertices[i]!; at--) sorted[at] = sorted[at - 1]!;
+      sorted[at] = vertices[i]!;
+    }
+    const width = this.recordWidth();
+    for (let entity = this.head[sorted[0]!]!; entity >= 0; entity = records[entity * width]!) {
+      let i = 1;
+      while (i < width && records[entity * width + i] === sorted[i]) i++;
+      if (i === width) return entity;
+    }
+    return -1;
+  }
+
+  private recordWidth(): number {
+    return 1 << this.dimension;
+  }
+
+  private match(): EntitySet {
+    const { treeOfUse, head, records, sorted } = this;
+    const width = this.recordWidth();
+    const entityOfUse = new Int32Array(treeOfUse.length);
+    const orientations = new Uint8Array(treeOfUse.length);
+    const frameUse = new Int32Array(treeOfUse.length);
+    const own = new Int32Array(4);
+    const frame = new Int32Array(4);
+    let count = 0;
+    for (let use = 0; use < treeOfUse.length; use++) {
+      const corners = this.verticesOf(use, own);
+      let entity = this.find(own, corners);
+      if (entity < 0) {
+        entity = count++;
+        records[entity * width] = head[sorted[0]!]!;
+        for (let i = 1; i < width; i++) records[entity * width + i] = sorted[i]!;
+        head[sorted[0]!] = entity;
+        frameUse[entity] = use;
+      } else if (corners > 1) {
+        this.verticesOf(frameUse[entity]!, frame);
+        const orientation = orientationTo(frame, own, corners);
+        if (orientation >= 0) orientations[use] = orientation;
+        else if (this.onTwist === undefined) throw this.twistError(frameUse[entity]!, use, own);
+        else this.onTwist([treeOfUse[frameUse[entity]!]!, treeOfUse[use]!], Array.from(own));
+      }
+      entityOfUse[use] = entity;
+    }
+    return new EntitySet(this.dimension, count, this.firstUse, treeOfUse, entityOfUse, orientations);
+  }
+
+  private twistError(firstUse: number, secondUse: number, vertices: Int32Array): Error {
+    const cells = [firstUse, secondUse].map((use) => cellLabel(this.data, this.treeOfUse[use]!)).join(' and ');
+    const labels = Array.from(vertices, (vertex) => vertexLabel(this.data, vertex)).join(', ');
+    const cause = `cells ${cells} join the vertices ${labels} of their common face by different edges`;
+    return meshError(this.data, cause, 'Check the corner order of both');
+  }
+}

@@ -1,0 +1,136 @@
+import { MAX_LEVEL } from '@coppice/scheme';
+import { MAX_LEAVES, WILLING } from '../constants.js';
+import type { CellCursor } from './cell-cursor.js';
+import { startWalk, tooManyLeaves, type Leaves } from './leaves.js';
+
+/** How far a forest may adapt. */
+export interface AdaptOptions {
+  /**
+   * Whether a callback is asked again about the leaves that it has made; true by default. Marks make one step. In one
+   * call, new children are never coarsened, nor new parents refined.
+   */
+  readonly recursive?: boolean;
+  /** No leaf is refined past this level; 30 by default. */
+  readonly maxLevel?: number;
+  /** No leaf is coarsened past this level; 0 by default. */
+  readonly minLevel?: number;
+  /** Stops with an error when one rank's leaves pass this number; 10^9 by default, which is also the most. */
+  readonly maxLeaves?: number;
+}
+
+/** Positive or true to refine, negative to coarsen. */
+export type Vote = (leaf: CellCursor) => number | boolean;
+
+/** One pass along the curve that turns old levels into new ones. It needs no branch table. */
+export class Adaptation {
+  levels: Uint8Array;
+  count = 0;
+  private readonly maxLevel: number;
+  private readonly minLevel: number;
+  private readonly maxLeaves: number;
+  private readonly recursive: boolean;
+
+  constructor(
+    private readonly old: Leaves,
+    private readonly vote: Vote,
+    options: AdaptOptions,
+  ) {
+    this.maxLevel = options.maxLevel ?? MAX_LEVEL;
+    this.minLevel = options.minLevel ?? 0;
+    this.maxLeaves = Math.min(options.maxLeaves ?? MAX_LEAVES, MAX_LEAVES);
+    this.recursive = options.recursive ?? true;
+    this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.max(1024, Math.ceil(1.5 * old.levels.length))));
+  }
+
+  /** With `marks`, the leaves whose mark is 0 are kept without a vote. */
+  run(marks?: ArrayLike<number | boolean>): void {
+    const { vote, minLevel, maxLevel } = this;
+    const old = this.old.levels;
+    const cursor = startWalk(this.old);
+    for (let index = 0; index < old.length; index++) {
+      if (marks !== undefined && !marks[index]) {
+        const first = index;
+        while (index < old.length && !marks[index]) index++;
+        this.keep(first, index);
+        cursor.passOver(old, first, index);
+        if (index === old.length) return;
+      }
+      const level = old[index]!;
+      cursor.descendTo(level);
+      cursor.index = index;
+      const wish = +vote(cursor);
+      if (wish > 0 && level < maxLevel) this.split(cursor);
+      else if (wish < 0 && level > minLevel) this.pushWilling(cursor);
+      else this.push(level);
+      cursor.advance();
+    }
+  }
+
+  /** Puts the cursor's element in place of the last `children` leaves, and goes on upwards while families agree. */
+  merge(cursor: CellCursor, children: number): void {
+    this.count -= children;
+    if (this.recursive && cursor.level > this.minLevel && +this.vote(cursor) < 0) this.pushWilling(cursor);
+    else this.push(cursor.level);
+  }
+
+  private push(level: number): void {
+    if (this.count === this.levels.length) this.makeRoom(1);
+    this.levels[this.count++] = level;
+  }
+
+  private keep(from: number, to: number): void {
+    if (this.count + to - from > this.levels.length) this.makeRoom(to - from);
+    const { levels } = this;
+    const old = this.old.levels;
+    for (let leaf = from, at = this.count; leaf < to; leaf++, at++) levels[at] = old[leaf]!;
+    this.count += to - from;
+  }
+
+  private pushWilling(cursor: CellCursor): void {
+    const mark = cursor.level | WILLING;
+    this.push(mark);
+    const slot = cursor.slots[cursor.level]!;
+    if (cursor.tables.slotIsLast[slot] === 0) return;
+    // Leaves of this level that come just before a last child can only be its siblings.
+    const children = cursor.tables.slotChild[slot]! + 1;
+    if (children > this.count) return;
+    for (let at = this.count - children; at < this.count; at++) if (this.levels[at] !== mark) return;
+    cursor.toAncestor(cursor.level - 1);
+    this.merge(cursor, children);
+  }
+
+  private split(cursor: CellCursor): void {
+    const children = cursor.tables.slotChildCount[cursor.slots[cursor.level]!]!;
+    const level = cursor.level + 1;
+    if (this.count + children > this.levels.length) this.makeRoom(children);
+    let { levels, count } = this;
+    if (!this.recursive || level === this.maxLevel) {
+      for (let child = 0; child < children; child++) levels[count + child] = level;
+      this.count = count + children;
+      return;
+    }
+    const { vote } = this;
+    cursor.toChild(0);
+    for (let left = children; ; cursor.toSibling()) {
+      left--;
+      const wish = vote(cursor);
+      if (wish !== false && +wish > 0) {
+        this.count = count;
+        this.split(cursor);
+        if (this.count + left > this.levels.length) this.makeRoom(left);
+        ({ levels, count } = this);
+      } else levels[count++] = level;
+      if (left === 0) break;
+    }
+    this.count = count;
+    cursor.toAncestor(level - 1);
+  }
+
+  /** Pages that are never touched cost nothing, so it grows in large steps. */
+  private makeRoom(more: number): void {
+    if (this.count + more > this.maxLeaves) throw tooManyLeaves(this.maxLeaves);
+    const larger = new Uint8Array(Math.min(this.maxLeaves, 8 * (this.count + more)));
+    larger.set(this.levels);
+    this.levels = larger;
+  }
+}

@@ -1,0 +1,282 @@
+import { MAX_CHILDREN, MAX_LEVEL } from '@coppice/scheme';
+import { grown } from '../arrays.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { GRANDPARENT, META, REMOTE, childOf, isShort } from './branch.js';
+import type { BranchTable } from './branch-table.js';
+import { FIRST_ENTITY, type EntitySet } from '../coarse/topology/entity-set.js';
+import type { Tables } from '../tables/tables.js';
+
+/** Sees the leaves in curve order. */
+export interface LeafVisitor {
+  /** The walk holds the entities of the leaf's parent; at level 0, its own. */
+  visit(leaf: number, level: number, slot: number): void;
+  /** May take a whole family of local leaves at once, and then returns true. `level` and `type` are its parent's. */
+  visitFamily?(firstLeaf: number, level: number, type: number): boolean;
+}
+
+/** The vertices of a family, each as the link of one child's corner, and which of them each child's corners are. */
+interface Family {
+  readonly links: Int32Array;
+  readonly corners: Int32Array;
+}
+
+/**
+ * Walks a branch table and gives every edge, face and vertex a name on which all elements around it agree. The coarse
+ * mesh names those of the roots. When an entity is first split it gets a block of names for its pieces, and its
+ * children find theirs by label. So there is no hash and no coordinate.
+ *
+ * An edge, a face or an inside has an id. A vertex has a node id, which is the place of one node. 0 is neither.
+ */
+export class EntityWalk {
+  /** By id: the first node id of the vertices among its pieces, or 0 if it was never split. */
+  vertexBlock: Int32Array;
+  /** By id: the first id of its other pieces, or 0 if nobody asked for them. */
+  pieceBlock: Int32Array;
+  entityIdCount = 1;
+  nodeIdCount = 1;
+  /** By level * MAX_ENTITIES + entity, for the elements on the way down: the id, or a corner's node id. */
+  readonly names = new Int32Array((MAX_LEVEL + 2) * MAX_ENTITIES);
+  readonly orientations = new Uint8Array(this.names.length);
+  /** Indexed alike, for branches: the first node id of the vertices that the entity carries. */
+  readonly firstNodeIds = new Int32Array(this.names.length);
+  /** By type * MAX_ENTITIES + entity: its pieces that are vertices, and the others. */
+  readonly vertexCounts: Int32Array;
+  readonly pieceCounts: Int32Array;
+  /** By type. */
+  readonly cornerCounts: Uint8Array;
+  readonly entityCounts: Uint8Array;
+  readonly tables: Tables;
+  /** By id: 1 if a piece of it belongs to a branch with a split child. */
+  private deep: Uint8Array;
+  /** By slot * MAX_ENTITIES + entity: 32 * its first piece row + its parent entity. Packing halves the loads. */
+  private readonly links: Int32Array;
+  /** By piece row: 8 * its label + its orientation. */
+  private readonly pieceRows: Int32Array;
+  /** By slot: a bit for each entity of the parent that carries one of the child's. */
+  private readonly parentEntities: Int32Array;
+  private readonly families: Family[] = [];
+  private readonly familyVertices = new Int32Array(8 * MAX_CHILDREN);
+  /** By dimension: the name of the coarse mesh's first entity. */
+  private readonly firstNames: number[];
+
+  constructor(
+    readonly table: BranchTable,
+    private readonly sets: readonly EntitySet[],
+  ) {
+    const { firstIncidence, piecesFrom, types } = (this.tables = table.tables);
+    this.pieceCounts = firstIncidence.map((incidence) => piecesFrom[4 * incidence + 1]!);
+    this.vertexCounts = firstIncidence.map((incidence, at) => piecesFrom[4 * incidence]! - this.pieceCounts[at]!);
+    this.cornerCounts = Uint8Array.from(types, ({ shape }) => shape.corners.length);
+    this.entityCounts = Uint8Array.from(types, ({ shape }) => shape.entities.length);
+    const { parentEntity, firstPieceRow, pieceLabel, pieceIncidence, incidenceOrientation, slotType, firstRootSlot } =
+      this.tables;
+    this.links = firstPieceRow.map((pieceRow, at) => 32 * pieceRow + parentEntity[at]!);
+    this.pieceRows = pieceLabel.map((label, pieceRow) => 8 * label + incidenceOrientation[pieceIncidence[pieceRow]!]!);
+    this.parentEntities = Int32Array.from(slotType.subarray(0, firstRootSlot), (type, slot) =>
+      types[type]!.shape.entities.reduce(
+        (mask, _, entity) => mask | (1 << parentEntity[slot * MAX_ENTITIES + entity]!),
+        0,
+      ),
+    );
+    this.nodeIdCount += sets[0]!.count;
+    this.firstNames = [...sets.map(({ count }) => count), table.mesh.heldTreeCount].map((count, dimension) =>
+      dimension === 0 ? 1 : (this.entityIdCount += count) - count,
+    );
+    // Pages that are never touched cost nothing, so a generous guess spares copies.
+    this.vertexBlock = new Int32Array(Math.min(2 ** 31 - 1, this.entityIdCount + 4 * table.size));
+    this.pieceBlock = new Int32Array(this.vertexBlock.length);
+    this.deep = new Uint8Array(this.vertexBlock.length);
+  }
+
+  /** The first run names all and visits every leaf. A run `again` visits at least the leaves that have a split entity. */
+  run(visitor: LeafVisitor, again: boolean = false): void {
+    const { table } = this;
+    for (let tree = 0; tree < table.mesh.heldTreeCount; tree++) {
+      const root = table.words[tree]!;
+      if (~root >= REMOTE) continue;
+      this.nameRoot(tree);
+      if (root < 0) visitor.visit(~root, 0, table.rootSlot(tree));
+      else if (again) this.walkAgain(root, 0, table.rootSlot(tree), visitor);
+      else this.walk(root, 0, table.rootSlot(tree), visitor);
+    }
+  }
+
+  /** New node ids in a row. */
+  addNodeIds(count: number): number {
+    return (this.nodeIdCount += count) - count;
+  }
+
+  /** The first node id of the vertices on an entity. One node id is always there, for a node in its middle. */
+  nodeIdsOn(id: number, count: number): number {
+    const first = this.vertexBlock[id]!;
+    return first !== 0 ? first : (this.vertexBlock[id] = this.addNodeIds(count === 0 ? 1 : count));
+  }
+
+  /** The first id of an entity's pieces. */
+  piecesOf(id: number, count: number): number {
+    const first = this.pieceBlock[id]!;
+    if (first !== 0) return first;
+    if (this.entityIdCount + count > this.pieceBlock.length) {
+      this.pieceBlock = grown(this.pieceBlock, this.entityIdCount + count);
+      this.vertexBlock = grown(this.vertexBlock, this.entityIdCount + count);
+      this.deep = grown(this.deep, this.entityIdCount + count);
+    }
+    // As in `touched`, a write comes first.
+    const last = this.entityIdCount + count - 1;
+    this.vertexBlock[last] = this.pieceBlock[last] = 0;
+    return (this.pieceBlock[id] = (this.entityIdCount += count) - count);
+  }
+
+  /** Writes the node ids of an element's corners, and returns their number. */
+  cornerIds(level: number, slot: number, out: Int32Array, at: number): number {
+    const { pieceVertex, slotType } = this.tables;
+    const { firstNodeIds, orientations, links } = this;
+    const count = this.cornerCounts[slotType[slot]!]!;
+    if (level === 0) {
+      for (let corner = 0; corner < count; corner++) out[at + corner] = this.names[corner]!;
+      return count;
+    }
+    const above = (level - 1) * MAX_ENTITIES;
+    for (let corner = 0, row = slot * MAX_ENTITIES; corner < count; corner++) {
+      const link = links[row + corner]!;
+      const from = above + (link & 31);
+      out[at + corner] = firstNodeIds[from]! + pieceVertex[(link >> 5) + orientations[from]!]!;
+    }
+    return count;
+  }
+
+  /** Writes the node ids of the corners of all children of a branch. Each vertex is looked up once. */
+  familyCornerIds(level: number, type: number, out: Int32Array, at: number): void {
+    const { links, corners } = (this.families[type] ??= this.describeFamily(type));
+    const { firstNodeIds, orientations, familyVertices } = this;
+    const { pieceVertex } = this.tables;
+    for (let vertex = 0; vertex < links.length; vertex++) {
+      const from = level * MAX_ENTITIES + (links[vertex]! & 31);
+      familyVertices[vertex] = firstNodeIds[from]! + pieceVertex[(links[vertex]! >> 5) + orientations[from]!]!;
+    }
+    for (let corner = 0; corner < corners.length; corner++) out[at + corner] = familyVertices[corners[corner]!]!;
+  }
+
+  private describeFamily(type: number): Family {
+    const { firstSlot, childCount, slotType, pieceVertex } = this.tables;
+    const all = Array.from({ length: childCount[type]! }, (_, child) => firstSlot[type]! + child).flatMap((slot) =>
+      Array.from(this.links.subarray(slot * MAX_ENTITIES, slot * MAX_ENTITIES + this.cornerCounts[slotType[slot]!]!)),
+    );
+    const vertices = all.map((link) => 32 * pieceVertex[link >> 5]! + (link & 31));
+    const distinct = [...new Set(vertices)];
+    return {
+      links: Int32Array.from(distinct, (vertex) => all[vertices.indexOf(vertex)]!),
+      corners: Int32Array.from(vertices, (vertex) => distinct.indexOf(vertex)),
+    };
+  }
+
+  /** A bit for each edge and face of a leaf that a neighbour has split. */
+  splitEntities(level: number, slot: number): number {
+    const { names, orientations, links, pieceRows, pieceBlock, vertexBlock } = this;
+    const type = this.tables.slotType[slot]!;
+    const above = (level - 1) * MAX_ENTITIES;
+    let split = 0;
+    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]! - 1; entity < end; entity++) {
+      let id = names[entity]!;
+      if (level > 0) {
+        const link = links[slot * MAX_ENTITIES + entity]!;
+        const block = pieceBlock[names[above + (link & 31)]!]!;
+        // Id 0 is never split, so a parent entity without pieces needs no jump.
+        id = (block + (pieceRows[(link >> 5) + orientations[above + (link & 31)]!]! >> 3)) & ((0 - block) >> 31);
+      }
+      split |= ((0 - vertexBlock[id]!) >>> 31) << entity;
+    }
+    return split;
+  }
+
+  /** Names one entity, other than a corner, of an element. Returns its id. */
+  nameEntity(level: number, slot: number, entity: number): number {
+    if (level > 0) this.nameEntities(level, slot, entity, entity + 1);
+    return this.names[level * MAX_ENTITIES + entity]!;
+  }
+
+  private nameEntities(level: number, slot: number, first: number, end: number): void {
+    const { names, orientations, links, pieceRows } = this;
+    let { pieceBlock } = this;
+    const row = level * MAX_ENTITIES;
+    for (let entity = first; entity < end; entity++) {
+      const link = links[slot * MAX_ENTITIES + entity]!;
+      const from = row - MAX_ENTITIES + (link & 31);
+      let block = pieceBlock[names[from]!]!;
+      if (block === 0) {
+        block = this.piecesOf(
+          names[from]!,
+          this.pieceCounts[this.tables.slotParent[slot]! * MAX_ENTITIES + (link & 31)]!,
+        );
+        ({ pieceBlock } = this);
+      }
+      const pieceRow = pieceRows[(link >> 5) + orientations[from]!]!;
+      orientations[row + entity] = pieceRow & 7;
+      names[row + entity] = block + (pieceRow >> 3);
+    }
+  }
+
+  private nameRoot(tree: number): void {
+    const shape = this.table.mesh.data.shapes[tree]!;
+    const first = FIRST_ENTITY[shape]!;
+    this.sets.forEach(({ firstUse, entityOfUse, orientationOfUse }, dimension) => {
+      for (let use = firstUse[tree]!, entity = first[dimension]!; use < firstUse[tree + 1]!; use++, entity++) {
+        this.names[entity] = this.firstNames[dimension]! + entityOfUse[use]!;
+        this.orientations[entity] = orientationOfUse[use]!;
+      }
+    });
+    this.names[first[this.sets.length]!] = this.firstNames[this.sets.length]! + tree;
+    this.orientations[first[this.sets.length]!] = 0;
+  }
+
+  private walk(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
+    const { firstNodeIds, names, orientations, tables, vertexCounts } = this;
+    const { words } = this.table;
+    const row = level * MAX_ENTITIES;
+    const type = tables.slotType[slot]!;
+    const corners = this.cornerIds(level, slot, firstNodeIds, row);
+    const end = this.entityCounts[type]!;
+    if (level > 0) this.nameEntities(level, slot, corners, end);
+    for (let entity = 0; entity < corners; entity++) orientations[row + entity] = 0;
+    const { vertexBlock } = this;
+    for (let entity = corners; entity < end; entity++) {
+      const id = names[row + entity]!;
+      firstNodeIds[row + entity] = vertexBlock[id]! || this.nodeIdsOn(id, vertexCounts[type * MAX_ENTITIES + entity]!);
+    }
+    const first = tables.firstSlot[type]!;
+    const count = tables.childCount[type]!;
+    if (isShort(words, branch)) {
+      if (visitor.visitFamily?.(~childOf(words, branch, 0), level, type)) return;
+    } else if (level > 0 && (words[branch + META]! & GRANDPARENT) !== 0) {
+      for (let entity = corners; entity < end; entity++)
+        this.deep[names[row - MAX_ENTITIES + (this.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
+    }
+    for (let child = 0; child < count; child++) {
+      const reference = childOf(words, branch, child);
+      if (reference > 0) this.walk(reference, level + 1, first + child, visitor);
+      else if (~reference < REMOTE) visitor.visit(~reference, level + 1, first + child);
+    }
+  }
+
+  /** A leaf's entity can be split only if its parent entity's pieces have ids. A family's can have such pieces only if its parent entity is deep. */
+  private walkAgain(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
+    const { names, tables, pieceBlock, deep, parentEntities } = this;
+    const { words } = this.table;
+    const type = tables.slotType[slot]!;
+    if (level > 0) this.nameEntities(level, slot, this.cornerCounts[type]!, this.entityCounts[type]!);
+    let named = 0;
+    let deeper = 0;
+    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]!; entity < end; entity++) {
+      const id = names[level * MAX_ENTITIES + entity]!;
+      if (pieceBlock[id] !== 0) named |= 1 << entity;
+      deeper |= deep[id]! << entity;
+    }
+    for (let child = 0, below = tables.firstSlot[type]!; child < tables.childCount[type]!; child++, below++) {
+      const reference = childOf(words, branch, child);
+      if (reference > 0) {
+        if ((parentEntities[below]! & deeper) !== 0) this.walkAgain(reference, level + 1, below, visitor);
+      } else if (~reference < REMOTE && (parentEntities[below]! & named) !== 0)
+        visitor.visit(~reference, level + 1, below);
+    }
+  }
+}

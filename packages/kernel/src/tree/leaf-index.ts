@@ -1,0 +1,66 @@
+import { FIRST_ENTITY } from '../coarse/topology/entity-set.js';
+import { CellCursor } from '../leaves/cell-cursor.js';
+import type { BranchTable } from './branch-table.js';
+import { Star } from './star.js';
+import { TableCursor } from './table-cursor.js';
+
+/** A cell that touches another. */
+export interface Neighbour {
+  /** Its index; a ghost's lies past the local cells. */
+  readonly index: number;
+  /** Across a face: its own number for that face. Otherwise -1. */
+  readonly dualFace: number;
+}
+
+/** A branch table with the way back from each leaf to its place, for questions about single leaves. */
+export class LeafIndex {
+  private readonly parents: Int32Array;
+  private readonly star: Star;
+
+  constructor(
+    readonly table: BranchTable,
+    count: number,
+  ) {
+    this.parents = new Int32Array(count);
+    table.forEachLeaf(0, table.mesh.heldTreeCount, (leaf, parent) => (this.parents[leaf] = parent));
+    this.star = new Star(table);
+  }
+
+  /** A new cursor on a leaf. */
+  place(leaf: number): CellCursor {
+    return new TableCursor(this.table).to(this.parents[leaf]!, this.table.slotOfLeaf(this.parents[leaf]!, leaf), leaf);
+  }
+
+  /** The leaves that share a piece of that dimension with a leaf: with one such entity of it, or with any. */
+  neighbours(leaf: number, dimension: number, which: number | undefined): Neighbour[] {
+    const { table, star } = this;
+    const { tables, mesh } = table;
+    const parent = this.parents[leaf]!;
+    const slot = table.slotOfLeaf(parent, leaf);
+    const { shape } = tables.types[tables.slotType[slot]!]!;
+    const first = FIRST_ENTITY[shape.id]!;
+    const from = first[dimension]! + (which ?? 0);
+    if (which !== undefined && !(Number.isInteger(which) && which >= 0 && from < first[dimension + 1]!)) {
+      throw new RangeError(`A ${shape.name} has no ${['corner', 'edge', 'face'][dimension]} ${which}`);
+    }
+    const found = new Map<number, Neighbour>();
+    let own = 0;
+    const collect = (): void => {
+      const { values, length } = star.members;
+      for (let at = star.start; at < length; at += 2) {
+        const [index, incidence] = [~values[at]!, values[at + 1]!];
+        // Across a periodic side, a leaf may be its own neighbour.
+        if (index < 0 || (index === leaf && incidence === own)) continue;
+        const { firstFace } = tables.types[tables.incidenceType[incidence]!]!.shape;
+        const dualFace = dimension === mesh.dimension - 1 ? tables.incidenceEntity[incidence]! - firstFace : -1;
+        found.set(8 * index + dualFace + 1, { index, dualFace });
+      }
+      star.forEachPiece(dimension, collect);
+    };
+    for (let entity = from; entity < (which === undefined ? first[mesh.dimension]! : from + 1); entity++) {
+      own = star.find(parent, slot, entity);
+      collect();
+    }
+    return [...found].toSorted(([a], [b]) => a - b).map(([, neighbour]) => neighbour);
+  }
+}

@@ -1,0 +1,128 @@
+import { MAX_CHILDREN } from '@coppice/scheme';
+import { IntList, grown } from '../arrays.js';
+import type { EntitySet } from '../coarse/topology/entity-set.js';
+import { MAX_ENTITIES } from '../constants.js';
+import { slotOfBranch, PARENT, childOf, FAMILY } from './branch.js';
+import type { BranchTable } from './branch-table.js';
+
+/**
+ * The star of an entity is the set of elements of one level that have it. This class is the plain way to find stars,
+ * and to follow them down: all members give the entity's pieces the same labels, so the star of a piece is made of
+ * the children that each member lists under that label.
+ */
+export class Star {
+  /** Pairs (reference, incidence). The current star starts at `start`; those of its ancestors lie before it. */
+  readonly members = new IntList(256);
+  start = 0;
+
+  /** With `splitting`, every member is made a branch. Without, a coarser leaf stands in for a member that is missing. */
+  constructor(
+    private readonly table: BranchTable,
+    private readonly splitting: boolean = false,
+  ) {}
+
+  /**
+   * Finds the star of one entity of an element, and returns the element's own incidence in it. It climbs to the
+   * ancestor inside which the entity lies, or to the coarse mesh, and descends again. On average that is a step or two.
+   */
+  find(parent: number, slot: number, entity: number, isLast: boolean = true): number {
+    if (parent < 0) return this.findAmongTrees(~parent, slot, entity);
+    const { table } = this;
+    const { tables } = table;
+    const parentEntity = tables.parentEntity[slot * MAX_ENTITIES + entity]!;
+    const parentSlot = slotOfBranch(table.words, parent);
+    const inside = tables.insideIncidence[tables.slotType[parentSlot]!]!;
+    let row = tables.firstPieceRow[slot * MAX_ENTITIES + entity]!;
+    if (parentEntity === tables.incidenceEntity[inside]) this.beginInside(parent, inside);
+    else row += tables.incidenceOrientation[this.find(table.words[parent + PARENT]!, parentSlot, parentEntity, false)]!;
+    this.descend(tables.pieceLabel[row]!, isLast);
+    return tables.pieceIncidence[row]!;
+  }
+
+  /** Becomes the star of each entity of the coarse mesh that has this dimension or more, the trees' insides included. */
+  forEachCoarseEntity(least: number, visit: () => void): void {
+    const { mesh, tables } = this.table;
+    for (let dimension = least; dimension < mesh.dimension; dimension++) {
+      const set = mesh.topology.entities(dimension);
+      for (let entity = 0; entity < set.count; entity++) {
+        this.beginAmongTrees(set, entity);
+        visit();
+      }
+    }
+    for (let tree = this.table.firstTree; tree < this.table.endTree; tree++) {
+      this.beginInside(this.table.words[tree]!, tables.insideIncidence[mesh.treeTypes[tree]!]!);
+      visit();
+    }
+  }
+
+  /** Becomes the star of each piece of its entity that has this dimension or more. There is none if no member is split. */
+  forEachPiece(least: number, visit: () => void): void {
+    const { members, start } = this;
+    const end = members.length;
+    let branch = start;
+    while (branch < end && members.values[branch]! < 0) branch += 2;
+    const labels = branch < end ? this.table.tables.piecesFrom[4 * members.values[branch + 1]! + least]! : 0;
+    for (let label = 0; label < labels; label++) {
+      this.descend(label, true);
+      visit();
+      this.start = start;
+      members.length = end;
+    }
+  }
+
+  /** Puts the star of a piece after the current one. */
+  private descend(label: number, isLast: boolean): void {
+    const { table, members, splitting } = this;
+    const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
+    const end = members.length;
+    const room = end + MAX_CHILDREN * (end - this.start);
+    if (room > members.values.length) members.values = grown(members.values, room);
+    const { values } = members;
+    let next = end;
+    for (let at = this.start; at < end; at += 2) {
+      const reference = values[at]!;
+      if (reference < 0) {
+        values[next++] = reference;
+        values[next++] = values[at + 1]!;
+        continue;
+      }
+      const piece = firstPiece[values[at + 1]!]! + label;
+      for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
+        const child = childOf(table.words, reference, entryChild[entry]!);
+        // A compact family is split already. It needs words only if its children are to be split too.
+        const needsWords = splitting && (child < 0 || (child >= FAMILY && !isLast));
+        values[next++] = needsWords ? table.split(reference, entrySlot[entry]!) : child;
+        values[next++] = entryIncidence[entry]!;
+      }
+    }
+    members.length = next;
+    this.start = end;
+  }
+
+  private beginInside(reference: number, incidence: number): void {
+    this.members.values[0] = reference;
+    this.members.values[1] = incidence;
+    this.members.length = 2;
+    this.start = 0;
+  }
+
+  private beginAmongTrees(set: EntitySet, entity: number): void {
+    const { table, members } = this;
+    members.length = this.start = 0;
+    for (let at = set.starStart[entity]!; at < set.starStart[entity + 1]!; at++) {
+      const use = set.starUses[at]!;
+      const tree = set.treeOfUse[use]!;
+      members.push(this.splitting ? table.split(~tree, table.rootSlot(tree)) : table.words[tree]!);
+      members.push(table.mesh.topology.incidenceOf(set, use));
+    }
+  }
+
+  private findAmongTrees(tree: number, slot: number, entity: number): number {
+    const { tables, mesh } = this.table;
+    const { shape } = tables.types[tables.slotType[slot]!]!;
+    const set = mesh.topology.entities(shape.entities[entity]!.dimension);
+    const own = set.useOf(tree, shape.id, entity);
+    this.beginAmongTrees(set, set.entityOfUse[own]!);
+    return mesh.topology.incidenceOf(set, own);
+  }
+}

@@ -1,0 +1,101 @@
+import { InputError, type TransitionScheme } from '@coppice/scheme';
+import { LeafCells } from '../cells/leaf-cells.js';
+import { WHOLE } from '../constants.js';
+import { contactDimension } from '../leaves/adjacency.js';
+import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
+import type { TemplateNumbers } from '../tables/template.js';
+import type { BranchTable } from '../tree/branch-table.js';
+import { findHangingMasks } from '../tree/hanging-masks.js';
+import { templateStore, type TemplateStore } from './template-store.js';
+import { untangle } from './untangle.js';
+
+/** The cells that a transition puts in this rank's leaves. */
+export interface Fill {
+  readonly leafCells: LeafCells;
+  readonly filledLeafCount: number;
+  readonly subelementCount: number;
+}
+
+/** The corners of some cells, numbered alike on all ranks. */
+interface Corners {
+  readonly cellStarts: Int32Array;
+  readonly cellNodes: Int32Array;
+  globalIndices(): Float64Array;
+}
+
+/** Gives each leaf of a balanced forest its template. `table` is a compact one, with the ghosts. Collective. */
+export function fillLeaves(
+  leaves: Leaves,
+  table: BranchTable,
+  scheme: TransitionScheme,
+  cornersOf: (fill: Fill) => Corners,
+): Fill {
+  const store = templateStore(leaves.mesh.tables, scheme);
+  const fills = store.blankNumbers(leaves.levels.length);
+  const hanging = findHangingMasks(table, fills, contactDimension(scheme.hanging, leaves.mesh.dimension));
+  const subelementCount = pickTemplates(store, fills, hanging);
+  const leafCells = new LeafCells(store, fills);
+  let filled = untangle(leaves, store, leafCells, fills)
+    ? counted(leafCells)
+    : { leafCells, filledLeafCount: hanging.length / 2, subelementCount };
+  if (scheme.subdivide === undefined) return filled;
+  // Cuts add templates without bound, so the cones that follow them need wide numbers.
+  const uncut = new Int32Array(fills);
+  for (;;) {
+    const cut = subdivide(leaves, store, filled.leafCells, cornersOf(filled));
+    const changed = untangle(leaves, store, cut, uncut);
+    // A cone adds a node, and cuts go by the nodes' numbers, so they must be made again.
+    if (leaves.communicator.allReduce(Float64Array.of(+changed), 'max')[0] === 0) return counted(cut);
+    filled = counted(new LeafCells(store, uncut));
+  }
+}
+
+function counted(leafCells: LeafCells): Fill {
+  let [filledLeafCount, subelementCount] = [0, 0];
+  for (const number of leafCells.templateOf) {
+    if (number === WHOLE) continue;
+    filledLeafCount++;
+    subelementCount += leafCells.templates.cellCounts[number]!;
+  }
+  return { leafCells, filledLeafCount, subelementCount };
+}
+
+/** Puts template numbers in place of the masks of some leaves, each listed with its type, and counts their cells. */
+function pickTemplates(store: TemplateStore, masks: TemplateNumbers, leaves: Int32Array): number {
+  let cells = 0;
+  for (let at = 0; at < leaves.length; at += 2) {
+    const number = store.forMask(leaves[at + 1]!, masks[leaves[at]!]!);
+    masks[leaves[at]!] = number;
+    cells += store.cellCounts[number]!;
+  }
+  return cells;
+}
+
+/** Cuts every cell further, by the order of its corners' global numbers. Those do not depend on the number of ranks. */
+function subdivide(leaves: Leaves, store: TemplateStore, leafCells: LeafCells, nodes: Corners): LeafCells {
+  const { firstCells } = leafCells;
+  const { cellStarts, cellNodes } = nodes;
+  const numbers = nodes.globalIndices();
+  const templateOf = new Int32Array(leaves.levels.length);
+  const orders: number[] = [];
+  forEachLeaf(leaves, ({ index: leaf, kernelType }) => {
+    for (let cell = firstCells[leaf]!; cell < firstCells[leaf + 1]!; cell++) {
+      let order = 0;
+      for (let i = cellStarts[cell]!; i < cellStarts[cell + 1]!; i++) {
+        for (let j = cellStarts[cell]!; j < i; j++) {
+          if (cellNodes[i] === cellNodes[j]) throw sameNodeTwice(store.scheme);
+          order += 1 << (3 * ((numbers[cellNodes[i]!]! > numbers[cellNodes[j]!]! ? i : j) - cellStarts[cell]!));
+        }
+      }
+      orders[cell - firstCells[leaf]!] = order;
+    }
+    templateOf[leaf] = store.forOrders(kernelType, leafCells.templateOf[leaf]!, orders);
+  });
+  return new LeafCells(store, templateOf);
+}
+
+function sameNodeTwice({ name }: TransitionScheme): InputError {
+  return new InputError(
+    `The transition "${name}" cannot cut a cell that reaches from a periodic side to its image. Refine once more.`,
+  );
+}

@@ -1,0 +1,59 @@
+import { SHAPES } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
+import type { LeafCells } from '../cells/leaf-cells.js';
+import type { CoarseMesh } from '../coarse/coarse-mesh.js';
+import { WHOLE } from '../constants.js';
+import { CellCursor } from '../leaves/cell-cursor.js';
+import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
+import type { Template, TemplateNumbers } from '../tables/template.js';
+import type { TemplateStore } from './template-store.js';
+
+/** A fill whose worst scaled Jacobian is below this gives way to a cone that is twice as good. */
+const NEARLY_FLAT = 0.02;
+
+const distorted = new WeakMap<CoarseMesh, boolean>();
+
+/** Whether this rank holds a solid tree that is no affine image of its shape. In any other, every fill is valid. */
+function isDistorted(mesh: CoarseMesh): boolean {
+  if (mesh.dimension < 3) return false;
+  if (mesh.geometry !== undefined) return true;
+  return entryOf(distorted, mesh, () => {
+    const cursor = new CellCursor(mesh);
+    return mesh.data.shapes.some((shape, tree) => {
+      cursor.toRoot(tree);
+      return SHAPES[shape]!.corners.length > 4 && !cursor.inAffineTree();
+    });
+  });
+}
+
+function worstJacobian(leaf: CellCursor, { cells }: Template): number {
+  let worst = 1;
+  for (let cell = 0; cell < cells.length; cell++) worst = Math.min(worst, leaf.focus(cells[cell]).scaledJacobian);
+  leaf.focus(undefined);
+  return worst;
+}
+
+/**
+ * Fills go by the mask alone, so in a twisted or curved leaf a cell can turn over. Such a leaf gets the cone from its
+ * centre instead, which has the same faces, so no neighbour need know. `judged` holds the cells as they would be, and
+ * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
+ */
+export function untangle(leaves: Leaves, store: TemplateStore, judged: LeafCells, fills: TemplateNumbers): boolean {
+  if (!isDistorted(leaves.mesh)) return false;
+  const { templateOf } = judged;
+  // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.
+  const limit = templateOf === fills ? NEARLY_FLAT : 0;
+  let changed = false;
+  forEachLeaf(leaves, (leaf) => {
+    const { index, kernelType } = leaf;
+    if (templateOf[index] === WHOLE || leaf.inAffineTree()) return;
+    const worst = worstJacobian(leaf, store.template(templateOf[index]!, kernelType));
+    if (worst > limit) return;
+    const cone = store.coneFor(kernelType, fills[index]!);
+    if (cone === fills[index] || worstJacobian(leaf, store.template(cone, kernelType)) <= Math.max(2 * worst, 0))
+      return;
+    fills[index] = cone;
+    changed = true;
+  });
+  return changed;
+}
