@@ -52,7 +52,7 @@ module.exports = {
     forbid('no-unresolved', {}, { couldNotResolve: true }),
   ],
   options: {
-    exclude: '^(packages|plugins|apps)/[^/]+/dist/|\\.test\\.ts$',
+    exclude: '^(packages|plugins|apps)/[^/]+/(dist|test)/|\\.test\\.ts$',
     doNotFollow: 'node_modules',
     tsPreCompilationDeps: true,
     enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default', 'types'] },

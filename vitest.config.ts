@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['{packages,plugins,apps}/*/src/**/*.test.ts', 'test/**/*.test.ts'],
+    include: ['{packages,plugins,apps}/*/{src,test}/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: 'test/support/run-folder.ts',
     setupFiles: 'test/support/each-file.ts',
     // Loading the source anew for each test file would take a quarter of the run.

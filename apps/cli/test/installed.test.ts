@@ -1,0 +1,19 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packedInstall, shell } from '../../../test/support/installed.js';
+
+test(
+  'with the package installed, a new plugin passes its test and refines on two ranks',
+  { timeout: 300_000 },
+  async () => {
+    const folder = join(await packedInstall(), 'cli-test');
+    mkdirSync(folder);
+    const coppice = (words: string) => shell(folder, '../node_modules/.bin/coppice', ...words.split(' '));
+    coppice('new-scheme hex-gray');
+    expect(shell(join(folder, 'hex-gray'), 'npm', 'test')).toMatch(/pass 2\b/);
+    const printed = coppice('refine cube:hex --plugin ./hex-gray --scheme hex-gray --level 2 --ranks 2 --json');
+    const half = { leaves: 32, ghosts: 16 };
+    expect(JSON.parse(printed)).toMatchObject({ schemes: ['hex-gray'], volume: 1, ranks: [half, half] });
+  },
+);
