@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
+import { printNote } from '@coppice/terminal';
 import { CommanderError } from 'commander';
-import { printNote } from './print.js';
 
 /** A launcher ends all processes when one fails, so the silent ones let the first speak before they go. */
 const HEAD_START_MS = 1000;

@@ -22,7 +22,10 @@ export type {
   Overlay,
   TransitionMesh,
 } from '@coppice/kernel';
-export { InputError, SHAPES, type Adjacency, type ShapeName } from '@coppice/scheme';
+export { InputError, LimitError, SHAPES } from '@coppice/scheme';
+export type { Adjacency, Limit, Note, NoteListener, ShapeName } from '@coppice/scheme';
+export { faultNotes } from './meshes/fault-notes.js';
+export { forestColumns, holdsCheckpoint } from '@coppice/io';
 export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';
 export { cellExpression, compileExpression } from './expression/expression.js';

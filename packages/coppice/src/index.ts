@@ -8,3 +8,4 @@ export type { CheckpointContents } from '@coppice/io';
 export { isCheckpoint } from '@coppice/io/node';
 export { loadCheckpoint, saveCheckpoint } from './files/checkpoints.js';
 export { readSurface } from './meshes/read-surface.js';
+export { freeMemory } from './ranks/free-memory.js';

@@ -21,3 +21,5 @@ export type { IndicatorOptions } from './indicators/per-component.js';
 export { recoveryIndicator } from './indicators/recovery.js';
 export { adaptToField, type AdaptToFieldOptions } from './input/adapt-to-field.js';
 export { meshField, meshFields } from './input/mesh-fields.js';
+export { finishCells, type CycleOptions } from './cycle/finish-cells.js';
+export { MemoryBudget, type MemoryBudgetOptions } from './cycle/memory-budget.js';

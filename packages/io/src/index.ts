@@ -25,3 +25,5 @@ export { CheckpointFile, inMemory, type RandomAccess } from './checkpoint/checkp
 export { restoreFields, restoreForest } from './checkpoint/restore.js';
 /** @internal */
 export { inStep } from './write/collectives.js';
+export { forestColumns } from './write/vtk/columns.js';
+export { holdsCheckpoint } from './checkpoint/header.js';

@@ -46,3 +46,5 @@ export { forestFromLevels, markersEvery } from './api/from-levels.js';
 export type { Marker } from './leaves/markers.js';
 /** @internal */
 export { joinShares, wholeOfShares } from './coarse/parts/join-shares.js';
+/** @internal */
+export { packError, unpackError } from './ranks/packed-error.js';

@@ -16,3 +16,4 @@ export { distanceOutside, entityCentres } from './geometry/reference-shape.js';
 export type { ElementFace, ElementOperations, FaceElement, Gluing, TreeElement, Triple } from './element.js';
 /** @internal */
 export { describePath, RULE_LAWS, RuleError } from './rule-error.js';
+export type { Note, NoteListener } from './note.js';

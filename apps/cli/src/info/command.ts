@@ -6,11 +6,11 @@ import {
   type Checkpoint,
   type MeshData,
 } from '@coppice/facade';
+import { print, printJson } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { countLevels, nonZero, transitionOf } from '../counts.js';
 import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION } from '../options.js';
 import { loadPlugins } from '../plugins/load.js';
-import { print, printJson } from '../print.js';
 import { describeInfo, type Info } from './report.js';
 
 function fieldsOf({ cellData = [], pointData = [] }: MeshData): Info['fields'] {

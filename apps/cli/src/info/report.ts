@@ -1,5 +1,5 @@
 import type { MeshReport } from '@coppice/facade';
-import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '../print.js';
+import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '@coppice/terminal';
 
 /** What `coppice info --json` prints. */
 export interface Info extends MeshReport {

@@ -1,11 +1,10 @@
 import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { InputError, SHAPES, type ShapeName } from '@coppice/facade';
+import { oneOf, print } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { oneOf } from '../options.js';
 import { checkFolder } from '../output-paths.js';
 import { boundBy } from '../plugins/load.js';
-import { print } from '../print.js';
 import { meshFor, pluginFiles } from './templates.js';
 
 const SHAPE_NAMES = SHAPES.filter(({ dimension }) => dimension > 0).map(({ name }) => name);

@@ -1,8 +1,17 @@
-import { isLeadProcess, runRanks } from '@coppice/facade';
+import { isLeadProcess } from '@coppice/facade';
 import { MAX_LEVEL } from '@coppice/scheme';
+import {
+  numberAbove,
+  oneOf,
+  print,
+  printJson,
+  printNote,
+  repeated,
+  runWithProgress,
+  wholeNumber,
+} from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, MESH_ARGUMENT, oneOf, PLUGIN_OPTION, positiveNumber, repeated, wholeNumber } from '../options.js';
-import { print, printJson, printNote, showProgress } from '../print.js';
+import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION } from '../options.js';
 import { parseGeometry, parsePeriodic } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
@@ -17,17 +26,11 @@ interface RefineOptions extends Omit<Plan, 'mesh'> {
 
 async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
   const input: Plan = { mesh, ...options };
-  const speaks = (): boolean => !mpi || isLeadProcess();
-  const onProgress = (text: string, rank: number): void => void (rank === 0 && showProgress(text));
-  // The build puts the rank program beside this module.
-  const program = new URL('./refine.rank.js', import.meta.url);
-  const [outcome] = await runRanks<Outcome, string>(program, { ranks, mpi, input, onProgress }).finally(() =>
-    showProgress(''),
-  );
-  if (!speaks()) return;
-  outcome!.notes.forEach(printNote);
-  if (json) printJson(outcome!.report);
-  else print(describeReport(outcome!.report, input.output ?? []));
+  const { notes, report } = await runWithProgress<Outcome>('refine', input, { ranks, mpi });
+  if (mpi && !isLeadProcess()) return;
+  for (const { message } of notes) printNote(message);
+  if (json) printJson(report);
+  else print(describeReport(report, input.output ?? []));
 }
 
 const EXAMPLES = `
@@ -67,7 +70,7 @@ export function addRefineCommand(program: Command): void {
     .option('--mpi', 'take the ranks from mpirun')
     .option('--partition-mesh', 'let each rank keep only the trees that it needs')
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
-    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', positiveNumber('--max-memory'))
+    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .json or .coppice; may be repeated', repeated)
     .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))

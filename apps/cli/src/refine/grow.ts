@@ -1,7 +1,7 @@
-import { adaptToField, uniform, type Forest } from '@coppice/facade';
+import { adaptToField, uniform, type Forest, type MemoryBudget } from '@coppice/facade';
 import { countLevels } from '../counts.js';
 import type { Job, Test } from './job.js';
-import { uniformLeafCount, type Budget } from './memory.js';
+import { uniformLeafCount } from './memory.js';
 import type { Steps } from './steps.js';
 
 /** The levels of the coarsest and of the finest leaf. Collective. */
@@ -11,7 +11,7 @@ function levelRange(forest: Forest): [number, number] {
 }
 
 /** Refines, again and again, the leaves that pass the test. Collective. */
-export function grow(start: Forest, test: Test, maxLevel: number, budget: Budget, steps: Steps): Forest {
+export function grow(start: Forest, test: Test, maxLevel: number, budget: MemoryBudget, steps: Steps): Forest {
   if (start.communicator.size === 1) return budget.guard((maxLeaves) => start.refine(test, { maxLevel, maxLeaves }));
   // In one go, the rank that holds the feature would do all the work. So the leaves are dealt out before each level.
   let forest = start;
@@ -37,13 +37,14 @@ export function startingForest({ plan: { level = 0 }, source, budget, communicat
 }
 
 /** Goes on to `--target-cells`, if that is given. Collective. */
-export function growToField(forest: Forest, { plan, source, balance, transition }: Job): Forest {
+export function growToField(forest: Forest, { plan, source, balance, transition, notes }: Job): Forest {
   const { field, targetCells, maxLevel } = plan;
   if (field === undefined || targetCells === undefined) return forest;
   return adaptToField(forest, source.fields?.find(({ name }) => name === field) ?? field, {
     targetCells,
     maxLevel,
     transition,
+    onNote: (note) => notes.push(note),
     criterion: plan.criterion,
     balance: balance === 'none' ? undefined : balance,
     // A checkpoint's forest may be fine in the wrong places. What --where and --near have refined stays.

@@ -7,11 +7,13 @@ import {
   type Adjacency,
   type Cell,
   type Communicator,
+  type MemoryBudget,
+  type Note,
 } from '@coppice/facade';
 import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
 import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
-import { budgetsFor, type Budget } from './memory.js';
+import { budgetsFor } from './memory.js';
 import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { idleSchemes } from './scheme-choice.js';
 import { openSource, type Source } from './source.js';
@@ -31,11 +33,14 @@ export interface Job {
   readonly transition: TransitionScheme | undefined;
   readonly outputs: readonly Output[];
   /** For leaves, and for the cells of a transition. */
-  readonly budget: Budget;
-  readonly cellBudget: Budget;
-  /** Remarks for the user, to which the steps add. */
-  readonly notes: string[];
+  readonly budget: MemoryBudget;
+  readonly cellBudget: MemoryBudget;
+  /** For the user. The steps add to them. */
+  readonly notes: Note[];
 }
+
+/** The note on an option that changed nothing. */
+export const noEffect = (message: string): Note => ({ kind: 'remark', code: 'no-effect', message });
 
 async function readTest({ where = [], near = [] }: Plan, { mesh }: Source): Promise<Test | undefined> {
   const tests = where.map((text) => cellExpression(text, mesh));
@@ -53,7 +58,7 @@ function checkField({ field, mesh: path }: Plan, { mesh, fields = [] }: Source):
 
 /** Reads and checks all input, so that a mistake costs no work. Collective. */
 export async function prepare(plan: Plan, communicator: Communicator): Promise<Job> {
-  const notes = checkPlan(plan);
+  const notes = checkPlan(plan).map(noEffect);
   checkInputs(plan, communicator.size);
   const plugins = await loadPlugins(plan.plugin);
   const outputs = planOutputs(plan, plugins);
@@ -67,7 +72,8 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   const balance = chooseBalance(plan, mesh.dimension, transition);
   // A transition that cannot serve a scheme refuses the roots too.
   if (transition !== undefined) uniform(mesh, 0, { communicator }).transition(transition);
-  notes.push(...idleSchemes(plan.scheme ?? [], plugins.schemes, mesh));
+  notes.push(...(mesh.data.notes ?? []));
+  notes.push(...idleSchemes(plan.scheme ?? [], plugins.schemes, mesh).map(noEffect));
   checkField(plan, source);
   const test = await readTest(plan, source);
   const coarsest = forest === undefined ? 0 : countLevels(forest).findIndex((count) => count > 0);

@@ -1,30 +1,8 @@
-import { freemem, hostname } from 'node:os';
-import { InputError, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
+import { freeMemory, LimitError, MemoryBudget, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
-import { formatCount, rounded } from '../print.js';
+import { formatCount, rounded } from '@coppice/terminal';
 import type { Job } from './job.js';
 import type { Plan } from './plan.js';
-
-/** The kernel's limit. */
-const MOST_LEAVES_OF_A_RANK = 1e9;
-
-/** What this process may still take: the machine's free memory, or less inside a container. */
-function freeBytes(): number {
-  const limit = process.constrainedMemory() || Infinity;
-  return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss()));
-}
-
-/** How many ranks draw on this machine's memory. Collective. */
-export function countRanksOnMachine(communicator: Communicator): number {
-  const hosts = communicator.allGather(Buffer.from(hostname())).map((name) => Buffer.from(name).toString());
-  return hosts.filter((host) => host === hosts[communicator.rank]).length;
-}
-
-/** The memory that the ranks can share out evenly. Collective. */
-function sharedFreeBytes(communicator: Communicator): number {
-  const share = freeBytes() / countRanksOnMachine(communicator);
-  return communicator.size * communicator.allReduce(Float64Array.of(share), 'min')[0]!;
-}
 
 /** The leaves of the uniform forest, without building it. Collective. */
 export function uniformLeafCount(mesh: CoarseMesh, level: number, communicator: Communicator): number {
@@ -40,52 +18,6 @@ export function uniformLeafCount(mesh: CoarseMesh, level: number, communicator: 
   let total = 0;
   uniform(mesh, 0, { communicator }).forEachCell((root) => void (total += perTree.get(root.scheme)!));
   return communicator.allReduce(Float64Array.of(total), 'sum')[0]!;
-}
-
-const gigabytes = (bytes: number): string => `${bytes < 1e11 ? rounded(bytes / 1e9, 2) : formatCount(bytes / 1e9)} GB`;
-
-/** How many cells a run can afford. */
-export class Budget {
-  /** Over all ranks. */
-  readonly mostCells: number;
-
-  constructor(
-    private readonly bytes: number,
-    private readonly bytesPerCell: number,
-    private readonly ranks: number,
-  ) {
-    this.mostCells = Math.floor(Math.min(bytes / bytesPerCell, MOST_LEAVES_OF_A_RANK * ranks));
-  }
-
-  /** Refuses a count that is known. `what` is such as "Level 9". */
-  check(what: string, count: number, things: string = 'leaves'): void {
-    if (count <= this.mostCells) return;
-    const cause = this.isMemoryBound ? `which need about ${gigabytes(count * this.bytesPerCell)} of memory` : '';
-    throw new InputError(`${what} gives ${formatCount(count)} ${things}, ${cause ? `${cause}, ` : ''}${this.remedy()}`);
-  }
-
-  /** Runs a refinement that is given `maxLeaves`, and says in the user's terms why it was stopped. */
-  guard<Result>(refine: (maxLeaves: number) => Result): Result {
-    try {
-      return refine(this.mostCells);
-    } catch (error) {
-      if (!(error instanceof InputError && error.message.includes('leaves on one rank'))) throw error;
-      const count = formatCount(Math.min(this.mostCells, MOST_LEAVES_OF_A_RANK));
-      const cause = this.isMemoryBound ? 'More would outgrow memory, ' : 'There are more to come, ';
-      throw new InputError(`Refinement was stopped at ${count} leaves. ${cause}${this.remedy()}`);
-    }
-  }
-
-  private get isMemoryBound(): boolean {
-    return this.mostCells < MOST_LEAVES_OF_A_RANK * this.ranks;
-  }
-
-  private remedy(): string {
-    const limit = this.isMemoryBound
-      ? `${gigabytes(this.bytes)} can be had`
-      : `a rank holds at most ${formatCount(MOST_LEAVES_OF_A_RANK)}`;
-    return `but ${limit}. Refine less, or to a lower level.`;
-  }
 }
 
 type Needs = Pick<Job, 'plan' | 'communicator' | 'source' | 'transition' | 'outputs'>;
@@ -121,24 +53,27 @@ function bytesPerWrittenCell({ plan, source, outputs }: Needs): number {
   return (flattens || values > 0 ? BYTES.flatten : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
 }
 
+/** What a run may take, over all ranks. Collective. */
+export function memoryFor({ maxMemory }: Plan, communicator: Communicator): number {
+  return maxMemory === undefined ? freeMemory(communicator) : 1e9 * maxMemory;
+}
+
 /** What a run can afford, from the memory that is free and the steps that are asked for. Collective. */
 export function budgetsFor(needs: Needs): Pick<Job, 'budget' | 'cellBudget'> {
-  const { plan, communicator } = needs;
-  const bytes = plan.maxMemory === undefined ? sharedFreeBytes(communicator) : 1e9 * plan.maxMemory;
+  const memory = { bytes: memoryFor(needs.plan, needs.communicator), ranks: needs.communicator.size };
   const toWrite = bytesPerWrittenCell(needs);
   return {
-    budget: new Budget(bytes, bytesPerLeaf(needs) + toWrite, communicator.size),
-    cellBudget: new Budget(bytes, BYTES.forest + toWrite, communicator.size),
+    budget: new MemoryBudget({ ...memory, bytesPerCell: bytesPerLeaf(needs) + toWrite }),
+    cellBudget: new MemoryBudget({ ...memory, bytesPerCell: BYTES.forest + toWrite }),
   };
 }
 
-/** Refuses a coarse mesh of which this machine cannot hold that many copies. */
-export function checkTreeCount({ mesh, maxMemory }: Plan, trees: number, copies: number): void {
-  const [needed, bytes] = [BYTES.tree * trees * copies, maxMemory === undefined ? freeBytes() : 1e9 * maxMemory];
+/** Refuses a coarse mesh of which the memory cannot hold that many copies. */
+export function checkTreeCount(path: string, trees: number, copies: number, bytes: number): void {
+  const needed = BYTES.tree * trees * copies;
   if (needed <= bytes) return;
-  const need = `${gigabytes(needed)} of memory${copies > 1 ? ` on ${copies} ranks` : ''}`;
+  const need = `${rounded(needed / 1e9, 2)} GB of memory${copies > 1 ? ` on ${copies} ranks` : ''}`;
   const remedy = copies > 1 ? 'Add --partition-mesh, or use fewer ranks' : 'Use a coarser mesh, and refine that';
-  throw new InputError(
-    `${mesh}: its ${formatCount(trees)} cells need about ${need}, but ${gigabytes(bytes)} can be had. ${remedy}.`,
-  );
+  const cause = `its ${formatCount(trees)} cells need about ${need}, but ${rounded(bytes / 1e9, 2)} GB can be had`;
+  throw new LimitError('memory', `${path}: ${cause}. ${remedy}.`);
 }

@@ -1,5 +1,5 @@
 import { cylinder, InputError, sphere, type GeometryOption, type PeriodicMap } from '@coppice/facade';
-import { decimal } from '../options.js';
+import { decimal } from '@coppice/terminal';
 
 const AXES = ['x', 'y', 'z'] as const;
 type Axis = (typeof AXES)[number];

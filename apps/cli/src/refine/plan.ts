@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, extname, resolve } from 'node:path';
-import { checkOutput, InputError, type Adjacency, type PeriodicMap } from '@coppice/facade';
+import { checkOutput, InputError, type Adjacency, type Note, type PeriodicMap } from '@coppice/facade';
 import type { TransitionScheme } from '@coppice/scheme';
 import type { Plugins } from '../plugins/load.js';
 import type { Surface } from './mesh-options.js';
@@ -34,7 +34,7 @@ export interface Plan {
 /** What a rank returns. The notes are for standard error. */
 export interface Outcome {
   readonly report: Report;
-  readonly notes: readonly string[];
+  readonly notes: readonly Note[];
 }
 
 export interface Output {

@@ -1,5 +1,7 @@
 // `coppice refine`, as each rank runs it. A serial run is the case of one rank.
 import {
+  faultNotes,
+  finishCells,
   meshFields,
   saveCheckpoint,
   transfer,
@@ -7,17 +9,16 @@ import {
   type CellMesh,
   type Communicator,
   type Forest,
+  type Note,
 } from '@coppice/facade';
-import { formatCount } from '../print.js';
-import { describeFaults } from './faults.js';
 import { grow, growToField, startingForest } from './grow.js';
-import { prepare, type Job } from './job.js';
+import { noEffect, prepare, type Job } from './job.js';
 import type { Outcome, Plan } from './plan.js';
 import { gather, takeCensus, type Report } from './report.js';
 import { Steps } from './steps.js';
 
-/** A target of cells counts as met within this share. */
-const TARGET_TOLERANCE = 0.05;
+/** An input of up to so many cells is inspected whenever its refinement is written. That takes a fraction of a second. */
+const ALWAYS_INSPECTED = 50_000;
 
 function nothingRefined({ plan, maxLevel }: Job): string {
   const below = `No leaf below level ${maxLevel}`;
@@ -31,29 +32,28 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
     const start = startingForest(job, steps);
     const grown = test === undefined ? start : grow(start, test, job.maxLevel, budget, steps);
     const wasAsked = test !== undefined && job.maxLevel > (job.plan.level ?? 0);
-    if (wasAsked && grown.globalLeafCount === start.globalLeafCount) job.notes.push(nothingRefined(job));
+    if (wasAsked && grown.globalLeafCount === start.globalLeafCount) job.notes.push(noEffect(nothingRefined(job)));
     return growToField(grown, job);
   });
-  const forest = await steps.time('balance', refined.globalLeafCount, () =>
-    (balance === 'none' ? refined : refined.balance(balance)).partition(),
+  const { forest } = await steps.time('balance', refined.globalLeafCount, () =>
+    finishCells(refined, { balance, budget }),
   );
-  budget.check('Balance', forest.globalLeafCount);
   if (transition === undefined) return forest;
-  const cells = await steps.time('transition', forest.globalLeafCount, () => forest.transition(transition));
-  job.cellBudget.check('The transition', cells.globalCellCount, 'cells');
-  return cells;
+  const fill = { balance, transition, budget: job.cellBudget };
+  return steps.time('transition', forest.globalLeafCount, () => finishCells(forest, fill));
 }
 
-async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins }: Job): Promise<void> {
+async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, notes }: Job): Promise<void> {
   if (outputs.length === 0) return;
   const saved = transfer(source.fields ?? [], cells, { conservative: false });
   // A checkpoint keeps the coarse mesh's data with that mesh.
   const fromMesh = outputs.every(({ format }) => format === 'coppice') ? [] : meshFields(cells);
   const fields = [...saved, ...fromMesh.filter(({ name }) => !saved.some((field) => field.name === name))];
+  const onNote = (note: Note): void => void notes.push(note);
   // Formats that may refuse the mesh go first, so that a refusal leaves no other file changed.
   for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
     if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
-    else await writeMesh(path, cells, { format, fields, quality: plan.quality, plugins: plugins.modules });
+    else await writeMesh(path, cells, { format, fields, quality: plan.quality, plugins: plugins.modules, onNote });
   }
 }
 
@@ -61,12 +61,6 @@ function countByRank(forest: Forest, ghost: Plan['ghost'] = 'face'): Report['ran
   const ghosts = ghost === 'none' || forest.communicator.size === 1 ? 0 : forest.ghosts(ghost).count;
   const counts = gather(forest.communicator, Float64Array.of(forest.leafCount, ghosts));
   return counts.map((pair) => ({ leaves: pair[0]!, ghosts: pair[1]! }));
-}
-
-function missedTarget({ targetCells }: Plan, cells: number): string[] {
-  if (targetCells === undefined || Math.abs(cells - targetCells) <= TARGET_TOLERANCE * targetCells) return [];
-  const cause = 'The cells at the start, the limit on the level, or the size of a step allow no closer count';
-  return [`There are ${formatCount(cells)} cells, not ${formatCount(targetCells)}. ${cause}.`];
 }
 
 export default async function refine(
@@ -83,7 +77,8 @@ export default async function refine(
     ...takeCensus(cells, plan.quality ?? false),
     ranks: countByRank(cells.forest, plan.ghost),
   }));
-  const faults = communicator.rank === 0 ? describeFaults(job, findings.quality.scaledJacobian) : [];
-  const notes = [...job.notes, ...missedTarget(plan, count), ...faults];
-  return { report: { ...findings, seconds: steps.seconds }, notes };
+  const isTangled = !(findings.quality.scaledJacobian > 0);
+  const inspects = isTangled || (job.outputs.length > 0 && cells.mesh.treeCount <= ALWAYS_INSPECTED);
+  if (inspects && communicator.rank === 0) job.notes.push(...faultNotes(cells.mesh, isTangled));
+  return { report: { ...findings, seconds: steps.seconds }, notes: job.notes };
 }

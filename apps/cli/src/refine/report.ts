@@ -6,8 +6,8 @@ import {
   type ShapeName,
   type TransitionMesh,
 } from '@coppice/facade';
+import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '@coppice/terminal';
 import { countLevels, nonZero } from '../counts.js';
-import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '../print.js';
 
 /** What `coppice refine --json` prints. All but `ranks` and `seconds` is the same on any number of ranks. */
 export interface Report extends Census {

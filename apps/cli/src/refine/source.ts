@@ -1,6 +1,7 @@
 import {
   createMesh,
   distributeMesh,
+  forestColumns,
   isCheckpoint,
   loadCheckpoint,
   readMeshData,
@@ -13,7 +14,7 @@ import {
 } from '@coppice/facade';
 import { transitionOf } from '../counts.js';
 import type { Plugins } from '../plugins/load.js';
-import { checkTreeCount, countRanksOnMachine } from './memory.js';
+import { checkTreeCount, memoryFor } from './memory.js';
 import { geometryOf } from './mesh-options.js';
 import type { Plan } from './plan.js';
 import { chooseSchemes, splitWish } from './scheme-choice.js';
@@ -27,15 +28,9 @@ export interface Source {
   readonly state?: unknown;
 }
 
-/** The cell data by which a VTK file of ours describes its forest. It would be stale in the next. */
-const FOREST_COLUMNS = ['level', 'tree', 'transition_type'];
-const OPTIONAL_COLUMNS = ['region', 'rank', 'scaled_jacobian', 'aspect_ratio'];
-
 function withoutStaleColumns(data: MeshData, keep: string | undefined): MeshData {
-  const { cellData = [] } = data;
-  if (!FOREST_COLUMNS.every((column) => cellData.some(({ name }) => name === column))) return data;
-  const stale = [...FOREST_COLUMNS, ...OPTIONAL_COLUMNS].filter((name) => name !== keep);
-  return { ...data, cellData: cellData.filter(({ name }) => !stale.includes(name)) };
+  const stale = forestColumns(data).filter((name) => name !== keep);
+  return stale.length === 0 ? data : { ...data, cellData: data.cellData!.filter(({ name }) => !stale.includes(name)) };
 }
 
 async function openMeshFile(
@@ -45,10 +40,10 @@ async function openMeshFile(
   communicator: Communicator,
 ): Promise<CoarseMesh> {
   const isPartitioned = plan.partitionMesh && communicator.size > 1;
-  const ranksOnMachine = countRanksOnMachine(communicator);
+  const bytes = memoryFor(plan, communicator);
   if (isPartitioned && communicator.rank > 0) return distributeMesh(undefined, communicator, options);
   const data = withoutStaleColumns(await readMeshData(plan.mesh, options), plan.field);
-  checkTreeCount(plan, data.shapes.length, isPartitioned ? 1 : ranksOnMachine);
+  checkTreeCount(plan.mesh, data.shapes.length, isPartitioned ? 1 : communicator.size, bytes);
   const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
   if (!isPartitioned) return createMesh(data, withSchemes);
   // Finding the sides to join takes the whole mesh.

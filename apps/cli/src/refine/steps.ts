@@ -1,4 +1,4 @@
-import { formatCount } from '../print.js';
+import { formatCount } from '@coppice/terminal';
 
 /** Times the steps of a run, and tells the user which one is under way. */
 export class Steps {

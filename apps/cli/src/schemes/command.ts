@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { InputError, writeFileAtomically } from '@coppice/facade';
 import type { ElementScheme, TransitionScheme } from '@coppice/scheme';
 import { checkScheme, checkTransition, drawScheme, type CheckReport } from '@coppice/scheme-testkit';
+import { print, printJson, repeated } from '@coppice/terminal';
 import { Option, type Command } from 'commander';
 import { CheckFailure } from '../failure.js';
-import { JSON_OPTION, PLUGIN_OPTION, repeated } from '../options.js';
+import { JSON_OPTION, PLUGIN_OPTION } from '../options.js';
 import { checkOutputPath, isFolder } from '../output-paths.js';
 import { boundBy, loadPlugins, named, type Bound } from '../plugins/load.js';
-import { print, printJson } from '../print.js';
 import { describeListing, listingOf } from './listing.js';
 
 interface SchemesOptions {

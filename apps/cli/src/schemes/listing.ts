@@ -1,5 +1,5 @@
+import { formatTable } from '@coppice/terminal';
 import type { Bound } from '../plugins/load.js';
-import { formatTable } from '../print.js';
 
 /** The report of `coppice schemes`. */
 export interface Listing {

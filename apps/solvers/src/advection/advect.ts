@@ -29,7 +29,7 @@ export async function advect(
   progress: (text: string) => void = () => undefined,
 ): Promise<AdvectionReport> {
   const { dimension } = mesh;
-  const { cfl = 0.25, band = defaultBand(mesh), endTime = 1, transition = 'none', mpi } = options;
+  const { cfl = 0.25, band = defaultBand(mesh), endTime = 1, transition = 'none' } = options;
   // The finest cells reach 2 × band cells from the surface, which moves by at most `cfl` cells in a step.
   const { adaptEvery = Math.max(1, Math.floor((2 * band) / cfl)) } = options;
   const { level, maxLevel } = chooseLevels(options, levelsFor(mesh, { level: 3, maxLevel: 6 }, options));
@@ -37,7 +37,7 @@ export async function advect(
   const flow = options.velocity === undefined ? standardFlow(box) : flowFromText(options.velocity, dimension);
   const levelSet =
     options.initial === undefined ? standardLevelSet(box) : compileFormulas('--initial', options.initial, ['phi']);
-  const mesher = new Mesher(communicator, { level, maxLevel, transition, mpi }, BYTES_PER_CELL);
+  const mesher = new Mesher(communicator, { level, maxLevel, transition }, BYTES_PER_CELL);
   const recorder = new Recorder(options, endTime, level < maxLevel && transition === 'none');
   const watch = new Stopwatch(PHASES);
 

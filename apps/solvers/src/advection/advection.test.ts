@@ -117,7 +117,7 @@ test('a run writes its frames, its last state and a plot that shows first order'
 });
 
 test.each([
-  ['--level 25', /needs .* cells, but memory holds/],
+  ['--level 25', /Level 25 gives .* cells, which need about .* of memory/],
   ['--velocity 1', /--velocity needs 2 expressions/],
   ['--initial sqrt(x-2)', /--initial: phi is NaN at \(/],
   ['-o out.su2', /holds no hanging nodes/],

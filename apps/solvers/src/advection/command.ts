@@ -1,8 +1,8 @@
+import { numberAbove, runWithProgress } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { addMarchingOptions, type MarchingOptions } from '../common/marching.js';
-import { addSharedOptions, numberAbove } from '../common/options.js';
+import { addSharedOptions } from '../common/options.js';
 import { printReport } from '../common/report.js';
-import { runSolver } from '../common/run.js';
 import type { AdvectionReport } from './report.js';
 
 export interface AdvectionOptions extends MarchingOptions {
@@ -35,7 +35,7 @@ export function addAdvectionCommand(solve: Command): void {
     command,
     'write a time series (.pvd), a convergence plot (.svg) or the last state (.vtu, ...)',
   ).action(async (options: AdvectionOptions) => {
-    const report = await runSolver<AdvectionReport>('advection', options, options);
+    const report = await runWithProgress<AdvectionReport>('advection', options, options);
     printReport(report, options, (await import('./report.js')).describeAdvection);
   });
 }

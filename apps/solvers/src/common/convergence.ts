@@ -1,6 +1,7 @@
+import { formatCount } from '@coppice/terminal';
 import type { Levels } from './marching.js';
 import { convergencePlot } from './plot.js';
-import { formatCount, formatTable } from './report.js';
+import { formatTable } from './report.js';
 
 /** What a convergence study needs to know of a run. */
 export interface Outcome extends Levels {

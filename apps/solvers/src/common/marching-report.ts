@@ -1,6 +1,7 @@
+import { formatCount } from '@coppice/terminal';
 import { describeConvergence, type ConvergenceRow, type Outcome } from './convergence.js';
 import { short } from './formulas.js';
-import { formatCount, type Step } from './report.js';
+import { type Step } from './report.js';
 import { describeSeconds, type Seconds } from './stopwatch.js';
 
 /** What every solver that marches in time reports. */

@@ -1,7 +1,7 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
+import { formatCount, numberAbove, oneOf, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { numberAbove, oneOf, wholeNumber, type SharedOptions } from './options.js';
-import { formatCount } from './report.js';
+import { type SharedOptions } from './options.js';
 
 export const TRANSITIONS = ['none', 'faces', 'conforming', 'simplex'] as const;
 export type TransitionName = (typeof TRANSITIONS)[number];

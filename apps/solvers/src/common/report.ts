@@ -19,11 +19,6 @@ export function printReport<Report extends { readonly steps: readonly Step[] }>(
   process.stdout.write(`${options.json ? JSON.stringify(report, undefined, 2) : describe(report)}\n`);
 }
 
-/** A whole number with commas between its thousands. */
-export function formatCount(count: number): string {
-  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
 /** Rows of text as columns that are flush right. The first row is the heading. */
 export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = (rows[0] ?? []).map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]!.length), 0));

@@ -1,8 +1,8 @@
+import { numberAbove, oneOf, repeated, runWithProgress, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { addMarchingOptions, type MarchingOptions } from '../common/marching.js';
-import { addSharedOptions, numberAbove, oneOf, repeated, wholeNumber } from '../common/options.js';
+import { addSharedOptions } from '../common/options.js';
 import { printReport } from '../common/report.js';
-import { runSolver } from '../common/run.js';
 import type { EulerReport } from './report.js';
 
 export const CASE_NAMES = ['sod', 'wedge', 'ramp', 'sedov'] as const;
@@ -65,7 +65,7 @@ export function addEulerCommand(solve: Command): void {
     command,
     'write a time series (.pvd), a convergence plot (.svg), a checkpoint (.coppice) or the last state (.vtu, ...)',
   ).action(async (options: EulerOptions) => {
-    const report = await runSolver<EulerReport>('euler', options, options);
+    const report = await runWithProgress<EulerReport>('euler', options, options);
     printReport(report, options, (await import('./report.js')).describeEuler);
   });
 }

@@ -28,7 +28,7 @@ const program: RankProgram<EulerOptions, EulerReport, string> = async (communica
   const { mesh } = simulation.flow.grid.cells;
   const convergence = await studyConvergence(report, (levels) => {
     const settings = { ...simulation.settings, ...levels, endTime: report.time };
-    return march(new Simulation(mesh, communicator, settings, { mpi: options.mpi }), {}, progress);
+    return march(new Simulation(mesh, communicator, settings), {}, progress);
   });
   const { title, errorName } = CASES[report.case];
   await writePlots(plots, communicator, plotConvergence(convergence, { title, yLabel: errorName }, report));

@@ -55,11 +55,11 @@ export class Simulation {
     mesh: CoarseMesh,
     communicator: Communicator,
     readonly settings: Settings,
-    { snapshot, mpi }: { readonly snapshot?: Snapshot | undefined; readonly mpi?: boolean | undefined } = {},
+    snapshot?: Snapshot,
   ) {
     boxOf(mesh);
     this.problem = settings.case ? CASES[settings.case].problem(mesh.dimension) : userProblem(mesh, settings);
-    this.mesher = new Mesher(communicator, { ...settings, mpi }, BYTES_PER_CELL);
+    this.mesher = new Mesher(communicator, settings, BYTES_PER_CELL);
     if (snapshot) {
       const grid = new Grid(snapshot.cells, this.problem.conditionOn);
       this.flow = new GasFlow(grid, settings.gamma, snapshot.conserved, snapshot.time);

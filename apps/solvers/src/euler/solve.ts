@@ -33,7 +33,7 @@ export async function setUp(communicator: Communicator, options: EulerOptions): 
       `${options.restart}: the run is past its end already (${place}). Raise --end-time or --max-steps.`,
     );
   }
-  return new Simulation(mesh, communicator, settings, { snapshot, mpi: options.mpi });
+  return new Simulation(mesh, communicator, settings, snapshot);
 }
 
 /** Runs a simulation to its end, and writes the meshes and checkpoints that the options ask for. Collective. */

@@ -1,14 +1,13 @@
 import {
+  finishCells,
   markByDoerfler,
   nodeField,
   transfer,
   uniform,
-  type CellMesh,
   type Communicator,
   type Forest,
 } from '@coppice/facade';
 import { measure } from './measure.js';
-import { balanced } from './multigrid.js';
 import type { Problem } from './problem.js';
 import { recoveryIndicators } from './recovery-estimator.js';
 import { residualIndicators } from './residual-estimator.js';
@@ -66,10 +65,9 @@ function refine({ space: { cells }, indicators }: State, { uniform: all, theta, 
 /** Solve, estimate, mark, refine: yields each solution, until a limit is reached or nothing is left to gain. Collective. */
 export function* solveAdaptively(problem: Problem, settings: Settings, communicator?: Communicator): Generator<State> {
   const { order, transition, balance, tolerance, targetError = 0 } = settings;
-  const cellsOf = (forest: Forest): CellMesh => (transition === 'none' ? forest : forest.transition(transition));
   let start = performance.now();
   const first = uniform(problem.mesh, firstLevel(problem, settings), communicator && { communicator });
-  let space = new Space(problem, cellsOf(first), order);
+  let space = new Space(problem, finishCells(first, { balance, transition }), order);
   let guess: Float64Array | undefined;
   for (let count = 1; ; count++) {
     const { u, load, iterations, complexity, noise } = solve(space, { balance, tolerance, guess });
@@ -86,9 +84,9 @@ export function* solveAdaptively(problem: Problem, settings: Settings, communica
     if (!settings.uniform && estimate <= noise) return;
 
     start = performance.now();
-    const forest = balanced(refine(state, settings), balance).partition();
-    if (forest.globalLeafCount === space.cells.forest.globalLeafCount) return;
-    const next = new Space(problem, cellsOf(forest), order);
+    const finer = finishCells(refine(state, settings), { balance, transition });
+    if (finer.forest.globalLeafCount === space.cells.forest.globalLeafCount) return;
+    const next = new Space(problem, finer, order);
     if (next.nodes.globalIndependentCount > settings.maxUnknowns) return;
     guess = transfer(nodeField(space.nodes, 'u', u), next.nodes).values;
     space = next;

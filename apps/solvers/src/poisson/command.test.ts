@@ -51,7 +51,7 @@ test.each([
   ['--case lshape --mesh square:quad', /either --mesh or --case/],
   ['--shape tet', /2D, so --shape must be one of quad, triangle, hybrid/],
   ['--transition conforming --balance face', /needs --balance edge/],
-  ['--level 25', /Level 25 needs about .* of memory/],
+  ['--level 25', /Level 25 gives .* unknowns, which need about .* of memory/],
   ['-o mesh.su2', /holds no hanging nodes/],
 ])('%s gets one message and exit code 2', (line, message) => {
   const { status, stdout, stderr } = runCli(words(line), { cwd: userFolder() });

@@ -1,8 +1,8 @@
 import { InputError, checkOutput, isLeadProcess, writeFileAtomically } from '@coppice/facade';
+import { numberAbove, oneOf, repeated, runWithProgress, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { addSharedOptions, numberAbove, oneOf, repeated, wholeNumber, type SharedOptions } from '../common/options.js';
+import { addSharedOptions, type SharedOptions } from '../common/options.js';
 import { printReport } from '../common/report.js';
-import { runSolver } from '../common/run.js';
 import type { Input, Report } from './poisson.rank.js';
 import { describeReport, plotReport } from './report.js';
 import {
@@ -51,7 +51,7 @@ async function run(options: Options): Promise<void> {
   check(options);
   const { output = [] } = options;
   const input: Input = { ...options, output: output.filter((path) => !isPlot(path)) };
-  const report = await runSolver<Report>('poisson', input, options);
+  const report = await runWithProgress<Report>('poisson', input, options);
   if (isLeadProcess()) for (const path of output.filter(isPlot)) await writeFileAtomically(path, plotReport(report));
   printReport(report, options, describeReport);
 }

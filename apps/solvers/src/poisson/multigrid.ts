@@ -13,7 +13,7 @@ const SMOOTHING_STEPS = 3;
 /** The coarsest level is solved this well. */
 const BOTTOM_TOLERANCE = 1e-2;
 
-export function balanced(forest: Forest, balance: Balance): Forest {
+function balanced(forest: Forest, balance: Balance): Forest {
   return balance === 'none' ? forest : forest.balance(balance);
 }
 

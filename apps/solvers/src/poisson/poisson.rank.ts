@@ -1,6 +1,5 @@
-import { freemem } from 'node:os';
-import { InputError, TimeSeries, readMesh, writeMesh, type Communicator } from '@coppice/facade';
-import { formatCount } from '../common/report.js';
+import { freeMemory, MemoryBudget, TimeSeries, readMesh, writeMesh, type Communicator } from '@coppice/facade';
+import { formatCount } from '@coppice/terminal';
 import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
 import { builtInProblem } from './cases.js';
 import type { Problem } from './problem.js';
@@ -10,7 +9,6 @@ import { userProblem } from './user-problem.js';
 export interface Input extends Settings, ProblemOptions {
   /** A `.pvd` file gets every step, and any other the last. */
   readonly output: readonly string[];
-  readonly mpi?: boolean | undefined;
 }
 
 export interface Report {
@@ -23,21 +21,14 @@ export interface Report {
   readonly steps: readonly Step[];
 }
 
-/** Refuses a run that would outgrow the free memory. Threads share it; each MPI process is taken to have its own. */
+/** Refuses a run that would outgrow the free memory. Collective. */
 function checkMemory(problem: Problem, input: Input, communicator: Communicator): void {
   const { treeCount, dimension } = problem.mesh;
   const level = firstLevel(problem, input);
-  const first = treeCount * (input.order * 2 ** level) ** dimension;
-  const unknowns = Math.max(first, input.maxUnknowns);
-  const needed = unknowns * (dimension === 3 ? 4000 : 800);
-  const here = Math.min(freemem(), process.constrainedMemory() || Infinity);
-  const free = communicator.allReduce(Float64Array.of(here), input.mpi ? 'sum' : 'min')[0]!;
-  if (needed <= free) return;
-  const cause = unknowns === first ? `Level ${level}` : `--max-unknowns ${input.maxUnknowns}`;
-  const gigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(2))} GB`;
-  throw new InputError(
-    `${cause} needs about ${gigabytes(needed)} of memory, but ${gigabytes(free)} are free. Lower it.`,
-  );
+  const memory = { bytes: freeMemory(communicator), ranks: communicator.size };
+  const budget = new MemoryBudget({ ...memory, bytesPerCell: dimension === 3 ? 4000 : 800, remedy: 'Lower it' });
+  budget.check(`Level ${level}`, treeCount * (input.order * 2 ** level) ** dimension, 'unknowns');
+  budget.check('--max-unknowns', input.maxUnknowns, 'unknowns');
 }
 
 function fieldsOf({ space, u, indicators }: State) {

@@ -1,5 +1,6 @@
+import { formatCount } from '@coppice/terminal';
 import { convergencePlot, type Series } from '../common/plot.js';
-import { formatCount, formatTable } from '../common/report.js';
+import { formatTable } from '../common/report.js';
 import type { Step } from './adapt.js';
 import type { Report } from './poisson.rank.js';
 

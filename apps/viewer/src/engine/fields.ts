@@ -44,14 +44,3 @@ export function scalarIn(cell: Cell, field: Field): number {
   for (let component = 0; component < field.components; component++) squares += valueIn(cell, field, component) ** 2;
   return Math.sqrt(squares);
 }
-
-/** The columns by which a VTK file of ours describes its forest. A refined mesh gets its own. */
-const FOREST_COLUMNS = ['level', 'tree', 'transition_type'];
-const OPTIONAL_COLUMNS = ['region', 'rank', 'scaled_jacobian', 'aspect_ratio'];
-
-/** The fields that go into a saved file. */
-export function fieldsToSave(fields: readonly LazyField[]): Field[] {
-  const isOurs = FOREST_COLUMNS.every((column) => fields.some(({ name }) => name === column));
-  const stale = isOurs ? [...FOREST_COLUMNS, ...OPTIONAL_COLUMNS] : [];
-  return fields.filter(({ name }) => !stale.includes(name)).map((field) => field.get());
-}

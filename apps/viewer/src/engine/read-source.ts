@@ -2,6 +2,7 @@ import {
   createContainer,
   createMesh,
   decodeCheckpoint,
+  holdsCheckpoint,
   type Checkpoint,
   type MeshData,
   type TransitionMesh,
@@ -12,12 +13,6 @@ import type { Source } from './protocol.js';
 
 /** What a source holds: a coarse mesh, or a whole forest. */
 export type Origin = { readonly data: MeshData; readonly checkpoint?: undefined } | { readonly checkpoint: Checkpoint };
-
-const CHECKPOINT_SIGNATURE = '\x89COPPICE';
-
-const isCheckpoint = ({ name, bytes }: MeshFile): boolean =>
-  /\.coppice$/i.test(name) ||
-  String.fromCharCode(...bytes.subarray(0, CHECKPOINT_SIGNATURE.length)) === CHECKPOINT_SIGNATURE;
 
 /** The transition that a checkpoint was saved with. */
 export function savedTransition({ checkpoint }: Origin): string {
@@ -40,5 +35,5 @@ export async function readSource({ argument, files }: Source): Promise<Origin> {
     },
   });
   const file = open(files[0]!.path);
-  return isCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
+  return holdsCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
 }

@@ -1,9 +1,18 @@
-import { createContainer, createMesh, encodeMesh, InputError, uniform, type CoarseMesh } from '@coppice/facade/browser';
+import {
+  createContainer,
+  createMesh,
+  encodeMesh,
+  forestColumns,
+  InputError,
+  LimitError,
+  uniform,
+  type CoarseMesh,
+} from '@coppice/facade/browser';
 import { ELEMENT_SCHEME, type ElementScheme } from '@coppice/scheme';
 import { boundsOf } from './bounds.js';
 import { colourers } from './colouring.js';
 import { commandLine } from './command-line.js';
-import { fieldsToSave, lazyFields } from './fields.js';
+import { lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
 import { buildCells, type Model } from './model.js';
@@ -30,11 +39,13 @@ export class Session implements Services {
 
   async save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob> {
     const { cells, fields } = (await this.prepare(recipe)).painter.model;
+    const stale = forestColumns(cells.mesh.data);
+    const saved = fields.filter(({ name }) => !stale.includes(name)).map((field) => field.get());
     try {
-      const chunks = encodeMesh(format, cells, { fields: fieldsToSave(fields) });
+      const chunks = encodeMesh(format, cells, { fields: saved });
       return new Blob(Array.from(chunks, (chunk) => chunk.slice()));
     } catch (error) {
-      if (!(error instanceof InputError && error.message.includes('hanging nodes'))) throw error;
+      if (!(error instanceof LimitError && error.limit === 'hanging-nodes')) throw error;
       throw new InputError('MSH cannot hold hanging nodes. Choose the transition "conforming", or save VTU.');
     }
   }

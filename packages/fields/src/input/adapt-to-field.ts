@@ -1,5 +1,7 @@
-import type { Forest } from '@coppice/kernel';
-import { InputError, MAX_LEVEL, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import type { CellMesh, Forest } from '@coppice/kernel';
+import { InputError, MAX_LEVEL, type Adjacency, type NoteListener, type TransitionScheme } from '@coppice/scheme';
+import { finishCells } from '../cycle/finish-cells.js';
+import { MOST_LEAVES_OF_A_RANK } from '../cycle/memory-budget.js';
 import { cellField, cellsOf, type CellField, type Field } from '../field.js';
 import { dot } from '../geometry/element-map.js';
 import { gradients } from '../gradients/gradients.js';
@@ -12,8 +14,8 @@ import { largestMagnitude } from '../sums.js';
 import { transfer } from '../transfer/transfer.js';
 import { meshField } from './mesh-fields.js';
 
-/** The most cells that one rank can have. */
-const MOST_CELLS = 1e9;
+/** A target counts as met within this share. */
+const TOLERANCE = 0.05;
 /** Densities are raised to this share of the largest, so that where the field is flat, large cells split first. */
 const FLOOR = 1e-6;
 
@@ -31,6 +33,8 @@ export interface AdaptToFieldOptions extends IndicatorOptions {
   readonly balance?: Adjacency;
   /** The transition that the caller will make of the result, so that its cells count. */
   readonly transition?: string | TransitionScheme;
+  /** Is told if the target is missed by more than 5 %. */
+  readonly onNote?: NoteListener;
 }
 
 /** The square of what multiplies h^order |K|^(1/2) in a cell's error, scaled to at most 1. Collective. */
@@ -64,25 +68,21 @@ function squaredDensity(field: Field, order: number, options: IndicatorOptions):
  */
 export function adaptToField(forest: Forest, field: Field | string, options: AdaptToFieldOptions): Forest {
   const { communicator, mesh } = forest;
-  const { criterion = 'hessian', minLevel, balance } = options;
-  const targetCells = checkOption('targetCells', options.targetCells, 1, MOST_CELLS * communicator.size);
+  const { criterion = 'hessian', minLevel, balance = 'none', transition } = options;
+  const targetCells = checkOption('targetCells', options.targetCells, 1, MOST_LEAVES_OF_A_RANK * communicator.size);
   const maxLevel = checkOption('maxLevel', options.maxLevel ?? MAX_LEVEL, 0, MAX_LEVEL, true);
   if (criterion !== 'hessian' && criterion !== 'gradient')
     throw new InputError(`"${String(criterion)}" is no criterion. Use 'hessian' or 'gradient'.`);
   const order = criterion === 'hessian' ? 2 : 1;
-  const scheme = options.transition === undefined ? undefined : mesh.registry.transition(options.transition);
-  const balanced = (rough: Forest): Forest => {
-    const wished = balance === undefined ? rough : rough.balance(balance);
-    return scheme === undefined ? wished : wished.balance(scheme.hanging);
-  };
-  const countOf = (trial: Forest): number => (scheme === undefined ? trial : trial.transition(scheme)).globalCellCount;
+  const finished = (rough: Forest): CellMesh => finishCells(rough, { balance, transition, partition: false });
 
   const given = typeof field === 'string' ? meshField(forest.coarsen(() => true).partition(), field) : field;
   const density = squaredDensity(given, order, options);
   // A child's error is at most its parent's over this, so a pass that splits all cells above that keeps their order.
   const fall = 2 ** (order + mesh.dimension / 2);
-  let current = balanced(minLevel === undefined ? forest : forest.coarsen(() => true, { minLevel })).partition();
-  while (countOf(current) < targetCells) {
+  let cells = finished(minLevel === undefined ? forest : forest.coarsen(() => true, { minLevel }));
+  while (cells.globalCellCount < targetCells) {
+    const current = cells.forest.partition();
     const { levels } = current;
     const squares = transfer(density, current, { conservative: false }).values;
     const errors = current.volumes().map((volume, cell) => {
@@ -91,14 +91,24 @@ export function adaptToField(forest: Forest, field: Field | string, options: Ada
     });
     const largest = largestMagnitude(communicator, errors);
     if (!(largest > 0)) break;
-    const finer = balanced(current.refine(errors.map((error) => Number(error > largest / fall))));
-    if (countOf(finer) > targetCells) {
-      const marking = new Marking(current, errors, { maxLevel });
-      const step = (marks: Int8Array): Forest => balanced(marking.cells.adapt(marks));
+    cells = finished(current.refine(errors.map((error) => Number(error > largest / fall))));
+    if (cells.globalCellCount > targetCells) {
+      const step = (marks: Int8Array): CellMesh => finished(current.adapt(marks));
       const aim = { targetCells, coarsenRatio: 0 };
-      return step(searchMarks(marking, aim, (marks) => countOf(step(marks)))).partition();
+      cells = step(
+        searchMarks(new Marking(current, errors, { maxLevel }), aim, (marks) => step(marks).globalCellCount),
+      );
+      break;
     }
-    current = finer.partition();
   }
-  return current;
+  if (Math.abs(cells.globalCellCount - targetCells) > TOLERANCE * targetCells) {
+    const [found, wanted] = [cells.globalCellCount, targetCells].map((count) => count.toLocaleString('en'));
+    const cause = 'The cells at the start, the limit on the level, or the size of a step allow no closer count';
+    options.onNote?.({
+      kind: 'remark',
+      code: 'missed-target',
+      message: `There are ${found} cells, not ${wanted}. ${cause}.`,
+    });
+  }
+  return cells.forest.partition();
 }

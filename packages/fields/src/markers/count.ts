@@ -1,5 +1,6 @@
 import type { Adjacency } from '@coppice/scheme';
 import type { CellMesh, TransitionMesh } from '@coppice/kernel';
+import { finishCells } from '../cycle/finish-cells.js';
 import { checkOption } from '../options.js';
 import { Marking, type MarkOptions } from './marking.js';
 import { selectLargest } from './select.js';
@@ -78,10 +79,8 @@ export function searchMarks(
  * cells' own transition all count. Collective.
  */
 export function markByCount(cells: CellMesh, indicator: ArrayLike<number>, options: CountOptions): Int8Array {
-  const scheme = cells === cells.forest ? undefined : (cells as TransitionMesh).scheme;
-  return searchMarks(new Marking(cells, indicator, options), options, (marks) => {
-    let forest = cells.adapt(marks);
-    if (options.balance !== undefined) forest = forest.balance(options.balance);
-    return (scheme === undefined ? forest : forest.balance(scheme.hanging).transition(scheme)).globalCellCount;
-  });
+  const transition = cells === cells.forest ? undefined : (cells as TransitionMesh).scheme;
+  const trial = { balance: options.balance ?? 'none', transition, partition: false } as const;
+  const countAfter = (marks: Int8Array): number => finishCells(cells.adapt(marks), trial).globalCellCount;
+  return searchMarks(new Marking(cells, indicator, options), options, countAfter);
 }

@@ -2,8 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError } from '@coppice/scheme';
 import type { RandomAccess } from '../checkpoint/checkpoint-file.js';
-import { SIGNATURE } from '../checkpoint/header.js';
-import { latin1 } from '../read/bytes/text.js';
+import { holdsCheckpoint, SIGNATURE } from '../checkpoint/header.js';
 import { asInputError } from './read-mesh-data.js';
 
 /** The most that one system call reads. */
@@ -42,7 +41,7 @@ export function isCheckpoint(path: string): boolean {
   let file: ReturnType<typeof openRandomAccess> | undefined;
   try {
     file = openRandomAccess(path);
-    return latin1(file.read(0, SIGNATURE.length)) === SIGNATURE;
+    return holdsCheckpoint({ name: path, bytes: file.read(0, SIGNATURE.length) });
   } catch {
     return false;
   } finally {

@@ -1,5 +1,4 @@
-import type { Communicator } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
+import { packError, unpackError, type Communicator } from '@coppice/kernel';
 import { bytesOf, utf8 } from './chunks.js';
 
 /** Every rank's JSON value, by rank. */
@@ -27,10 +26,10 @@ export function sumCounts(
 
 /** Throws on all ranks if any has an error, so that they stay in step and can clean up together. */
 export function throwTogether(communicator: Communicator, error: unknown): void {
-  const own = error === undefined ? null : { message: (error as Error).message, input: error instanceof InputError };
+  const own = error === undefined ? null : packError(error, communicator.rank);
   const first = gatherJson(communicator, own).find((report) => report !== null);
   if (error !== undefined) throw error;
-  if (first) throw first.input ? new InputError(first.message) : new Error(first.message);
+  if (first) throw unpackError(first);
 }
 
 /** Runs a step that makes no collective call. If it fails on one rank, it fails on all. */

@@ -1,5 +1,5 @@
 import type { CellMesh, Communicator } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
+import { InputError, LimitError } from '@coppice/scheme';
 import type { Container } from 'inversify';
 import { utf8 } from './chunks.js';
 import { hangs } from './flat/hanging.js';
@@ -25,7 +25,10 @@ export function findFormat<T extends Pick<MeshWriter, 'name' | 'extensions'>>(
 export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
   if (writer.holdsHangingNodes || !hangs(cells)) return writer.encode(cells, options);
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
-  throw new InputError(`${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').`);
+  throw new LimitError(
+    'hanging-nodes',
+    `${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').`,
+  );
 }
 
 /** Runs an action, and puts the name of a file before the message of an `InputError` that lacks it. */
@@ -34,7 +37,10 @@ export function inFile<T>(file: string, action: () => T): T {
     return action();
   } catch (error) {
     if (!(error instanceof InputError) || error.message.startsWith(file)) throw error;
-    throw new InputError(`${file}: ${error.message[0]!.toLowerCase()}${error.message.slice(1)}`, { cause: error });
+    const message = `${file}: ${error.message[0]!.toLowerCase()}${error.message.slice(1)}`;
+    throw error instanceof LimitError
+      ? new LimitError(error.limit, message)
+      : new InputError(message, { cause: error });
   }
 }
 

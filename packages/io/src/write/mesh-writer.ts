@@ -1,4 +1,5 @@
 import type { CellMesh, Nodes } from '@coppice/kernel';
+import type { NoteListener } from '@coppice/scheme';
 
 /** Named values to write with a mesh. Writers neither change nor keep them. */
 export interface FieldValues {
@@ -16,6 +17,8 @@ export interface WriteOptions {
   readonly fields?: readonly FieldValues[] | undefined;
   /** Adds each cell's scaled Jacobian and aspect ratio to VTK's formats. */
   readonly quality?: boolean | undefined;
+  /** Is told, before any byte is written, of what the file will not hold. */
+  readonly onNote?: NoteListener | undefined;
 }
 
 /**

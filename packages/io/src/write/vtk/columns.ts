@@ -1,3 +1,4 @@
+import type { MeshData } from '@coppice/kernel';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import { DistinctNames } from '../names.js';
 
@@ -22,4 +23,13 @@ export function cellColumns(mesh: FlatMesh): Column[] {
     ...column,
     name: names.claim(column.name),
   }));
+}
+
+const ALWAYS_WRITTEN = ['level', 'tree', 'transition_type'];
+const SOMETIMES_WRITTEN = ['region', 'rank', 'scaled_jacobian', 'aspect_ratio'];
+
+/** If a mesh comes from a VTK file of ours, the names of the cell data that describe that forest, and no later one. */
+export function forestColumns({ cellData = [] }: MeshData): string[] {
+  const isOurs = ALWAYS_WRITTEN.every((column) => cellData.some(({ name }) => name === column));
+  return isOurs ? [...ALWAYS_WRITTEN, ...SOMETIMES_WRITTEN] : [];
 }

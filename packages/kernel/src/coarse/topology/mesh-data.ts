@@ -1,3 +1,5 @@
+import type { Note } from '@coppice/scheme';
+
 /** A named part of a mesh, as its file gives it. Groups may overlap. */
 export interface GroupData {
   /** The file's name for it; a group that has only a number is named by that number. */
@@ -42,4 +44,6 @@ export interface MeshData {
   readonly periodic?: readonly Int32Array[];
   readonly cellData?: readonly DataArray[];
   readonly pointData?: readonly DataArray[];
+  /** What the reader skipped or doubts. */
+  readonly notes?: readonly Note[];
 }

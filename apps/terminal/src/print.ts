@@ -1,5 +1,3 @@
-const ERASE_LINE = '\r\u001B[K';
-
 /** Text from a file must not steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`);
@@ -52,10 +50,4 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = (rows[0] ?? []).map((_, column) => width(column));
   const line = (row: readonly string[]): string => row.map((text, i) => text.padEnd(widths[i] ?? 0)).join('  ');
   return rows.map((row) => line(row).trimEnd()).join('\n');
-}
-
-/** Writes over the last line of progress. It stays silent unless standard error is a terminal. */
-export function showProgress(text: string): void {
-  // A line that wraps could not be erased.
-  if (process.stderr.isTTY) process.stderr.write(ERASE_LINE + text.slice(0, (process.stderr.columns || 80) - 1));
 }

@@ -1,0 +1,3 @@
+export * from './parsers.js';
+export * from './print.js';
+export { runWithProgress } from './progress.js';

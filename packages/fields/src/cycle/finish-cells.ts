@@ -1,0 +1,35 @@
+import type { CellMesh, Forest } from '@coppice/kernel';
+import type { Adjacency, TransitionScheme } from '@coppice/scheme';
+import type { MemoryBudget } from './memory-budget.js';
+
+/** What follows `refine`, `coarsen` or `adapt` in a cycle. */
+export interface CycleOptions {
+  /** 'face' by default. A transition adds what it needs. */
+  readonly balance?: Adjacency | 'none' | undefined;
+  /** 'none' by default. */
+  readonly transition?: string | TransitionScheme | undefined;
+  /** False leaves each leaf on its rank, for a trial that is only counted. */
+  readonly partition?: boolean | undefined;
+  /** Checked after each step. */
+  readonly budget?: MemoryBudget | undefined;
+}
+
+/**
+ * The rest of an adapt cycle: balances a forest as far as is asked or needed, deals it out evenly, and makes its
+ * transition. A step that has nothing to do costs next to nothing. `transfer` then brings the fields. Collective.
+ */
+export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMesh {
+  const { balance = 'face', transition = 'none', partition = true, budget } = options;
+  const scheme = transition === 'none' ? undefined : adapted.mesh.registry.transition(transition);
+  budget?.check('Refinement', adapted.globalLeafCount);
+  // Edge and corner balance include face balance, so one pass does for both.
+  const first = balance === 'face' ? (scheme?.hanging ?? balance) : balance;
+  let forest = first === 'none' ? adapted : adapted.balance(first);
+  if (scheme !== undefined) forest = forest.balance(scheme.hanging);
+  budget?.check('Balance', forest.globalLeafCount);
+  if (partition) forest = forest.partition();
+  if (scheme === undefined) return forest;
+  const cells = forest.transition(scheme);
+  budget?.check('The transition', cells.globalCellCount, 'cells');
+  return cells;
+}
