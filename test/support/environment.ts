@@ -12,6 +12,17 @@ export const hasShared = existsSync(sharedPath('reference'));
 /** Debian's Python modules belong to the system's interpreter, which need not be first on PATH. */
 export const PYTHON = process.env.COPPICE_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 
+/** Programs from conda-forge: `.ci/run` makes the environments su2, vtk and ompi5 in this folder. */
+const CONDA = process.env.COPPICE_CONDA ?? join(ROOT, '.cache', 'conda');
+export const condaPath = (environment: 'su2' | 'vtk' | 'ompi5', ...parts: string[]) =>
+  join(CONDA, environment, ...parts);
+
+/** CalculiX's own test decks, from Debian's calculix-ccx-test. */
+export const CCX_DECKS = '/usr/share/doc/calculix-ccx-test/examples/test';
+
+/** Debian's OpenFOAM finds its settings by this variable. */
+export const FOAM_ENV = { WM_PROJECT_DIR: '/usr/share/openfoam', ...process.env };
+
 const findsModule = (name: string) => [PYTHON, '-c', `import importlib.util as u; assert u.find_spec('${name}')`];
 
 const PROBES = {
@@ -21,6 +32,12 @@ const PROBES = {
   openmpi: ['mpirun.openmpi', '--version'],
   mpich: ['mpirun.mpich', '--version'],
   chromium: ['chromium', '--version'],
+  ccx: ['sh', '-c', 'command -v ccx'],
+  ccxDecks: ['test', '-d', CCX_DECKS],
+  openfoam: ['sh', '-c', 'command -v checkMesh && command -v icoFoam'],
+  su2: ['test', '-x', condaPath('su2', 'bin/SU2_CFD')],
+  vtk97: ['test', '-x', condaPath('vtk', 'bin/python')],
+  openmpi5: ['test', '-x', condaPath('ompi5', 'bin/mpirun')],
   p4est: ['sh', '-c', 'command -v mpicc && test -e /usr/include/p8est.h'],
 };
 
