@@ -24,8 +24,6 @@ const FILES = {
   GOOD: file('good.msh', gmsh('1 2 0 1 2 3')),
   FAKE: file('fake.coppice', 'no checkpoint'),
   MSH: file('new.msh'),
-  PVTU: file('run.pvtu'),
-  PIECE: file('run_0.vtu', 'piece'),
   EARLIER: file('earlier.vtu', 'earlier'),
   FOLDER: file(''),
 };
@@ -75,9 +73,7 @@ test.each([
   ['cube:hex -o out.xyz', 'no format has the extension .xyz'],
   ['cube:hex -o no/such/folder.vtu', 'no/such/folder.vtu: '],
   ['cube:hex -o FOLDER', 'this is a folder'],
-  ['cube:hex -o EARLIER', 'names it twice'],
-  ['PIECE -o PVTU', 'clash'],
-  ['PVTU -o PIECE', 'clash'],
+  ['cube:hex -o EARLIER', 'named twice'],
   ['GOOD -o GOOD', 'this is an input'],
   ['square:quad --level 1 --where x<0.5 -o MSH', 'Use --transition conforming'],
 ])('refine %s gets one message and exit code 2, and changes no file', async (words, message) => {

@@ -1,5 +1,6 @@
 import {
   cellExpression,
+  guardInputs,
   InputError,
   nearSurface,
   readSurface,
@@ -13,6 +14,7 @@ import {
 import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
 import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
+import { resolvePlugin } from '../plugins/resolve.js';
 import { budgetsFor } from './memory.js';
 import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { idleSchemes } from './scheme-choice.js';
@@ -62,6 +64,7 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   checkInputs(plan, communicator.size);
   const plugins = await loadPlugins(plan.plugin);
   const outputs = planOutputs(plan, plugins);
+  [...(plan.near ?? []), ...(plan.plugin ?? []).map(resolvePlugin)].forEach(guardInputs(plan.output ?? []));
   const transitionNamed = (name: string = 'none'): TransitionScheme | undefined =>
     name === 'none' ? undefined : named('transition', name, plugins.transitions);
   const asked = transitionNamed(plan.transition);

@@ -1,5 +1,4 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname, extname, resolve } from 'node:path';
 import { checkOutput, InputError, type Adjacency, type Note, type PeriodicMap } from '@coppice/facade';
 import type { TransitionScheme } from '@coppice/scheme';
 import type { Plugins } from '../plugins/load.js';
@@ -57,23 +56,6 @@ export function checkPlan(plan: Plan): string[] {
   return !adapts && (maxLevel ?? 0) > level ? ['--max-level has no effect without --where, --near or --field.'] : [];
 }
 
-/** The same for two names of one file. */
-function identity(path: string): string {
-  try {
-    const { dev, ino } = statSync(path, { bigint: true });
-    return ino === 0n ? resolve(path) : `${dev}:${ino}`;
-  } catch {
-    return resolve(path);
-  }
-}
-
-/** Whether `piece` has a name that the PVTU file `index` gives its pieces. */
-function isPieceOf(index: string, piece: string): boolean {
-  const stem = /^(.*)_\d+\.vtu$/s.exec(basename(piece))?.[1];
-  const isBeside = identity(dirname(index)) === identity(dirname(piece));
-  return /\.pvtu$/i.test(index) && isBeside && stem === basename(index, extname(index));
-}
-
 /** Refuses a pipe that several ranks would each read a part of. */
 export function checkInputs({ mesh, near = [], partitionMesh }: Plan, ranks: number): void {
   for (const path of ranks === 1 ? [] : partitionMesh ? near : [mesh, ...near]) {
@@ -84,21 +66,8 @@ export function checkInputs({ mesh, near = [], partitionMesh }: Plan, ranks: num
 
 /** The files to write, checked before any work is spent on them. */
 export function planOutputs(plan: Plan, plugins: Plugins): Output[] {
-  const paths = plan.output ?? [];
-  const inputs = [plan.mesh, ...(plan.near ?? [])].map(identity);
-  return paths.map((path, i) => {
+  return (plan.output ?? []).map((path) => {
     const { name, holdsHangingNodes } = checkOutput(path, { plugins: plugins.modules });
-    // A checkpoint is meant to be saved again, and it keeps the coarse mesh.
-    if (name !== 'coppice' && inputs.includes(identity(path))) {
-      throw new InputError(`${path}: this is an input, which would be lost. Write to another name.`);
-    }
-    const other = [plan.mesh, ...paths].find((each) => isPieceOf(path, each) || isPieceOf(each, path));
-    if (other !== undefined) {
-      throw new InputError(
-        `${path} and ${other} clash, since NAME.pvtu has the pieces NAME_0.vtu... Write to another name.`,
-      );
-    }
-    if (paths.slice(0, i).map(identity).includes(identity(path))) throw new InputError(`${path}: -o names it twice.`);
     return { path, format: name === 'msh' && plan.mshVersion === '2.2' ? 'msh2' : name, holdsHangingNodes };
   });
 }

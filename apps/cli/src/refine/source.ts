@@ -2,6 +2,7 @@ import {
   createMesh,
   distributeMesh,
   forestColumns,
+  guardInputs,
   isCheckpoint,
   loadCheckpoint,
   readMeshData,
@@ -42,7 +43,8 @@ async function openMeshFile(
   const isPartitioned = plan.partitionMesh && communicator.size > 1;
   const bytes = memoryFor(plan, communicator);
   if (isPartitioned && communicator.rank > 0) return distributeMesh(undefined, communicator, options);
-  const data = withoutStaleColumns(await readMeshData(plan.mesh, options), plan.field);
+  const onFile = guardInputs(plan.output ?? []);
+  const data = withoutStaleColumns(await readMeshData(plan.mesh, { ...options, onFile }), plan.field);
   checkTreeCount(plan.mesh, data.shapes.length, isPartitioned ? 1 : communicator.size, bytes);
   const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
   if (!isPartitioned) return createMesh(data, withSchemes);
@@ -59,6 +61,8 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     geometry: geometryOf(plan.geometry),
   };
   if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };
+  // A checkpoint is meant to be saved again, but not as a file that holds less.
+  guardInputs((plan.output ?? []).filter((output) => !/\.coppice$/i.test(output)))(path);
   // A checkpoint knows its schemes, and refuses any other.
   const schemes = plan.scheme?.map((wish) => splitWish(wish, plugins.schemes).scheme);
   const { forest, cells, fields, state } = await loadCheckpoint(path, {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { InputError, writeFileAtomically } from '@coppice/facade';
+import { guardInputs, InputError, writeFileAtomically } from '@coppice/facade';
 import type { ElementScheme, TransitionScheme } from '@coppice/scheme';
 import { checkScheme, checkTransition, drawScheme, type CheckReport } from '@coppice/scheme-testkit';
 import { print, printJson, repeated } from '@coppice/terminal';
@@ -8,6 +8,7 @@ import { CheckFailure } from '../failure.js';
 import { JSON_OPTION, PLUGIN_OPTION } from '../options.js';
 import { checkOutputPath, isFolder } from '../output-paths.js';
 import { boundBy, loadPlugins, named, type Bound } from '../plugins/load.js';
+import { resolvePlugin } from '../plugins/resolve.js';
 import { describeListing, listingOf } from './listing.js';
 
 interface SchemesOptions {
@@ -60,6 +61,7 @@ async function schemes(words: readonly string[], options: SchemesOptions): Promi
   const subjects = chosen(all, [...words.filter((word) => word !== output), ...(options.scheme ?? [])], options);
   const drawings = options.draw ? drawingPaths(subjects.schemes, output) : undefined;
   drawings?.forEach(checkOutputPath);
+  options.plugin?.map(resolvePlugin).forEach(guardInputs(drawings ?? []));
 
   const say = (text: string): unknown => options.json || print(text);
   if (!options.check && !options.draw) say(describeListing(listingOf(subjects, all)));

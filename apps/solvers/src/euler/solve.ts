@@ -1,4 +1,12 @@
-import { checkOutput, createMesh, InputError, readMesh, type CoarseMesh, type Communicator } from '@coppice/facade';
+import {
+  checkOutput,
+  createMesh,
+  guardInputs,
+  InputError,
+  readMesh,
+  type CoarseMesh,
+  type Communicator,
+} from '@coppice/facade';
 import { short } from '../common/formulas.js';
 import { describeProgress } from '../common/marching.js';
 import { Recorder } from '../common/recorder.js';
@@ -20,12 +28,16 @@ function caseMesh({ case: name = 'sod', shape = 'quad' }: EulerOptions): CoarseM
 /** A simulation at time 0, or where its checkpoint left it. Collective. */
 export async function setUp(communicator: Communicator, options: EulerOptions): Promise<Simulation> {
   checkOptions(options);
+  const { output = [] } = options;
+  const onFile = guardInputs(output);
+  // A restart may save its own checkpoint again.
+  if (options.restart !== undefined) guardInputs(output.filter((path) => !isCheckpoint(path)))(options.restart);
   const snapshot = options.restart === undefined ? undefined : await loadSimulation(options.restart, communicator);
   const mesh =
     snapshot?.cells.mesh ??
     (options.mesh === undefined
       ? caseMesh(options)
-      : await readMesh(options.mesh, { periodic: options.periodic ?? [] }));
+      : await readMesh(options.mesh, { periodic: options.periodic ?? [], onFile }));
   const settings = overrideSettings(snapshot?.settings ?? defaultSettings(options, mesh), options);
   if (snapshot && (snapshot.time >= settings.endTime || snapshot.history.step >= (options.maxSteps ?? Infinity))) {
     const place = `step ${snapshot.history.step}, at time ${short(snapshot.time)}`;

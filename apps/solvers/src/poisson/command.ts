@@ -2,6 +2,7 @@ import { InputError, checkOutput, isLeadProcess, writeFileAtomically } from '@co
 import { numberAbove, oneOf, repeated, runWithProgress, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { addSharedOptions, type SharedOptions } from '../common/options.js';
+import { isPlot } from '../common/recorder.js';
 import { printReport } from '../common/report.js';
 import type { Input, Report } from './poisson.rank.js';
 import { describeReport, plotReport } from './report.js';
@@ -17,8 +18,6 @@ import {
 } from './settings.js';
 
 type Options = Settings & ProblemOptions & SharedOptions;
-
-const isPlot = (path: string): boolean => /\.svg$/i.test(path);
 
 /** Refuses options that do not go together, and files that could not be written at the end. */
 function check(options: Options): void {
@@ -50,7 +49,7 @@ function check(options: Options): void {
 async function run(options: Options): Promise<void> {
   check(options);
   const { output = [] } = options;
-  const input: Input = { ...options, output: output.filter((path) => !isPlot(path)) };
+  const input: Input = { ...options, output };
   const report = await runWithProgress<Report>('poisson', input, options);
   if (isLeadProcess()) for (const path of output.filter(isPlot)) await writeFileAtomically(path, plotReport(report));
   printReport(report, options, describeReport);

@@ -1,5 +1,14 @@
-import { freeMemory, MemoryBudget, TimeSeries, readMesh, writeMesh, type Communicator } from '@coppice/facade';
+import {
+  freeMemory,
+  guardInputs,
+  MemoryBudget,
+  TimeSeries,
+  readMesh,
+  writeMesh,
+  type Communicator,
+} from '@coppice/facade';
 import { formatCount } from '@coppice/terminal';
+import { isPlot } from '../common/recorder.js';
 import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
 import { builtInProblem } from './cases.js';
 import type { Problem } from './problem.js';
@@ -7,7 +16,7 @@ import type { ProblemOptions, Settings } from './settings.js';
 import { userProblem } from './user-problem.js';
 
 export interface Input extends Settings, ProblemOptions {
-  /** A `.pvd` file gets every step, and any other the last. */
+  /** A `.pvd` file gets every step, and any other the last. The command draws the plots. */
   readonly output: readonly string[];
 }
 
@@ -44,10 +53,11 @@ export default async function run(
   input: Input,
   report: (line: string) => void,
 ): Promise<Report> {
+  const onFile = guardInputs(input.output);
   const problem =
     input.mesh === undefined
       ? builtInProblem(input.case ?? 'lshape', input.shape)
-      : userProblem(input.mesh, await readMesh(input.mesh), input);
+      : userProblem(input.mesh, await readMesh(input.mesh, { onFile }), input);
   checkMemory(problem, input, communicator);
   const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
   const series = input.output.filter(isSeries).map((path) => new TimeSeries(path));
@@ -61,7 +71,7 @@ export default async function run(
     steps.push(last.step);
   }
   for (const path of input.output) {
-    if (!isSeries(path)) await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!) });
+    if (!isSeries(path) && !isPlot(path)) await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!) });
   }
   return {
     problem: problem.name,

@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '@coppice/facade/browser';
+import { guardInputs, InputError } from '@coppice/facade';
 import type { Start } from '../start.js';
 import type { Site } from './site.js';
 
@@ -20,6 +20,8 @@ export function exportSite({ files, start }: Site, folder: string): void {
     if (clash !== undefined && !isEarlierExport) {
       throw new InputError(`${join(folder, clash)} would be overwritten. Give --export a folder of its own.`);
     }
+    const replaced = present.filter((name) => files.has(name) || name === 'start.json' || MESH_PART.test(name));
+    files.forEach(guardInputs(replaced.map((name) => join(folder, name))));
     mkdirSync(folder, { recursive: true });
     // An earlier export's mesh must not stay on the site.
     if (isEarlierExport) for (const name of present) if (MESH_PART.test(name)) rmSync(join(folder, name));

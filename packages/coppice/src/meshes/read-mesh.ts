@@ -5,13 +5,23 @@ import { readCheckpointMesh } from '../files/checkpoints.js';
 import { builtInMeshData, isBuiltIn } from './built-in.js';
 import { createMesh, type MeshOptions } from './create-mesh.js';
 
+/** For those who read a mesh from the disk. */
+export interface ReadOptions {
+  /** Hears of each file before it is read: the named one, and those that it includes or lists. See `guardInputs`. */
+  readonly onFile?: ((path: string) => void) | undefined;
+}
+
 /** The arrays of a mesh file or a built-in mesh, unchecked: for `inspectMesh`, or to change before `createMesh`. */
-export async function readMeshData(path: string, options: Pick<MeshOptions, 'plugins'> = {}): Promise<MeshData> {
-  return isBuiltIn(path) ? builtInMeshData(path) : readFileData(path, createContainer(options.plugins));
+export async function readMeshData(
+  path: string,
+  options: Pick<MeshOptions, 'plugins'> & ReadOptions = {},
+): Promise<MeshData> {
+  return isBuiltIn(path) ? builtInMeshData(path) : readFileData(path, createContainer(options.plugins), options.onFile);
 }
 
 /** A coarse mesh with the standard schemes, from a file in any registered format or by the name of a built-in one. */
-export async function readMesh(path: string, options: MeshOptions = {}): Promise<CoarseMesh> {
-  if (!isBuiltIn(path) && isCheckpoint(path)) return readCheckpointMesh(path, options);
-  return createMesh(await readMeshData(path, options), options);
+export async function readMesh(path: string, options: MeshOptions & ReadOptions = {}): Promise<CoarseMesh> {
+  if (isBuiltIn(path) || !isCheckpoint(path)) return createMesh(await readMeshData(path, options), options);
+  options.onFile?.(path);
+  return readCheckpointMesh(path, options);
 }

@@ -1,4 +1,5 @@
 export { readMeshData, readMeshFile } from './read-mesh-data.js';
+export { guardInputs } from './guard-inputs.js';
 export { writeFileAtomically } from './atomic-file.js';
 /** @internal */
 export { inFileStep, writeParts } from './atomic-file.js';

@@ -31,14 +31,15 @@ function checkReadable(path: string, stats: Stats): void {
   }
 }
 
-function fileAt(path: string, bytes: Uint8Array): MeshFile {
+function fileAt(path: string, bytes: Uint8Array, onFile?: (path: string) => void): MeshFile {
   const sibling = (relative: string): MeshFile | undefined => {
     const other = isAbsolute(relative) ? relative : join(dirname(path), relative);
     try {
       const stats = statSync(other, { throwIfNoEntry: false });
       if (!stats?.isFile()) return undefined;
       checkReadable(other, stats);
-      return fileAt(other, readFileSync(other));
+      onFile?.(other);
+      return fileAt(other, readFileSync(other), onFile);
     } catch (error) {
       throw asInputError(other, error);
     }
@@ -61,18 +62,27 @@ async function readAtOnce(path: string, size: number): Promise<Uint8Array> {
   }
 }
 
-/** Loads a file for `parseMesh` or `readStl`. Throws an `InputError` if it is missing, a folder, or over 2 GiB. */
-export async function readMeshFile(path: string): Promise<MeshFile> {
+/**
+ * Loads a file for `parseMesh` or `readStl`. Throws an `InputError` if it is missing, a folder, or over 2 GiB.
+ * `onFile` hears of this file, and of each that a reader opens from it.
+ */
+export async function readMeshFile(path: string, onFile?: (path: string) => void): Promise<MeshFile> {
   try {
     const stats = await stat(path);
     checkReadable(path, stats);
-    return fileAt(path, stats.isFile() && stats.size > 0 ? await readAtOnce(path, stats.size) : await readFile(path));
+    onFile?.(path);
+    const bytes = stats.isFile() && stats.size > 0 ? await readAtOnce(path, stats.size) : await readFile(path);
+    return fileAt(path, bytes, onFile);
   } catch (error) {
     throw asInputError(path, error);
   }
 }
 
 /** Reads the mesh at `path` with the readers bound in `container`. */
-export async function readMeshData(path: string, container: Container): Promise<MeshData> {
-  return parseMesh(await readMeshFile(path), container);
+export async function readMeshData(
+  path: string,
+  container: Container,
+  onFile?: (path: string) => void,
+): Promise<MeshData> {
+  return parseMesh(await readMeshFile(path, onFile), container);
 }
