@@ -50,7 +50,7 @@ test.each([
   'refine grid_0.vtu -o grid.pvtu',
   'refine cube:hex --near wall.stl -o wall.vtu',
   'refine saved.coppice -o saved.vtu',
-  'solve poisson --exact x --mesh in.msh -o in.msh',
+  'solve poisson --exact x --uniform --mesh in.msh -o in.msh',
   'solve poisson --exact x --mesh in.msh -o plot.svg',
   'solve poisson --exact x --mesh run_0001.vtu -o run.pvd',
   'solve poisson --exact x --mesh gas.coppice -o gas.coppice',

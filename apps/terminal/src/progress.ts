@@ -32,18 +32,16 @@ export class ProgressLine {
 }
 
 /**
- * Runs `NAME.rank.ts` on the ranks that the options ask for, and returns this process's first result. The lines of
+ * Runs a rank program on the ranks that the options ask for, and returns this process's first result. The lines of
  * text that rank 0 reports are shown as progress.
  */
 export async function runWithProgress<Result>(
-  name: string,
+  program: URL,
   input: unknown,
   { ranks, mpi }: { readonly ranks?: number | undefined; readonly mpi?: boolean | undefined },
 ): Promise<Result> {
   const line = new ProgressLine();
   const onProgress = (text: string, rank: number): void => void (rank === 0 && line.show(text));
-  // The build puts rank programs beside this module.
-  const program = new URL(`./${name}.rank.js`, import.meta.url);
   const [result] = await runRanks<Result, string>(program, { ranks, mpi, input, onProgress }).finally(() =>
     line.clear(),
   );

@@ -26,7 +26,10 @@ interface RefineOptions extends Omit<Plan, 'mesh'> {
 
 async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
   const input: Plan = { mesh, ...options };
-  const { notes, report } = await runWithProgress<Outcome>('refine', input, { ranks, mpi });
+  const { notes, report } = await runWithProgress<Outcome>(new URL('./refine.rank.js', import.meta.url), input, {
+    ranks,
+    mpi,
+  });
   if (mpi && !isLeadProcess()) return;
   for (const { message } of notes) printNote(message);
   if (json) printJson(report);

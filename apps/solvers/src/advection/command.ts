@@ -35,7 +35,11 @@ export function addAdvectionCommand(solve: Command): void {
     command,
     'write a time series (.pvd), a convergence plot (.svg) or the last state (.vtu, ...)',
   ).action(async (options: AdvectionOptions) => {
-    const report = await runWithProgress<AdvectionReport>('advection', options, options);
+    const report = await runWithProgress<AdvectionReport>(
+      new URL('./advection.rank.js', import.meta.url),
+      options,
+      options,
+    );
     printReport(report, options, (await import('./report.js')).describeAdvection);
   });
 }

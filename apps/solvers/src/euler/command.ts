@@ -65,7 +65,7 @@ export function addEulerCommand(solve: Command): void {
     command,
     'write a time series (.pvd), a convergence plot (.svg), a checkpoint (.coppice) or the last state (.vtu, ...)',
   ).action(async (options: EulerOptions) => {
-    const report = await runWithProgress<EulerReport>('euler', options, options);
+    const report = await runWithProgress<EulerReport>(new URL('./euler.rank.js', import.meta.url), options, options);
     printReport(report, options, (await import('./report.js')).describeEuler);
   });
 }

@@ -50,7 +50,7 @@ async function run(options: Options): Promise<void> {
   check(options);
   const { output = [] } = options;
   const input: Input = { ...options, output };
-  const report = await runWithProgress<Report>('poisson', input, options);
+  const report = await runWithProgress<Report>(new URL('./poisson.rank.js', import.meta.url), input, options);
   if (isLeadProcess()) for (const path of output.filter(isPlot)) await writeFileAtomically(path, plotReport(report));
   printReport(report, options, describeReport);
 }
