@@ -26,6 +26,8 @@ export interface Plan {
   /** In GB. */
   readonly maxMemory?: number;
   readonly output?: readonly string[];
+  readonly order?: '1' | '2' | 'input';
+  readonly serendipity?: boolean;
   readonly mshVersion?: '4.1' | '2.2';
   readonly quality?: boolean;
 }
@@ -52,6 +54,8 @@ export function checkPlan(plan: Plan): string[] {
   if (field === undefined && (targetCells ?? plan.criterion) !== undefined) {
     throw new InputError(`${targetCells === undefined ? '--criterion' : '--target-cells'} needs --field NAME.`);
   }
+  if (plan.serendipity !== undefined && (plan.order ?? '1') === '1')
+    throw new InputError(`--${plan.serendipity ? '' : 'no-'}serendipity needs --order 2 or --order input.`);
   const adapts = plan.where !== undefined || plan.near !== undefined || field !== undefined;
   return !adapts && (maxLevel ?? 0) > level ? ['--max-level has no effect without --where, --near or --field.'] : [];
 }

@@ -46,14 +46,27 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
 async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, notes }: Job): Promise<void> {
   if (outputs.length === 0) return;
   const saved = transfer(source.fields ?? [], cells, { conservative: false });
+  const order = ({ 1: 1, 2: 2, input: 'input' } as const)[plan.order!];
+  const isQuadratic = order === 2 || order === 'input';
   // A checkpoint keeps the coarse mesh's data with that mesh.
-  const fromMesh = outputs.every(({ format }) => format === 'coppice') ? [] : meshFields(cells);
+  const fromMesh = outputs.every(({ format }) => format === 'coppice')
+    ? []
+    : meshFields(cells, { order: isQuadratic ? 2 : 1 });
   const fields = [...saved, ...fromMesh.filter(({ name }) => !saved.some((field) => field.name === name))];
   const onNote = (note: Note): void => void notes.push(note);
   // Formats that may refuse the mesh go first, so that a refusal leaves no other file changed.
   for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
     if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
-    else await writeMesh(path, cells, { format, fields, quality: plan.quality, plugins: plugins.modules, onNote });
+    else
+      await writeMesh(path, cells, {
+        format,
+        fields,
+        order,
+        serendipity: plan.serendipity,
+        quality: plan.quality,
+        plugins: plugins.modules,
+        onNote,
+      });
   }
 }
 

@@ -68,9 +68,9 @@ function fromCellData(cells: CellMesh, { name, components, values }: DataArray):
   return field;
 }
 
-function fromPointData(cells: CellMesh, arrays: readonly DataArray[]): NodeField[] {
+function fromPointData(cells: CellMesh, arrays: readonly DataArray[], order = 1): NodeField[] {
   if (arrays.length === 0) return [];
-  const nodes = cells.points();
+  const nodes = cells.points(order);
   const fields = arrays.map(({ name, components }) => nodeField(nodes, name, 0, components));
   const interpolation = new TreeInterpolation(cells.mesh);
   const { weights, vertices } = interpolation;
@@ -78,11 +78,12 @@ function fromPointData(cells: CellMesh, arrays: readonly DataArray[]): NodeField
   const point = new Float64Array(3);
   cells.forEachCell((cell) => {
     interpolation.moveTo(cells.mesh.localTree(cell.tree));
-    SHAPES[cell.shapeId]!.corners.forEach((id, corner) => {
-      const node = nodes.cellNodes[nodes.cellStarts[cell.index]! + corner]!;
-      if (known[node] === 1) return;
+    const { count, points } = lagrangeBasis(cell.shapeId, order);
+    for (let own = 0; own < count; own++) {
+      const node = nodes.cellNodes[nodes.cellStarts[cell.index]! + own]!;
+      if (known[node] === 1) continue;
       known[node] = 1;
-      interpolation.weigh(cell.treePointAt(id & 1, (id >> 1) & 1, id >> 2, point));
+      interpolation.weigh(cell.treePointAt(points[3 * own]!, points[3 * own + 1]!, points[3 * own + 2]!, point));
       arrays.forEach(({ components, values }, array) => {
         for (let i = 0; i < interpolation.count; i++) {
           // A gap in the data, NaN, must not spread to the other vertices.
@@ -91,7 +92,7 @@ function fromPointData(cells: CellMesh, arrays: readonly DataArray[]): NodeField
             fields[array]!.values[node * components + k]! += weights[i]! * values[vertices[i]! * components + k]!;
         }
       });
-    });
+    }
   });
   for (const { values } of fields) nodes.share(values);
   return fields;
@@ -99,11 +100,12 @@ function fromPointData(cells: CellMesh, arrays: readonly DataArray[]): NodeField
 
 /**
  * The data that came with the coarse mesh, as fields on any of its forests or transitions. First comes the cell data,
- * where each cell has its tree's value. Then comes the point data, interpolated to `cells.points()`. Collective.
+ * where each cell has its tree's value. Then comes the point data, interpolated to `cells.points(order)`.
+ * Collective.
  */
-export function meshFields(cells: CellMesh): Field[] {
+export function meshFields(cells: CellMesh, options: { readonly order?: number } = {}): Field[] {
   const { cellData = [], pointData = [] } = cells.mesh.data;
-  return [...cellData.map((array) => fromCellData(cells, array)), ...fromPointData(cells, pointData)];
+  return [...cellData.map((array) => fromCellData(cells, array)), ...fromPointData(cells, pointData, options.order)];
 }
 
 /** One of those fields, by name. Point data wins over cell data of the same name. Collective. */

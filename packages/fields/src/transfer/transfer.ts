@@ -43,7 +43,7 @@ export function transfer(
   const made = new Map<string, Nodes>();
   const nodesLike = ({ order, use }: Nodes): Nodes => {
     if ('cellNodes' in target) return target;
-    return entryOf(made, `${use} ${order}`, () => (use === 'file' ? cells.points() : cells.nodes(order)));
+    return entryOf(made, `${use} ${order}`, () => (use === 'file' ? cells.points(order) : cells.nodes(order)));
   };
 
   const groups = new Map<CellMesh | Nodes, number[]>();

@@ -83,8 +83,8 @@ export function restoreFields(file: CheckpointFile, all: CellMesh): RestoredFiel
       const run = { local: 0, first: cells.firstCell, count: cells.cellCount, total: cells.globalCellCount };
       return { name, components, values: inStep(communicator, () => readRows(file, field, [run], run.count)), cells };
     }
-    const key = on === 'points' ? -1 : order;
-    const nodes = known.get(key) ?? (on === 'points' ? all.points() : all.nodes(order));
+    const key = on === 'points' ? -order : order;
+    const nodes = known.get(key) ?? (on === 'points' ? all.points(order) : all.nodes(order));
     known.set(key, nodes);
     const values = inStep(communicator, () => readRows(file, field, ownedRuns(nodes), nodes.count));
     nodes.share(values);

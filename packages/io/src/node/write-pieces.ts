@@ -1,6 +1,6 @@
 import { basename, dirname, extname, join } from 'node:path';
 import type { CellMesh } from '@coppice/kernel';
-import { chunksOf, inFile } from '../write/encode-parts.js';
+import { chunksOf, inFile, withListener } from '../write/encode-parts.js';
 import type { FilePart, WriteOptions } from '../write/mesh-writer.js';
 import { encodePieces } from '../write/vtk/vtu.js';
 import { AtomicFile, inFileStep, writeChunks } from './atomic-file.js';
@@ -9,7 +9,7 @@ import { AtomicFile, inFileStep, writeChunks } from './atomic-file.js';
 export async function writePieces(path: string, cells: CellMesh, options: WriteOptions): Promise<void> {
   const { communicator } = cells;
   const names = Array.from({ length: communicator.size }, (_, rank) => `${basename(path, extname(path))}_${rank}.vtu`);
-  const { piece, index } = inFile(path, () => encodePieces(cells, options, names));
+  const { piece, index } = inFile(path, () => encodePieces(cells, withListener(cells, options), names));
   const piecePath = join(dirname(path), names[communicator.rank]!);
   const files: AtomicFile[] = [];
   const draft = async (target: string, parts: readonly FilePart[]): Promise<void> => {

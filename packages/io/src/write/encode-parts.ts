@@ -1,6 +1,7 @@
 import type { CellMesh, Communicator } from '@coppice/kernel';
 import { InputError, LimitError } from '@coppice/scheme';
 import type { Container } from 'inversify';
+import { consoleListener } from '../notes.js';
 import { utf8 } from './chunks.js';
 import { hangs } from './flat/hanging.js';
 import { MESH_WRITER, type FilePart, type MeshWriter, type WriteOptions } from './mesh-writer.js';
@@ -21,9 +22,15 @@ export function findFormat<T extends Pick<MeshWriter, 'name' | 'extensions'>>(
   );
 }
 
+/** The same options, with a listener for notes. */
+export const withListener = (cells: CellMesh, options: WriteOptions): WriteOptions => ({
+  ...options,
+  onNote: options.onNote ?? consoleListener(cells.communicator),
+});
+
 /** Has a writer encode the cells, unless they hang and it cannot hold that. Collective. */
 export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
-  if (writer.holdsHangingNodes || !hangs(cells)) return writer.encode(cells, options);
+  if (writer.holdsHangingNodes || !hangs(cells)) return writer.encode(cells, withListener(cells, options));
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
   throw new LimitError(
     'hanging-nodes',

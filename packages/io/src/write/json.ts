@@ -29,8 +29,8 @@ export const jsonWriter: MeshWriter = {
   name: 'json',
   extensions: ['.json'],
   holdsHangingNodes: false,
-  encode(cells) {
-    const mesh = new FlatMesh(cells, {});
+  encode(cells, { order, onNote }) {
+    const mesh = new FlatMesh(cells, { order, onNote });
     const orders = positiveOrders();
     const points = new Float64Array(8);
     const faces = taggedFaces(mesh);

@@ -17,7 +17,11 @@ export interface WriteOptions {
   readonly fields?: readonly FieldValues[] | undefined;
   /** Adds each cell's scaled Jacobian and aspect ratio to VTK's formats. */
   readonly quality?: boolean | undefined;
-  /** Is told, before any byte is written, of what the file will not hold. */
+  /** The order of the cells; 'input' is 2 if the coarse mesh has middle nodes. The default is 1. */
+  readonly order?: 1 | 2 | 'input' | undefined;
+  /** Whether cells of order 2 have middle nodes on their edges alone. By default, if the coarse mesh's are so. */
+  readonly serendipity?: boolean | undefined;
+  /** Is told, before any byte is written, of what the file will not hold. By default, rank 0 warns on the console. */
   readonly onNote?: NoteListener | undefined;
 }
 

@@ -23,8 +23,8 @@ export const su2Writer: MeshWriter = {
   name: 'su2',
   extensions: ['.su2'],
   holdsHangingNodes: false,
-  encode(cells) {
-    const mesh = new FlatMesh(cells, {});
+  encode(cells, { order, onNote }) {
+    const mesh = new FlatMesh(cells, { order, onNote });
     const { dimension, coordinates } = mesh;
     if (dimension === 1 || (dimension === 2 && !mesh.isLevel())) {
       const what = dimension === 1 ? 'lines' : 'a surface outside the xy plane';

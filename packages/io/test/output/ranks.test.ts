@@ -32,6 +32,10 @@ export default async function (communicator, { name, partitionMesh }) {
     { name: 'place', components: 3, values: nodes.coordinates(), nodes },
   ];
   for (const format of ${JSON.stringify([...TEXT_FORMATS, 'vtu', 'pvtu', 'vtk'])}) await writeMesh(name + '.' + format, cells, { fields });
+  const corners = cells.points();
+  const linear = [{ name: 'place', components: 3, values: corners.coordinates(), nodes: corners }];
+  await writeMesh(name + '.full.msh', cells, { order: 2, fields: linear });
+  await writeMesh(name + '.edges.msh', cells, { order: 2, serendipity: true, fields });
   const streamed = Buffer.concat([...encodeMesh('msh', cells, { fields })]);
   if (communicator.rank === 0) writeFileSync(name + '.streamed', streamed);
   await saveCheckpoint(name + '.coppice', cells, { fields });
@@ -86,7 +90,7 @@ describe('on several ranks', () => {
   });
 
   test.each(['three', 'parts'])('%s: files for solvers have the same bytes as on one rank', (name) => {
-    for (const ending of [...TEXT_FORMATS.map((format) => `.${format}`), '-tiny.msh'])
+    for (const ending of [...TEXT_FORMATS.map((format) => `.${format}`), '-tiny.msh', '.full.msh', '.edges.msh'])
       expect.soft(bytesOf(name + ending).toString() === bytesOf(`one${ending}`).toString(), ending).toBe(true);
     expect(bytesOf(`${name}.streamed`).equals(bytesOf('one.msh'))).toBe(true);
   });

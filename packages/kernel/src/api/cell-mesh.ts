@@ -112,9 +112,18 @@ export abstract class CellMesh {
     return new Nodes(this, order, 'solver');
   }
 
-  /** The cells' corners as a file wants them: shared between cells, free of constraints, and apart across periodic sides. Collective. */
-  points(): Nodes {
-    return new Nodes(this, 1, 'file');
+  /**
+   * The cells' corners, and with order 2 their middle nodes, as a file wants them: shared between cells, free of
+   * constraints, and apart across periodic sides. Collective.
+   */
+  points(order: number = 1): Nodes {
+    if (order !== 1 && order !== 2) throw new InputError(`The points of a file have order 1 or 2, not ${order}.`);
+    return new Nodes(this, order, 'file');
+  }
+
+  /** @internal `points(2)` without those inside faces and cells. */
+  serendipityPoints(): Nodes {
+    return new Nodes(this, 2, 'file', true);
   }
 
   /** The place in `SHAPES` of each cell's shape. */

@@ -4,12 +4,11 @@ import { CellNodeIds } from '../cells/nodes/cell-node-ids.js';
 import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
 import { GlobalNumbers, NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { HangingNodes } from '../cells/nodes/hanging-nodes.js';
-import { shapeLayout, subcellPoints } from '../cells/nodes/layouts.js';
+import { nodeEntities } from '../cells/nodes/layouts.js';
 import { Numbering } from '../cells/nodes/numbering.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import { Halo, componentsOf } from '../ranks/halo.js';
-import { entityAt } from '../tables/entity-frames.js';
 import type { CellMesh } from './cell-mesh.js';
 
 /**
@@ -43,10 +42,12 @@ export class Nodes {
     readonly order: number,
     /** @internal */
     readonly use: 'solver' | 'file',
+    /** @internal Of order 2, only the nodes on corners and edges. */
+    readonly serendipity: boolean = false,
   ) {
     const { communicator } = cells;
     const ghosts = cells.ghosts('corner');
-    const nodeIds = new CellNodeIds(ghosts, order, use === 'solver');
+    const nodeIds = new CellNodeIds(ghosts, order, use, serendipity);
     const hanging = use === 'solver' && cells.leafCells === undefined ? new HangingNodes(nodeIds) : undefined;
     const numbering = new Numbering(nodeIds, hanging);
     this.offsets = new NodeOffsets(communicator, numbering.counts[FREE]!, numbering.counts[HANGING]!);
@@ -101,9 +102,11 @@ export class Nodes {
         if (known[node] === 1) continue;
         known[node] = 1;
         let from = 3 * (at - first);
-        let source = order === 1 ? cell.corners : lagrangeBasis(cell.shapeId, order).points;
-        if (order > 1) {
-          source = cell.pointAt(source[from]!, source[from + 1]!, source[from + 2]!, point);
+        const isCorner = order === 1 || at - first < SHAPES[cell.shapeId]!.corners.length;
+        let source = isCorner ? cell.corners : lagrangeBasis(cell.shapeId, order).points;
+        if (!isCorner) {
+          const [xi, eta, zeta] = [source[from]!, source[from + 1]!, source[from + 2]!];
+          source = this.use === 'file' ? (cell as CellCursor).truePointAt(xi, eta, zeta, point) : cell.pointAt(xi, eta, zeta, point);
           from = 0;
         }
         for (let axis = 0; axis < 3; axis++) coordinates[3 * node + axis] = source[from + axis]!;
@@ -172,21 +175,12 @@ export class Nodes {
   private onTreeEntities(masks: Int32Array): Int32Array {
     const { cellStarts, cellNodes, order } = this;
     const inside = new Uint8Array(this.count);
-    const ofSubcells = new Map<unknown, Uint8Array>();
     this.cells.forEachCell((visited) => {
       const cell = visited as CellCursor;
       const mask = masks[cell.heldTree]!;
       if (mask === 0) return;
-      const { subcell } = cell;
-      const leafShape = SHAPES[cell.tables.shapeOfType[cell.kernelType]!]!;
-      if (subcell !== undefined && !ofSubcells.has(subcell)) {
-        ofSubcells.set(
-          subcell,
-          Uint8Array.from(subcellPoints(subcell, order), (point) => entityAt(leafShape, point)),
-        );
-      }
-      const entities = ofSubcells.get(subcell) ?? shapeLayout(leafShape, order).entities;
-      for (let node = 0; node < entities.length; node++) {
+      const entities = nodeEntities(SHAPES[cell.tables.shapeOfType[cell.kernelType]!]!, cell.subcell, order);
+      for (let node = 0; node < cellStarts[cell.index + 1]! - cellStarts[cell.index]!; node++) {
         inside[cellNodes[cellStarts[cell.index]! + node]!] = (mask >> cell.treeEntity(entities[node]!)) & 1;
       }
     });

@@ -1,14 +1,16 @@
 import { SHAPES } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
+import { nodeEntities } from '../cells/nodes/layouts.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
-import type { CellMesh } from './cell-mesh.js';
+import type { Nodes } from './nodes.js';
 
 /**
- * @internal Visits the cells' corners and edges that lie in groups of less than a face's dimension, once for each cell
- * that has them. `group` is a place in `mesh.groups`. For a corner, `from` and `to` are the same.
+ * @internal Visits the cells' nodes and edges that lie in groups of less than a face's dimension, once for each cell
+ * that has them. `group` is a place in `mesh.groups`. `from` and `to` are the cell's numbers for an edge's corners,
+ * or twice that for a node.
  */
 export function forEachThinMember(
-  cells: CellMesh,
+  { cells, order, cellStarts: nodeStarts }: Nodes,
   visit: (group: number, cell: number, from: number, to: number) => void,
 ): void {
   const { data, dimension, cellStarts } = cells.mesh;
@@ -42,20 +44,22 @@ export function forEachThinMember(
     return [...ofVertices, ...ofEdges];
   }
 
-  const bits = new Int32Array(8);
+  const bits = new Int32Array(27);
   let tree = -1;
   let members: ReturnType<typeof membersIn> = [];
   cells.forEachCell((visited) => {
     const cell = visited as CellCursor;
     if (cell.heldTree !== tree) members = membersIn((tree = cell.heldTree));
     if (members.length === 0) return;
-    const { corners, edges } = SHAPES[cell.shapeId]!;
-    for (let i = 0; i < corners.length; i++) bits[i] = 1 << cell.treeEntity(cell.subcell?.corners[i] ?? i);
+    const { edges } = SHAPES[cell.shapeId]!;
+    const entities = nodeEntities(SHAPES[cell.tables.shapeOfType[cell.kernelType]!]!, cell.subcell, order);
+    const count = nodeStarts[cell.index + 1]! - nodeStarts[cell.index]!;
+    for (let i = 0; i < count; i++) bits[i] = 1 << cell.treeEntity(entities[i]!);
     for (const { group, mask, isEdge } of members) {
       if (isEdge) {
         for (const edge of edges)
           if (bits[edge[0]!]! & mask && bits[edge[1]!]! & mask) visit(group, cell.index, edge[0]!, edge[1]!);
-      } else for (let i = 0; i < corners.length; i++) if (bits[i]! & mask) visit(group, cell.index, i, i);
+      } else for (let i = 0; i < count; i++) if (bits[i]! & mask) visit(group, cell.index, i, i);
     }
   });
 }

@@ -185,6 +185,23 @@ export class CellCursor extends ElementGeometry implements Cell {
     return out;
   }
 
+  /**
+   * `pointAt`, but a subelement of a bent leaf goes by the leaf's map. Its own edges cut across a twisted face, and
+   * would miss the surface onto which that face is bent.
+   */
+  truePointAt(xi: number, eta: number, zeta: number, out: Float64Array): Float64Array {
+    const { subcell } = this;
+    if (subcell === undefined) return this.pointAt(xi, eta, zeta, out);
+    const weights = this.locateInCube(xi, eta, zeta);
+    if (!this.bent) return this.pointAt(xi, eta, zeta, out);
+    out.fill(0);
+    for (let corner = 0; corner < weights.length; corner++)
+      for (let axis = 0; axis < 3; axis++) out[axis]! += weights[corner]! * subcell.points[corner]![axis]!;
+    this.focus(undefined).pointAt(out[0]!, out[1]!, out[2]!, out);
+    this.focus(subcell);
+    return out;
+  }
+
   treePointAt(xi: number, eta: number, zeta: number, out: Float64Array = new Float64Array(3)): Float64Array {
     this.locateInCube(xi, eta, zeta);
     this.toTree(this.cubePoint, 0, out);

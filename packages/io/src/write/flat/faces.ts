@@ -1,7 +1,6 @@
 import type { Face, Group } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
 import { RealList } from '../../read/build/lists.js';
-import { faceKinds, type CornerOrders } from './corner-orders.js';
+import { faceKinds, faceNodes, type CornerOrders } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 
 /** A face is one number, which sorts by cell: (8 cell + face) SETS + its set of groups. */
@@ -54,9 +53,9 @@ export class Faces implements Elements {
 
   pointsAt(face: number, orders: CornerOrders, out: Float64Array): number {
     const cell = this.cellAt(face);
-    const corners = SHAPES[this.mesh.shapeAt(cell)]!.faces[this.sideAt(face)]!;
+    const nodes = faceNodes()[this.mesh.shapeAt(cell)]![this.sideAt(face)]!;
     const order = orders[this.kindAt(face)]!;
-    for (let i = 0; i < order.length; i++) out[i] = this.mesh.pointOf(cell, corners[order[i]!]!);
+    for (let i = 0; i < order.length; i++) out[i] = this.mesh.pointOf(cell, nodes[order[i]!]!);
     return order.length;
   }
 

@@ -1,7 +1,10 @@
 import { SERIAL, type CellMesh, type Communicator, type Group, type Nodes, type NumberArray } from '@coppice/kernel';
+import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { kindOf, type CornerOrders } from './corner-orders.js';
+import { chooseMiddles, type Middles } from './middles.js';
+import { atPoints } from './point-values.js';
 
 /** Values for each cell, or each point, that this rank writes. */
 export interface Column {
@@ -23,12 +26,21 @@ export interface Elements {
   pointsAt(element: number, orders: CornerOrders, out: Float64Array): number;
 }
 
+/** What a format can hold. */
+export interface FormatTraits {
+  /** Each rank's share is a file of its own. */
+  readonly piece?: boolean;
+  /** The most middle nodes that its cells have. The default is 'none'. */
+  readonly middles?: Middles;
+}
+
 /** One rank's share of a mesh as a file wants it: numbered points, and cells that refer to them. */
 export class FlatMesh implements Elements {
   readonly dimension: number;
   readonly count: number;
   /** The ranks that write this file. */
   readonly communicator: Communicator;
+  readonly middles: Middles;
   readonly points: Nodes;
   /** This rank writes the first so many of `points`. */
   readonly pointCount: number;
@@ -50,16 +62,18 @@ export class FlatMesh implements Elements {
   private readonly numbers: Float64Array | undefined;
   private readonly groupsOfTree: (readonly Group[])[] = [];
 
-  /** With `asPiece`, each rank's share is a file of its own. Collective. */
+  /** Collective. */
   constructor(
     readonly cells: CellMesh,
     options: WriteOptions,
-    asPiece = false,
+    format: FormatTraits = {},
   ) {
     const fields = checkFields(cells, options.fields);
     const count = (this.count = cells.cellCount);
-    const points = (this.points = cells.points());
-    const alone = asPiece || cells.communicator.size === 1;
+    const middles = (this.middles = chooseMiddles(cells, options, format.middles ?? 'none'));
+    const points = (this.points =
+      middles === 'edges' ? cells.serendipityPoints() : cells.points(middles === 'all' ? 2 : 1));
+    const alone = format.piece || cells.communicator.size === 1;
     this.dimension = cells.mesh.dimension;
     this.communicator = alone ? SERIAL : cells.communicator;
     this.pointCount = alone ? points.count : points.ownedCount;
@@ -75,7 +89,7 @@ export class FlatMesh implements Elements {
     this.quality = options.quality ? qualityOf(cells) : [];
     for (const field of fields) {
       const { name, components, on } = field;
-      const values = on === 'nodes' ? this.atPoints(field) : on === 'leaves' ? atCells(cells, field) : field.values;
+      const values = on === 'nodes' ? atPoints(this, field) : on === 'leaves' ? atCells(cells, field) : field.values;
       (on === 'nodes' ? this.pointFields : this.cellFields).push({ name, components, values });
     }
   }
@@ -98,10 +112,17 @@ export class FlatMesh implements Elements {
     return order.length;
   }
 
-  /** The file's number for a corner of a cell. */
-  pointOf(cell: number, corner: number): number {
-    const point = this.points.cellNodes[this.points.cellStarts[cell]! + corner]!;
+  /** The file's number for a node of a cell: a corner, or a middle node as `lagrangeBasis` numbers them. */
+  pointOf(cell: number, node: number): number {
+    const point = this.points.cellNodes[this.points.cellStarts[cell]! + node]!;
     return this.numbers === undefined ? point : this.numbers[point]!;
+  }
+
+  /** How many nodes a cell of this shape has, and a face or an edge of it too. */
+  nodeCount(shapeId: number): number {
+    const { corners, edges } = SHAPES[shapeId]!;
+    if (this.middles === 'all') return lagrangeBasis(shapeId, 2).count;
+    return corners.length + (this.middles === 'edges' ? edges.length : 0);
   }
 
   /** `pointsAt` for a run of cells, end to end. */
@@ -144,19 +165,6 @@ export class FlatMesh implements Elements {
       if (cell.subelement >= 0) transitionTypes[index] = cell.transitionType;
       if (index === 0 || tree !== trees[index - 1]) groupsOfTree.push(cell.groups);
     });
-  }
-
-  /** Nodes of any order list a cell's corners first. */
-  private atPoints({ values, components, nodes }: CheckedField): NumberArray {
-    const { cellStarts, cellNodes, count } = this.points;
-    const picked = zerosLike(values, count * components);
-    for (let cell = 0; cell < this.count; cell++) {
-      for (let at = cellStarts[cell]!, from = nodes!.cellStarts[cell]!; at < cellStarts[cell + 1]!; at++, from++) {
-        const node = nodes!.cellNodes[from]!;
-        for (let i = 0; i < components; i++) picked[cellNodes[at]! * components + i] = values[node * components + i]!;
-      }
-    }
-    return picked.subarray(0, this.pointCount * components);
   }
 }
 

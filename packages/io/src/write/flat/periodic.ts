@@ -1,6 +1,7 @@
 import { faceCornerMap, periodicSideIn } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { sumCounts } from '../collectives.js';
+import { faceShapeOf, nodeAmid, nodeCarriers } from './corner-orders.js';
 import type { FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
 
@@ -23,21 +24,41 @@ function findPairs(mesh: FlatMesh): PointRow[] {
   const sides = new Map<number, number>();
   cells.forEachBoundaryFace((face) => void sides.set(8 * face.cell + face.cellFace, sideOf(face)));
   const ghosts = cells.ghosts();
-  const points = new Float64Array(8 * (mesh.count + ghosts.count));
+  const width = mesh.middles === 'none' ? 8 : 27;
+  const points = new Float64Array(width * (mesh.count + ghosts.count));
   for (let cell = 0; cell < mesh.count; cell++)
-    for (let i = 0; i < SHAPES[mesh.shapeAt(cell)]!.corners.length; i++) points[8 * cell + i] = mesh.pointOf(cell, i);
+    for (let i = 0; i < mesh.nodeCount(mesh.shapeAt(cell)); i++) points[width * cell + i] = mesh.pointOf(cell, i);
   ghosts.exchange(points);
   const rows: PointRow[] = [];
   cells.forEachFace((face) => {
     if (!face.periodic) return;
     const { cell, cellFace, neighbour, neighbourFace } = face;
     const side = sides.get(8 * cell + cellFace) ?? sides.get(8 * neighbour + neighbourFace)! ^ 1;
-    const own = SHAPES[face.cellSide().shapeId]!.faces[cellFace]!;
-    const other = SHAPES[face.neighbourSide().shapeId]!.faces[neighbourFace]!;
-    faceCornerMap(own.length, face.orientation).forEach((met, i) => {
-      const [a, b] = [points[8 * cell + own[i]!]!, points[8 * neighbour + other[met]!]!];
-      rows.push(side % 2 === 0 ? [a, b, side >> 1] : [b, a, side >> 1]);
-    });
+    const [shape, otherShape] = [face.cellSide().shapeId, face.neighbourSide().shapeId];
+    const [own, other] = [SHAPES[shape]!.faces[cellFace]!, SHAPES[otherShape]!.faces[neighbourFace]!];
+    const met = faceCornerMap(own.length, face.orientation);
+    const { id } = faceShapeOf(own);
+    nodeCarriers()
+      [id]!.slice(0, mesh.nodeCount(id))
+      .forEach(({ corners }) => {
+        const a =
+          points[
+            width * cell +
+              nodeAmid(
+                shape,
+                corners.map((i) => own[i]!),
+              )
+          ]!;
+        const b =
+          points[
+            width * neighbour +
+              nodeAmid(
+                otherShape,
+                corners.map((i) => other[met[i]!]!),
+              )
+          ]!;
+        rows.push(side % 2 === 0 ? [a, b, side >> 1] : [b, a, side >> 1]);
+      });
   }, ghosts);
   return rows;
 }

@@ -1,7 +1,7 @@
 import type { Group } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import { IntList } from '../../read/build/lists.js';
 import { sumCounts } from '../collectives.js';
-import { positiveOrders } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
 
@@ -45,8 +45,11 @@ export function elementsByGroup(
 export function pointsByGroup(mesh: FlatMesh, all: readonly Elements[]): Map<Group, Selection> {
   const { groups } = mesh.cells.mesh;
   const places = new Map(groups.map((group, place) => [group, place]));
-  const orders = positiveOrders();
-  const points = new Float64Array(8);
+  const orders = SHAPES.flatMap(({ id }) => {
+    const every = Uint8Array.from({ length: mesh.nodeCount(id) }, (_, node) => node);
+    return [every, every];
+  });
+  const points = new Float64Array(27);
   const rows: PointRow[] = [];
   for (const elements of all) {
     for (let element = 0; element < elements.count; element++) {

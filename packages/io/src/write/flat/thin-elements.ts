@@ -1,4 +1,5 @@
 import { forEachThinMember, type Group } from '@coppice/kernel';
+import { kindOf, nodeAmid } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
 
@@ -7,11 +8,13 @@ export function thinElements(mesh: FlatMesh): Elements[] {
   const { groups } = mesh.cells.mesh;
   if (groups.every(({ dimension }) => dimension >= mesh.dimension - 1)) return [];
   const found: PointRow[] = [];
-  forEachThinMember(mesh.cells, (group, cell, from, to) => {
+  forEachThinMember(mesh.points, (group, cell, from, to) => {
     const [a, b] = [mesh.pointOf(cell, from), mesh.pointOf(cell, to)];
-    found.push([Math.min(a, b), Math.max(a, b), group]);
+    const middle =
+      mesh.middles === 'none' || from === to ? a : mesh.pointOf(cell, nodeAmid(mesh.shapeAt(cell), [from, to]));
+    found.push([Math.min(a, b), Math.max(a, b), group, middle]);
   });
-  const rows = settleRows(mesh, found);
+  const rows = settleRows(mesh, found, 4);
   return (mesh.dimension === 3 ? [1, 0] : [0]).map((dimension): Elements => {
     const members: { ends: PointRow; groups: readonly Group[] }[] = [];
     const alone = groups.map((group) => [group]);
@@ -27,9 +30,11 @@ export function thinElements(mesh: FlatMesh): Elements[] {
       shapeAt: () => dimension,
       groupsAt: (member) => members[member]!.groups,
       cellAt: () => -1,
-      pointsAt(member, _, out) {
-        for (let i = 0; i <= dimension; i++) out[i] = members[member]!.ends[i]!;
-        return dimension + 1;
+      pointsAt(member, orders, out) {
+        const order = orders[kindOf(dimension, false)]!;
+        // In a row, the group lies between the ends and the middle.
+        for (let i = 0; i < order.length; i++) out[i] = members[member]!.ends[order[i] === 2 ? 3 : order[i]!]!;
+        return order.length;
       },
     };
   });

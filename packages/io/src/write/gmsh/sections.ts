@@ -1,6 +1,6 @@
-import { GMSH_CORNERS } from '../../cell-types/gmsh.js';
+import { GMSH_TYPE_OF_SHAPE, gmshCellTypes } from '../../cell-types/gmsh.js';
 import { lines, type TextBuffer } from '../chunks.js';
-import { positiveOrders } from '../flat/corner-orders.js';
+import { elementTypes, type ElementTypes } from '../flat/element-types.js';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import { pointMaps } from '../flat/periodic.js';
 import type { FilePart } from '../mesh-writer.js';
@@ -39,10 +39,11 @@ export function elementLines(
   });
 }
 
+export const gmshTypes = (mesh: FlatMesh): ElementTypes => elementTypes(mesh, gmshCellTypes(), GMSH_TYPE_OF_SHAPE);
+
 /** Adds the numbers of an element's nodes to a line. */
-export function nodeLister(): (out: TextBuffer, block: Block, element: number) => void {
-  const orders = positiveOrders(GMSH_CORNERS);
-  const points = new Float64Array(8);
+export function nodeLister({ orders }: ElementTypes): (out: TextBuffer, block: Block, element: number) => void {
+  const points = new Float64Array(27);
   return (out, { elements }, element) => {
     for (let i = 0, count = elements.pointsAt(element, orders, points); i < count; i++) out.next(points[i]! + 1);
   };

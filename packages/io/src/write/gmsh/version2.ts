@@ -1,9 +1,16 @@
-import { GMSH_TYPE_OF_SHAPE } from '../../cell-types/gmsh.js';
 import { lines } from '../chunks.js';
 import { FlatMesh } from '../flat/flat-mesh.js';
 import type { MeshWriter } from '../mesh-writer.js';
 import { findBlocks, type Block } from './model.js';
-import { dataSections, elementCount, elementLines, nodeLister, periodicSection, physicalNames } from './sections.js';
+import {
+  dataSections,
+  elementCount,
+  elementLines,
+  gmshTypes,
+  nodeLister,
+  periodicSection,
+  physicalNames,
+} from './sections.js';
 
 /** An element has one physical tag here, so it is listed once for each of its groups, as Gmsh does. */
 function onePerGroup(block: Block): Block[] {
@@ -18,11 +25,12 @@ export const msh2Writer: MeshWriter = {
   name: 'msh2',
   extensions: ['.msh2'],
   holdsHangingNodes: false,
-  encode(cells, { fields }) {
-    const mesh = new FlatMesh(cells, { fields });
+  encode(cells, options) {
+    const mesh = new FlatMesh(cells, { ...options, quality: false }, { middles: 'all' });
+    const types = gmshTypes(mesh);
     const { coordinates } = mesh;
     const blocks = findBlocks(mesh).flatMap(onePerGroup);
-    const listNodes = nodeLister();
+    const listNodes = nodeLister(types);
     return [
       `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n${physicalNames(mesh)}$Nodes\n${mesh.totalPoints}\n`,
       lines(mesh.pointCount, (out, point) => {
@@ -32,7 +40,7 @@ export const msh2Writer: MeshWriter = {
       `$EndNodes\n$Elements\n${elementCount(blocks)}\n`,
       ...elementLines(blocks, (out, block, element) => {
         const { groups, tag } = block.entity;
-        out.next(GMSH_TYPE_OF_SHAPE[block.shape]!).next(2);
+        out.next(types.numbers[block.shape]!).next(2);
         listNodes(out.next(groups[0]?.tag ?? 0).next(tag), block, element);
       }),
       '$EndElements\n',

@@ -1,10 +1,17 @@
-import { GMSH_TYPE_OF_SHAPE } from '../../cell-types/gmsh.js';
 import { lines } from '../chunks.js';
 import { positiveOrders } from '../flat/corner-orders.js';
 import { FlatMesh } from '../flat/flat-mesh.js';
 import type { MeshWriter } from '../mesh-writer.js';
 import { findBlocks, type Block } from './model.js';
-import { dataSections, elementCount, elementLines, nodeLister, periodicSection, physicalNames } from './sections.js';
+import {
+  dataSections,
+  elementCount,
+  elementLines,
+  gmshTypes,
+  nodeLister,
+  periodicSection,
+  physicalNames,
+} from './sections.js';
 
 /** Where the first vertex of a block lies. Collective. */
 function placeOf(mesh: FlatMesh, { elements, members, before }: Block): Float64Array {
@@ -42,8 +49,9 @@ export const mshWriter: MeshWriter = {
   name: 'msh',
   extensions: ['.msh', '.msh4'],
   holdsHangingNodes: false,
-  encode(cells, { fields }) {
-    const mesh = new FlatMesh(cells, { fields });
+  encode(cells, options) {
+    const mesh = new FlatMesh(cells, { ...options, quality: false }, { middles: 'all' });
+    const types = gmshTypes(mesh);
     const { coordinates, totalPoints, pointCount } = mesh;
     const blocks = findBlocks(mesh);
     const total = elementCount(blocks);
@@ -56,9 +64,9 @@ export const mshWriter: MeshWriter = {
         out.next(coordinates[3 * point + 1]!).next(coordinates[3 * point + 2]!);
       }),
       `$EndNodes\n$Elements\n${blocks.length} ${total} 1 ${total}\n`,
-      ...elementLines(blocks, nodeLister()).flatMap((rows, i) => {
+      ...elementLines(blocks, nodeLister(types)).flatMap((rows, i) => {
         const { entity, shape, total: count } = blocks[i]!;
-        return [`${entity.dimension} ${entity.tag} ${GMSH_TYPE_OF_SHAPE[shape]} ${count}\n`, rows];
+        return [`${entity.dimension} ${entity.tag} ${types.numbers[shape]} ${count}\n`, rows];
       }),
       '$EndElements\n',
       ...periodicSection(mesh, blocks, 4),

@@ -1,13 +1,12 @@
 import type { NumberArray } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
-import { VTK_CORNERS, VTK_TYPE_OF_SHAPE } from '../../cell-types/vtk.js';
 import { batches, slices, utf8 } from '../chunks.js';
 import { sumCounts } from '../collectives.js';
 import { typeOf, type ArrayType } from '../field-values.js';
-import { positiveOrders } from '../flat/corner-orders.js';
-import { FlatMesh, type Column } from '../flat/flat-mesh.js';
+import type { Column } from '../flat/flat-mesh.js';
 import type { FilePart, MeshWriter } from '../mesh-writer.js';
 import { cellColumns } from './columns.js';
+import { gridOf } from './grid.js';
 import { groupArrays, type FieldArray } from './group-arrays.js';
 
 const TYPE_NAMES: Readonly<Record<ArrayType, string>> = {
@@ -58,13 +57,12 @@ export const vtkWriter: MeshWriter = {
   extensions: ['.vtk'],
   holdsHangingNodes: true,
   encode(cells, options) {
-    const mesh = new FlatMesh(cells, options);
+    const { mesh, orders, numbers: types } = gridOf(cells, options);
     const { count, totalCells, totalPoints } = mesh;
     const { cellStarts } = mesh.points;
     const size = sumCounts(mesh.communicator, [count + cellStarts[count]!]).total[0]!;
     if (size >= 2 ** 31) throw new InputError(`The format vtk cannot hold ${totalCells} cells. Write .vtu.`);
-    const orders = positiveOrders(VTK_CORNERS);
-    const points = new Float64Array(8);
+    const points = new Float64Array(27);
     const rows = batches(count, (from, to) => {
       const numbers = new Int32Array(to - from + cellStarts[to]! - cellStarts[from]!);
       for (let cell = from, at = 0; cell < to; cell++) {
@@ -80,7 +78,7 @@ export const vtkWriter: MeshWriter = {
       `\nCELLS ${totalCells} ${size}\n`,
       { shares: bigEndian(rows, 4) },
       `\nCELL_TYPES ${totalCells}\n`,
-      binary(new Int32Array(mesh.kinds).map((kind) => VTK_TYPE_OF_SHAPE[kind >> 1]!)),
+      binary(new Int32Array(mesh.kinds).map((kind) => types[kind >> 1]!)),
       '\n',
       // VTK puts this before the points, where Gmsh cannot pass over it.
       ...field(groupArrays(mesh)),

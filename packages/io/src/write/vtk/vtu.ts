@@ -1,13 +1,12 @@
 import type { CellMesh } from '@coppice/kernel';
-import { VTK_CORNERS, VTK_TYPE_OF_SHAPE } from '../../cell-types/vtk.js';
 import { batches, bytesOf, slices } from '../chunks.js';
 import { sumCounts } from '../collectives.js';
 import { ARRAY_TYPES, typeOf, type ArrayType } from '../field-values.js';
-import { positiveOrders } from '../flat/corner-orders.js';
-import { FlatMesh, type Column } from '../flat/flat-mesh.js';
+import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import type { FilePart, MeshWriter, WriteOptions } from '../mesh-writer.js';
 import { xmlText } from '../names.js';
 import { cellColumns } from './columns.js';
+import { gridOf, type Grid } from './grid.js';
 import { groupArrays } from './group-arrays.js';
 
 /** One <DataArray>. `rows` counts those of all ranks. */
@@ -28,7 +27,7 @@ function fromColumn({ name, components, values }: Column, rows: number): XmlArra
   return { name, type: typeOf(values)!, components, rows, shares: slices(values) };
 }
 
-function cellArrays(mesh: FlatMesh): XmlArray[] {
+function cellArrays({ mesh, orders, numbers }: Grid): XmlArray[] {
   const { count, kinds, totalCells } = mesh;
   const { cellStarts } = mesh.points;
   const { before, total } = sumCounts(mesh.communicator, [cellStarts[count]!]);
@@ -38,9 +37,8 @@ function cellArrays(mesh: FlatMesh): XmlArray[] {
     return { name, type: wide ? 'Int64' : 'Int32', components: 1, rows, shares } satisfies XmlArray;
   };
   const Numbers = wide ? Float64Array : Int32Array;
-  const orders = positiveOrders(VTK_CORNERS);
   const types = new Uint8Array(count);
-  for (let cell = 0; cell < count; cell++) types[cell] = VTK_TYPE_OF_SHAPE[kinds[cell]! >> 1]!;
+  for (let cell = 0; cell < count; cell++) types[cell] = numbers[kinds[cell]! >> 1]!;
   return [
     indices('connectivity', total[0]!, (from, to) =>
       mesh.connect(from, to, orders, new Numbers(cellStarts[to]! - cellStarts[from]!)),
@@ -54,13 +52,14 @@ function cellArrays(mesh: FlatMesh): XmlArray[] {
   ];
 }
 
-function sectionsOf(mesh: FlatMesh): Sections {
+function sectionsOf(grid: Grid): Sections {
+  const { mesh } = grid;
   return {
     FieldData: groupArrays(mesh).map((array) => fromColumn(array, array.rows)),
     PointData: mesh.pointFields.map((column) => fromColumn(column, mesh.totalPoints)),
     CellData: cellColumns(mesh).map((column) => fromColumn(column, mesh.totalCells)),
     Points: [fromColumn({ name: 'Points', components: 3, values: mesh.coordinates }, mesh.totalPoints)],
-    Cells: cellArrays(mesh),
+    Cells: cellArrays(grid),
   };
 }
 
@@ -102,8 +101,8 @@ export function encodePieces(
   options: WriteOptions,
   pieceNames: readonly string[],
 ): { piece: FilePart[]; index: string } {
-  const mesh = new FlatMesh(cells, options, true);
-  const sections = sectionsOf(mesh);
+  const grid = gridOf(cells, options, true);
+  const sections = sectionsOf(grid);
   const index = [
     `${vtkFileTag('PUnstructuredGrid')}<PUnstructuredGrid GhostLevel="0">\n`,
     ...(['PointData', 'CellData', 'Points'] as const).map(
@@ -113,7 +112,7 @@ export function encodePieces(
     ...pieceNames.map((name) => `<Piece Source="${xmlText(name)}"/>\n`),
     '</PUnstructuredGrid>\n</VTKFile>\n',
   ];
-  return { piece: gridParts(mesh, sections), index: index.join('') };
+  return { piece: gridParts(grid.mesh, sections), index: index.join('') };
 }
 
 /** VTK's XML format for unstructured grids, with raw appended data. */
@@ -122,7 +121,7 @@ export const vtuWriter: MeshWriter = {
   extensions: ['.vtu'],
   holdsHangingNodes: true,
   encode(cells, options) {
-    const mesh = new FlatMesh(cells, options);
-    return gridParts(mesh, sectionsOf(mesh));
+    const grid = gridOf(cells, options);
+    return gridParts(grid.mesh, sectionsOf(grid));
   },
 };

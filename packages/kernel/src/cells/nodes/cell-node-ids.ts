@@ -5,7 +5,7 @@ import type { Templates } from '../../tables/template.js';
 import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
 import type { Ghosts } from '../ghosts.js';
 import type { LeafCells } from '../leaf-cells.js';
-import { shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
+import { serendipityCount, shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
 
 const templateLayouts = new WeakMap<Templates, TemplateLayout[][]>();
 
@@ -24,6 +24,8 @@ export class CellNodeIds implements LeafVisitor {
   /** By type. */
   readonly layouts: readonly ShapeLayout[];
   private cell = 0;
+  /** Whether the node in the middle of an entity is the vertex that finer cells have there. */
+  private readonly sharesMiddles: boolean;
   private readonly leafCells: LeafCells | undefined;
   private readonly templateLayouts: TemplateLayout[] = [];
   private leafIds = new Int32Array(64);
@@ -32,7 +34,8 @@ export class CellNodeIds implements LeafVisitor {
   constructor(
     ghosts: Ghosts,
     readonly order: number,
-    periodic: boolean,
+    use: 'solver' | 'file',
+    private readonly serendipity: boolean,
   ) {
     const { cellCount, leaves } = ghosts.cells;
     const { mesh } = leaves;
@@ -46,8 +49,8 @@ export class CellNodeIds implements LeafVisitor {
         ({ dimension, corners }) => dimension === mesh.dimension && corners.length <= leafCells.templates.mostCorners,
       );
       mostNodes = Math.max(mostNodes, ...used.map(({ id }) => lagrangeBasis(id, order).count));
-      if (!templateLayouts.has(leafCells.templates)) templateLayouts.set(leafCells.templates, [[], [], []]);
-      this.templateLayouts = templateLayouts.get(leafCells.templates)![order]!;
+      if (!templateLayouts.has(leafCells.templates)) templateLayouts.set(leafCells.templates, [[], [], [], []]);
+      this.templateLayouts = templateLayouts.get(leafCells.templates)![order + Number(serendipity)]!;
     }
     const capacity = (cellCount + 2 * ghosts.count) * mostNodes;
     if (capacity >= 2 ** 31)
@@ -61,9 +64,10 @@ export class CellNodeIds implements LeafVisitor {
         ? lowerCount
         : leafCells.firstCells[leaves.levels.length + lowerCount]! - cellCount;
     const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
-      periodic ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
+      use === 'solver' ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
     );
     this.walk = new EntityWalk(ghosts.leaves.table(), sets);
+    this.sharesMiddles = use === 'file' && order === 2 && this.walk.vertexCounts.every((count) => count <= 1);
     this.walk.run(this);
   }
 
@@ -111,10 +115,15 @@ export class CellNodeIds implements LeafVisitor {
     const { walk, nodeIds } = this;
     const type = walk.tables.slotType[slot]!;
     const { places } = this.layouts[type]!;
-    for (let entity = walk.cornerCounts[type]!; entity < places.length; entity++) {
+    const end = this.serendipity ? serendipityCount(walk.tables.types[type]!.shape) : places.length;
+    for (let entity = walk.cornerCounts[type]!; entity < end; entity++) {
       const count = places[entity]![0]!.length;
       if (count === 0) continue;
       const id = walk.nameEntity(level, slot, entity);
+      if (this.sharesMiddles) {
+        nodeIds[this.length++] = walk.nodeIdsOn(id, 1);
+        continue;
+      }
       if (id >= this.innerBlock.length) this.innerBlock = grown(this.innerBlock, walk.pieceBlock.length);
       const first = (this.innerBlock[id] ||= walk.addNodeIds(count));
       const inFrame = places[entity]![walk.orientations[level * MAX_ENTITIES + entity]!]!;
@@ -127,7 +136,7 @@ export class CellNodeIds implements LeafVisitor {
     const type = walk.tables.slotType[slot]!;
     const { entities, pieceRows, cellNodes, cellSizes } = (this.templateLayouts[
       number === WHOLE ? type : walk.tables.types.length + number
-    ] ??= templateLayout(templates, templates.template(number, type), this.order));
+    ] ??= templateLayout(templates, templates.template(number, type), this.order, this.serendipity));
     if (entities.length > this.leafIds.length) this.leafIds = new Int32Array(entities.length);
     const { leafIds } = this;
     const cornerCount = walk.cornerIds(level, slot, corners, 0);

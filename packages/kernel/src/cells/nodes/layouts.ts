@@ -6,6 +6,9 @@ import type { Subcell, Template, Templates } from '../../tables/template.js';
 
 export const isSamePoint = (a: Point, b: Point): boolean => dot(minus(a, b), minus(a, b)) < 1e-24;
 
+/** The nodes of a serendipity cell, on its corners and edges, are the first so many of order 2. */
+export const serendipityCount = ({ corners, edges }: Shape): number => corners.length + edges.length;
+
 /** Where the nodes of one shape and order lie. */
 export interface ShapeLayout {
   readonly points: readonly Point[];
@@ -49,6 +52,17 @@ export function subcellPoints({ shape, points }: Subcell, order: number): Point[
   });
 }
 
+const subcellEntities = new WeakMap<Subcell, Uint8Array[]>();
+
+/** For each node of a leaf, or of a subelement of it: the entity of the leaf inside which it lies. */
+export function nodeEntities(leafShape: Shape, subcell: Subcell | undefined, order: number): Uint8Array {
+  if (subcell === undefined) return shapeLayout(leafShape, order).entities;
+  if (!subcellEntities.has(subcell)) subcellEntities.set(subcell, []);
+  return (subcellEntities.get(subcell)![order] ??= Uint8Array.from(subcellPoints(subcell, order), (point) =>
+    entityAt(leafShape, point),
+  ));
+}
+
 /**
  * Where the nodes of a template lie. On the leaf's rim, a node is the middle of an entity, or else the one node on a
  * piece of it. Either way the leaf across finds the same node id, whether or not it is split.
@@ -63,15 +77,22 @@ export interface TemplateLayout {
   readonly cellSizes: Int32Array;
 }
 
-export function templateLayout(templates: Templates, { type, cells, key }: Template, order: number): TemplateLayout {
+export function templateLayout(
+  templates: Templates,
+  { type, cells, key }: Template,
+  order: number,
+  serendipity: boolean,
+): TemplateLayout {
   const { tables } = templates;
   const { shape } = tables.types[type]!;
   const points: Point[] = [];
   const byCell = cells.map((cell) =>
-    (order === 1 ? cell.points : subcellPoints(cell, order)).map((point) => {
-      const known = points.findIndex((other) => other === point || (order > 1 && isSamePoint(point, other)));
-      return known >= 0 ? known : points.push(point) - 1;
-    }),
+    (order === 1 ? cell.points : subcellPoints(cell, order))
+      .slice(0, serendipity ? serendipityCount(cell.shape) : undefined)
+      .map((point) => {
+        const known = points.findIndex((other) => other === point || (order > 1 && isSamePoint(point, other)));
+        return known >= 0 ? known : points.push(point) - 1;
+      }),
   );
   const entities = Uint8Array.from(points, (point) => entityAt(shape, point));
   const pieces = new Set<number>();
