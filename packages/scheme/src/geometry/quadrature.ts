@@ -15,7 +15,7 @@ const MAX_DEGREE = 40;
 const rules: Quadrature[][] = SHAPES.map(() => []);
 
 /** A map from the unit cube onto a shape, and the power of each axis in its Jacobian. */
-function collapse(shape: number): [powers: number[], map: (r: number, s: number, t: number) => number[]] {
+export function collapse(shape: number): [powers: number[], map: (r: number, s: number, t: number) => number[]] {
   if (shape === TRIANGLE || shape === PRISM) return [[1, 0, 0], (r, s, t) => [r, r * s, t]];
   if (shape === TET) return [[2, 1, 0], (r, s, t) => [r, r * s * t, r * s]];
   if (shape === PYRAMID) return [[0, 0, 2], (r, s, t) => [1 - t + r * t, 1 - t + s * t, 1 - t]];
