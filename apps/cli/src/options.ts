@@ -20,3 +20,4 @@ export const MESH_ARGUMENT = [
 ] as const;
 export const PLUGIN_OPTION = ['--plugin <module>', 'load a package or a file; may be repeated', repeated] as const;
 export const JSON_OPTION = ['--json', 'print the report as JSON, and nothing else'] as const;
+export const STRICT_OPTION = ['--strict', 'write nothing, and fail, if anything is lost or a cell is invalid'] as const;

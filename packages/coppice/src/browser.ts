@@ -24,7 +24,8 @@ export type {
 } from '@coppice/kernel';
 export { InputError, LimitError, SHAPES } from '@coppice/scheme';
 export type { Adjacency, Limit, Note, NoteListener, ShapeName } from '@coppice/scheme';
-export { faultNotes } from './meshes/fault-notes.js';
+export { checkCells, distinctNotes, enforceStrict, inspectCells } from './meshes/check-cells.js';
+export type { CellReport, CheckOptions } from '@coppice/kernel';
 export { forestColumns, holdsCheckpoint } from '@coppice/io';
 export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';

@@ -48,3 +48,9 @@ export type { Marker } from './leaves/markers.js';
 export { joinShares, wholeOfShares } from './coarse/parts/join-shares.js';
 /** @internal */
 export { packError, unpackError } from './ranks/packed-error.js';
+export type { CheckOptions } from './query/cell-judge.js';
+export type { CellReport } from './query/inspect-cells.js';
+/** @internal */
+export { inspectCells } from './query/inspect-cells.js';
+/** @internal */
+export { treeFaults } from './query/tree-faults.js';

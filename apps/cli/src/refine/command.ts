@@ -11,7 +11,7 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION } from '../options.js';
+import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION } from '../options.js';
 import { parseGeometry, parsePeriodic } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
@@ -81,6 +81,7 @@ export function addRefineCommand(program: Command): void {
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')
     .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))
     .option('--quality', "measure every cell's quality, and write it as cell data")
+    .option(...STRICT_OPTION)
     .option(...JSON_OPTION)
     .addHelpText('after', EXAMPLES)
     .action(refine);

@@ -30,6 +30,7 @@ export interface Plan {
   readonly serendipity?: boolean;
   readonly mshVersion?: '4.1' | '2.2';
   readonly quality?: boolean;
+  readonly strict?: boolean;
 }
 
 /** What a rank returns. The notes are for standard error. */

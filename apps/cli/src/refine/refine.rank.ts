@@ -1,10 +1,13 @@
 // `coppice refine`, as each rank runs it. A serial run is the case of one rank.
 import {
-  faultNotes,
+  distinctNotes,
+  enforceStrict,
   finishCells,
+  inspectCells,
   meshFields,
   saveCheckpoint,
   transfer,
+  writeAllOrNone,
   writeMesh,
   type CellMesh,
   type Communicator,
@@ -16,9 +19,6 @@ import { noEffect, prepare, type Job } from './job.js';
 import type { Outcome, Plan } from './plan.js';
 import { gather, takeCensus, type Report } from './report.js';
 import { Steps } from './steps.js';
-
-/** An input of up to so many cells is inspected whenever its refinement is written. That takes a fraction of a second. */
-const ALWAYS_INSPECTED = 50_000;
 
 function nothingRefined({ plan, maxLevel }: Job): string {
   const below = `No leaf below level ${maxLevel}`;
@@ -44,7 +44,6 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
 }
 
 async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, notes }: Job): Promise<void> {
-  if (outputs.length === 0) return;
   const saved = transfer(source.fields ?? [], cells, { conservative: false });
   const order = ({ 1: 1, 2: 2, input: 'input' } as const)[plan.order!];
   const isQuadratic = order === 2 || order === 'input';
@@ -54,7 +53,7 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
     : meshFields(cells, { order: isQuadratic ? 2 : 1 });
   const fields = [...saved, ...fromMesh.filter(({ name }) => !saved.some((field) => field.name === name))];
   const onNote = (note: Note): void => void notes.push(note);
-  // Formats that may refuse the mesh go first, so that a refusal leaves no other file changed.
+  // Formats that may refuse the mesh go first, so that a refusal comes soon.
   for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
     if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
     else
@@ -67,6 +66,7 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
         plugins: plugins.modules,
         onNote,
       });
+    if (plan.strict) enforceStrict(notes);
   }
 }
 
@@ -83,15 +83,19 @@ export default async function refine(
 ): Promise<Outcome> {
   const steps = new Steps(report);
   const job = await steps.time('read', undefined, () => prepare(plan, communicator));
+  if (plan.strict) enforceStrict(job.notes);
   const cells = await buildCells(job, steps);
   const count = cells.globalCellCount;
-  if (job.outputs.length > 0) await steps.time('write', count, () => writeOutputs(cells, job));
+  const isQuadratic = plan.order === '2' || (plan.order === 'input' && cells.mesh.data.midVertices !== undefined);
+  const asWritten = { order: isQuadratic ? 2 : 1, serendipity: plan.serendipity } as const;
+  const validity = await steps.time('check', count, () => inspectCells(cells, asWritten));
+  job.notes.push(...validity.notes);
+  if (plan.strict) enforceStrict(job.notes);
+  if (job.outputs.length > 0)
+    await steps.time('write', count, () => writeAllOrNone(communicator, () => writeOutputs(cells, job)));
   const findings = await steps.time('report', count, () => ({
-    ...takeCensus(cells, plan.quality ?? false),
+    ...takeCensus(cells, validity, plan.quality ?? false),
     ranks: countByRank(cells.forest, plan.ghost),
   }));
-  const isTangled = !(findings.quality.scaledJacobian > 0);
-  const inspects = isTangled || (job.outputs.length > 0 && cells.mesh.treeCount <= ALWAYS_INSPECTED);
-  if (inspects && communicator.rank === 0) job.notes.push(...faultNotes(cells.mesh, isTangled));
-  return { report: { ...findings, seconds: steps.seconds }, notes: job.notes };
+  return { report: { ...findings, seconds: steps.seconds }, notes: distinctNotes(job.notes) };
 }

@@ -2,6 +2,7 @@ import {
   SHAPES,
   uniform,
   type CellMesh,
+  type CellReport,
   type Communicator,
   type ShapeName,
   type TransitionMesh,
@@ -24,6 +25,9 @@ interface Census {
   readonly cells: number;
   readonly cellsByShape: Readonly<Partial<Record<ShapeName, number>>>;
   readonly subelements: number;
+  /** How many are flat, tangled or inverted. All are checked. */
+  readonly invalidCells: number;
+  /** Inverted cells count against it. */
   readonly volume: number;
   /** The worst values among the cells that were measured. */
   readonly quality: { readonly scaledJacobian: number; readonly aspectRatio: number; readonly cellsMeasured: number };
@@ -57,7 +61,9 @@ function sampleStride(cells: number): number {
 }
 
 /** Counts and measures the cells in one pass. Collective. */
-export function takeCensus(cells: CellMesh, measuresAll: boolean): Census {
+export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: CellReport, quality: boolean): Census {
+  // A sample could miss the worst cells.
+  const measuresAll = quality || invalidCells > 0;
   const { mesh, communicator, globalCellCount } = cells;
   const stride = measuresAll ? 1 : sampleStride(globalCellCount);
   const shapes = new Float64Array(SHAPES.length);
@@ -91,7 +97,8 @@ export function takeCensus(cells: CellMesh, measuresAll: boolean): Census {
     cells: globalCellCount,
     cellsByShape: nonZero(communicator.allReduce(shapes, 'sum'), (id) => SHAPES[id]!.name),
     subelements: communicator.allReduce(Float64Array.of(subelements), 'sum')[0]!,
-    volume: rounded(total[0]! + total[1]!, 14),
+    invalidCells,
+    volume: rounded(total[0]! + total[1]! - 2 * invertedVolume, 14),
     quality: {
       scaledJacobian: rounded(scaledJacobian!, 6),
       aspectRatio: rounded(aspectRatio!, 6),
@@ -116,6 +123,7 @@ export function describeReport(report: Report, outputs: readonly string[]): stri
     ['trees', `${formatCount(report.trees)} (${report.schemes.join(', ')})`],
     ...leafRows(report.leaves, report.leavesPerLevel),
     ['cells', `${formatCount(report.cells)} (${formatCounts(report.cellsByShape)}${subelements})`],
+    ...(report.invalidCells > 0 ? [['invalid', `${formatCount(report.invalidCells)} of them`]] : []),
     [MEASURES[report.dimension]!, String(rounded(report.volume, 10))],
     [
       'worst',

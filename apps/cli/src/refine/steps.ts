@@ -2,7 +2,7 @@ import { formatCount } from '@coppice/terminal';
 
 /** Times the steps of a run, and tells the user which one is under way. */
 export class Steps {
-  readonly seconds: Record<string, number> = { read: 0, refine: 0, balance: 0, transition: 0, write: 0 };
+  readonly seconds: Record<string, number> = { read: 0, refine: 0, balance: 0, transition: 0, check: 0, write: 0 };
 
   constructor(private readonly report: (progress: string) => void) {}
 

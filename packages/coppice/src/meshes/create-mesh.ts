@@ -1,13 +1,14 @@
 import { meshDataFromJson } from '@coppice/io';
 import {
   createCoarseMesh,
+  treeFaults,
   withPeriodicSides,
   type CoarseMesh,
   type CoarseMeshOptions,
   type MeshData,
   type PeriodicMap,
 } from '@coppice/kernel';
-import type { ContainerModule, ShapeName } from '@coppice/scheme';
+import type { ContainerModule, NoteListener, ShapeName } from '@coppice/scheme';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import { builtInMeshData } from './built-in.js';
 
@@ -33,6 +34,8 @@ export interface MeshOptions extends CoarseMeshOptions {
   readonly plugins?: readonly ContainerModule[];
   /** Sides to join, beside those that the file joins. False joins none at all. */
   readonly periodic?: readonly PeriodicMap[] | false;
+  /** Is told what the reader skipped, and of invalid cells and cracks. */
+  readonly onNote?: NoteListener | undefined;
 }
 
 /** @internal */
@@ -45,5 +48,8 @@ export function meshDataOf(source: MeshData | PlainMesh | string): MeshData {
 export function createMesh(source: MeshData | PlainMesh | string, options: MeshOptions = {}): CoarseMesh {
   const data = withPeriodicSides(meshDataOf(source), options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
-  return createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
+  const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
+  const { onNote } = options;
+  if (onNote !== undefined) for (const note of [...(mesh.data.notes ?? []), ...treeFaults(mesh).notes]) onNote(note);
+  return mesh;
 }

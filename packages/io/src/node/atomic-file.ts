@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { open, rename, stat, type FileHandle } from 'node:fs/promises';
 import { SERIAL, type Communicator } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
@@ -19,13 +20,16 @@ export async function inFileStep(communicator: Communicator, path: string, step:
   throwTogether(communicator, failure);
 }
 
+/** Inside `writeAllOrNone`: the whole files that wait for their names. */
+export const heldFiles: AsyncLocalStorage<AtomicFile[]> = new AsyncLocalStorage();
+
 /** @internal A file that is written under another name beside its target, and takes the target's place only when it is whole. */
 export class AtomicFile {
   private readonly target: string;
   private handle: FileHandle | undefined;
   readonly draft: string;
 
-  constructor(path: string) {
+  constructor(readonly path: string) {
     this.target = writableTarget(path);
     this.draft = reserveDraft(this.target);
   }
@@ -40,13 +44,15 @@ export class AtomicFile {
 
   async commit(): Promise<void> {
     await this.handle!.close();
-    await rename(this.draft, this.target);
+    const held = heldFiles.getStore();
+    if (held === undefined) await rename(this.draft, this.target);
+    else held.push(this);
   }
 
   /** Leaves nothing behind but a committed file. */
   async release(): Promise<void> {
     await this.handle?.close().catch(() => {});
-    releaseDraft(this.draft);
+    if (!heldFiles.getStore()?.includes(this)) releaseDraft(this.draft);
   }
 }
 

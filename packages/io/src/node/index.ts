@@ -14,3 +14,4 @@ export { watchingDrafts } from './drafts.js';
 export { isCheckpoint } from './open-checkpoint.js';
 /** @internal */
 export { openRandomAccess } from './open-checkpoint.js';
+export { writeAllOrNone } from './all-or-none.js';

@@ -1,4 +1,4 @@
-import { SHAPES, cellVolume, scaledJacobian } from '@coppice/scheme';
+import { SHAPES, cellVolume, jacobianSign, scaledJacobian } from '@coppice/scheme';
 import { IntList } from '../arrays.js';
 import { distanceBetween, gather, localSizes, vertexTree } from '../coarse/topology/straight-cells.js';
 import { cellLabel } from '../coarse/topology/labels.js';
@@ -11,8 +11,11 @@ const FLAT = 1e-11;
 /** Nodes nearer than this share of their shortest edges are one. */
 const SAME_PLACE = 1e-6;
 
-/** The cells that can be measured, each once, and where their vertices start. Reports the others. */
-export function soundCells(data: MeshData, problems: Problems): { sound: MeshData; starts: Int32Array } {
+/** The cells that can be measured, each once, and where their vertices start and their indices in `data`. Reports the others. */
+export function soundCells(
+  data: MeshData,
+  problems: Problems,
+): { sound: MeshData; starts: Int32Array; kept: Int32Array } {
   const { shapes, cellVertices, vertices } = data;
   const dimension = SHAPES[shapes[0]!]!.dimension;
   const [kept, keptVertices, starts] = [new IntList(), new IntList(), new IntList()];
@@ -62,14 +65,14 @@ export function soundCells(data: MeshData, problems: Problems): { sound: MeshDat
       starts.push(keptVertices.length);
     }
   }
-  if (kept.length === shapes.length) return { sound: data, starts: starts.view() };
+  if (kept.length === shapes.length) return { sound: data, starts: starts.view(), kept: kept.view() };
   const sound = {
     ...data,
     shapes: Uint8Array.from(kept.view(), (cell) => shapes[cell]!),
     cellVertices: keptVertices.view(),
     cellLabels: Float64Array.from(kept.view(), (cell) => cellLabel(data, cell)),
   };
-  return { sound, starts: starts.view() };
+  return { sound, starts: starts.view(), kept: kept.view() };
 }
 
 /** The extent of some points in their thinnest of `dimension` directions, by Gram-Schmidt. It overwrites them. */
@@ -103,7 +106,9 @@ export function checkShapes(data: MeshData, starts: Int32Array, problems: Proble
     const jacobian = scaledJacobian(shape.id, corners);
     const volume = cellVolume(shape.id, corners);
     const size = boxAround(corners, shape.corners.length, box);
-    if (jacobian > 1e-4 && volume > 1e-8 * size ** shape.dimension) return volume;
+    // The corners do not tell all about a hex or a prism.
+    const foldsInside = jacobian > FLAT && shape.corners.length > 5 && jacobianSign(shape.id, 1, corners) === 0;
+    if (jacobian > 1e-4 && volume > 1e-8 * size ** shape.dimension && !foldsInside) return volume;
     const least = FLAT * size + roundingIn(box, 0);
     const report = (kind: 'flat' | 'tangled', cause: string): number => {
       const own = Array.from(data.cellVertices.subarray(starts[cell]!, starts[cell + 1]!));
@@ -115,6 +120,7 @@ export function checkShapes(data: MeshData, starts: Int32Array, problems: Proble
     if (shape.corners.length === shape.dimension + 1) return volume;
     if (jacobian < -FLAT || volume <= FLAT * thinnest ** shape.dimension)
       return report('tangled', ': it folds over at a corner, or its nodes are in the wrong order');
+    if (foldsInside) return report('tangled', ': it is so twisted that it folds over between its corners');
     return jacobian <= FLAT ? report('flat', ' at a corner') : volume;
   });
 }

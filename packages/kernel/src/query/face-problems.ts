@@ -22,31 +22,36 @@ export function checkCrowdedFaces(data: MeshData, faces: EntityMatcher, problems
   }
 }
 
-/** Reports faces that lie on each other without having the same nodes, unless duplicate nodes explain it. */
+/**
+ * Reports faces that lie on each other without having the same nodes, unless duplicate nodes explain it. Those that
+ * have no node in common go to `contacts`.
+ */
 export function checkOpenFaces(
   data: MeshData,
   starts: Int32Array,
   matcher: EntityMatcher,
-  doubled: Uint8Array,
+  doubled: () => Uint8Array,
   problems: Problems,
+  contacts: Problems,
 ): void {
   const faces = new OpenFaces(data, starts, matcher, ON_FACE);
   const named = new Uint8Array(faces.uses.length);
   for (let face = 0; face < named.length; face++) {
     const own = faces.verticesOf(face);
-    if (named[face] === 1 || own.some((vertex) => doubled[vertex] === 1)) continue;
+    if (named[face] === 1) continue;
     // A triangle on a warped quad lies off it, but has three of its nodes.
     const sharesThree = (other: number): boolean => faces.verticesOf(other).filter((v) => own.includes(v)).length >= 3;
     const other = faces.find(faces.centres, 3 * face, (near) => {
       if (faces.cellOf(near) === faces.cellOf(face)) return false;
       return faces.holds(near, faces.centres, 3 * face) || sharesThree(near);
     });
-    if (other < 0) continue;
+    if (other < 0 || own.some((vertex) => doubled()[vertex] === 1)) continue;
     named[other] = 1;
     const theirs = faces.verticesOf(other);
     const split = theirs.length !== own.length && sharesThree(other);
     const cause = split ? 'a quad meets triangles' : 'a node hangs, or the two sides are cut differently';
-    problems.add('unmatched-face', data, [faces.cellOf(face), faces.cellOf(other)], own, ([a, b], nodes) => {
+    const list = theirs.some((vertex) => own.includes(vertex)) ? problems : contacts;
+    list.add('unmatched-face', data, [faces.cellOf(face), faces.cellOf(other)], own, ([a, b], nodes) => {
       return `The face with nodes ${nodes.join(', ')} of cell ${a} does not match the face of cell ${b} that it lies on: ${cause}.`;
     });
   }
@@ -55,6 +60,7 @@ export function checkOpenFaces(
 /**
  * Corner order says nothing, since a mirrored cell is fine. But two cells on the same side of their common face are
  * folded. Folds part a connected mesh in two classes, and the one with less volume is inverted.
+ * Returns -1 for the cells of that class, 1 for the other's, and 0 for those that have no volume.
  */
 export function checkFolds(
   data: MeshData,
@@ -62,7 +68,7 @@ export function checkFolds(
   faces: EntityMatcher,
   volumes: Float64Array,
   problems: Problems,
-): void {
+): Int8Array {
   const { set } = faces;
   const [own, other] = [new Float64Array(3), new Float64Array(3)];
   const sides = new Int8Array(volumes.length);
@@ -102,4 +108,5 @@ export function checkFolds(
       return `Cell ${a} is inverted: it is folded over its neighbour, cell ${b}.`;
     });
   });
+  return sides;
 }

@@ -6,6 +6,7 @@ import { EntityMatcher } from '../coarse/topology/match-entities.js';
 import type { GroupData, MeshData } from '../coarse/topology/mesh-data.js';
 import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
 import { checkCrowdedFaces, checkFolds, checkOpenFaces } from './face-problems.js';
+import { checkCurvature } from './middle-nodes.js';
 import { Problems, type MeshProblem } from './problems.js';
 
 /** What a mesh holds, and what is wrong with it. It is plain JSON. */
@@ -13,7 +14,7 @@ export interface MeshReport {
   readonly dimension: number;
   readonly trees: number;
   readonly cellsByShape: Readonly<Partial<Record<ShapeName, number>>>;
-  /** The length, area or volume of the straight-sided cells. */
+  /** The length, area or volume of the straight-sided cells. Inverted ones count against it. */
   readonly volume: number;
   /** With the number of members, and their length, area or volume; that is 0 for vertices. */
   readonly groups: readonly (Group & { readonly count: number; readonly measure: number })[];
@@ -72,6 +73,38 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
   return measures;
 }
 
+/** The cells that can be measured, as `soundCells` gives them, and their faces. */
+interface Checked {
+  readonly sound: MeshData;
+  readonly starts: Int32Array;
+  readonly faces?: EntityMatcher;
+  /** By cell of the whole mesh: 1 if it is sound, -1 if it is inverted, and 0 for any other fault. */
+  readonly signs: Int8Array;
+}
+
+/**
+ * Reports the faults of the cells and their faces. Given `contacts`, it is the quicker check of a mesh in use: parts
+ * that only touch go there, and duplicate nodes are sought only if they may explain that.
+ */
+export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: Problems): Checked {
+  const { sound, starts, kept } = soundCells(data, problems);
+  const signs = new Int8Array(data.shapes.length);
+  if (kept.length === 0) return { sound, starts, signs };
+  const faces = new EntityMatcher(sound, starts, SHAPES[data.shapes[0]!]!.dimension - 1, (cells, vertices) =>
+    problems.add('unmatched-face', sound, cells, vertices, ([a, b], nodes) => {
+      return `Cells ${a} and ${b} join the nodes ${nodes.join(', ')} of their common face by different edges.`;
+    }),
+  );
+  checkFolds(sound, starts, faces, checkShapes(sound, starts, problems), problems).forEach(
+    (sign, cell) => (signs[kept[cell]!] = sign),
+  );
+  checkCurvature(data, signs, problems);
+  checkCrowdedFaces(sound, faces, problems);
+  let doubled = contacts === undefined ? checkNodes(sound, problems) : undefined;
+  checkOpenFaces(sound, starts, faces, () => (doubled ??= checkNodes(sound, problems)), problems, contacts ?? problems);
+  return { sound, starts, faces, signs };
+}
+
 /** Measures a mesh and names its faults. It takes arrays that `createMesh` refuses, too. */
 export function inspectMesh(data: MeshData): MeshReport {
   const { shapes } = data;
@@ -95,17 +128,9 @@ export function inspectMesh(data: MeshData): MeshReport {
     const volume = cellVolume(shape, corners);
     return Number.isFinite(volume) ? volume : 0;
   });
-  const { sound, starts } = soundCells(data, problems);
-  if (sound.shapes.length === 0) return { ...head, volume: sum(volumes), groups: [], problems: problems.list() };
-
-  const faces = new EntityMatcher(sound, starts, dimension - 1, (cells, vertices) =>
-    problems.add('unmatched-face', sound, cells, vertices, ([a, b], nodes) => {
-      return `Cells ${a} and ${b} join the nodes ${nodes.join(', ')} of their common face by different edges.`;
-    }),
-  );
-  checkFolds(sound, starts, faces, checkShapes(sound, starts, problems), problems);
-  checkCrowdedFaces(sound, faces, problems);
-  checkOpenFaces(sound, starts, faces, checkNodes(sound, problems), problems);
+  const { sound, starts, faces, signs } = checkCoarseCells(data, problems);
+  signs.forEach((sign, cell) => (volumes[cell]! *= sign || 1));
+  if (faces === undefined) return { ...head, volume: sum(volumes), groups: [], problems: problems.list() };
 
   const matchers = new Map([[dimension - 1, faces]]);
   const groups = describeGroups(data).map((group, index) => {

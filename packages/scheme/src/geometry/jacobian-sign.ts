@@ -7,7 +7,11 @@ import { collapse, quadrature } from './quadrature.js';
  * By order and shape, the Jacobian's degree along each axis of the cube that `collapse` maps onto the shape. There it
  * is a polynomial even in a pyramid.
  */
-const DEGREES = [[], ['', '000', '110', '000', '222', '000', '112', '110'], ['', '100', '330', '220', '555', '333', '445', '553']];
+const DEGREES = [
+  [],
+  ['', '000', '110', '000', '222', '000', '112', '110'],
+  ['', '100', '330', '220', '555', '333', '445', '553'],
+];
 
 /**
  * By order, the share of its value at the centre that the Jacobian must exceed. The quarter-point cells round a crack's
@@ -132,7 +136,8 @@ class SignTest {
     for (let axis = 0, row = 0; axis < this.dimension; axis++, row += 3) {
       let [u, v, w] = [0, 0, 0];
       for (let i = 3; i < 3 * count; i += 3) {
-        const seen = inverse[row]! * offsets[i]! + inverse[row + 1]! * offsets[i + 1]! + inverse[row + 2]! * offsets[i + 2]!;
+        const seen =
+          inverse[row]! * offsets[i]! + inverse[row + 1]! * offsets[i + 1]! + inverse[row + 2]! * offsets[i + 2]!;
         const shift = Math.abs(seen - points[i + axis]!);
         u -= shift * slopes[i]!;
         v -= shift * slopes[i + 1]!;

@@ -1,4 +1,12 @@
-import { SERIAL, type CellMesh, type Communicator, type Group, type Nodes, type NumberArray } from '@coppice/kernel';
+import {
+  inspectCells,
+  SERIAL,
+  type CellMesh,
+  type Communicator,
+  type Group,
+  type Nodes,
+  type NumberArray,
+} from '@coppice/kernel';
 import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
@@ -71,6 +79,8 @@ export class FlatMesh implements Elements {
     const fields = checkFields(cells, options.fields);
     const count = (this.count = cells.cellCount);
     const middles = (this.middles = chooseMiddles(cells, options, format.middles ?? 'none'));
+    const asWritten = { order: middles === 'none' ? 1 : 2, serendipity: middles === 'edges' } as const;
+    for (const note of inspectCells(cells, asWritten).notes) options.onNote?.(note);
     const points = (this.points =
       middles === 'edges' ? cells.serendipityPoints() : cells.points(middles === 'all' ? 2 : 1));
     const alone = format.piece || cells.communicator.size === 1;
