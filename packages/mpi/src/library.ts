@@ -1,10 +1,13 @@
+import { constants } from 'node:os';
 import { InputError } from '@coppice/scheme';
 import type { LibraryHandle } from 'koffi';
-import { launcher } from './launcher.js';
+import { abiOf, type Abi } from './abi.js';
+import { libraryCandidates } from './find-library.js';
+import type { Launcher } from './launcher.js';
 
 /** The parameters of the calls we make: h is a handle, i an int, p a pointer. */
 const SIGNATURES = {
-  Init: 'pp',
+  Init_thread: 'ppip',
   Finalize: '',
   Abort: 'hi',
   Comm_rank: 'hp',
@@ -22,46 +25,8 @@ const SIGNATURES = {
   Iallreduce: 'ppihhhp',
 };
 
-/** Where the two ABIs differ. Open MPI's handles are pointers, MPICH's are ints. */
-interface Abi {
-  readonly handleType: string;
-  readonly WORLD: unknown;
-  readonly BYTE: unknown;
-  readonly DOUBLE: unknown;
-  readonly MAX: unknown;
-  readonly ANY_SOURCE: number;
-  /** The place of MPI_SOURCE among the ints of a status. */
-  readonly SOURCE_IN_STATUS: number;
-}
-
 /** MPI's calls without their prefix. An error inside one aborts the job, as is MPI's default. */
 export type Mpi = Abi & Record<keyof typeof SIGNATURES | 'yieldCore', (...args: unknown[]) => number>;
-
-const MPICH: Abi = {
-  handleType: 'int',
-  WORLD: 0x44000000,
-  BYTE: 0x4c00010d,
-  DOUBLE: 0x4c00080b,
-  MAX: 0x58000001,
-  ANY_SOURCE: -2,
-  SOURCE_IN_STATUS: 2,
-};
-
-function abiOf(library: LibraryHandle): Abi {
-  try {
-    return {
-      handleType: 'void *',
-      WORLD: library.symbol('ompi_mpi_comm_world'),
-      BYTE: library.symbol('ompi_mpi_byte'),
-      DOUBLE: library.symbol('ompi_mpi_double'),
-      MAX: library.symbol('ompi_mpi_op_max'),
-      ANY_SOURCE: -1,
-      SOURCE_IN_STATUS: 0,
-    };
-  } catch {
-    return MPICH;
-  }
-}
 
 function bind(library: LibraryHandle): Mpi {
   const abi = abiOf(library);
@@ -74,13 +39,15 @@ function bind(library: LibraryHandle): Mpi {
 }
 
 /** Loads the library that COPPICE_MPI_LIBRARY names, or else the launcher's. */
-export async function loadMpi(): Promise<Mpi> {
+export async function loadMpi(launcher: Launcher | undefined): Promise<{ mpi: Mpi; name: string }> {
   const chosen = process.env['COPPICE_MPI_LIBRARY'];
-  const names = chosen ? [chosen] : launcher()?.libraries;
+  const names = chosen ? [chosen] : launcher && libraryCandidates(launcher.families);
   if (!names)
     throw new InputError('MPI was asked for, but no launcher started this process. Put mpirun -n 4 in front.');
   const koffi = await import('koffi').catch(() => {
-    throw new InputError('MPI needs the optional package koffi, which does not load. Run: npm install koffi');
+    throw new InputError(
+      'MPI needs the optional package koffi, which does not load. Run "npm install koffi", and keep it out of any bundle.',
+    );
   });
   // UCX, a transport of both MPIs, patches brk and mmap as it loads. Under Node that corrupts the heap now and then.
   process.env['UCX_MEM_EVENTS'] ??= 'no';
@@ -88,7 +55,10 @@ export async function loadMpi(): Promise<Mpi> {
   for (const name of names) {
     try {
       // Global, because the library's own plugins look up its symbols.
-      return bind(koffi.load(name, { global: true }));
+      const mpi = bind(koffi.load(name, { global: true }));
+      // koffi unloads the library as Node shuts down, before Open MPI 5's exit handlers run. This handle is never closed.
+      koffi.load(null).func('dlopen', 'void *', ['str', 'int'])(name, constants.dlopen.RTLD_NOW);
+      return { mpi, name };
     } catch (error) {
       firstCause ??= (error as Error).message;
     }

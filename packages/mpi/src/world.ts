@@ -20,7 +20,8 @@ export class World {
   private readonly pillow = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(readonly mpi: Mpi) {
-    mpi.Init(null, null);
+    // Node has threads of its own, though only this one calls MPI.
+    mpi.Init_thread(null, null, mpi.THREAD_FUNNELED, this.int);
     mpi.Comm_rank(mpi.WORLD, this.int);
     this.rank = this.int[0]!;
     mpi.Comm_size(mpi.WORLD, this.int);

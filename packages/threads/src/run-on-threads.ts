@@ -1,10 +1,29 @@
 import { MessageChannel, Worker, type MessagePort } from 'node:worker_threads';
 import { packError, unpackError } from '@coppice/kernel/ranks';
+import { InputError } from '@coppice/scheme';
 import { createBoard } from './board.js';
 import type { Assignment, News } from './messages.js';
 
 /** Each pair of threads has a channel, and each thread a heap. */
 export const MAX_THREADS = 128;
+
+const NO_WORKER =
+  "Ranks on threads need coppice's worker.js, which a bundle leaves behind. Bundle as ESM and keep coppice external, " +
+  'as with esbuild --format=esm --external:coppice.';
+
+/**
+ * The module that a thread starts with. Threads inherit Node's flags, such as `--import`, and with `--input-type`
+ * among them could not start from a file. The named import keeps a stranger's worker.js from running.
+ */
+function workerEntry(): URL {
+  if (!URL.canParse('./worker.js', import.meta.url)) throw new InputError(NO_WORKER);
+  const source = `import { startRank } from ${JSON.stringify(new URL('./worker.js', import.meta.url))}; startRank();`;
+  return new URL(`data:text/javascript,${encodeURIComponent(source)}`);
+}
+
+/** The worker reports the program's errors as news, so these come from loading the worker itself. */
+const isLoadError = (error: NodeJS.ErrnoException): boolean =>
+  error.code === 'ERR_MODULE_NOT_FOUND' || error.name === 'SyntaxError';
 
 function connectPairs(size: number): (MessagePort | undefined)[][] {
   const ports = Array.from({ length: size }, () => Array.from<MessagePort | undefined>({ length: size }));
@@ -24,17 +43,16 @@ export async function runOnThreads(
   input: unknown,
   onProgress: (progress: unknown, rank: number) => void,
 ): Promise<unknown[]> {
+  const entry = workerEntry();
   const board = createBoard(size);
   const workers: Worker[] = [];
   let isOver = false;
 
   const runRank = (ports: (MessagePort | undefined)[], rank: number): Promise<unknown> =>
     new Promise((resolve, reject) => {
-      const worker = new Worker(new URL('./worker.js', import.meta.url), {
+      const worker = new Worker(entry, {
         workerData: { url, input, rank, ports, board } satisfies Assignment,
         transferList: ports.filter((port) => port !== undefined),
-        // A worker refuses some of the flags that it would inherit, such as --input-type.
-        execArgv: [],
       });
       workers.push(worker);
       worker.on('message', (news: News) => {
@@ -47,7 +65,9 @@ export async function runOnThreads(
         }
       });
       worker.on('messageerror', reject);
-      worker.on('error', (error) => reject(unpackError(packError(error, rank))));
+      worker.on('error', (error) =>
+        reject(isLoadError(error) ? new InputError(NO_WORKER, { cause: error }) : unpackError(packError(error, rank))),
+      );
       worker.on('exit', (code) => reject(new Error(`Rank ${rank} exited with code ${code} before it returned`)));
     });
 

@@ -30,5 +30,7 @@ async function run(): Promise<void> {
   tell({ kind: 'result', value: result });
 }
 
-process.on('uncaughtException', fail);
-run().catch(fail);
+export function startRank(): void {
+  process.on('uncaughtException', fail);
+  run().catch(fail);
+}

@@ -15,7 +15,7 @@ export function printReport<Report extends { readonly steps: readonly Step[] }>(
   options: SharedOptions,
   describe: (report: Report) => string,
 ): void {
-  if (!isLeadProcess()) return;
+  if (options.mpi && !isLeadProcess()) return;
   process.stdout.write(`${options.json ? JSON.stringify(report, undefined, 2) : describe(report)}\n`);
 }
 

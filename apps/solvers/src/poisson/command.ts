@@ -51,7 +51,8 @@ async function run(options: Options): Promise<void> {
   const { output = [] } = options;
   const input: Input = { ...options, output };
   const report = await runWithProgress<Report>(new URL('./poisson.rank.js', import.meta.url), input, options);
-  if (isLeadProcess()) for (const path of output.filter(isPlot)) await writeFileAtomically(path, plotReport(report));
+  if (!options.mpi || isLeadProcess())
+    for (const path of output.filter(isPlot)) await writeFileAtomically(path, plotReport(report));
   printReport(report, options, describeReport);
 }
 

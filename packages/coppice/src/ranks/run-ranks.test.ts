@@ -117,7 +117,7 @@ for (const input of names) {
 writeFileSync('outcomes-' + (process.env.OMPI_COMM_WORLD_RANK ?? process.env.PMI_RANK ?? 0), JSON.stringify(outcomes));
 `;
 
-const isMpi = (kind) => kind === 'openmpi' || kind === 'mpich';
+const isMpi = (kind) => kind.includes('mpi');
 const upTo = (size) => Array.from({ length: size }, (_, rank) => rank);
 
 function launch(kind, size, names) {
@@ -139,6 +139,7 @@ for (const [kind, size] of [
   ['threads', 1],
   ['threads', 5],
   ['openmpi', 5],
+  ['openmpi5', 2],
   ['mpich', 3],
 ]) {
   describe.skipIf(isMpi(kind) && !has(kind))(`${kind}, ${size} ranks`, () => {

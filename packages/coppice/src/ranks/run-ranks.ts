@@ -12,7 +12,7 @@ export type { RankProgram } from '@coppice/threads';
 export interface RunRanksOptions<Progress = unknown> {
   /** Worker threads, 1 to 128. The default is 1, which runs in this thread. Under MPI the launcher decides. */
   readonly ranks?: number | undefined;
-  /** Runs as one rank of the MPI job that `mpirun` or `srun` started, on Open MPI or MPICH. */
+  /** Runs as one rank of the MPI job that `mpirun` or `srun` started, on Open MPI, MPICH or MPI 5's standard ABI. */
   readonly mpi?: boolean | undefined;
   /** The program's second argument, which it must not change. Threads get it by `structuredClone`. */
   readonly input?: unknown;
