@@ -1,4 +1,6 @@
-export type { DataArray, GroupData, MeshData } from './coarse/topology/mesh-data.js';
+export { isRegion, type DataArray, type GroupData, type MeshData } from './coarse/topology/mesh-data.js';
+/** @internal */
+export { dimensionOf } from './coarse/topology/mesh-data.js';
 export { SERIAL, type Communicator } from './ranks/communicator.js';
 export { simulateRanks, type SimulatedCommunicator, type Traffic } from './ranks/simulate.js';
 /** @internal */

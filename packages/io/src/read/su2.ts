@@ -123,6 +123,7 @@ function readSu2(file: MeshFile): MeshData {
     }
   }
   endZone();
+  mesh.hasLowerCells = false;
   return mesh.finish();
 }
 

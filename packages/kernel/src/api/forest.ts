@@ -99,13 +99,17 @@ export class Forest extends CellMesh {
   /** Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. Collective. */
   transition(scheme: string | TransitionScheme): TransitionMesh {
     const transition = this.mesh.registry.transition(scheme);
-    for (const { name, rule } of this.mesh.schemes) {
-      const halves = rule.splits.slice(0, this.mesh.dimension).every((parts) => parts === 2);
+    for (const { name, rule, shape } of this.mesh.schemes) {
+      const halves = rule.splits.slice(0, shape.dimension).every((parts) => parts === 2);
       const reason = transition.refuses?.(rule) ?? (halves ? undefined : 'it does not halve every edge');
       if (reason === undefined) continue;
       throw new InputError(
         `The transition "${transition.name}" cannot serve the scheme "${name}": ${reason.replace(/\.$/, '')}.`,
       );
+    }
+    if (this.mesh.mixed && contactDimension(transition.hanging, this.mesh.dimension) === 2) {
+      const cause = `The transition "${transition.name}" leaves edges hanging, so shells and beams would come loose`;
+      throw new InputError(`${cause}. Use the transition "conforming".`);
     }
     if (this.balance(transition.hanging) !== this) {
       const cause = `The transition "${transition.name}" needs a forest that is balanced across ${transition.hanging}s`;
@@ -158,8 +162,7 @@ export class Forest extends CellMesh {
 
   neighbours(index: number, across: Adjacency = 'face', which?: number): Neighbour[] {
     this.checkIndex(index);
-    const dimension = contactDimension(across, this.mesh.dimension);
-    return this.leafIndex(this.knownGhosts(across).leaves).neighbours(index, dimension, which);
+    return this.leafIndex(this.knownGhosts(across).leaves).neighbours(index, across, which);
   }
 
   /** @internal */
@@ -183,7 +186,7 @@ export class Forest extends CellMesh {
 
   /** @internal */
   protected findGhosts(adjacency: Adjacency): Ghosts {
-    const dimension = contactDimension(adjacency, this.mesh.dimension);
+    const dimension = contactDimension(adjacency, Math.min(...this.mesh.schemes.map(({ shape }) => shape.dimension)));
     return new Ghosts(
       this,
       adjacency,

@@ -1,6 +1,6 @@
 import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
 import { bindGeometry } from './geometries.js';
-import { checksumOf, isFlat, thickness, type MeshPart, type WholeMesh } from './parts/mesh-part.js';
+import { checksumOf, fillsSpace, isFlat, thickness, type MeshPart, type WholeMesh } from './parts/mesh-part.js';
 import { CORNER_COUNTS, startsByShape } from './parts/submesh.js';
 import { placeIn } from './parts/sorted.js';
 import { tablesFor, type Tables } from '../tables/tables.js';
@@ -28,7 +28,10 @@ export interface CoarseMeshOptions {
  * holds only the trees that it owns and two rings of ghost trees around them. Trees keep their global numbers.
  */
 export class CoarseMesh {
+  /** The highest of its cells. */
   readonly dimension: number;
+  /** Whether it also has cells of lower dimensions: shells or beams beside solids, or beams beside shells. */
+  readonly mixed: boolean;
   /** Of all ranks. */
   readonly treeCount: number;
   /** The schemes that its trees use. */
@@ -69,13 +72,15 @@ export class CoarseMesh {
     const used: ElementScheme[] = [];
     const schemeOfTree = part === undefined ? chooseSchemes(data, registry, options, used) : new Uint8Array();
     this.schemes = part?.whole.schemes ?? inTableOrder(used);
-    this.dimension = this.schemes[0]!.shape.dimension;
     this.tables = tablesFor(this.schemes);
+    this.dimension = this.tables.dimension;
+    this.mixed = this.tables.mixed;
     const rootTypes = used.map((scheme) => this.tables.rootTypes[this.schemes.indexOf(scheme)]!);
     this.treeTypes = part?.submesh.treeTypes ?? schemeOfTree.map((scheme) => rootTypes[scheme]!);
     const groupTable = (this.groupTable = new GroupTable(data, this.dimension));
     this.groups = groupTable.all;
-    this.topology = new Topology(data, this.cellStarts, this.tables, this.treeTypes, (faces) =>
+    const mayBranch = (): boolean => !fillsSpace(data, this.dimension, part?.whole);
+    this.topology = new Topology(data, this.cellStarts, this.tables, this.treeTypes, mayBranch, (faces) =>
       groupTable.tagFaces(faces),
     );
     this.geometry = bindGeometry(options.geometry, this);
@@ -84,6 +89,11 @@ export class CoarseMesh {
   /** Whether any two sides are joined. */
   get periodic(): boolean {
     return this.part?.whole.periodic ?? this.topology.joins.length > 0;
+  }
+
+  /** Whether three or more shells meet at an edge, or beams at a node. */
+  get branched(): boolean {
+    return this.part?.whole.branched ?? this.topology.branched;
   }
 
   /** The scheme of a tree that this rank holds. */
@@ -114,6 +124,7 @@ export class CoarseMesh {
     return (this.summary ??= this.part?.whole ?? {
       schemes: this.schemes,
       periodic: this.periodic,
+      branched: this.branched,
       flat: isFlat(thickness(this.data, this.dimension)),
       checksum: checksumOf(this.data, this.treeTypes, 0),
     });

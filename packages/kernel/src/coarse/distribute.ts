@@ -1,4 +1,4 @@
-import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
+import { InputError, type ElementScheme } from '@coppice/scheme';
 import type { Communicator } from '../ranks/communicator.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { tablesFor } from '../tables/tables.js';
@@ -9,17 +9,22 @@ import { mergeSubmeshes } from './parts/merge-submeshes.js';
 import { checksumOf, isFlat, thickness, type MeshShare } from './parts/mesh-part.js';
 import { pack, unpack } from './parts/messages.js';
 import { concatenate, sequence } from './parts/sorted.js';
-import { indicesOf, meshDataOf, selectTrees, type Submesh } from './parts/submesh.js';
+import { indicesOf, meshDataOf, selectTrees, withRegionsMarked, type Submesh } from './parts/submesh.js';
 import { ledTrees } from './parts/tree-offsets.js';
 import { Registry, type PluginContainer } from './registry.js';
 import { checkMeshData } from './topology/check-data.js';
 import { meshError } from './topology/labels.js';
-import type { MeshData } from './topology/mesh-data.js';
+import { dimensionOf, isRegion, type MeshData } from './topology/mesh-data.js';
 
 const MAX_GLOBAL_TREES = 2 ** 31 - 2;
 
 /** A share as a submesh, in which types and classes are still to be filled in. */
-function submeshOf({ vertexNumbers: given, ...data }: MeshShare, firstTree: number, isAlone: boolean): Submesh {
+function submeshOf(
+  { vertexNumbers: given, ...data }: MeshShare,
+  dimension: number,
+  firstTree: number,
+  isAlone: boolean,
+): Submesh {
   const count = data.vertices.length / 3;
   checkMeshData({ ...data, periodic: given === undefined ? (data.periodic ?? []) : [] });
   if (given === undefined ? !isAlone : given.length !== count || given.some((number) => number < 0)) {
@@ -33,10 +38,9 @@ function submeshOf({ vertexNumbers: given, ...data }: MeshShare, firstTree: numb
       'Give each vertex and then its image',
     );
   const vertexNumbers = given === undefined ? sequence(0, count) : Int32Array.from(given);
-  const { dimension } = SHAPES[data.shapes[0]!]!;
   // Whether a rank lists the sizes of a group's faces must not matter.
   const groups = data.groups?.map((group) =>
-    group.dimension === 2 && dimension === 3 && group.sizes === undefined
+    group.dimension === 2 && !isRegion(group, dimension) && group.sizes === undefined
       ? { ...group, sizes: new Uint8Array(group.members.length / 3).fill(3) }
       : group,
   );
@@ -54,8 +58,13 @@ function submeshOf({ vertexNumbers: given, ...data }: MeshShare, firstTree: numb
 function outline({ dimension, data }: Submesh): Record<string, string> {
   const arrays = (list: MeshData['cellData'] = []): string => list.map((a) => `${a.name} ${a.components}`).join();
   return {
-    dimension: String(dimension),
-    groups: (data.groups ?? []).map((group) => `${group.name} ${group.tag} ${group.dimension}`).join(),
+    'use of oriented': String(data.oriented ?? false),
+    groups: (data.groups ?? [])
+      .map(
+        (group) =>
+          `${group.name} ${group.tag} ${group.dimension} ${isRegion(group, dimension)} ${group.owners === undefined}`,
+      )
+      .join(),
     'cell data': arrays(data.cellData),
     'point data': arrays(data.pointData),
     labels: `${data.cellLabels === undefined} ${data.vertexLabels === undefined}`,
@@ -90,7 +99,9 @@ export function distributeCoarseMesh(
     throw new InputError(`The ranks bring ${total} trees. A mesh must have 1 to ${MAX_GLOBAL_TREES}.`);
   const leader = offsets.findIndex((offset) => offset > 0) - 1;
   const isAlone = offsets[leader + 1] === total;
-  const given = agreeOnOutline(communicator, count > 0 ? submeshOf(share!, first, isAlone) : undefined, leader);
+  const dimension = communicator.allReduce(Float64Array.of(share === undefined ? 0 : dimensionOf(share)), 'max')[0]!;
+  const brought = count > 0 ? submeshOf(withRegionsMarked(share!, dimension), dimension, first, isAlone) : undefined;
+  const given = agreeOnOutline(communicator, brought, leader);
 
   const registry = new Registry(container);
   const used: ElementScheme[] = [];
@@ -127,13 +138,14 @@ export function distributeCoarseMesh(
 
   const submesh = isAlone ? own : withRings(communicator, own);
   const flat = isFlat(communicator.allReduce(thickness(own.data, own.dimension), 'min'));
-  const whole = { schemes, flat, periodic: false, checksum: 0 };
+  const whole = { schemes, flat, periodic: false, branched: false, checksum: 0 };
   const treeOffsets = Int32Array.from(offsets);
   const mesh = new CoarseMesh(meshDataOf(submesh), registry, options, { whole, communicator, treeOffsets, submesh });
   // Only the finished topology tells whether the pairs join any faces.
-  const sums = Float64Array.of(mesh.topology.joins.length, checksumOf(own.data, own.treeTypes, first));
-  const [joins = 0, checksum = 0] = communicator.allReduce(sums, 'sum');
-  Object.assign(whole, { periodic: joins > 0, checksum: checksum % 2 ** 32 });
+  const { topology } = mesh;
+  const sums = Float64Array.of(topology.joins.length, +topology.branched, checksumOf(own.data, own.treeTypes, first));
+  const [joins = 0, branches = 0, checksum = 0] = communicator.allReduce(sums, 'sum');
+  Object.assign(whole, { periodic: joins > 0, branched: branches > 0, checksum: checksum % 2 ** 32 });
   return mesh;
 }
 
@@ -147,5 +159,5 @@ export function shareOf(
   const { communicator, treeOffsets, submesh } = mesh.part!;
   const range = ledTrees(treeOffsets, communicator.rank);
   const { data, vertexNumbers } = selectTrees(submesh, sequence(...indicesOf(submesh, range)));
-  return { ...data, vertexNumbers, firstTree: range[0] };
+  return { ...withRegionsMarked(data, mesh.dimension), vertexNumbers, firstTree: range[0] };
 }

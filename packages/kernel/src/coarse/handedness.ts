@@ -1,10 +1,10 @@
 import { SHAPES, signedVolume } from '@coppice/scheme';
-import { isFlat, thickness } from './parts/mesh-part.js';
+import { fillsSpace } from './parts/mesh-part.js';
 import type { CoarseMesh } from './coarse-mesh.js';
 
 /** Which of the held trees are mirror images of their reference shapes. */
 export interface Handedness {
-  /** False for a curve or a surface in space, which has no handedness. */
+  /** False for a curve or a surface in space, which has no handedness. Nor have shells and beams beside solids. */
   readonly isKnown: boolean;
   readonly mirrored: Uint8Array;
 }
@@ -34,12 +34,13 @@ function placeProbe(mesh: CoarseMesh, tree: number, corners: Float64Array): void
 export function findHandedness(mesh: CoarseMesh): Handedness {
   const { data, dimension, geometry } = mesh;
   const none = (): Handedness => ({ isKnown: false, mirrored: new Uint8Array(data.shapes.length) });
-  if (!(mesh.part?.whole.flat ?? isFlat(thickness(data, dimension)))) return none();
+  if (!fillsSpace(data, dimension, mesh.part?.whole)) return none();
   // A user's own geometry may mirror the mesh, or lift it out of its plane.
   const isCustom = geometry !== undefined && geometry.description === undefined;
   const corners = new Float64Array(24);
   let isLifted = false;
   const mirrored = data.shapes.map((shape, tree) => {
+    if (SHAPES[shape]!.dimension < dimension) return 0;
     mesh.treeCorners(tree, corners);
     if (isCustom && (geometry.bends?.(mesh.globalTree(tree)) ?? true)) {
       placeProbe(mesh, tree, corners);
@@ -51,6 +52,7 @@ export function findHandedness(mesh: CoarseMesh): Handedness {
   if (!isLifted) return { isKnown: true, mirrored };
   // The cells of a lifted mesh still face one way, as they did in the plane.
   mirrored.forEach((_, tree) => {
+    if (SHAPES[data.shapes[tree]!]!.dimension < dimension) return;
     mesh.treeCorners(tree, corners);
     mirrored[tree] = Number(signedVolume(data.shapes[tree]!, corners) < 0);
   });

@@ -134,6 +134,7 @@ export class CellCursor extends ElementGeometry implements Cell {
     const { shapeId, corners, mesh } = this;
     const value = scaledJacobian(shapeId, corners);
     if (value <= 0 || this.inAffineTree() || !mesh.handedness.isKnown) return value;
+    if (SHAPES[shapeId]!.dimension < mesh.dimension) return value;
     // A cell that has turned over as a whole looks like a sound mirror image. Only its tree tells them apart.
     return signedVolume(shapeId, corners) < 0 === this.mirrored ? value : -value;
   }

@@ -140,6 +140,7 @@ export class ElementGeometry extends ElementPath {
     const { shape, sizes } = this.tables.types[mesh.treeTypes[heldTree]!]!;
     mesh.treeCorners(heldTree, corners);
     const steps = AXIS_CORNERS[shape.id]!;
+    if (mesh.mixed) map.fill(0);
     this.affine = true;
     for (let axis = 0; axis < 3; axis++) {
       map[axis] = corners[axis]!;

@@ -17,12 +17,11 @@ export function soundCells(
   problems: Problems,
 ): { sound: MeshData; starts: Int32Array; kept: Int32Array } {
   const { shapes, cellVertices, vertices } = data;
-  const dimension = SHAPES[shapes[0]!]!.dimension;
   const [kept, keptVertices, starts] = [new IntList(), new IntList(), new IntList()];
   starts.push(0);
   const slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * shapes.length))).fill(-1);
   /** A kept cell with the same vertices, or else -1, and then this one is entered. */
-  const findTwin = (own: number[]): number => {
+  const findTwin = (shape: number, own: number[]): number => {
     let hash = 0;
     // A sum does not depend on the order of the corners.
     for (const vertex of own) hash += Math.imul(vertex ^ (Math.imul(vertex + 1, 0x9e3779b1) >>> 15), 0x85ebca6b) >>> 4;
@@ -33,7 +32,7 @@ export function soundCells(
         return -1;
       }
       let at = starts.values[other]!;
-      if (starts.values[other + 1]! - at !== own.length) continue;
+      if (shapes[kept.values[other]!] !== shape) continue;
       while (at < starts.values[other + 1]! && own.includes(keptVertices.values[at]!)) at++;
       if (at === starts.values[other + 1]) return kept.values[other]!;
     }
@@ -46,16 +45,13 @@ export function soundCells(
     const own = shape.corners.map(() => cellVertices[at++]!);
     const unusable = own.find(isUnusable);
     const repeated = own.find((vertex, i) => own.indexOf(vertex) < i);
-    if (shape.dimension !== dimension) {
-      const cause = `is a ${shape.name} in a mesh of dimension ${dimension}`;
-      problems.add('invalid', data, [cell], [], ([label]) => `Cell ${label} ${cause}.`);
-    } else if (unusable !== undefined) {
+    if (unusable !== undefined) {
       const cause = unusable >= 0 && 3 * unusable < vertices.length ? 'is not at a finite place' : 'does not exist';
       problems.add('invalid', data, [cell], [unusable], ([c], [node]) => `Node ${node} of cell ${c} ${cause}.`);
     } else if (repeated !== undefined) {
       problems.add('flat', data, [cell], [repeated], ([c], [node]) => `Cell ${c} is flat: it uses node ${node} twice.`);
     } else {
-      const twin = findTwin(own);
+      const twin = findTwin(shape.id, own);
       if (twin >= 0) {
         problems.add('duplicate-cell', data, [cell, twin], [], ([a, b]) => `Cell ${a} is a duplicate of cell ${b}.`);
         continue;

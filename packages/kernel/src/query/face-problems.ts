@@ -1,4 +1,6 @@
+import { SHAPES } from '@coppice/scheme';
 import { IntList } from '../arrays.js';
+import { fillsSpace } from '../coarse/parts/mesh-part.js';
 import { OpenFaces, outwardNormal } from '../coarse/topology/open-faces.js';
 import type { EntityMatcher } from '../coarse/topology/match-entities.js';
 import type { MeshData } from '../coarse/topology/mesh-data.js';
@@ -7,13 +9,16 @@ import type { Problems } from './problems.js';
 /** A face whose centre is nearer to another than this share of that one's size lies on it. */
 const ON_FACE = 1e-4;
 
-export function checkCrowdedFaces(data: MeshData, faces: EntityMatcher, problems: Problems): void {
+/** Shells and beams may branch. Cells that fill space, a plane or an axis cannot do so without overlapping. */
+export function checkCrowdedFaces(data: MeshData, dimension: number, faces: EntityMatcher, problems: Problems): void {
+  if (!fillsSpace(data, dimension)) return;
   const { set } = faces;
   const vertices = new Int32Array(4);
   for (let face = 0; face < set.count; face++) {
     const count = set.starSize(face);
     if (count <= 2) continue;
     const uses = set.starUses.subarray(set.starStart[face]!, set.starStart[face]! + Math.min(count, 8));
+    if (SHAPES[data.shapes[set.treeOfUse[uses[0]!]!]!]!.dimension < dimension) continue;
     const own = Array.from(vertices.subarray(0, faces.verticesOf(uses[0]!, vertices)));
     const cells = Array.from(uses, (use) => set.treeOfUse[use]!);
     problems.add('unmatched-face', data, cells, own, (labels, nodes) => {
@@ -35,6 +40,7 @@ export function checkOpenFaces(
   contacts: Problems,
 ): void {
   const faces = new OpenFaces(data, starts, matcher, ON_FACE);
+  const dimensionAt = (face: number): number => SHAPES[data.shapes[faces.cellOf(face)]!]!.dimension;
   const named = new Uint8Array(faces.uses.length);
   for (let face = 0; face < named.length; face++) {
     const own = faces.verticesOf(face);
@@ -43,6 +49,7 @@ export function checkOpenFaces(
     const sharesThree = (other: number): boolean => faces.verticesOf(other).filter((v) => own.includes(v)).length >= 3;
     const other = faces.find(faces.centres, 3 * face, (near) => {
       if (faces.cellOf(near) === faces.cellOf(face)) return false;
+      if (dimensionAt(near) !== dimensionAt(face)) return false;
       return faces.holds(near, faces.centres, 3 * face) || sharesThree(near);
     });
     if (other < 0 || own.some((vertex) => doubled()[vertex] === 1)) continue;

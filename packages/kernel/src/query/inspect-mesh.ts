@@ -1,9 +1,10 @@
 import { SHAPES, cellVolume, type ShapeName } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { gather, shapeWithCorners } from '../coarse/topology/straight-cells.js';
+import { OWN_FACES } from '../coarse/topology/entity-set.js';
 import { describeGroups, type Group } from '../coarse/topology/groups.js';
 import { EntityMatcher } from '../coarse/topology/match-entities.js';
-import type { GroupData, MeshData } from '../coarse/topology/mesh-data.js';
+import { dimensionOf, isRegion, type GroupData, type MeshData } from '../coarse/topology/mesh-data.js';
 import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
 import { checkCrowdedFaces, checkFolds, checkOpenFaces } from './face-problems.js';
 import { checkCurvature } from './middle-nodes.js';
@@ -11,10 +12,11 @@ import { Problems, type MeshProblem } from './problems.js';
 
 /** What a mesh holds, and what is wrong with it. It is plain JSON. */
 export interface MeshReport {
+  /** The highest of its cells. */
   readonly dimension: number;
   readonly trees: number;
   readonly cellsByShape: Readonly<Partial<Record<ShapeName, number>>>;
-  /** The length, area or volume of the straight-sided cells. Inverted ones count against it. */
+  /** The length, area or volume of the straight-sided cells of that dimension. Inverted ones count against it. */
   readonly volume: number;
   /** With the number of members, and their length, area or volume; that is 0 for vertices. */
   readonly groups: readonly (Group & { readonly count: number; readonly measure: number })[];
@@ -52,6 +54,7 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
   const corners = new Float64Array(12);
   const vertices = new Int32Array(4);
   const { set } = matcher;
+  const ofFaces = group.dimension === dimensionOf(data) - 1;
   const counted = new Set<number>();
   for (let at = 0, index = 0; at < group.members.length; index++) {
     const count = group.sizes?.[index] || group.dimension + 1;
@@ -62,8 +65,8 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
       counted.add(entity);
       // A member's corners may come in any order, and the cell knows the right one.
       gather(data, vertices, 0, matcher.verticesOf(set.starUses[set.starStart[entity]!]!, vertices), corners);
-    } else if (group.dimension === SHAPES[data.shapes[0]!]!.dimension - 1) {
-      // Lower groups are spared: they also hold beams, and the middle nodes of second-order cells.
+    } else if (ofFaces) {
+      // Lower groups are spared: they also hold the middle nodes of second-order cells.
       problems.add('stray-group-member', data, [], Array.from(member), (_, nodes) => {
         return `Group "${group.name}" has a member with nodes ${nodes.join(', ')}, which matches no face of a cell.`;
       });
@@ -90,7 +93,9 @@ export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: 
   const { sound, starts, kept } = soundCells(data, problems);
   const signs = new Int8Array(data.shapes.length);
   if (kept.length === 0) return { sound, starts, signs };
-  const faces = new EntityMatcher(sound, starts, SHAPES[data.shapes[0]!]!.dimension - 1, (cells, vertices) =>
+  const dimension = dimensionOf(data);
+  const mixed = data.shapes.some((shape) => SHAPES[shape]!.dimension < dimension);
+  const faces = new EntityMatcher(sound, starts, mixed ? OWN_FACES : dimension - 1, (cells, vertices) =>
     problems.add('unmatched-face', sound, cells, vertices, ([a, b], nodes) => {
       return `Cells ${a} and ${b} join the nodes ${nodes.join(', ')} of their common face by different edges.`;
     }),
@@ -99,7 +104,7 @@ export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: 
     (sign, cell) => (signs[kept[cell]!] = sign),
   );
   checkCurvature(data, signs, problems);
-  checkCrowdedFaces(sound, faces, problems);
+  checkCrowdedFaces(sound, dimension, faces, problems);
   let doubled = contacts === undefined ? checkNodes(sound, problems) : undefined;
   checkOpenFaces(sound, starts, faces, () => (doubled ??= checkNodes(sound, problems)), problems, contacts ?? problems);
   return { sound, starts, faces, signs };
@@ -108,7 +113,7 @@ export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: 
 /** Measures a mesh and names its faults. It takes arrays that `createMesh` refuses, too. */
 export function inspectMesh(data: MeshData): MeshReport {
   const { shapes } = data;
-  const dimension = SHAPES[shapes[0]!]?.dimension ?? 0;
+  const dimension = dimensionOf(data);
   const cellsByShape: Partial<Record<ShapeName, number>> = {};
   const counts = new Float64Array(SHAPES.length);
   for (const shape of shapes) counts[shape]!++;
@@ -125,17 +130,18 @@ export function inspectMesh(data: MeshData): MeshReport {
   let at = 0;
   const volumes = Float64Array.from(shapes, (shape) => {
     gather(data, data.cellVertices, at, (at += SHAPES[shape]!.corners.length), corners);
-    const volume = cellVolume(shape, corners);
-    return Number.isFinite(volume) ? volume : 0;
+    const measure = cellVolume(shape, corners);
+    return Number.isFinite(measure) ? measure : 0;
   });
   const { sound, starts, faces, signs } = checkCoarseCells(data, problems);
   signs.forEach((sign, cell) => (volumes[cell]! *= sign || 1));
-  if (faces === undefined) return { ...head, volume: sum(volumes), groups: [], problems: problems.list() };
+  const volume = sum(volumes.filter((_, cell) => SHAPES[shapes[cell]!]!.dimension === dimension));
+  if (faces === undefined) return { ...head, volume, groups: [], problems: problems.list() };
 
-  const matchers = new Map([[dimension - 1, faces]]);
+  const matchers = new Map([[faces.set.dimension, faces]]);
   const groups = describeGroups(data).map((group, index) => {
     const given = data.groups![index]!;
-    if (group.dimension < dimension) {
+    if (!isRegion(given, dimension)) {
       const matcher = entryOf(matchers, group.dimension, () => new EntityMatcher(sound, starts, group.dimension));
       const measures = measureMembers(sound, given, matcher, problems);
       return { ...group, count: measures.length, measure: sum(measures) };
@@ -146,5 +152,5 @@ export function inspectMesh(data: MeshData): MeshReport {
     const measure = sum(Float64Array.from(given.members, (cell) => volumes[cell] ?? 0));
     return { ...group, count: given.members.length, measure };
   });
-  return { ...head, volume: sum(volumes), groups, problems: problems.list() };
+  return { ...head, volume, groups, problems: problems.list() };
 }

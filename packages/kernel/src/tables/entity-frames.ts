@@ -15,9 +15,10 @@ export const SYMMETRIES: readonly (readonly (readonly number[])[])[] = [
   lists('0123 1302 2031 3210 0213 1032 2301 3120'),
 ];
 
-/** The inside of an element is never shared, so it has one orientation. */
-export function orientationCount(shape: Shape, entity: number): number {
-  return entity === shape.entities.length - 1 ? 1 : SYMMETRIES[shape.entities[entity]!.corners.length]!.length;
+/** An entity of the mesh's dimension is the inside of one element alone, so it has one orientation. */
+export function orientationCount(shape: Shape, entity: number, meshDimension: number): number {
+  const { dimension, corners } = shape.entities[entity]!;
+  return dimension === meshDimension ? 1 : SYMMETRIES[corners.length]!.length;
 }
 
 const relative: Uint8Array[] = [];
@@ -85,8 +86,13 @@ const pack = (u: number, v: number, w: number): number =>
   (Math.round(w * STEPS) * 65536 + Math.round(v * STEPS)) * 65536 + Math.round(u * STEPS);
 
 /** Names the points of an entity by numbers on which all elements around it agree. They sort with u fastest. */
-export function framePositions(shape: Shape, entity: number, orientation: number): (point: Point) => number {
-  if (entity === shape.entities.length - 1) return (point) => pack(point[0]!, point[1]!, point[2]!);
+export function framePositions(
+  shape: Shape,
+  entity: number,
+  orientation: number,
+  meshDimension: number = shape.dimension,
+): (point: Point) => number {
+  if (shape.entities[entity]!.dimension === meshDimension) return (point) => pack(point[0]!, point[1]!, point[2]!);
   const own = cornerPoints(shape, shape.entities[entity]!.corners);
   const [origin, first, second] = SYMMETRIES[own.length]![orientation]!.map((corner) => own[corner]!);
   if (first === undefined) return () => 0;

@@ -45,11 +45,11 @@ export function labelPieces(
   carried: readonly ChildEntity[],
 ): Piece[] {
   const { shape } = tables.types[type]!;
-  const positionOf = framePositions(shape, entity, orientation);
+  const positionOf = framePositions(shape, entity, orientation, tables.dimension);
   const pieces = new Map<string, Piece>();
   for (const held of carried) {
     const frame =
-      held.dimension === shape.dimension
+      held.dimension === tables.dimension
         ? { orientation: 0, positions: [held.slot] }
         : leastFrame(held.corners.map(positionOf));
     const key = `${held.dimension} ${frame.positions.join()}`;

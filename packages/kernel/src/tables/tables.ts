@@ -14,7 +14,7 @@ import { TypeTables } from './type-tables.js';
 export class Tables extends TypeTables {
   /** By type * MAX_ENTITIES + entity: the incidence of orientation 0. The others follow it. */
   readonly firstIncidence: Int32Array;
-  /** By type: the incidence of the element's inside. */
+  /** By type: the incidence of the element's inside, in orientation 0. */
   readonly insideIncidence: Int32Array;
   readonly incidenceType: Uint8Array;
   readonly incidenceEntity: Uint8Array;
@@ -48,10 +48,10 @@ export class Tables extends TypeTables {
     this.insideIncidence = Int32Array.from(this.types, ({ shape }, type) => {
       shape.entities.forEach((_, entity) => {
         this.firstIncidence[type * MAX_ENTITIES + entity] = incidences.length;
-        const count = orientationCount(shape, entity);
+        const count = orientationCount(shape, entity, this.dimension);
         for (let orientation = 0; orientation < count; orientation++) incidences.push({ type, entity, orientation });
       });
-      return incidences.length - 1;
+      return this.incidence(type, shape.entities.length - 1, 0);
     });
     this.incidenceType = Uint8Array.from(incidences, ({ type }) => type);
     this.incidenceEntity = Uint8Array.from(incidences, ({ entity }) => entity);
@@ -66,7 +66,7 @@ export class Tables extends TypeTables {
         for (const { slot, entity } of held) {
           this.parentEntity[slot * MAX_ENTITIES + entity] = parentEntity;
           this.firstPieceRow[slot * MAX_ENTITIES + entity] = rowCount;
-          rowCount += orientationCount(shape, parentEntity);
+          rowCount += orientationCount(shape, parentEntity, this.dimension);
         }
       });
       return byParentEntity;

@@ -38,6 +38,15 @@ export interface TypeInfo {
  */
 export class TypeTables {
   readonly types: TypeInfo[] = [];
+  /** The highest of any scheme. */
+  readonly dimension: number;
+  /** Whether some scheme has a lower one. */
+  readonly mixed: boolean;
+  /**
+   * By type: how many of its entities other elements may share. That is all but the inside, unless it is a shell or a
+   * beam among cells of a higher dimension: then its inside may be their face or edge.
+   */
+  readonly sharedEntities: Uint8Array;
   /** By scheme. */
   readonly rootTypes: number[] = [];
   readonly childCount: Uint8Array;
@@ -66,6 +75,12 @@ export class TypeTables {
       const names = schemes.map(({ name }) => name).join(', ');
       throw new InputError(`The schemes ${names} have ${this.types.length} types together; the limit is ${MAX_TYPES}.`);
     }
+    this.dimension = Math.max(...schemes.map(({ shape }) => shape.dimension));
+    this.mixed = schemes.some(({ shape }) => shape.dimension < this.dimension);
+    this.sharedEntities = Uint8Array.from(
+      this.types,
+      ({ shape }) => shape.entities.length - Number(shape.dimension === this.dimension),
+    );
     const childrenOf = ({ scheme, localType }: TypeInfo) => scheme.rule.children[localType]!;
     this.childCount = Uint8Array.from(this.types, (type) => childrenOf(type).length);
     this.shapeOfType = Uint8Array.from(this.types, ({ shape }) => shape.id);

@@ -12,10 +12,12 @@ import { Star } from './star.js';
 import { TableCursor } from './table-cursor.js';
 import { levelsOf } from './table-levels.js';
 
-/** By slot: a bit for each entity of the parent that the child touches in at least that dimension. */
-function touchedEntities(tables: Tables, dimension: number): Int32Array {
+/** By slot: a bit for each entity of the parent that the child touches in at least the dimension given for its shape's. */
+function touchedEntities(tables: Tables, contactOf: (shapeDimension: number) => number): Int32Array {
   const masks = new Int32Array(tables.slotType.length);
-  tables.types.forEach(({ shape: { entities } }, type) => {
+  tables.types.forEach(({ shape }, type) => {
+    const { entities } = shape;
+    const dimension = contactOf(shape.dimension);
     for (let child = 0, slot = tables.firstSlot[type]!; child < tables.childCount[type]!; child++, slot++) {
       const parentEntities = tables.types[tables.slotType[slot]!]!.shape.entities.flatMap((own, entity) =>
         own.dimension >= dimension ? [tables.parentEntity[slot * MAX_ENTITIES + entity]!] : [],
@@ -24,7 +26,7 @@ function touchedEntities(tables: Tables, dimension: number): Int32Array {
       const holds = (outer: number, inner: number): boolean =>
         outer !== inner && entities[inner]!.corners.every((corner) => entities[outer]!.corners.includes(corner));
       for (const parentEntity of parentEntities) {
-        if (parentEntity < entities.length - 1 && !parentEntities.some((other) => holds(parentEntity, other)))
+        if (parentEntity < tables.sharedEntities[type]! && !parentEntities.some((other) => holds(parentEntity, other)))
           masks[slot]! |= 1 << parentEntity;
       }
     }
@@ -38,18 +40,54 @@ function touchedEntities(tables: Tables, dimension: number): Int32Array {
  * turn too. The spare word of a branch holds a bit for each of its entities whose star is done.
  */
 function close(table: BranchTable, dimension: number): void {
-  const touched = touchedEntities(table.tables, dimension);
-  const splitter = dimension === table.mesh.dimension - 1 ? new FaceSplitter(table) : new StarSplitter(table);
+  const { mesh, tables } = table;
+  const touched = touchedEntities(tables, (own) => Math.min(dimension, own - 1));
+  const acrossFaces = dimension === mesh.dimension - 1 && !mesh.mixed && !mesh.branched;
+  const splitter = acrossFaces ? new FaceSplitter(table) : new StarSplitter(table);
+  const lower = lowerCellSplitters(table, dimension);
   const firstNew = table.size;
   for (let grandparent = 0, grandparents = table.grandparents.length; grandparent < grandparents; grandparent++) {
     const branch = table.grandparents.values[grandparent]!;
-    if ((table.words[branch + META]! & FOREIGN) === 0)
-      splitter.splitAround(branch, table.splitChildren(branch, touched));
+    if ((table.words[branch + META]! & FOREIGN) !== 0) continue;
+    splitter.splitAround(branch, table.splitChildren(branch, touched));
+    for (let i = 0; i < lower.length; i++)
+      lower[i]!.splitAround(branch, table.splitChildren(branch, lower[i]!.touched));
   }
   for (let branch = firstNew; branch < table.size; branch = table.after(branch)) {
     const parent = table.words[branch + PARENT]!;
-    if (parent > 0) splitter.splitAround(parent, touched[slotOfBranch(table.words, branch)]!);
+    if (parent < 0) continue;
+    const slot = slotOfBranch(table.words, branch);
+    splitter.splitAround(parent, touched[slot]!);
+    for (let i = 0; i < lower.length; i++) lower[i]!.splitAround(parent, lower[i]!.touched[slot]!);
   }
+}
+
+/**
+ * A shell's faces are edges, and a beam's are vertices. So a solid is their neighbour even if it touches them in less
+ * than the dimension that counts between solids. This splits the cells of one such dimension, and leaves the solids be.
+ */
+class LowerCellSplitter {
+  readonly touched: Int32Array;
+  private readonly star: Star;
+
+  constructor(
+    private readonly table: BranchTable,
+    cellDimension: number,
+  ) {
+    this.touched = touchedEntities(table.tables, (own) => (own > cellDimension ? cellDimension - 1 : Infinity));
+    this.star = new Star(table, true, cellDimension);
+  }
+
+  splitAround(branch: number, entities: number): void {
+    const { table, star } = this;
+    for (let open = entities; open !== 0; open &= open - 1)
+      star.find(table.words[branch + PARENT]!, slotOfBranch(table.words, branch), 31 - Math.clz32(open & -open));
+  }
+}
+
+function lowerCellSplitters(table: BranchTable, contact: number): LowerCellSplitter[] {
+  const dimensions = new Set(table.mesh.schemes.map(({ shape }) => shape.dimension));
+  return [...dimensions].filter((own) => own <= contact).map((own) => new LowerCellSplitter(table, own));
 }
 
 class StarSplitter {
@@ -118,7 +156,8 @@ function balanceOnce(leaves: Leaves, dimension: number): Leaves {
 export function balanceLeaves(leaves: Leaves, dimension: number): Leaves {
   const { mesh } = leaves;
   const travels =
-    mesh.part !== undefined && mesh.schemes.some(({ rule }) => rule.splits.slice(0, mesh.dimension).includes(1));
+    mesh.part !== undefined &&
+    mesh.schemes.some(({ rule, shape }) => rule.splits.slice(0, shape.dimension).includes(1));
   for (let before = leaves; ;) {
     const after = balanceOnce(before, dimension);
     if (!travels || after.offsets.at(-1) === before.offsets.at(-1)) return after;

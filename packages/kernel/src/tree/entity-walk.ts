@@ -176,7 +176,7 @@ export class EntityWalk {
     const type = this.tables.slotType[slot]!;
     const above = (level - 1) * MAX_ENTITIES;
     let split = 0;
-    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]! - 1; entity < end; entity++) {
+    for (let entity = this.cornerCounts[type]!, end = this.tables.sharedEntities[type]!; entity < end; entity++) {
       let id = names[entity]!;
       if (level > 0) {
         const link = links[slot * MAX_ENTITIES + entity]!;

@@ -9,11 +9,12 @@ const known = new WeakMap<Tables, Int32Array>();
  * entry << STEP_SHIFT on: the child, and the entries of the faces into which its entity is cut. A face's parts have one
  * entry each; the faces inside an element have a pair.
  */
-export function faceSteps(tables: Tables, dimension: number): Int32Array {
+export function faceSteps(tables: Tables): Int32Array {
   return entryOf(known, tables, () => {
     const { entryChild, entryIncidence } = tables;
     const steps = new Int32Array(entryChild.length << STEP_SHIFT);
     entryIncidence.forEach((incidence, entry) => {
+      const { dimension } = tables.types[tables.incidenceType[incidence]!]!.shape;
       steps[entry << STEP_SHIFT] = entryChild[entry]!;
       steps[(entry << STEP_SHIFT) + STEP_FIRST] = tables.entriesEnd(incidence, dimension);
       steps[(entry << STEP_SHIFT) + STEP_END] = tables.entriesEnd(incidence, dimension - 1);

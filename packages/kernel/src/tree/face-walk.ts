@@ -37,15 +37,13 @@ export class FaceWalk {
     this.sink = typeof sink === 'function' ? { visit: sink } : sink;
     this.takesRuns = this.sink.takeRun !== undefined;
     this.words = table.words;
-    this.steps = faceSteps(table.tables, table.mesh.dimension);
+    this.steps = faceSteps(table.tables);
     this.lastLocal = -leafCount;
   }
 
   all(): void {
     const { table, face, words } = this;
-    const { topology } = table.mesh;
-    const faces = topology.entities(table.mesh.dimension - 1);
-    const open = topology.openEntities(table.mesh.dimension - 1);
+    const { faces, openFaces } = table.mesh.topology;
     const isLocal = (tree: number): boolean => tree >= table.firstTree && tree < table.endTree;
     for (let tree = table.firstTree; tree < table.endTree; tree++) {
       face.treeFace = -1;
@@ -57,12 +55,17 @@ export class FaceWalk {
           this.boundary(faces, use);
           continue;
         }
-        const [first, second] = [faces.starUses[star]!, faces.starUses[star + 1]!];
-        if (use === second && isLocal(faces.treeOfUse[first]!)) continue;
-        face.treeFace = first;
-        face.periodic = open.entityOfUse[first] !== open.entityOfUse[second];
-        const [a, b] = [faces.treeOfUse[first]!, faces.treeOfUse[second]!];
-        this.meet(words[a]!, ~a, this.rootEntry(faces, first), words[b]!, ~b, this.rootEntry(faces, second));
+        // Where shells or beams branch, each pair of them has a face.
+        for (let at = star, end = star + faces.starSize(faces.entityOfUse[use]!); at < end; at++) {
+          const other = faces.starUses[at]!;
+          if (other === use || (other < use && isLocal(faces.treeOfUse[other]!))) continue;
+          const first = Math.min(use, other);
+          const second = Math.max(use, other);
+          face.treeFace = first;
+          face.periodic = openFaces.entityOfUse[first] !== openFaces.entityOfUse[second];
+          const [a, b] = [faces.treeOfUse[first]!, faces.treeOfUse[second]!];
+          this.meet(words[a]!, ~a, this.rootEntry(faces, first), words[b]!, ~b, this.rootEntry(faces, second));
+        }
       }
     }
   }
@@ -70,7 +73,7 @@ export class FaceWalk {
   /** The local faces on the boundary, periodic sides included. With `inner`, also one side of each tagged inner face. */
   boundaries(inner: boolean): void {
     const { table } = this;
-    const faces = table.mesh.topology.openEntities(table.mesh.dimension - 1);
+    const faces = table.mesh.topology.openFaces;
     for (let use = faces.firstUse[table.firstTree]!; use < faces.firstUse[table.endTree]!; use++) {
       const entity = faces.entityOfUse[use]!;
       const tagged =

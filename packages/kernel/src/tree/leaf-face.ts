@@ -141,7 +141,7 @@ export class LeafFace extends FaceCursor {
       const pieceRow =
         tables.firstPieceRow[slot * MAX_ENTITIES + tables.incidenceEntity[shared]!]! +
         tables.incidenceOrientation[own]!;
-      part = part * tables.piecesFrom[4 * own + this.mesh.dimension - 1]! + tables.pieceLabel[pieceRow]!;
+      part = part * tables.piecesFrom[4 * own + this.shapeOf(own).dimension - 1]! + tables.pieceLabel[pieceRow]!;
       own = tables.pieceIncidence[pieceRow]!;
     }
     this.sharedIncidence = shared;

@@ -1,4 +1,6 @@
+import type { Adjacency } from '@coppice/scheme';
 import { FIRST_ENTITY } from '../coarse/topology/entity-set.js';
+import { contactDimension } from '../leaves/adjacency.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
 import type { BranchTable } from './branch-table.js';
 import { Star } from './star.js';
@@ -31,13 +33,14 @@ export class LeafIndex {
     return new TableCursor(this.table).to(this.parents[leaf]!, this.table.slotOfLeaf(this.parents[leaf]!, leaf), leaf);
   }
 
-  /** The leaves that share a piece of that dimension with a leaf: with one such entity of it, or with any. */
-  neighbours(leaf: number, dimension: number, which: number | undefined): Neighbour[] {
+  /** The leaves that touch a leaf across one such entity of it, or across any. Across faces, only those of its dimension. */
+  neighbours(leaf: number, across: Adjacency, which: number | undefined): Neighbour[] {
     const { table, star } = this;
     const { tables, mesh } = table;
     const parent = this.parents[leaf]!;
     const slot = table.slotOfLeaf(parent, leaf);
     const { shape } = tables.types[tables.slotType[slot]!]!;
+    const dimension = contactDimension(across, shape.dimension);
     const first = FIRST_ENTITY[shape.id]!;
     const from = first[dimension]! + (which ?? 0);
     if (which !== undefined && !(Number.isInteger(which) && which >= 0 && from < first[dimension + 1]!)) {
@@ -51,13 +54,16 @@ export class LeafIndex {
         const [index, incidence] = [~values[at]!, values[at + 1]!];
         // Across a periodic side, a leaf may be its own neighbour.
         if (index < 0 || (index === leaf && incidence === own)) continue;
-        const { firstFace } = tables.types[tables.incidenceType[incidence]!]!.shape;
-        const dualFace = dimension === mesh.dimension - 1 ? tables.incidenceEntity[incidence]! - firstFace : -1;
-        found.set(8 * index + dualFace + 1, { index, dualFace });
+        const other = tables.types[tables.incidenceType[incidence]!]!.shape;
+        const face = tables.incidenceEntity[incidence]! - other.firstFace;
+        const isFace = dimension === shape.dimension - 1 && other.dimension === shape.dimension;
+        const dualFace = isFace && face < other.faces.length ? face : -1;
+        if (across !== 'face' || dualFace >= 0) found.set(8 * index + dualFace + 1, { index, dualFace });
       }
       star.forEachPiece(dimension, collect);
     };
-    for (let entity = from; entity < (which === undefined ? first[mesh.dimension]! : from + 1); entity++) {
+    const end = first[across === 'face' ? shape.dimension : mesh.dimension]!;
+    for (let entity = from; entity < (which === undefined ? end : from + 1); entity++) {
       own = star.find(parent, slot, entity);
       collect();
     }

@@ -1,4 +1,4 @@
-import { MAX_CHILDREN } from '@coppice/scheme';
+import { MAX_CHILDREN, SHAPES } from '@coppice/scheme';
 import { IntList, grown } from '../arrays.js';
 import type { EntitySet } from '../coarse/topology/entity-set.js';
 import { MAX_ENTITIES } from '../constants.js';
@@ -15,10 +15,14 @@ export class Star {
   readonly members = new IntList(256);
   start = 0;
 
-  /** With `splitting`, every member is made a branch. Without, a coarser leaf stands in for a member that is missing. */
+  /**
+   * With `splitting`, every member is made a branch. Without, a coarser leaf stands in for a member that is missing.
+   * Elements of a dimension above `highest` are left out.
+   */
   constructor(
     private readonly table: BranchTable,
     private readonly splitting: boolean = false,
+    private readonly highest: number = 3,
   ) {}
 
   /**
@@ -31,9 +35,10 @@ export class Star {
     const { tables } = table;
     const parentEntity = tables.parentEntity[slot * MAX_ENTITIES + entity]!;
     const parentSlot = slotOfBranch(table.words, parent);
-    const inside = tables.insideIncidence[tables.slotType[parentSlot]!]!;
+    const parentType = tables.slotType[parentSlot]!;
     let row = tables.firstPieceRow[slot * MAX_ENTITIES + entity]!;
-    if (parentEntity === tables.incidenceEntity[inside]) this.beginInside(parent, inside);
+    if (parentEntity === tables.sharedEntities[parentType])
+      this.beginInside(parent, tables.insideIncidence[parentType]!);
     else row += tables.incidenceOrientation[this.find(table.words[parent + PARENT]!, parentSlot, parentEntity, false)]!;
     this.descend(tables.pieceLabel[row]!, isLast);
     return tables.pieceIncidence[row]!;
@@ -50,6 +55,8 @@ export class Star {
       }
     }
     for (let tree = this.table.firstTree; tree < this.table.endTree; tree++) {
+      // The inside of a shell or a beam among solids has had its turn above.
+      if (tables.mixed && tables.types[mesh.treeTypes[tree]!]!.shape.dimension < mesh.dimension) continue;
       this.beginInside(this.table.words[tree]!, tables.insideIncidence[mesh.treeTypes[tree]!]!);
       visit();
     }
@@ -102,7 +109,7 @@ export class Star {
   private beginInside(reference: number, incidence: number): void {
     this.members.values[0] = reference;
     this.members.values[1] = incidence;
-    this.members.length = 2;
+    this.members.length = this.highest < this.table.mesh.dimension ? 0 : 2;
     this.start = 0;
   }
 
@@ -112,6 +119,7 @@ export class Star {
     for (let at = set.starStart[entity]!; at < set.starStart[entity + 1]!; at++) {
       const use = set.starUses[at]!;
       const tree = set.treeOfUse[use]!;
+      if (this.highest < 3 && SHAPES[table.mesh.data.shapes[tree]!]!.dimension > this.highest) continue;
       members.push(this.splitting ? table.split(~tree, table.rootSlot(tree)) : table.words[tree]!);
       members.push(table.mesh.topology.incidenceOf(set, use));
     }

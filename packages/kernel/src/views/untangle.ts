@@ -46,7 +46,7 @@ export function untangle(leaves: Leaves, store: TemplateStore, judged: LeafCells
   let changed = false;
   forEachLeaf(leaves, (leaf) => {
     const { index, kernelType } = leaf;
-    if (templateOf[index] === WHOLE || leaf.inAffineTree()) return;
+    if (templateOf[index] === WHOLE || leaf.inAffineTree() || SHAPES[leaf.shapeId]!.dimension < 3) return;
     const worst = worstJacobian(leaf, store.template(templateOf[index]!, kernelType));
     if (worst > limit) return;
     const cone = store.coneFor(kernelType, fills[index]!);

@@ -48,6 +48,26 @@ export class ElementTable {
     if (this.middles !== undefined) this.middles.length -= middleCount(this.shapes[this.count]!);
   }
 
+  /** Appends the elements of another table that have a flag. Returns the new index of each, or -1. */
+  append(other: ElementTable, flags: Uint8Array): Int32Array {
+    const nodes = new Int32Array(27);
+    const types = SHAPES.map((shape): CellType => {
+      const all = shape.entities.map((_, entity) => entity);
+      const middles = other.middles && { middles: all.slice(shape.corners.length) };
+      return { shape, nodes: all.length, corners: all.slice(0, shape.corners.length), ...middles };
+    });
+    let middle = 0;
+    return Int32Array.from(flags, (flag, element) => {
+      const type = types[other.shapes[element]!]!;
+      const first = middle;
+      middle += middleCount(type.shape.id);
+      if (flag === 0) return -1;
+      nodes.set(other.vertices.subarray(other.starts[element]!, other.starts[element + 1]!));
+      if (other.middles !== undefined) nodes.set(other.middles.values.subarray(first, middle), type.corners.length);
+      return this.add(type, other.labels[element]!, nodes);
+    });
+  }
+
   /** The vertices of these elements, one after the other, and how many each has. */
   gather(elements: Int32Array): { members: Int32Array; sizes: Uint8Array } {
     const { starts, vertices } = this;

@@ -5,6 +5,7 @@ import { failIn, type Fail } from '../mesh-format-error.js';
 import type { MeshFile } from '../mesh-reader.js';
 import { collapsedType, hasCollapsedEdge } from './collapse.js';
 import { ElementTable } from './element-table.js';
+import { findFreeElements } from './free-elements.js';
 import { LabelIndex } from './label-index.js';
 import { grown, IntList, trimmed } from './lists.js';
 
@@ -25,7 +26,12 @@ interface GroupDraft {
   readonly dimension: number;
   /** Indices in the element table of its dimension. */
   readonly elements: IntList;
+  readonly side?: GroupData['side'];
+  span?: GroupData['span'];
 }
+
+/** The cell of a face, in `MeshBuilder.owners`. */
+const ownerKey = (dimension: number, element: number): number => 4 * element + dimension;
 
 /** Sorted, each value once. */
 function distinct(values: Int32Array): Int32Array {
@@ -54,10 +60,20 @@ export class MeshBuilder {
   readonly tables: readonly ElementTable[] = [0, 1, 2, 3].map(() => new ElementTable());
   coordinates: Float64Array = new Float64Array(0);
   fail: Fail;
+  /** As `MeshData.oriented`. */
+  oriented = false;
+  /** False for a format whose lower elements only mark faces and edges. One that marks nothing is then a fault, and no cell. */
+  hasLowerCells = true;
   private readonly source: string;
   private allowance = FREE_VALUES;
   private readonly groups: GroupDraft[] = [];
   private readonly groupsByKey = this.tables.map(() => new Map<number | string, GroupDraft>());
+  /** By dimension: the elements that are cells wherever they lie. */
+  private readonly keptCells = this.tables.map(() => new IntList());
+  /** By dimension and element: the cell whose face it is. */
+  private readonly owners = this.tables.map(() => new Map<number, number>());
+  /** After `finish`, by lower dimension and element: its cell, or -1. */
+  private readonly cellIndices: (Int32Array | undefined)[] = [];
 
   constructor(file: MeshFile, fail: Fail) {
     this.source = file.name;
@@ -129,14 +145,41 @@ export class MeshBuilder {
     return this.tables[shape.dimension]!.add(collapsed ? collapsedType(type, this.nodes) : type, label, this.nodes);
   }
 
+  /** As `addElement`, for one that is a cell even if it lies on a face or an edge of another: a skin, a stiffener. */
+  addCell(type: CellType, label: number): number {
+    const element = this.addElement(type, label);
+    this.keepAsCell(type.shape.dimension, element);
+    return element;
+  }
+
+  keepAsCell(dimension: number, element: number): void {
+    if (dimension === 1 || dimension === 2) this.keptCells[dimension]!.push(element);
+  }
+
+  /** Adds the face in `nodes` to a group, as a side of the cell that is this element of that dimension. */
+  addFaceOf(key: number | string, type: CellType, dimension: number, element: number): void {
+    const face = this.addElement(type, this.tables[dimension]!.labels[element]!);
+    this.owners[type.shape.dimension]!.set(face, ownerKey(dimension, element));
+    this.group(type.shape.dimension, key).elements.push(face);
+  }
+
+  /** A group of cells, or of one side of some shells. It is apart from the `group` with the same key. */
+  region(dimension: number, key: number | string, side?: GroupData['side']): GroupDraft {
+    return this.draft(dimension, key, `\0${side} ${key}`, side);
+  }
+
   /** The group with this number or name, made on first use. */
   group(dimension: number, key: number | string): GroupDraft {
-    let group = this.groupsByKey[dimension]!.get(key);
+    return this.draft(dimension, key, key);
+  }
+
+  private draft(dimension: number, key: number | string, slot: number | string, side?: GroupData['side']): GroupDraft {
+    let group = this.groupsByKey[dimension]!.get(slot);
     if (group === undefined) {
       if (this.groups.length === MAX_GROUPS) this.fail(`the mesh has over ${MAX_GROUPS} groups`, 'Export fewer');
       const tag = typeof key === 'number' && key > 0 ? key : undefined;
-      group = { name: String(key), tag, dimension, elements: new IntList() };
-      this.groupsByKey[dimension]!.set(key, group);
+      group = { name: String(key), tag, dimension, elements: new IntList(), ...(side && { side }) };
+      this.groupsByKey[dimension]!.set(slot, group);
       this.groups.push(group);
     }
     return group;
@@ -153,7 +196,10 @@ export class MeshBuilder {
     this.group(0, key).elements.push(this.addElement(VERTEX, vertex));
   }
 
-  /** The elements of the highest dimension become cells. Lower ones live on in their groups; empty groups go. */
+  /**
+   * The elements of the highest dimension become cells. So do the shells and then the beams that were added as cells,
+   * or that lie on no other element. The rest live on in their groups; empty groups go.
+   */
   finish(): MeshData {
     const { dimension, vertexCount, source } = this;
     if (dimension < 1) {
@@ -163,24 +209,53 @@ export class MeshBuilder {
       );
     }
     const cells = this.tables[dimension]!;
+    const lower = [2, 1].filter((own) => own < dimension).map((own) => [own, this.flagCells(own)] as const);
+    for (const [own, flags] of lower)
+      if (flags?.includes(1)) this.cellIndices[own] = cells.append(this.tables[own]!, flags);
     return {
       source,
+      ...(this.oriented && { oriented: true }),
       vertices: trimmed(this.coordinates, 3 * vertexCount),
       vertexLabels: trimmed(this.vertexIndex.labels.values, vertexCount),
       shapes: trimmed(cells.shapes, cells.count),
       cellVertices: trimmed(cells.vertices, cells.starts[cells.count]!),
       cellLabels: trimmed(cells.labels, cells.count),
-      groups: this.groups.filter((group) => group.elements.length > 0).map((group) => this.finishGroup(group)),
+      groups: this.groups.flatMap((group) => this.finishGroup(group)).filter(({ members }) => members.length > 0),
       ...(cells.middles && { midVertices: trimmed(cells.middles.values, cells.middles.length) }),
     };
   }
 
-  private finishGroup({ name, tag, dimension, elements }: GroupDraft): GroupData {
-    const head = { name, ...(tag !== undefined && { tag }), dimension };
+  /** After `finish`: the cell that an element has become, or -1. */
+  cellOf(dimension: number, element: number): number {
+    return dimension === this.dimension ? element : (this.cellIndices[dimension]?.[element] ?? -1);
+  }
+
+  private flagCells(dimension: number): Uint8Array | undefined {
+    if (!this.hasLowerCells || this.tables[dimension]!.count === 0) return undefined;
+    const flags = findFreeElements(this.tables, dimension, this.vertexCount);
+    for (const face of this.owners[dimension]!.keys()) flags[face] = 0;
+    for (const element of this.keptCells[dimension]!.view()) flags[element] = 1;
+    return flags;
+  }
+
+  /** A group of which only some elements became cells makes two, of one name: one of those cells, one of faces. */
+  private finishGroup({ name, tag, dimension, elements, side, span }: GroupDraft): GroupData[] {
+    const head = { name, ...(tag !== undefined && { tag }), dimension, ...(side && { side }) };
     const chosen = distinct(trimmed(elements.values, elements.length));
-    if (dimension === this.dimension) return { ...head, members: chosen };
-    const { members, sizes } = this.tables[dimension]!.gather(chosen);
-    if (dimension === 0) return { ...head, members: distinct(members) };
-    return dimension === 2 ? { ...head, members, sizes } : { ...head, members };
+    if (dimension === this.dimension) return [{ ...head, members: chosen }];
+    const cellOf = (element: number): number => this.cellOf(dimension, element);
+    const hasCells = this.cellIndices[dimension] !== undefined;
+    const faces = hasCells ? chosen.filter((element) => cellOf(element) < 0) : chosen;
+    const { members, sizes } = this.tables[dimension]!.gather(faces);
+    const known = this.owners[dimension]!;
+    const ownerOf = (face: number): number =>
+      known.has(face) ? this.cellOf(known.get(face)! & 3, known.get(face)! >> 2) : -1;
+    const owners = known.size > 0 && faces.some((face) => known.has(face)) && { owners: faces.map(ownerOf) };
+    if (dimension === 0)
+      return [{ ...head, ...(span && { span }), members: owners ? members : distinct(members), ...owners }];
+    return [
+      ...(hasCells ? [{ ...head, ofCells: true, members: chosen.map(cellOf).filter((cell) => cell >= 0) }] : []),
+      { ...head, members, ...(dimension === 2 && { sizes }), ...(owners || { oriented: true }) },
+    ];
   }
 }

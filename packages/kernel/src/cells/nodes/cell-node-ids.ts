@@ -143,7 +143,7 @@ export class CellNodeIds implements LeafVisitor {
     for (let node = 0; node < entities.length; node++) {
       const entity = entities[node]!;
       if (entity < cornerCount) leafIds[node] = corners[entity]!;
-      else if (entity === walk.entityCounts[type]! - 1) leafIds[node] = walk.addNodeIds(1);
+      else if (entity === walk.tables.sharedEntities[type]) leafIds[node] = walk.addNodeIds(1);
       else {
         let id = walk.nameEntity(level, slot, entity);
         if (pieceRows[node]! >= 0) {

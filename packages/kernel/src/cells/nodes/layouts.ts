@@ -32,10 +32,10 @@ export function shapeLayout(shape: Shape, order: number): ShapeLayout {
     (_, entity) => entities.filter((own) => own < entity).length,
   );
   const places = shape.entities.map((_, entity) =>
-    Array.from({ length: orientationCount(shape, entity) }, (__, orientation) => {
+    Array.from({ length: orientationCount(shape, entity, 3) }, (__, orientation) => {
       const positions = points
         .slice(firstNodes[entity], firstNodes[entity + 1])
-        .map(framePositions(shape, entity, orientation));
+        .map(framePositions(shape, entity, orientation, 3));
       const sorted = positions.toSorted((a, b) => a - b);
       return Int32Array.from(positions, (position) => sorted.indexOf(position));
     }),
@@ -98,7 +98,7 @@ export function templateLayout(
   const pieces = new Set<number>();
   const pieceRows = Int32Array.from(points, (point, node) => {
     const entity = entities[node]!;
-    if (order === 1 || entity === shape.entities.length - 1 || isSamePoint(point, entityCentre(shape, entity)))
+    if (order === 1 || entity === tables.sharedEntities[type] || isSamePoint(point, entityCentre(shape, entity)))
       return -1;
     for (let slot = tables.firstSlot[type]!; ; slot++) {
       const own = entityAt(tables.types[tables.slotType[slot]!]!.shape, apply(invert(tables.slotFrames[slot]!), point));

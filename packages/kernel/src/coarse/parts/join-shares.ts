@@ -1,6 +1,5 @@
-import { SHAPES } from '@coppice/scheme';
 import { checkMeshData } from '../topology/check-data.js';
-import type { MeshData } from '../topology/mesh-data.js';
+import { dimensionOf, type MeshData } from '../topology/mesh-data.js';
 import { mergeSubmeshes } from './merge-submeshes.js';
 import type { MeshShare } from './mesh-part.js';
 import { meshDataOf, type Submesh } from './submesh.js';
@@ -13,7 +12,7 @@ function merge(shares: readonly MeshShare[]): Submesh {
       checkMeshData({ ...data, periodic: [] });
       const vertexNumbers = given ?? sequence(0, data.vertices.length / 3);
       const trees = sequence(treeCount, (treeCount += data.shapes.length));
-      const { dimension } = SHAPES[data.shapes[0]!]!;
+      const dimension = dimensionOf(data);
       const treeTypes = new Uint8Array(trees.length);
       return { dimension, data, trees, treeTypes, vertexNumbers, vertexClasses: vertexNumbers };
     }),

@@ -1,6 +1,6 @@
 import type { NumberArray } from '../../arrays.js';
 import { meshError } from '../topology/labels.js';
-import type { DataArray, GroupData, MeshData } from '../topology/mesh-data.js';
+import { isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
 import {
   CORNER_COUNTS,
   MIDDLE_COUNTS,
@@ -52,11 +52,18 @@ function firstTimes(): (key: string) => boolean {
   return (key) => seen.size < seen.add(key).size;
 }
 
-function mergeGroup(versions: readonly GroupData[], members: Int32Array): GroupData {
+function mergeGroup(versions: readonly GroupData[], members: Int32Array, cells: Union): GroupData {
   const sizes = versions.map((group) => group.sizes!);
-  const all = { ...versions[0]!, members, ...(sizes[0] && { sizes: concatenate(sizes[0], sizes) }) };
+  const owners = versions[0]!.owners && cells.renumber(versions.map((group) => group.owners!));
+  const all = {
+    ...versions[0]!,
+    members,
+    ...(sizes[0] && { sizes: concatenate(sizes[0], sizes) }),
+    ...(owners && { owners }),
+  };
   const isNew = firstTimes();
-  return filterMembers(all, (member) => isNew(member.toSorted().join()));
+  // A face may be listed once for each of its sides.
+  return filterMembers(all, (member, place) => isNew(`${member} ${owners?.[place]}`));
 }
 
 function checkCoordinates(submeshes: readonly Submesh[], union: Union, merged: Float64Array): void {
@@ -87,8 +94,8 @@ export function mergeSubmeshes(submeshes: readonly Submesh[]): Submesh {
   const groups = first.groups?.map((group, i) => {
     const versions = column('groups').map((list) => list[i]!);
     const members = versions.map((version) => version.members);
-    if (group.dimension === dimension) return { ...group, members: distinct([cells.renumber(members)]) };
-    return mergeGroup(versions, points.renumber(members));
+    if (isRegion(group, dimension)) return { ...group, members: distinct([cells.renumber(members)]) };
+    return mergeGroup(versions, points.renumber(members), cells);
   });
   const periodic = first.periodic?.map((pairs, i) => {
     const isNew = firstTimes();
@@ -106,6 +113,7 @@ export function mergeSubmeshes(submeshes: readonly Submesh[]): Submesh {
       vertices,
       shapes: pickRows(allShapes, cells.rows),
       cellVertices: mergeRuns(column('cellVertices'), CORNER_COUNTS),
+      ...(first.oriented && { oriented: true }),
       ...(first.midVertices && { midVertices: mergeRuns(column('midVertices'), MIDDLE_COUNTS) }),
       ...(first.cellLabels && { cellLabels: cells.merge(column('cellLabels')) }),
       ...(first.vertexLabels && { vertexLabels: points.merge(column('vertexLabels')) }),

@@ -7,6 +7,7 @@ import { CORNER_COUNTS, type Submesh } from './submesh.js';
 export interface WholeMesh {
   readonly schemes: readonly ElementScheme[];
   readonly periodic: boolean;
+  readonly branched: boolean;
   /** Whether it stays in as many coordinates as it has dimensions. */
   readonly flat: boolean;
   readonly checksum: number;
@@ -59,6 +60,11 @@ export function thickness({ vertices, cellVertices }: MeshData, dimension: numbe
     }
   }
   return bounds;
+}
+
+/** Whether its cells fill space, a plane or an axis. Then they have a handedness, and three on one face must overlap. */
+export function fillsSpace(data: MeshData, dimension: number, whole?: WholeMesh): boolean {
+  return dimension === 3 || (data.oriented !== true && (whole?.flat ?? isFlat(thickness(data, dimension))));
 }
 
 export const isFlat = (bounds: Float64Array): boolean => bounds.every((bound, at) => bound === -bounds[at ^ 1]!);

@@ -1,6 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { IntList, accumulate, arrayLike, lastAtMost, type NumberArray } from '../../arrays.js';
-import type { DataArray, GroupData, MeshData } from '../topology/mesh-data.js';
+import { dimensionOf, isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
 import { placeIn } from './sorted.js';
 import type { TreeRange } from './tree-offsets.js';
 
@@ -54,18 +54,33 @@ export function pickRuns(
   return picked.view().slice();
 }
 
-/** The faces, edges or vertices of a group that pass a test, which may change the copy of their indices that it gets. */
-export function filterMembers(group: GroupData, keep: (member: Int32Array) => boolean): GroupData {
-  const [members, sizes] = [new IntList(), new IntList()];
+/**
+ * The faces, edges or vertices of a group that pass a test. It gets a copy of each one's indices, which it may change,
+ * and its place in the group.
+ */
+export function filterMembers(group: GroupData, keep: (member: Int32Array, place: number) => boolean): GroupData {
+  const [members, sizes, owners] = [new IntList(), new IntList(), new IntList()];
   const copy = group.members.slice();
   for (let at = 0, i = 0; at < copy.length; i++) {
     const size = group.sizes?.[i] ?? group.dimension + 1;
     const member = copy.subarray(at, (at += size));
-    if (!keep(member)) continue;
+    if (!keep(member, i)) continue;
     for (const index of member) members.push(index);
     sizes.push(size);
+    if (group.owners !== undefined) owners.push(group.owners[i]!);
   }
-  return { ...group, members: members.view().slice(), ...(group.sizes && { sizes: Uint8Array.from(sizes.view()) }) };
+  return {
+    ...group,
+    members: members.view().slice(),
+    ...(group.sizes && { sizes: Uint8Array.from(sizes.view()) }),
+    ...(group.owners && { owners: owners.view().slice() }),
+  };
+}
+
+/** Some trees may be all shells or beams. Their own dimension then cannot tell the regions, so each group is made to say. */
+export function withRegionsMarked<Data extends MeshData>(data: Data, meshDimension: number): Data {
+  if (data.groups === undefined || dimensionOf(data) === meshDimension) return data;
+  return { ...data, groups: data.groups.map((group) => ({ ...group, ofCells: isRegion(group, meshDimension) })) };
 }
 
 export function filterPairs(pairs: Int32Array, keep: (vertex: number, image: number) => boolean): Int32Array {
@@ -96,10 +111,18 @@ export function selectTrees(submesh: Submesh, cells: Int32Array): Submesh {
   const vertexNumbers = pickRows(submesh.vertexNumbers, vertices);
   const renumber = (vertex: number): number => (vertex < 0 ? -1 : newVertex[vertex]!);
   const has = (number: number): boolean => placeIn(vertexNumbers, number) >= 0;
-  const selectGroup = (group: GroupData): GroupData =>
-    group.dimension === dimension
-      ? { ...group, members: group.members.map((cell) => placeIn(cells, cell)).filter((cell) => cell >= 0) }
-      : filterMembers(group, (member) => member.every((vertex, i) => (member[i] = newVertex[vertex]!) >= 0));
+  const selectGroup = (group: GroupData): GroupData => {
+    if (isRegion(group, dimension))
+      return { ...group, members: group.members.map((cell) => placeIn(cells, cell)).filter((cell) => cell >= 0) };
+    // A face goes with the cell that owns it.
+    const owners = group.owners?.map((cell) => (cell < 0 ? -1 : placeIn(cells, cell)));
+    return filterMembers(
+      { ...group, ...(owners && { owners }) },
+      (member, place) =>
+        (owners === undefined || owners[place]! >= 0 || group.owners![place]! < 0) &&
+        member.every((vertex, i) => (member[i] = newVertex[vertex]!) >= 0),
+    );
+  };
   const selectArrays = (arrays: readonly DataArray[], rows: Int32Array): DataArray[] =>
     arrays.map((array) => ({ ...array, values: pickRows(array.values, rows, array.components) }));
   return {
@@ -113,6 +136,7 @@ export function selectTrees(submesh: Submesh, cells: Int32Array): Submesh {
       vertices: pickRows(data.vertices, vertices, 3),
       shapes: pickRows(data.shapes, cells),
       cellVertices: corners.map(renumber),
+      ...(data.oriented && { oriented: true }),
       ...(middles && { midVertices: middles.map(renumber) }),
       ...(data.cellLabels && { cellLabels: pickRows(data.cellLabels, cells) }),
       ...(data.vertexLabels && { vertexLabels: pickRows(data.vertexLabels, vertices) }),

@@ -1,6 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { cellLabel, meshError, vertexLabel } from './labels.js';
-import type { MeshData } from './mesh-data.js';
+import { dimensionOf, isRegion, type MeshData } from './mesh-data.js';
 
 /** The most trees in one rank's mesh. Tables with a row per tree and entity must fit 32-bit indices. */
 export const MAX_TREES = 2 ** 26;
@@ -18,10 +18,6 @@ export function checkMeshData(data: MeshData): Int32Array {
     const shape = SHAPES[shapes[cell]!];
     if (shape === undefined || shape.dimension === 0) {
       throw meshError(data, `cell ${cellLabel(data, cell)} has no shape that can be refined`, 'Remove it');
-    }
-    if (shape.dimension !== SHAPES[shapes[0]!]!.dimension) {
-      const cause = `cell ${cellLabel(data, cell)} is a ${shape.name}, but cell ${cellLabel(data, 0)} is a ${SHAPES[shapes[0]!]!.name}`;
-      throw meshError(data, cause, 'All cells must have one dimension');
     }
     starts[cell + 1] = starts[cell]! + shape.corners.length;
   }
@@ -59,9 +55,27 @@ function checkReferences(data: MeshData): void {
     if (stray !== undefined)
       throw meshError(data, `${what} names ${kind} ${stray}, which does not exist`, 'Correct it');
   };
-  for (const { name, dimension, members } of data.groups ?? []) {
-    if (dimension === SHAPES[data.shapes[0]!]!.dimension) check(`group "${name}"`, members, 'cell', data.shapes.length);
-    else check(`group "${name}"`, members, 'vertex', vertexCount);
+  const meshDimension = dimensionOf(data);
+  for (const group of data.groups ?? []) {
+    const { name, dimension, members, owners, sizes } = group;
+    const what = `group "${name}"`;
+    if (isRegion(group, meshDimension)) {
+      check(what, members, 'cell', data.shapes.length);
+      const other = members.find((cell) => SHAPES[data.shapes[cell]!]!.dimension !== dimension);
+      if (other === undefined) continue;
+      const cause = `${what} has the dimension ${dimension}, but its cell ${cellLabel(data, other)} is a ${SHAPES[data.shapes[other]!]!.name}`;
+      throw meshError(data, cause, 'Give each dimension a group of its own; they may have one name');
+    }
+    check(what, members, 'vertex', vertexCount);
+    if (owners === undefined) continue;
+    check(
+      what,
+      owners.filter((cell) => cell !== -1),
+      'cell',
+      data.shapes.length,
+    );
+    if (owners.length !== (sizes?.length ?? members.length / (dimension + 1)))
+      throw meshError(data, `${what} lists ${owners.length} owners`, 'List one for each face, and -1 for none');
   }
   for (const pairs of data.periodic ?? []) check('a periodic map', pairs, 'vertex', vertexCount);
 }

@@ -1,7 +1,8 @@
 import { InputError, SHAPES } from '@coppice/scheme';
 import { entryOf } from '../../arrays.js';
+import { OWN_FACES } from './entity-set.js';
 import type { EntityMatcher } from './match-entities.js';
-import type { GroupData, MeshData } from './mesh-data.js';
+import { dimensionOf, isRegion, type GroupData, type MeshData } from './mesh-data.js';
 import type { Topology } from './topology.js';
 
 /** A named region, boundary, curve or set of vertices. */
@@ -11,17 +12,28 @@ export interface Group {
   readonly tag: number;
   /** Of its members: the mesh's dimension for a region, one less for faces. */
   readonly dimension: number;
+  /** Set on a region below the mesh's dimension: one of shells or beams. `isRegion` tells any region. */
+  readonly ofCells?: true;
+  /** For a region of shells: the side of them that is meant. Their normals point to the positive one. */
+  readonly side?: 'positive' | 'negative';
 }
 
 /** The groups of a mesh in the order of its data, each with a tag. */
-export function describeGroups({ groups = [] }: MeshData): Group[] {
+export function describeGroups(data: MeshData, meshDimension: number = dimensionOf(data)): Group[] {
+  const { groups = [] } = data;
   const taken = new Set(groups.map(({ tag }) => tag));
   let free = 0;
   const nextFree = (): number => {
     while (taken.has(++free));
     return free;
   };
-  return groups.map(({ name, tag, dimension }) => ({ name, tag: tag ?? nextFree(), dimension }));
+  return groups.map(({ name, tag, dimension, ofCells, side }) => ({
+    name,
+    tag: tag ?? nextFree(),
+    dimension,
+    ...(ofCells === true && dimension < meshDimension && { ofCells }),
+    ...(side !== undefined && { side }),
+  }));
 }
 
 /** Calls `visit` with each member of a group below the mesh's dimension, as the entity that has its vertices. */
@@ -68,12 +80,12 @@ export class GroupTable {
     private readonly dimension: number,
   ) {
     const groups = data.groups ?? [];
-    this.all = describeGroups(data);
+    this.all = describeGroups(data, dimension);
     for (const group of this.all) entryOf(this.byName, group.name, () => []).push(group);
     this.setOfTree = new Int32Array(data.shapes.length);
-    groups.forEach(({ dimension, members }, group) => {
-      if (dimension !== this.dimension) return;
-      for (const tree of members) this.setOfTree[tree] = this.add(this.setOfTree[tree]!, group);
+    groups.forEach((given, group) => {
+      if (!isRegion(given, dimension)) return;
+      for (const tree of given.members) this.setOfTree[tree] = this.add(this.setOfTree[tree]!, group);
     });
   }
 
@@ -81,7 +93,8 @@ export class GroupTable {
     const { starStart, starUses } = faces.set;
     this.setOfFace = new Int32Array(starUses.length);
     this.data.groups?.forEach((data, group) => {
-      if (data.dimension !== this.dimension - 1) return;
+      if (isRegion(data, this.dimension)) return;
+      if (data.dimension !== faces.set.dimension && faces.set.dimension !== OWN_FACES) return;
       forEachMember(data, faces, (face) => {
         for (const use of starUses.subarray(starStart[face]!, starStart[face + 1]!)) {
           this.setOfFace[use] = this.add(this.setOfFace[use]!, group);
@@ -113,9 +126,11 @@ export class GroupTable {
   }
 
   private qualified(name: string): Group[] {
-    const dimensions = { region: this.dimension, face: this.dimension - 1, edge: 1, vertex: 0 };
+    const dimensions = { face: this.dimension - 1, edge: 1, vertex: 0 };
     const [, kind, bare = ''] = /^(region|face|edge|vertex):(.*)$/s.exec(name) ?? [];
-    const found = this.byName.get(bare)?.filter((group) => group.dimension === dimensions[kind as 'face']) ?? [];
+    const fits = (group: Group): boolean =>
+      isRegion(group, this.dimension) ? kind === 'region' : group.dimension === dimensions[kind as 'face'];
+    const found = this.byName.get(bare)?.filter(fits) ?? [];
     if (found.length > 0) {
       this.byName.set(name, found);
       return found;
@@ -137,7 +152,7 @@ export class GroupTable {
     const known = this.touchables.get(name);
     if (known !== undefined) return known;
     const groups = this.named(name, this.dimension);
-    const lower = groups.filter(({ dimension }) => dimension < this.dimension);
+    const lower = groups.filter((group) => !isRegion(group, this.dimension));
     const masks = lower.length > 0 ? this.close(lower, topology) : new Int32Array(this.setOfTree.length);
     const inRegion = this.sets.map((set) => set.some((group) => groups.includes(group)));
     this.setOfTree.forEach((set, tree) => inRegion[set] && (masks[tree] = -1));
@@ -150,7 +165,7 @@ export class GroupTable {
     const masks = new Int32Array(shapes.length);
     for (const group of groups) {
       const data = this.data.groups![this.all.indexOf(group)]!;
-      if (data.dimension === this.dimension) {
+      if (isRegion(data, this.dimension)) {
         for (const tree of data.members) masks[tree] = (1 << SHAPES[shapes[tree]!]!.entities.length) - 1;
       } else this.markMembers(data, topology, masks);
     }
@@ -160,7 +175,7 @@ export class GroupTable {
   /** As `closure`, for all faces that have one cell. Periodic sides are not among them. */
   boundary(topology: Topology): Int32Array {
     const { shapes } = this.data;
-    const faces = topology.entities(this.dimension - 1);
+    const { faces } = topology;
     const masks = new Int32Array(shapes.length);
     faces.treeOfUse.forEach((tree, use) => {
       if (faces.starSize(faces.entityOfUse[use]!) === 1)

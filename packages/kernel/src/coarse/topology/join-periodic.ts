@@ -1,6 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { SYMMETRIES } from '../../tables/entity-frames.js';
-import { EntitySet } from './entity-set.js';
+import { EntitySet, FIRST_ENTITY } from './entity-set.js';
 import { cellLabel, meshError } from './labels.js';
 import { orientationTo, type EntityMatcher } from './match-entities.js';
 import type { MeshData } from './mesh-data.js';
@@ -68,8 +68,9 @@ export function joinEntities(
     const tree = faces.treeOfUse[use]!;
     const shape = SHAPES[data.shapes[tree]!]!;
     const face = shape.entities[faces.numberOf(use, shape.id)]!;
-    shape.entities.forEach(({ dimension, corners }, number) => {
-      if (dimension !== open.dimension || !corners.every((corner) => face.corners.includes(corner))) return;
+    const [first, end] = FIRST_ENTITY[shape.id]!.slice(open.dimension) as [number, number];
+    shape.entities.forEach(({ corners }, number) => {
+      if (number < first || number >= end || !corners.every((corner) => face.corners.includes(corner))) return;
       const source = resolve(open.entityOfUse[open.useOf(tree, shape.id, number)]!);
       const images = source.frame.map((vertex) => map.get(vertex)!);
       const found = matcher.find(images, images.length);

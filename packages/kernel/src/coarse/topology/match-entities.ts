@@ -44,7 +44,7 @@ export class EntityMatcher {
     const treeOfUse = (this.treeOfUse = new Int32Array(useCount));
     for (let tree = 0, use = 0; tree < shapes.length; tree++) while (use < firstUse[tree + 1]!) treeOfUse[use++] = tree;
     this.head = new Int32Array(data.vertices.length / 3).fill(-1);
-    this.records = new Int32Array(useCount * (dimension === 0 ? 1 : dimension === 1 ? 2 : 4));
+    this.records = new Int32Array(useCount * this.recordWidth());
     this.set = this.match();
   }
 
@@ -61,7 +61,7 @@ export class EntityMatcher {
   /** The entity with these vertices, in any order, or -1. */
   find(vertices: ArrayLike<number>, count: number): number {
     const { sorted, records } = this;
-    sorted[3] = -1;
+    sorted[1] = sorted[2] = sorted[3] = -1;
     for (let i = 0; i < count; i++) {
       let at = i;
       for (; at > 0 && sorted[at - 1]! > vertices[i]!; at--) sorted[at] = sorted[at - 1]!;
@@ -77,7 +77,7 @@ export class EntityMatcher {
   }
 
   private recordWidth(): number {
-    return 1 << this.dimension;
+    return 1 << Math.min(this.dimension, 2);
   }
 
   private match(): EntitySet {

@@ -1,8 +1,7 @@
-import { SHAPES } from '@coppice/scheme';
 import { checkMeshData } from './check-data.js';
 import { cellLabel, meshError, vertexLabel } from './labels.js';
 import { EntityMatcher } from './match-entities.js';
-import type { MeshData } from './mesh-data.js';
+import { dimensionOf, type MeshData } from './mesh-data.js';
 import type { BoxTree } from './box-tree.js';
 import { IDENTITY, apply, dot, invert, minus, times, type Affine, type Point } from '../../tables/affine.js';
 import { OpenFaces, outwardNormal } from './open-faces.js';
@@ -61,7 +60,7 @@ class SideMatcher {
 
   constructor(private readonly data: MeshData) {
     this.cellStarts = checkMeshData(data);
-    this.matcher = new EntityMatcher(data, this.cellStarts, SHAPES[data.shapes[0]!]!.dimension - 1);
+    this.matcher = new EntityMatcher(data, this.cellStarts, dimensionOf(data) - 1);
     this.faces = new OpenFaces(data, this.cellStarts, this.matcher, FACE_REACH);
     this.sizes = localSizes(data);
     this.rim = [...new Set(Array.from(this.faces.uses, (_, face) => this.faces.verticesOf(face)).flat())];
