@@ -1,4 +1,4 @@
-export { faceCornerMap, uniform } from '@coppice/kernel';
+export { faceCornerMap, isRegion, uniform } from '@coppice/kernel';
 export type {
   AdaptOptions,
   Cell,

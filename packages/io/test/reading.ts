@@ -34,7 +34,11 @@ export function cellsOf(mesh: MeshData) {
   });
 }
 
-export const volumeOf = (mesh: MeshData) => cellsOf(mesh).reduce((sum, cell) => sum + cell.volume, 0);
+export const volumeOf = (mesh: MeshData) =>
+  cellsOf(mesh).reduce(
+    (sum, cell, _, [first]) => sum + (cell.shape.dimension < first.shape.dimension ? 0 : cell.volume),
+    0,
+  );
 
 export function countByShape(mesh: MeshData) {
   const counts: Record<string, number> = {};
@@ -56,8 +60,8 @@ export function worstMiddle(mesh: MeshData) {
 }
 
 /** A group's cells, or the sorted labels of the vertices of each of its members. */
-function membersOf(mesh: MeshData, { dimension, members, sizes }: GroupData) {
-  if (dimension === SHAPES[mesh.shapes[0]!]!.dimension) return [...members];
+function membersOf(mesh: MeshData, { dimension, members, sizes, ofCells }: GroupData) {
+  if (ofCells || dimension === SHAPES[mesh.shapes[0]!]!.dimension) return [...members];
   const labels = Array.from(members, (vertex) => mesh.vertexLabels?.[vertex] ?? vertex);
   const lists: string[] = [];
   while (labels.length > 0)

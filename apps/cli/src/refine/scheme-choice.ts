@@ -1,10 +1,10 @@
-import { InputError, SHAPES, type CoarseMesh, type MeshData, type MeshOptions } from '@coppice/facade';
+import { InputError, isRegion, SHAPES, type CoarseMesh, type MeshData, type MeshOptions } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
 import { named } from '../plugins/load.js';
 
 function regionCells(data: MeshData, group: string, wish: string): Int32Array[] {
-  const dimension = SHAPES[data.shapes[0]!]!.dimension;
-  const regions = (data.groups ?? []).filter((each) => each.dimension === dimension);
+  const dimension = data.shapes.reduce((highest, shape) => Math.max(highest, SHAPES[shape]!.dimension), 0);
+  const regions = (data.groups ?? []).filter((each) => isRegion(each, dimension));
   const found = regions.filter(({ name }) => name === group).map(({ members }) => members);
   if (found.length > 0) return found;
   const names = regions.map(({ name }) => JSON.stringify(name)).join(', ');

@@ -1,4 +1,4 @@
-import type { GroupData, MeshData } from '@coppice/kernel';
+import { dimensionOf, type GroupData, type MeshData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { IntList } from './build/lists.js';
 import { decodeText } from './bytes/text.js';
@@ -40,6 +40,19 @@ class Checks {
     return isList ? Array.from(value as ArrayLike<unknown>) : this.wrong(path, value, 'a list', REMEDY);
   }
 
+  /** `{ [key]: value }`, or nothing if the object lacks the key. */
+  choice<Key extends string, const T>(
+    from: Record<string, unknown>,
+    path: string,
+    key: Key,
+    choices: readonly T[],
+  ): Partial<Record<Key, T>> {
+    const value = from[key];
+    if (value === undefined) return {};
+    if (choices.includes(value as T)) return { [key]: value } as Record<Key, T>;
+    return this.wrong(`${path}${key}`, value, choices.map((choice) => JSON.stringify(choice)).join(' or '));
+  }
+
   /** Indices below `limit`; with `lengths`, just that many. */
   indices(value: unknown, path: string, limit: number, lengths?: readonly number[]): number[] {
     const list = this.list(value, path);
@@ -64,7 +77,8 @@ function readVertices(value: unknown, check: Checks): Float64Array {
   return vertices;
 }
 
-function readGroup(value: unknown, path: string, mesh: MeshData, check: Checks): GroupData {
+/** A region whose cells differ in dimension makes a group for each. */
+function readGroup(value: unknown, path: string, mesh: MeshData, dimension: number, check: Checks): GroupData[] {
   const group = check.object(value, path);
   const { tag, name = typeof tag === 'number' ? String(tag) : undefined } = group;
   if (tag !== undefined && !(Number.isSafeInteger(tag) && (tag as number) > 0)) {
@@ -72,24 +86,40 @@ function readGroup(value: unknown, path: string, mesh: MeshData, check: Checks):
   }
   if (typeof name !== 'string' || name === '') return check.wrong(`${path}.name`, name, 'a name');
   const head = { name, ...(tag !== undefined && { tag: tag as number }) };
-  const kinds = ['cells', 'faces', 'vertices'].filter((kind) => group[kind] !== undefined);
-  if (kinds.length !== 1) check.fail(`${path} needs just one of "cells", "faces" and "vertices"`, 'Correct it');
-  const { dimension } = SHAPES[mesh.shapes[0]!]!;
-  const vertexCount = mesh.vertices.length / 3;
-  if (group.faces === undefined) {
-    const ofCells = kinds[0] === 'cells';
-    const indices = check.indices(group[kinds[0]!], `${path}.${kinds[0]}`, ofCells ? mesh.shapes.length : vertexCount);
-    return { ...head, dimension: ofCells ? dimension : 0, members: Int32Array.from(new Set(indices)) };
+  const [kind, ...others] = ['cells', 'faces', 'edges', 'vertices'].filter((key) => group[key] !== undefined);
+  if (kind === undefined || others.length > 0)
+    return check.fail(`${path} needs just one of "cells", "faces", "edges" and "vertices"`, 'Correct it');
+  const [vertexCount, cellCount] = [mesh.vertices.length / 3, mesh.shapes.length];
+  const distinct = (limit: number): Int32Array =>
+    Int32Array.from(new Set(check.indices(group[kind], `${path}.${kind}`, limit)));
+  if (kind === 'vertices') {
+    const span = check.choice(group, `${path}.`, 'span', ['all', 'boundary', 'none']);
+    return [{ ...head, dimension: 0, members: distinct(vertexCount), ...span }];
   }
-  const faces = check
-    .list(group.faces, `${path}.faces`)
-    .map((face, i) => check.indices(face, `${path}.faces[${i}]`, vertexCount, dimension === 3 ? [3, 4] : [dimension]));
-  const sizes = dimension === 3 && { sizes: Uint8Array.from(faces, (face) => face.length) };
-  return { ...head, dimension: dimension - 1, members: Int32Array.from(faces.flat()), ...sizes };
+  if (kind === 'cells') {
+    const [cells, side] = [distinct(cellCount), check.choice(group, `${path}.`, 'side', ['positive', 'negative'])];
+    return [3, 2, 1].flatMap((own) => {
+      const members = cells.filter((cell) => SHAPES[mesh.shapes[cell]!]!.dimension === own);
+      if (members.length === 0 && (cells.length > 0 || own !== dimension)) return [];
+      return { ...head, dimension: own, ...(own < dimension && { ofCells: true }), members, ...side };
+    });
+  }
+  if (kind === 'edges' && dimension === 1)
+    check.fail(`${path} has "edges", but the edges of lines are cells`, 'List them under "cells"');
+  const own = kind === 'edges' ? 1 : dimension - 1;
+  const members = check
+    .list(group[kind], `${path}.${kind}`)
+    .map((member, i) => check.indices(member, `${path}.${kind}[${i}]`, vertexCount, own === 2 ? [3, 4] : [own + 1]));
+  const sizes = own === 2 && { sizes: Uint8Array.from(members, (face) => face.length) };
+  const owners = group.owners !== undefined && {
+    owners: Int32Array.from(check.indices(group.owners, `${path}.owners`, cellCount, [members.length])),
+  };
+  const oriented = check.choice(group, `${path}.`, 'oriented', [true, false]);
+  return [{ ...head, dimension: own, members: Int32Array.from(members.flat()), ...sizes, ...owners, ...oriented }];
 }
 
 /**
- * Checks a mesh given as plain values, `{ vertices, cells, groups?, periodic? }`, and packs it into arrays.
+ * Checks a mesh given as plain values, `{ vertices, cells, groups?, periodic?, oriented? }`, and packs it into arrays.
  * Corners keep their order. `source` names the mesh in messages.
  */
 export function meshDataFromJson(value: unknown, source = 'JSON mesh'): MeshData {
@@ -109,19 +139,21 @@ export function meshDataFromJson(value: unknown, source = 'JSON mesh'): MeshData
       SHAPES.find((known) => known.name === name) ??
       check.wrong(`${path}.shape`, cell.shape, `one of ${SHAPES.map((known) => known.name).join(', ')}`);
     shapes[index] = shape.id;
-    const first = SHAPES[shapes[0]!]!;
-    if (shape.dimension !== first.dimension) {
-      const cause = `${path} is a ${shape.name} and cells[0] a ${first.name}, but all cells need one dimension`;
-      check.fail(cause, 'List boundary faces under "groups"');
-    }
     for (const vertex of check.indices(cell.vertices, `${path}.vertices`, vertexCount, [shape.corners.length])) {
       cellVertices.push(vertex);
     }
   });
-  const mesh = { source, vertices, shapes, cellVertices: cellVertices.view().slice() };
+  const mesh = {
+    source,
+    vertices,
+    shapes,
+    cellVertices: cellVertices.view().slice(),
+    ...check.choice(json, '', 'oriented', [true, false]),
+  };
+  const dimension = dimensionOf(mesh);
   const groups = check
     .list(json.groups ?? [], 'groups')
-    .map((group, i) => readGroup(group, `groups[${i}]`, mesh, check));
+    .flatMap((group, i) => readGroup(group, `groups[${i}]`, mesh, dimension, check));
   const periodic = check.list(json.periodic ?? [], 'periodic').map((map, m) => {
     const pairs = check.list(map, `periodic[${m}]`);
     return Int32Array.from(pairs.flatMap((pair, i) => check.indices(pair, `periodic[${m}][${i}]`, vertexCount, [2])));

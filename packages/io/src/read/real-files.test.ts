@@ -20,7 +20,9 @@ describe.skipIf(!hasShared)('meshes from public repositories', () => {
   test('each has its listed cells, volume and groups', async () => {
     for (const entry of entries.filter(({ cellsByShape }) => cellsByShape)) {
       const mesh = await readMeshData(sharedPath('meshes', entry.file), container);
-      expect.soft(countByShape(mesh), entry.file).toEqual(entry.cellsByShape);
+      // The index lists the cells of the highest dimension, and the bridge has 25 cables too.
+      const cables = entry.file.endsWith('bridge3d.vtk') && { line: 25 };
+      expect.soft(countByShape(mesh), entry.file).toEqual({ ...entry.cellsByShape, ...cables });
       // The listed volumes read "float" coordinates as 32-bit numbers.
       expect.soft(volumeOf(mesh) / entry.volume, entry.file).toBeCloseTo(1, entry.file.endsWith('.vtk') ? 6 : 9);
       const names = mesh.groups!.map((group) => group.name).filter((name) => !/^\d+$/.test(name));

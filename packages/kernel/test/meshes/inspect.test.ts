@@ -81,8 +81,11 @@ test('faces that do not match are found: hanging, split, twisted and crowded', (
   ).toMatch(/a quad meets triangles/);
   expect(kinds(plain(points, 'pyramid 0 1 2 3 4', 'pyramid 0 1 3 2 5'))).toContain('unmatched-face');
   const book = plain('0 0 0, 1 0 0, 0 1 0, 0 -1 0, 0 0 1', 'triangle 0 1 2', 'triangle 0 1 3', 'triangle 0 1 4');
-  expect(() => createMesh(book)).toThrow(/3 cells/);
-  expect(found(book)).toEqual(['unmatched-face 0,1,2']);
+  expect(createMesh(book).branched).toBe(true);
+  expect(found(book)).toEqual([]);
+  const shut = plain('0 0 0, 1 0 0, 0 1 0, 0 -1 0, 1 2 0', 'triangle 0 1 2', 'triangle 0 1 3', 'triangle 0 1 4');
+  expect(() => createMesh(shut)).toThrow(/3 cells/);
+  expect(found(shut)).toContain('unmatched-face 0,1,2');
 });
 
 test('the sharp creases of a closed surface are no folds', () => {

@@ -24,7 +24,7 @@ export interface Block extends Selection {
 
 /** Stands among a face's groups for its periodic side, so that each side has entities of its own. */
 interface SideMark extends Group {
-  readonly side: number;
+  readonly periodicSide: number;
 }
 
 function markedGroups(mesh: FlatMesh): (face: Face) => readonly Group[] {
@@ -34,7 +34,7 @@ function markedGroups(mesh: FlatMesh): (face: Face) => readonly Group[] {
     const [side, { groups }] = [sideOf(face), face];
     if (side < 0) return groups;
     const known = (marked[side] ??= new Map());
-    const mark: SideMark = { name: '', tag: 0, dimension: 0, side };
+    const mark: SideMark = { name: '', tag: 0, dimension: 0, periodicSide: side };
     if (!known.has(groups)) known.set(groups, [...groups, mark]);
     return known.get(groups)!;
   };
@@ -55,7 +55,7 @@ function blocksOf(mesh: FlatMesh, elements: Elements): Block[] {
     const set = elements.groupsAt(element);
     let lists = listsBySet.get(set);
     if (lists === undefined) {
-      const side = (set.at(-1) as SideMark | undefined)?.side ?? -1;
+      const side = (set.at(-1) as SideMark | undefined)?.periodicSide ?? -1;
       const key = String([side, ...set.flatMap((group) => places.get(group) ?? [])]);
       lists = listsByKey.get(key) ?? [];
       listsByKey.set(key, lists);
