@@ -56,3 +56,5 @@ export type { CellReport } from './query/inspect-cells.js';
 export { inspectCells } from './query/inspect-cells.js';
 /** @internal */
 export { treeFaults } from './query/tree-faults.js';
+/** @internal */
+export { treeEntitiesOfCorners } from './api/tree-entities.js';

@@ -16,14 +16,21 @@ import { builtInMeshData } from './built-in.js';
 export interface PlainMesh {
   readonly vertices: readonly (readonly number[])[];
   readonly cells: readonly { readonly shape: ShapeName; readonly vertices: readonly number[] }[];
-  /** Each has a name, a tag or both, and one of `cells`, `faces` (each by its vertices) and `vertices`. */
+  /** Each has a name, a tag or both, and one of `cells`, `faces`, `edges` (each by its vertices) and `vertices`. `GroupData` explains the rest. */
   readonly groups?: readonly {
     readonly name?: string;
     readonly tag?: number;
     readonly cells?: readonly number[];
     readonly faces?: readonly (readonly number[])[];
+    readonly edges?: readonly (readonly number[])[];
     readonly vertices?: readonly number[];
+    readonly oriented?: boolean;
+    readonly owners?: readonly number[];
+    readonly side?: 'positive' | 'negative';
+    readonly span?: 'all' | 'boundary' | 'none';
   }[];
+  /** Whether its 2D and 1D cells are shells and beams, which keep their normal or direction even if the mesh is flat. */
+  readonly oriented?: boolean;
   /** Per periodic map, pairs [vertex, its image]. */
   readonly periodic?: readonly (readonly (readonly number[])[])[];
 }

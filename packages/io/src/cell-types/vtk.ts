@@ -79,3 +79,5 @@ export function vtkAnyOrderType(number: number, nodes: number): CellType | undef
  */
 export const GROUP_MEMBERS = 'coppice:members';
 export const MEMBER_WIDTH = 6;
+/** Added to the dimension in a row that lists shells or beams below the mesh's dimension, and not the points of a face. */
+export const LOWER_CELLS = 4;

@@ -174,9 +174,9 @@ test('a JSON mesh keeps its corner order, and its faults are named by their path
   expect(() => meshDataFromJson({ vertices, cells: [{ ...tet, shape: 'cube' }] }, 'm')).toThrow(
     'm: cells[0].shape is "cube"',
   );
-  expect(() => meshDataFromJson({ vertices, cells: [tet, { shape: 'line', vertices: [0, 1] }] })).toThrow(
-    'one dimension',
-  );
+  expect(() =>
+    meshDataFromJson({ vertices, cells: [tet], groups: [{ name: 'a', vertices: [0], span: 'some' }] }),
+  ).toThrow('groups[0].span is "some"');
   expect(() => meshDataFromJson({ vertices: [[0, NaN]], cells: [] })).toThrow('vertices[0][1] is NaN');
   expect(() => read('deep.json', '['.repeat(1e5) + ']'.repeat(1e5))).toThrow(MeshFormatError);
 });

@@ -123,7 +123,7 @@ function readSu2(file: MeshFile): MeshData {
     }
   }
   endZone();
-  mesh.hasLowerCells = false;
+  mesh.keepsFreeElements = false;
   return mesh.finish();
 }
 

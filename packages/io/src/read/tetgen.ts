@@ -94,7 +94,7 @@ function readMarked(scanner: Scanner, mesh: MeshBuilder, shape: 'line' | 'triang
 
 function readTetgen(file: MeshFile): MeshData {
   const mesh = new MeshBuilder(file, failIn(file.name));
-  mesh.hasLowerCells = false;
+  mesh.keepsFreeElements = false;
   const own = extensionOf(file.name);
   const stem = file.name.slice(0, -own.length).split(/[/\\]/).at(-1)!;
   const open = (extension: string): Scanner | undefined => {

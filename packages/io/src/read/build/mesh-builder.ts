@@ -62,8 +62,8 @@ export class MeshBuilder {
   fail: Fail;
   /** As `MeshData.oriented`. */
   oriented = false;
-  /** False for a format whose lower elements only mark faces and edges. One that marks nothing is then a fault, and no cell. */
-  hasLowerCells = true;
+  /** Whether a lower element that lies on no cell becomes a cell. Not so in a format where it can only mark a face. */
+  keepsFreeElements = true;
   private readonly source: string;
   private allowance = FREE_VALUES;
   private readonly groups: GroupDraft[] = [];
@@ -231,8 +231,11 @@ export class MeshBuilder {
   }
 
   private flagCells(dimension: number): Uint8Array | undefined {
-    if (!this.hasLowerCells || this.tables[dimension]!.count === 0) return undefined;
-    const flags = findFreeElements(this.tables, dimension, this.vertexCount);
+    const { count } = this.tables[dimension]!;
+    if (count === 0) return undefined;
+    const flags = this.keepsFreeElements
+      ? findFreeElements(this.tables, dimension, this.vertexCount)
+      : new Uint8Array(count);
     for (const face of this.owners[dimension]!.keys()) flags[face] = 0;
     for (const element of this.keptCells[dimension]!.view()) flags[element] = 1;
     return flags;

@@ -1,5 +1,5 @@
 import type { DataArray } from '@coppice/kernel';
-import { GROUP_MEMBERS, MEMBER_WIDTH, vtkCellTypes } from '../../cell-types/vtk.js';
+import { GROUP_MEMBERS, LOWER_CELLS, MEMBER_WIDTH, vtkCellTypes } from '../../cell-types/vtk.js';
 import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
 
 /** VTK's cell type for a member of so many points. */
@@ -27,24 +27,25 @@ export function nameGroups(fieldData: readonly DataArray[], mesh: MeshBuilder): 
   }
 }
 
-/** Puts what the rows list into its groups. `elements` gives each cell's index, or -1 if it is not of the mesh's dimension. */
+/** Puts what the rows list into its groups. `elements` gives 4 times each cell's index plus its dimension, or -1. */
 export function addMembers(rows: Float64Array, vertices: Int32Array, elements: Int32Array, mesh: MeshBuilder): void {
   for (let at = MEMBER_WIDTH; at < rows.length; at += MEMBER_WIDTH) {
-    const [tag, dimension] = [rows[at]!, rows[at + 1]!];
+    const isLower = rows[at + 1]! > LOWER_CELLS;
+    const [tag, dimension] = [rows[at]!, rows[at + 1]! - (isLower ? LOWER_CELLS : 0)];
     const numbers = rows.subarray(at + 2, at + MEMBER_WIDTH).filter((number) => number >= 0);
     const fail = (): never =>
       mesh.fail(`row ${at / MEMBER_WIDTH} of the array "${GROUP_MEMBERS}" names no part of the grid`);
     if (!Number.isSafeInteger(tag) || tag < 1 || ![0, 1, 2, 3].includes(dimension)) fail();
     const group = mesh.group(dimension, tag);
-    if (dimension === rows[1]) {
+    if (isLower || dimension === rows[1]) {
       const run = elements.subarray(numbers[0], numbers[1]);
-      if (dimension !== mesh.dimension || run.includes(-1)) fail();
+      if (run.some((element) => element < 0 || element % 4 !== dimension)) fail();
       mesh.spend(run.length);
-      for (const element of run) group.elements.push(element);
+      for (const element of run) group.elements.push(element >> 2);
       continue;
     }
     const type = vtkCellTypes()[TYPE_BY_POINTS[numbers.length]!];
-    if (type?.shape.dimension !== dimension || dimension >= mesh.dimension) return fail();
+    if (type?.shape.dimension !== dimension || dimension >= rows[1]!) return fail();
     numbers.forEach(
       (point, i) => (mesh.nodes[i] = vertices[point] ?? failUnknownNode(at / MEMBER_WIDTH, point, mesh.fail)),
     );

@@ -82,6 +82,9 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: 
   const elements = new Int32Array(members === undefined ? 0 : cellCountOf(piece)).fill(-1);
   const tags = members ? undefined : TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
   const lowestTag = SPARSE_TAGS.includes(tags?.name.toLowerCase() ?? '') ? 1 : -Infinity;
+  // In a file of ours, all of the grid's cells are cells, even a skin on the face of a solid.
+  const isOurs = members !== undefined || ['level', 'tree', 'transition_type'].every(named);
+  if (isOurs) mesh.keepsFreeElements = false;
   const ghosts = named(GHOSTS.toLowerCase())?.values;
   let cell = 0;
   for (const { connectivity, ends, types } of piece.cells) {
@@ -103,8 +106,8 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: 
           mesh.nodes[node] = vertices[point] ?? failUnknownNode(label, point, mesh.fail);
         }
         if ((at - start) % 2 === 1 && number === STRIP) mesh.nodes.subarray(0, 2).reverse();
-        const element = mesh.addElement(type, label);
-        if (type.shape.dimension === members?.[1]) elements[cell] = element;
+        const element = isOurs ? mesh.addCell(type, label) : mesh.addElement(type, label);
+        if (members !== undefined) elements[cell] = 4 * element + type.shape.dimension;
         const tag = tags?.values[cell];
         if (tag !== undefined && tag >= lowestTag) mesh.group(type.shape.dimension, tag).elements.push(element);
       }

@@ -1,4 +1,4 @@
-import type { MeshData } from '@coppice/kernel';
+import { isRegion, type MeshData } from '@coppice/kernel';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import { DistinctNames } from '../names.js';
 
@@ -12,7 +12,7 @@ export function cellColumns(mesh: FlatMesh): Column[] {
     scalars('tree', mesh.trees),
     scalars('transition_type', mesh.transitionTypes),
   ];
-  if (coarse.groups.some(({ dimension }) => dimension === mesh.dimension)) {
+  if (coarse.groups.some((group) => isRegion(group, mesh.dimension))) {
     const tags = new Int32Array(mesh.count);
     for (let cell = 0; cell < tags.length; cell++) tags[cell] = mesh.groupsAt(cell)[0]?.tag ?? 0;
     columns.push(scalars('region', tags));

@@ -1,5 +1,5 @@
 import type { Group } from '@coppice/kernel';
-import { GROUP_MEMBERS, MEMBER_WIDTH, VTK_CORNERS } from '../../cell-types/vtk.js';
+import { GROUP_MEMBERS, LOWER_CELLS, MEMBER_WIDTH, VTK_CORNERS } from '../../cell-types/vtk.js';
 import { RealList } from '../../read/build/lists.js';
 import { sumCounts } from '../collectives.js';
 import { positiveOrders } from '../flat/corner-orders.js';
@@ -21,9 +21,13 @@ export function groupArrays(mesh: FlatMesh): FieldArray[] {
   if (groups.length === 0) return [];
   const leads = mesh.communicator.rank === 0;
   const rows = new RealList();
-  const addRow = ({ tag, dimension }: Omit<Group, 'name'>, numbers: ArrayLike<number>, count: number): void => {
+  const addRow = (
+    { tag, dimension, ofCells }: Omit<Group, 'name'>,
+    numbers: ArrayLike<number>,
+    count: number,
+  ): void => {
     rows.push(tag);
-    rows.push(dimension);
+    rows.push(ofCells ? dimension + LOWER_CELLS : dimension);
     for (let i = 0; i < MEMBER_WIDTH - 2; i++) rows.push(i < count ? numbers[i]! : -1);
   };
   if (leads) addRow({ tag: 0, dimension: mesh.dimension }, [mesh.totalPoints, mesh.totalCells], 2);
