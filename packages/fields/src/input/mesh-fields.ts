@@ -6,7 +6,7 @@ import { cellField, nodeField, type CellField, type Field, type NodeField } from
 const MIDDLE_WEIGHTS = [[], [1 / 2], [-1 / 4, 1 / 2], [1 / 8, -1 / 4, 1 / 2]];
 
 /** By shape: the entities that carry the nodes of order 2, in their order. */
-const CARRIERS = SHAPES.map(({ entities }) =>
+const NODE_ENTITIES = SHAPES.map(({ entities }) =>
   entities.flatMap((entity, i) => (['vertex', 'line', 'quad', 'hex'].includes(entity.shape) ? [i] : [])),
 );
 
@@ -45,7 +45,7 @@ class TreeInterpolation {
     if (midVertices === undefined) return lagrangeBasis(id, 1).values(point[0]!, point[1]!, point[2]!, weights);
     lagrangeBasis(id, 2).values(point[0]!, point[1]!, point[2]!, basisValues);
     weights.fill(0);
-    CARRIERS[id]!.forEach((entity, node) => (weights[entity] = basisValues[node]!));
+    NODE_ENTITIES[id]!.forEach((entity, node) => (weights[entity] = basisValues[node]!));
     // An entity without a vertex hands its weight down to its parts.
     for (let entity = entities.length - 1; entity >= 0; entity--) {
       if (vertices[entity]! >= 0 || weights[entity] === 0) continue;

@@ -117,8 +117,8 @@ class NodeTransfer implements BlockVisitor {
         point.fill(0);
         for (let k = 0; k < 3 * cornerValues.length; k++)
           point[k % 3]! += cornerValues[(k / 3) | 0]! * target.numbers[STRIDE * cell + k]!;
-        const home = this.locate();
-        this.evaluate(source.shapes[home]!, this.sourceStarts[source.first + home]!, node);
+        const holder = this.locate();
+        this.evaluate(source.shapes[holder]!, this.sourceStarts[source.first + holder]!, node);
       }
     }
     source.count = target.count = 0;

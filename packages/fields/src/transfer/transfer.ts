@@ -52,11 +52,11 @@ export function transfer(
     entryOf(groups, field.nodes === undefined ? field.cells : field.nodes, () => []).push(i);
   });
   const moved = [...fields];
-  for (const [home, places] of groups) {
+  for (const [support, places] of groups) {
     const group = places.map((i) => fields[i]!);
     const results =
-      'cellNodes' in home
-        ? transferNodeFields(group as NodeField[], nodesLike(home))
+      'cellNodes' in support
+        ? transferNodeFields(group as NodeField[], nodesLike(support))
         : transferCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
     places.forEach((place, i) => (moved[place] = results[i]!));
   }

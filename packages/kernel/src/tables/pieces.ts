@@ -24,16 +24,16 @@ export interface Piece {
 /** The entities of a type's children, sorted by their parent entity: the smallest entity of the parent that holds them. */
 export function childEntitiesByParentEntity(tables: TypeTables, type: number): ChildEntity[][] {
   const { shape } = tables.types[type]!;
-  const carried = shape.entities.map((): ChildEntity[] => []);
+  const contents = shape.entities.map((): ChildEntity[] => []);
   for (let child = 0; child < tables.childCount[type]!; child++) {
     const slot = tables.firstSlot[type]! + child;
     const points = tables.childCorners(slot);
     tables.types[tables.slotType[slot]!]!.shape.entities.forEach(({ dimension, corners: numbers }, entity) => {
       const corners = numbers.map((corner) => points[corner]!);
-      carried[entityAt(shape, mean(corners))]!.push({ slot, entity, dimension, corners });
+      contents[entityAt(shape, mean(corners))]!.push({ slot, entity, dimension, corners });
     });
   }
-  return carried;
+  return contents;
 }
 
 /** The pieces of an entity, by falling dimension and then by position. A piece's place in this list is its label. */
@@ -42,12 +42,12 @@ export function labelPieces(
   type: number,
   entity: number,
   orientation: number,
-  carried: readonly ChildEntity[],
+  contents: readonly ChildEntity[],
 ): Piece[] {
   const { shape } = tables.types[type]!;
   const positionOf = framePositions(shape, entity, orientation, tables.dimension);
   const pieces = new Map<string, Piece>();
-  for (const held of carried) {
+  for (const held of contents) {
     const frame =
       held.dimension === tables.dimension
         ? { orientation: 0, positions: [held.slot] }

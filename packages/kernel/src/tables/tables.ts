@@ -32,11 +32,13 @@ export class Tables extends TypeTables {
   readonly entryIncidence: Int32Array;
   /** By slot * MAX_ENTITIES + entity: the smallest entity of the parent that holds the child's. */
   readonly parentEntity: Uint8Array;
-  /** Indexed as `parent entity`. Add the parent entity's orientation to index the three arrays below. */
+  /** Indexed alike. Add the orientation of the parent's entity to get the piece row, which indexes the next three. */
   readonly firstPieceRow: Int32Array;
+  /** Which piece of the parent's entity the child's entity is. */
   readonly pieceLabel: Int32Array;
   /** The label counted among the pieces that are vertices. */
   readonly pieceVertex: Int32Array;
+  /** The child's own incidence. */
   readonly pieceIncidence: Int32Array;
   /** By incidence: equal numbers mean that the entity is cut alike at every depth. */
   readonly pattern: Int32Array;
@@ -60,7 +62,7 @@ export class Tables extends TypeTables {
     this.parentEntity = new Uint8Array(this.firstRootSlot * MAX_ENTITIES);
     this.firstPieceRow = new Int32Array(this.parentEntity.length);
     let rowCount = 0;
-    const carried = this.types.map(({ shape }, type) => {
+    const contents = this.types.map(({ shape }, type) => {
       const byParentEntity = childEntitiesByParentEntity(this, type);
       byParentEntity.forEach((held, parentEntity) => {
         for (const { slot, entity } of held) {
@@ -80,7 +82,7 @@ export class Tables extends TypeTables {
     const firstEntry: number[] = [];
     const entries: { slot: number; incidence: number }[] = [];
     const cuts = incidences.map(({ type, entity, orientation }, index) => {
-      const pieces = labelPieces(this, type, entity, orientation, carried[type]![entity]!);
+      const pieces = labelPieces(this, type, entity, orientation, contents[type]![entity]!);
       pieces.forEach(({ dimension, holders }, label) => {
         this.piecesFrom.fill(label + 1, 4 * index, 4 * index + dimension + 1);
         firstEntry.push(entries.length);

@@ -8,56 +8,59 @@ import type { Tables } from '../tables/tables.js';
 
 /** Sees the leaves in curve order. */
 export interface LeafVisitor {
-  /** The walk holds the entities of the leaf's parent; at level 0, its own. */
+  /** During the call, the walk knows the ids of the entities of the leaf's parent; for a root, of its own. */
   visit(leaf: number, level: number, slot: number): void;
   /** May take a whole family of local leaves at once, and then returns true. `level` and `type` are its parent's. */
   visitFamily?(firstLeaf: number, level: number, type: number): boolean;
 }
 
-/** The vertices of a family, each as the link of one child's corner, and which of them each child's corners are. */
+/** The children of one type share most of their corners, so a family's vertices are looked up once. */
 interface Family {
+  /** For each distinct vertex, the link of a corner that lies there. */
   readonly links: Int32Array;
+  /** For each corner of each child, which of these it is. */
   readonly corners: Int32Array;
 }
 
 /**
- * Walks a branch table and gives every edge, face and vertex a name on which all elements around it agree. The coarse
- * mesh names those of the roots. When an entity is first split it gets a block of names for its pieces, and its
- * children find theirs by label. So there is no hash and no coordinate.
+ * Walks down a branch table and gives every vertex, edge and face an id on which all elements around it agree, with no
+ * hash and no coordinate. The coarse mesh numbers the entities of the roots. When an entity is first split, it gets a
+ * block of ids for its pieces. Every element around it gives a piece the same label, so each child finds the id of its
+ * own entity as the start of that block plus the label.
  *
- * An edge, a face or an inside has an id. A vertex has a node id, which is the place of one node. 0 is neither.
+ * There are two series of ids, both from 1: entity ids for edges, faces and insides, and node ids for vertices.
  */
 export class EntityWalk {
-  /** By id: the first node id of the vertices among its pieces, or 0 if it was never split. */
+  /** By entity id: the first node id of the vertices among its pieces, or 0 if it was never split. */
   vertexBlock: Int32Array;
-  /** By id: the first id of its other pieces, or 0 if nobody asked for them. */
+  /** By entity id: the first entity id of its other pieces, or 0 if nobody asked for them. */
   pieceBlock: Int32Array;
   entityIdCount = 1;
   nodeIdCount = 1;
   /** By level * MAX_ENTITIES + entity, for the elements on the way down: the id, or a corner's node id. */
   readonly names = new Int32Array((MAX_LEVEL + 2) * MAX_ENTITIES);
   readonly orientations = new Uint8Array(this.names.length);
-  /** Indexed alike, for branches: the first node id of the vertices that the entity carries. */
+  /** Indexed alike, for branches: the first node id of the vertices inside the entity. */
   readonly firstNodeIds = new Int32Array(this.names.length);
-  /** By type * MAX_ENTITIES + entity: its pieces that are vertices, and the others. */
+  /** By type * MAX_ENTITIES + entity: how many of its pieces are vertices, and how many are not. */
   readonly vertexCounts: Int32Array;
   readonly pieceCounts: Int32Array;
   /** By type. */
   readonly cornerCounts: Uint8Array;
   readonly entityCounts: Uint8Array;
   readonly tables: Tables;
-  /** By id: 1 if a piece of it belongs to a branch with a split child. */
+  /** By entity id: 1 if a child on it has a split child in turn. */
   private deep: Uint8Array;
-  /** By slot * MAX_ENTITIES + entity: 32 * its first piece row + its parent entity. Packing halves the loads. */
+  /** By slot * MAX_ENTITIES + entity: its link to the parent, as 32 * `firstPieceRow` + `parentEntity`, for one load. */
   private readonly links: Int32Array;
   /** By piece row: 8 * its label + its orientation. */
   private readonly pieceRows: Int32Array;
-  /** By slot: a bit for each entity of the parent that carries one of the child's. */
+  /** By slot: a bit for each entity of the parent that holds one of the child's. */
   private readonly parentEntities: Int32Array;
   private readonly families: Family[] = [];
   private readonly familyVertices = new Int32Array(8 * MAX_CHILDREN);
-  /** By dimension: the name of the coarse mesh's first entity. */
-  private readonly firstNames: number[];
+  /** By dimension: the id of the coarse mesh's first entity. */
+  private readonly firstIds: number[];
 
   constructor(
     readonly table: BranchTable,
@@ -79,7 +82,7 @@ export class EntityWalk {
       ),
     );
     this.nodeIdCount += sets[0]!.count;
-    this.firstNames = [...sets.map(({ count }) => count), table.mesh.heldTreeCount].map((count, dimension) =>
+    this.firstIds = [...sets.map(({ count }) => count), table.mesh.heldTreeCount].map((count, dimension) =>
       dimension === 0 ? 1 : (this.entityIdCount += count) - count,
     );
     // Pages that are never touched cost nothing, so a generous guess spares copies.
@@ -88,7 +91,7 @@ export class EntityWalk {
     this.deep = new Uint8Array(this.vertexBlock.length);
   }
 
-  /** The first run names all and visits every leaf. A run `again` visits at least the leaves that have a split entity. */
+  /** The first run gives out the ids and visits every leaf. A run `again` skips most leaves on which nothing hangs. */
   run(visitor: LeafVisitor, again: boolean = false): void {
     const { table } = this;
     for (let tree = 0; tree < table.mesh.heldTreeCount; tree++) {
@@ -101,7 +104,7 @@ export class EntityWalk {
     }
   }
 
-  /** New node ids in a row. */
+  /** Takes so many new node ids in a row, and returns the first. */
   addNodeIds(count: number): number {
     return (this.nodeIdCount += count) - count;
   }
@@ -121,7 +124,7 @@ export class EntityWalk {
       this.vertexBlock = grown(this.vertexBlock, this.entityIdCount + count);
       this.deep = grown(this.deep, this.entityIdCount + count);
     }
-    // As in `touched`, a write comes first.
+    // Reading a fresh page and then writing it costs two page faults, and writing it first only one.
     const last = this.entityIdCount + count - 1;
     this.vertexBlock[last] = this.pieceBlock[last] = 0;
     return (this.pieceBlock[id] = (this.entityIdCount += count) - count);
@@ -181,7 +184,7 @@ export class EntityWalk {
       if (level > 0) {
         const link = links[slot * MAX_ENTITIES + entity]!;
         const block = pieceBlock[names[above + (link & 31)]!]!;
-        // Id 0 is never split, so a parent entity without pieces needs no jump.
+        // Where the parent's entity has no pieces, the mask gives id 0, which is never split. That spares a jump.
         id = (block + (pieceRows[(link >> 5) + orientations[above + (link & 31)]!]! >> 3)) & ((0 - block) >> 31);
       }
       split |= ((0 - vertexBlock[id]!) >>> 31) << entity;
@@ -189,7 +192,7 @@ export class EntityWalk {
     return split;
   }
 
-  /** Names one entity, other than a corner, of an element. Returns its id. */
+  /** The id of an edge, a face or the inside of an element. */
   nameEntity(level: number, slot: number, entity: number): number {
     if (level > 0) this.nameEntities(level, slot, entity, entity + 1);
     return this.names[level * MAX_ENTITIES + entity]!;
@@ -221,11 +224,11 @@ export class EntityWalk {
     const first = FIRST_ENTITY[shape]!;
     this.sets.forEach(({ firstUse, entityOfUse, orientationOfUse }, dimension) => {
       for (let use = firstUse[tree]!, entity = first[dimension]!; use < firstUse[tree + 1]!; use++, entity++) {
-        this.names[entity] = this.firstNames[dimension]! + entityOfUse[use]!;
+        this.names[entity] = this.firstIds[dimension]! + entityOfUse[use]!;
         this.orientations[entity] = orientationOfUse[use]!;
       }
     });
-    this.names[first[this.sets.length]!] = this.firstNames[this.sets.length]! + tree;
+    this.names[first[this.sets.length]!] = this.firstIds[this.sets.length]! + tree;
     this.orientations[first[this.sets.length]!] = 0;
   }
 
@@ -258,7 +261,10 @@ export class EntityWalk {
     }
   }
 
-  /** A leaf's entity can be split only if its parent entity's pieces have ids. A family's can have such pieces only if its parent entity is deep. */
+  /**
+   * A neighbour can have split an entity of a leaf only if the parent's entity that holds it has ids for its pieces. So
+   * this visits only the leaves on such entities, and enters only the branches on `deep` ones.
+   */
   private walkAgain(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
     const { names, tables, pieceBlock, deep, parentEntities } = this;
     const { words } = this.table;

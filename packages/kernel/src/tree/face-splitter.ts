@@ -3,7 +3,7 @@ import { CHILDREN, PARENT, SPARE, FAMILY, slotOfBranch } from './branch.js';
 import type { BranchTable } from './branch-table.js';
 import { Star } from './star.js';
 
-/** The star of a face has one other member at most. So this does what a splitting `Star` does, with no lists. */
+/** Does for face balance what a splitting `Star` does. A face has one other side at most, so no list is needed. */
 export class FaceSplitter {
   /** What `find` found: the other member, or 0 at the boundary, and its incidence. */
   private other = 0;

@@ -17,7 +17,8 @@ export interface FaceSink {
 
 /**
  * Lists every face once, with no search. Each face lies in a face between two siblings or two trees, and is found by
- * following that pair down. Faces with no local side are left out.
+ * following that pair down: both sides are split (`pair`), one is (`hang`), or neither, which is a face between two
+ * leaves. Faces with no local side are left out.
  */
 export class FaceWalk {
   private readonly face: LeafFace;
@@ -25,7 +26,7 @@ export class FaceWalk {
   private readonly takesRuns: boolean;
   private readonly words: Int32Array;
   private readonly steps: Int32Array;
-  /** A reference below this one is to a ghost or a stub. */
+  /** A reference below this one is to a ghost, or to an element of another rank that we do not know. */
   private readonly lastLocal: number;
 
   constructor(
@@ -100,6 +101,7 @@ export class FaceWalk {
     if (root >= this.lastLocal) this.sink.visit(face);
   }
 
+  /** The faces between the children of a branch, and those inside each child. */
   private inside(branch: number): void {
     const { words, steps } = this;
     const { firstRootEntry, insideIncidence, slotType, slotChildCount } = this.table.tables;

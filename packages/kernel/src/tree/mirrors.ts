@@ -33,7 +33,10 @@ export function findMirrors(table: BranchTable, dimension: number, ranks: number
     }
     star.forEachPiece(dimension, visit);
   };
-  star.forEachCoarseEntity(dimension, visit);
+  star.forEachSharedEntity(dimension, visit);
+  // The branches that hold leaves of several ranks are the first to be made.
+  for (let branch = table.mesh.heldTreeCount; (words[branch + META]! & MIXED) !== 0; branch = table.after(branch))
+    star.forEachInnerEntity(branch, dimension, visit);
   return Float64Array.from(pairs)
     .toSorted()
     .filter((pair, i, sorted) => pair !== sorted[i - 1]);

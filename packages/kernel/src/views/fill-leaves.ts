@@ -5,7 +5,8 @@ import { contactDimension } from '../leaves/adjacency.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { TemplateNumbers } from '../tables/template.js';
 import type { BranchTable } from '../tree/branch-table.js';
-import { findHangingMasks } from '../tree/hanging-masks.js';
+import { HangingFaces } from '../tree/hanging-faces.js';
+import { HangingMasks } from '../tree/hanging-masks.js';
 import { templateStore, type TemplateStore } from './template-store.js';
 import { untangle } from './untangle.js';
 
@@ -32,7 +33,12 @@ export function fillLeaves(
 ): Fill {
   const store = templateStore(leaves.mesh.tables, scheme);
   const fills = store.blankNumbers(leaves.levels.length);
-  const hanging = findHangingMasks(table, fills, contactDimension(scheme.hanging, leaves.mesh.dimension));
+  const dimension = contactDimension(scheme.hanging, leaves.mesh.dimension);
+  const inPairs = dimension === leaves.mesh.dimension - 1 && !leaves.mesh.tables.mixed;
+  const masks = new (inPairs ? HangingFaces : HangingMasks)(table, fills, dimension);
+  // The ends of a line do not hang.
+  if (dimension > 0) masks.findAll();
+  const hanging = masks.leaves.view();
   const subelementCount = pickTemplates(store, fills, hanging);
   const leafCells = new LeafCells(store, fills);
   let filled = untangle(leaves, store, leafCells, fills)

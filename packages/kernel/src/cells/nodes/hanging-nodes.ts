@@ -6,7 +6,7 @@ import type { CellNodeIds } from './cell-node-ids.js';
 import type { LeafVisitor } from '../../tree/entity-walk.js';
 import { isSamePoint, shapeLayout } from './layouts.js';
 
-/** A value as a weighted sum of the node ids at these offsets from a base. One offset alone means the same node. */
+/** A row of the constraints: a weighted sum of some nodes of a coarser leaf, given by their offsets among its node ids. */
 export interface Row {
   readonly offsets: Int32Array;
   readonly weights: Float64Array;

@@ -64,7 +64,7 @@ export function nodeEntities(leafShape: Shape, subcell: Subcell | undefined, ord
 }
 
 /**
- * Where the nodes of a template lie. On the leaf's rim, a node is the middle of an entity, or else the one node on a
+ * Where the nodes of a template lie. On the leaf's boundary, a node is the middle of an entity, or else the one node on a
  * piece of it. Either way the leaf across finds the same node id, whether or not it is split.
  */
 export interface TemplateLayout {

@@ -27,7 +27,11 @@ function lookUp(values: Int32Array, table: Int32Array): void {
   for (let at = 0; at < values.length; at++) values[at] = table[values[at]!]!;
 }
 
-/** Numbers node ids in the order in which the cells touch them. A node belongs to the first cell on the curve that has it. */
+/**
+ * Turns node ids, which have gaps, into the dense numbers that users see, in the order in which the cells touch them. A
+ * node belongs to the rank of the first cell on the curve that has it. Numbers come in runs, by whether a node hangs and
+ * whether this rank owns it.
+ */
 export class Numbering {
   /** By node id: 0, or 4 * (1 + its place in its run) + its run. */
   private marks: Int32Array;
