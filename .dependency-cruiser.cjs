@@ -17,8 +17,29 @@ const BROWSER_SAFE =
 const NODE_ONLY = '^packages/(threads|mpi|io/src/node)/';
 const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
 
+// The kernel's folders, lowest first. Each imports only those before it, and the files beside them import none.
+const KERNEL = '^packages/kernel/src/';
+const LAYERS = 'ranks tables coarse/topology coarse/parts coarse leaves tree cells cells/nodes views query api'.split(
+  ' ',
+);
+const filesOf = (layer) => `${KERNEL}${layer}/[^/]+$`;
+const layerRules = [
+  ...LAYERS.map((layer, i) =>
+    forbid(
+      'kernel-layers',
+      { path: filesOf(layer) },
+      { path: `${KERNEL}(.+/|index)`, pathNot: LAYERS.slice(0, i + 1).map(filesOf) },
+    ),
+  ),
+  forbid('kernel-layers', { path: `${KERNEL}(?!index)[^/]+$` }, { path: `${KERNEL}.+/` }),
+  // A new folder must be given its place.
+  forbid('kernel-layers', {}, { path: `${KERNEL}.+/`, pathNot: LAYERS.map(filesOf) }),
+  forbid('branch-bits-stay-in-tree', { pathNot: `${KERNEL}tree/` }, { path: `${KERNEL}tree/branch\\.ts$` }),
+];
+
 module.exports = {
   forbidden: [
+    ...layerRules,
     onlyUses('packages/scheme'),
     // A plugin may build on another.
     onlyUses('plugins', 'scheme'),

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { aspectRatio, scaledJacobian, shapeNamed, SHAPES, signedVolume } from '@coppice/scheme';
 import { coneTransition, conformingTransition } from '@coppice/transition-conforming';
 import { simplexTransition } from '@coppice/transition-simplex';
@@ -25,6 +24,17 @@ const IDEAL = {
   tet: [...TRIANGLE, [0.5, Math.sqrt(3) / 6, Math.sqrt(2 / 3)]],
   prism: raised(TRIANGLE),
   pyramid: [...SQUARE, [0.5, 0.5, 1]],
+};
+
+// Scaled Jacobian and aspect ratio: of cones, lean fills and simplices in the ideal leaf, and of the last two in the
+// reference leaf. They are derived by this search over all masks, and pinned so that no change lowers them unseen.
+const WORST = {
+  quad: ['0.516, 0.447', '0.516, 0.447', '0.516, 0.447', '0.516, 0.447', '0.516, 0.447'],
+  triangle: ['0.577, 0.500', '0.577, 0.500', '0.577, 0.500', '0.365, 0.354', '0.365, 0.354'],
+  hex: ['0.365, 0.447', '0.300, 0.408', '0.149, 0.333', '0.300, 0.408', '0.149, 0.333'],
+  tet: ['0.236, 0.354', '0.333, 0.500', '0.333, 0.500', '0.111, 0.289', '0.111, 0.289'],
+  prism: ['0.239, 0.447', '0.239, 0.289', '0.146, 0.289', '0.124, 0.236', '0.122, 0.236'],
+  pyramid: ['0.172, 0.333', '0.231, 0.333', '0.172, 0.272', '0.091, 0.235', '0.079, 0.221'],
 };
 
 const distinct = (cells) => [
@@ -74,17 +84,15 @@ describe.each(Object.keys(IDEAL))('in a %s', (name) => {
     allCells(t, shape),
   );
 
-  test('the worst quality over all masks is what the manual says', () => {
+  test('the worst quality over all masks keeps its derived values', () => {
     const reference = shape.corners.map((c) => [c & 1, (c >> 1) & 1, c >> 2]);
     const worst = (cells, corners) =>
       [scaledJacobian, aspectRatio].map((of) => Math.min(...measure(of, cells, shape, corners)).toFixed(3)).join(', ');
     const row = [
-      name,
       ...[cones, lean, simplices].map((cells) => worst(cells, IDEAL[name])),
       ...[lean, simplices].map((cells) => worst(cells, reference)),
     ];
-    const manual = readFileSync(new URL('../docs/transitions.md', import.meta.url), 'utf8');
-    expect(manual.replaceAll(/ +/g, ' ')).toContain(`| ${row.join(' | ')} |`);
+    expect(row).toEqual(WORST[name]);
   });
 
   test('no cell turns over when each corner moves by up to a tenth of an edge along each axis', () => {

@@ -4,10 +4,10 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import ts from 'typescript';
-import { reportErrors, temporaryDeclarations } from './declarations.mjs';
-import { exists, readJson, ROOT } from './workspace.mjs';
+import { declarationOf } from './declarations.mjs';
+import { exists, libraries, readJson, ROOT } from './workspace.mjs';
 
-const entries = temporaryDeclarations();
+const entries = libraries().map((each) => ({ ...each, types: join(ROOT, 'dist/types', declarationOf(each.source)) }));
 const { options } = ts.convertCompilerOptionsFromJson(readJson('tsconfig.base.json').compilerOptions, ROOT);
 const program = ts.createProgram(
   entries.map(({ types }) => types),
@@ -19,7 +19,8 @@ const program = ts.createProgram(
     skipDefaultLibCheck: true,
   },
 );
-reportErrors(program, 'The public types do not stand alone. Does one name something internal?');
+const errors = ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost({}));
+if (errors) throw new Error(`The public types do not stand alone. Does one name something internal?\n${errors}`);
 const checker = program.getTypeChecker();
 const style = await resolveConfig(join(ROOT, 'docs/api.md'));
 

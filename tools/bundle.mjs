@@ -2,12 +2,11 @@
 //
 //   node tools/bundle.mjs                         dist/, as it is published; does nothing if that is up to date
 //   node tools/bundle.mjs --no-types --out DIR    a quick private build
-//     --only cli,worker                           only these files (`viewer` is the page)
 //     --bench                                     also bench.js and its rank programs, which are not published
 //
 // A private build is a package of its own. Run `node DIR/cli.js ...`. A plugin or rank program under DIR can
-// `import 'coppice'`; for one elsewhere, link DIR as node_modules/coppice in its folder. An entry that does not
-// compile is left out of a private build, with a warning. Tests get such a build from test/support/built.ts.
+// `import 'coppice'`; for one elsewhere, link DIR as node_modules/coppice in its folder. Tests get such
+// a build from test/support/built.ts.
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
@@ -27,14 +26,12 @@ import { exists, fingerprint, libraries, programs, readJson, ROOT } from './work
 const { values: flags } = parseArgs({
   options: {
     out: { type: 'string' },
-    only: { type: 'string' },
     bench: { type: 'boolean' },
     'no-types': { type: 'boolean' },
   },
 });
 const isPrivate = flags.out !== undefined;
 const out = isPrivate ? resolve(flags.out) : join(ROOT, 'dist');
-const wanted = (name) => flags.only?.split(',').includes(name) ?? true;
 
 const manifest = readJson('package.json');
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -47,7 +44,7 @@ function write(file, text) {
   writeFileSync(join(out, file), text);
 }
 
-function bundle(entries, options) {
+function bundle(entries) {
   return build({
     absWorkingDir: ROOT,
     entryPoints: entries.map(({ name, source }) => ({ in: source, out: name })),
@@ -62,21 +59,7 @@ function bundle(entries, options) {
     external: dependencies.filter((name) => !INLINED.includes(name)),
     metafile: true,
     logLevel: 'silent',
-    ...options,
   });
-}
-
-async function bundleWhatCompiles(entries) {
-  const sound = [];
-  for (const entry of entries) {
-    try {
-      await bundle([entry], { write: false });
-      sound.push(entry);
-    } catch (error) {
-      console.warn(`Left out ${entry.name}.js. ${error.message}`);
-    }
-  }
-  return bundle(sound);
 }
 
 /** The licences of the outside code that the bundle holds. */
@@ -105,15 +88,6 @@ function makeStandalone() {
   }
 }
 
-function buildViewer() {
-  try {
-    execFileSync(process.execPath, [join(ROOT, 'apps/viewer/build.mjs'), out], { cwd: ROOT, stdio: ['ignore', 2, 2] });
-  } catch (error) {
-    if (!isPrivate) throw error;
-    console.warn('Left out the viewer, whose build failed.');
-  }
-}
-
 async function main() {
   const stamp = `${fingerprint()} ${JSON.stringify(flags)}`;
   const earlier = existsSync(join(out, STAMP)) ? readFileSync(join(out, STAMP), 'utf8') : undefined;
@@ -124,22 +98,17 @@ async function main() {
   }
   write(STAMP, '');
 
-  const entries = [...libraries(), ...programs(flags)].filter(({ name }) => wanted(name));
+  const entries = [...libraries(), ...programs(flags)];
   const twin = entries.find(({ name }, i) => entries.findIndex((other) => other.name === name) < i);
   if (twin) throw new Error(`${twin.source}: another entry is called ${twin.name} too. Rename one.`);
-  const { metafile } = await bundle(entries).catch((error) => {
-    if (!isPrivate) throw error;
-    return bundleWhatCompiles(entries);
-  });
+  const { metafile } = await bundle(entries);
   writeNotices(metafile);
 
-  if (existsSync(join(out, 'cli.js'))) {
-    write('cli.js', readFileSync(join(out, 'cli.js'), 'utf8').replace(/^(#!.*\n)?/, '#!/usr/bin/env node\n'));
-    chmodSync(join(out, 'cli.js'), 0o755);
-  }
+  write('cli.js', readFileSync(join(out, 'cli.js'), 'utf8').replace(/^(#!.*\n)?/, '#!/usr/bin/env node\n'));
+  chmodSync(join(out, 'cli.js'), 0o755);
   if (flags.bench) write('shell.c', readFileSync(join(ROOT, 'apps/bench/p4est/shell.c')));
   if (isPrivate) makeStandalone();
-  if (wanted('viewer') && exists('apps/viewer/build.mjs')) buildViewer();
+  execFileSync(process.execPath, [join(ROOT, 'apps/viewer/build.mjs'), out], { cwd: ROOT, stdio: ['ignore', 2, 2] });
   if (!flags['no-types']) {
     const { writeDeclarations } = await import('./declarations.mjs');
     writeDeclarations(join(out, 'types'));

@@ -1,10 +1,10 @@
 // The package's .d.ts files: what the libraries reach, without what is marked internal.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative } from 'node:path';
 import ts from 'typescript';
-import { CACHE, filesUnder, libraries, projects, readJson, ROOT } from './workspace.mjs';
+import { filesUnder, libraries, projects, readJson, ROOT } from './workspace.mjs';
 
-const declarationOf = (source) => posix.normalize(source).replace(/\.[jt]s$/, '.d.ts');
+export const declarationOf = (source) => posix.normalize(source).replace(/\.[jt]s$/, '.d.ts');
 
 /** From `@coppice/io/node` and its like to the declaration file. */
 function workspaceSpecifiers() {
@@ -91,27 +91,9 @@ function declarations() {
   return reached;
 }
 
-/** Writes the declarations into a folder, and returns the libraries, each with the file of its `types`. */
 export function writeDeclarations(folder) {
   for (const [file, text] of declarations()) {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
     writeFileSync(join(folder, file), text);
   }
-  return libraries().map((library) => ({ ...library, types: join(folder, declarationOf(library.source)) }));
-}
-
-/** The same, into a folder that lasts as long as this process. */
-export function temporaryDeclarations() {
-  mkdirSync(CACHE, { recursive: true });
-  const folder = mkdtempSync(join(CACHE, 'types-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return writeDeclarations(folder);
-}
-
-/** Prints a program's errors, and makes this process fail if there are any. */
-export function reportErrors(program, heading) {
-  const errors = ts.getPreEmitDiagnostics(program);
-  if (errors.length === 0) return;
-  console.error(`${heading}\n${ts.formatDiagnostics(errors, ts.createCompilerHost({}))}`);
-  process.exitCode = 1;
 }

@@ -28,7 +28,7 @@ test('every page of the manual is linked from the README', () => {
 
 const SCHEME_PLUGINS = readdirSync(join(ROOT, 'plugins')).filter((name) => !name.startsWith('transition'));
 
-test.each(SCHEME_PLUGINS)('the plugin %s has under 150 lines, as the README says', (name) => {
+test.each(SCHEME_PLUGINS)('the plugin %s has under 150 lines', (name) => {
   const folder = join(ROOT, 'plugins', name, 'src');
   const sources = readdirSync(folder).filter((file) => !file.endsWith('.test.ts'));
   expect(sources.flatMap((file) => readFileSync(join(folder, file), 'utf8').split('\n')).length).toBeLessThan(150);

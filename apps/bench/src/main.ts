@@ -1,5 +1,6 @@
 import { cpus } from 'node:os';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { wholeNumber } from '@coppice/terminal';
+import { Command, Option } from 'commander';
 import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
 import { hexes } from './suites/hexes.js';
@@ -11,11 +12,6 @@ import { writing } from './suites/writing.js';
 
 const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, advection };
 
-const wholeNumber = (least: number, most: number) => (text: string) => {
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-};
-
 function describe({ what, detail, value, atLeast, atMost }: Row): string {
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
   const met = value !== undefined && value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity);
@@ -26,8 +22,8 @@ function describe({ what, detail, value, atLeast, atMost }: Row): string {
 const program = new Command('npm run bench --')
   .description('Times coppice beside its peers, on the sphere shell')
   .addOption(new Option('--only <suites...>', 'run these suites alone').choices(Object.keys(SUITES)))
-  .option('--level <n>', 'finest level of the hexes; the targets are set for 10', wholeNumber(7, 11), 10)
-  .option('--runs <n>', 'runs, of which the median counts', wholeNumber(1, 99), 3)
+  .option('--level <n>', 'finest level of the hexes; the targets are set for 10', wholeNumber('--level', 7, 11), 10)
+  .option('--runs <n>', 'runs, of which the median counts', wholeNumber('--runs', 1, 99), 3)
   .option('--json', 'print the rows as JSON')
   .addOption(new Option('--job <call...>').hideHelp())
   .parse();

@@ -56,7 +56,7 @@ test.each([
   ['cube:hex --balance vertex', '--balance must be one of none, face, edge, corner'],
   ['cube:hex --scheme hilbert', 'No scheme is named "hilbert"'],
   ['cube', 'as in cube:hex'],
-  ['brick:100x100 --max-memory 0.001', /its 10,000 cells need .* memory/],
+  ['brick:100x100 --max-memory 0.001', /gives 10,000 cells, which need .* memory/],
   ['cube:hex --scheme hex-hilbert --scheme hex-peano', 'both serve the shape hex'],
   ['cube:hybrid --scheme hex-peano', /hex-peano.*prism-tm|prism-tm.*hex-peano/],
   ['cube:hex --periodic x,w', '--periodic must be'],

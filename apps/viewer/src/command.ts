@@ -1,14 +1,10 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { wholeNumber } from '@coppice/terminal';
+import { Option, type Command } from 'commander';
 
 interface ViewOptions {
   readonly port: number;
   readonly open: boolean;
   readonly export?: string;
-}
-
-function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError('Give a whole number from 0 to 65535.');
 }
 
 async function view(file: string | undefined, options: ViewOptions): Promise<void> {
@@ -32,7 +28,7 @@ export function addViewCommand(program: Command): void {
     .command('view')
     .description('refine, cut and inspect a mesh in the browser')
     .argument('[file]', 'a mesh file, a checkpoint or a built-in mesh to start with')
-    .option('--port <n>', 'the port on 127.0.0.1; 0 takes any free one', parsePort, 0)
+    .option('--port <n>', 'the port on 127.0.0.1; 0 takes any free one', wholeNumber('--port', 0, 65535), 0)
     .option('--no-open', 'print the address without opening a browser')
     .addOption(new Option('--export <dir>', 'write the page as a static site, and serve nothing').conflicts('port'))
     .action(view);

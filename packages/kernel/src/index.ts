@@ -3,8 +3,6 @@ export { isRegion, type DataArray, type GroupData, type MeshData } from './coars
 export { dimensionOf } from './coarse/topology/mesh-data.js';
 export { SERIAL, type Communicator } from './ranks/communicator.js';
 export { simulateRanks, type SimulatedCommunicator, type Traffic } from './ranks/simulate.js';
-/** @internal */
-export { allocateMessages, callCode, checkDestinations, mismatchError, reduceInOrder } from './ranks/collectives.js';
 export type { NumberArray } from './arrays.js';
 export type { Cell } from './leaves/cell.js';
 export type { CellMarks, CellMesh, CellTest } from './api/cell-mesh.js';
@@ -48,8 +46,6 @@ export { forestFromLevels, markersEvery } from './api/from-levels.js';
 export type { Marker } from './leaves/markers.js';
 /** @internal */
 export { joinShares, wholeOfShares } from './coarse/parts/join-shares.js';
-/** @internal */
-export { packError, unpackError } from './ranks/packed-error.js';
 export type { CheckOptions } from './query/cell-judge.js';
 export type { CellReport } from './query/inspect-cells.js';
 /** @internal */

@@ -1,9 +1,8 @@
 import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
-import { InputError, SHAPES, type ShapeName } from '@coppice/facade';
+import { checkWritable, InputError, SHAPES, type ShapeName } from '@coppice/facade';
 import { oneOf, print } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { checkFolder } from '../output-paths.js';
 import { boundBy } from '../plugins/load.js';
 import { meshFor, pluginFiles } from './templates.js';
 
@@ -32,10 +31,10 @@ function newScheme(path: string, options: { readonly shape?: ShapeName }): void 
     throw new InputError(`The name "${name}" is taken. Choose another.`);
   }
   const folder = join(dirname(path), name);
-  checkFolder(dirname(folder), folder);
   if (lstatSync(folder, { throwIfNoEntry: false })) {
     throw new InputError(`${folder} exists already. Choose another name, or move it away.`);
   }
+  checkWritable(folder);
   const shape = options.shape ?? SHAPE_NAMES.find((each) => name.split('-').includes(each)) ?? 'quad';
   const model = schemes.find((scheme) => scheme.shape.name === shape)!;
   writeFolder(folder, pluginFiles(name, model));

@@ -1,6 +1,5 @@
-import { freeMemory, LimitError, MemoryBudget, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
+import { freeMemory, MemoryBudget, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
-import { formatCount, rounded } from '@coppice/terminal';
 import type { Job } from './job.js';
 import type { Plan } from './plan.js';
 
@@ -70,10 +69,6 @@ export function budgetsFor(needs: Needs): Pick<Job, 'budget' | 'cellBudget'> {
 
 /** Refuses a coarse mesh of which the memory cannot hold that many copies. */
 export function checkTreeCount(path: string, trees: number, copies: number, bytes: number): void {
-  const needed = BYTES.tree * trees * copies;
-  if (needed <= bytes) return;
-  const need = `${rounded(needed / 1e9, 2)} GB of memory${copies > 1 ? ` on ${copies} ranks` : ''}`;
   const remedy = copies > 1 ? 'Add --partition-mesh, or use fewer ranks' : 'Use a coarser mesh, and refine that';
-  const cause = `its ${formatCount(trees)} cells need about ${need}, but ${rounded(bytes / 1e9, 2)} GB can be had`;
-  throw new LimitError('memory', `${path}: ${cause}. ${remedy}.`);
+  new MemoryBudget({ bytes, bytesPerCell: BYTES.tree * copies, remedy }).check(path, trees, 'cells');
 }

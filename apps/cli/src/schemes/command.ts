@@ -1,12 +1,12 @@
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { guardInputs, InputError, writeFileAtomically } from '@coppice/facade';
+import { checkWritable, guardInputs, InputError, writeFileAtomically } from '@coppice/facade';
 import type { ElementScheme, TransitionScheme } from '@coppice/scheme';
 import { checkScheme, checkTransition, drawScheme, type CheckReport } from '@coppice/scheme-testkit';
 import { print, printJson, repeated } from '@coppice/terminal';
 import { Option, type Command } from 'commander';
 import { CheckFailure } from '../failure.js';
 import { JSON_OPTION, PLUGIN_OPTION } from '../options.js';
-import { checkOutputPath, isFolder } from '../output-paths.js';
 import { boundBy, loadPlugins, named, type Bound } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
 import { describeListing, listingOf } from './listing.js';
@@ -37,7 +37,8 @@ function chosen(all: Bound, names: readonly string[], options: SchemesOptions): 
 
 function drawingPaths(schemes: readonly ElementScheme[], output: string = '.'): string[] {
   if (schemes.length === 0) throw new InputError('--draw draws element schemes, not transitions. Name a scheme.');
-  if (isFolder(output)) return schemes.map(({ name }) => join(output, `${name.replace(/[^\p{L}\p{N}_-]/gu, '_')}.svg`));
+  if (statSync(output, { throwIfNoEntry: false })?.isDirectory())
+    return schemes.map(({ name }) => join(output, `${name.replace(/[^\p{L}\p{N}_-]/gu, '_')}.svg`));
   if (!isSvg(output)) throw new InputError(`${output}: name an .svg file, or a folder that exists.`);
   if (schemes.length === 1) return [output];
   throw new InputError(`${output} can hold one scheme, not ${schemes.length}. Name the scheme, or give a folder.`);
@@ -60,7 +61,7 @@ async function schemes(words: readonly string[], options: SchemesOptions): Promi
   const all = await loadPlugins(options.plugin);
   const subjects = chosen(all, [...words.filter((word) => word !== output), ...(options.scheme ?? [])], options);
   const drawings = options.draw ? drawingPaths(subjects.schemes, output) : undefined;
-  drawings?.forEach(checkOutputPath);
+  drawings?.forEach(checkWritable);
   options.plugin?.map(resolvePlugin).forEach(guardInputs(drawings ?? []));
 
   const say = (text: string): unknown => options.json || print(text);

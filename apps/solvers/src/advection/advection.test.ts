@@ -35,16 +35,20 @@ const SLOW_ROWS: Row[] = [
 ];
 
 describe("the volume loss is within a tenth of Holke's", () => {
+  const isUniform = ([, , level, maxLevel]: Row) => level === maxLevel;
   const title = 'on %s at Courant number %f, levels %i to %i';
+  const calibrated = `${title}, with a band calibrated to his numbers of cells`;
   const check = (...[mesh, cfl, level, maxLevel, percent]: Row) => {
     const { volumeLoss } = advect(`--mesh ${mesh} --cfl ${cfl} --level ${level} --max-level ${maxLevel}`);
     expect(Math.abs((100 * volumeLoss) / percent - 1)).toBeLessThan(0.1);
   };
-  test.each(QUICK_ROWS)(title, check);
-  test.skipIf(!SLOW).each(SLOW_ROWS)(title, check, 1_800_000);
+  test.each(QUICK_ROWS.filter(isUniform))(title, check);
+  test.each(QUICK_ROWS.filter((row) => !isUniform(row)))(calibrated, check);
+  test.skipIf(!SLOW).each(SLOW_ROWS.filter(isUniform))(title, check, 1_800_000);
+  test.skipIf(!SLOW).each(SLOW_ROWS.filter((row) => !isUniform(row)))(calibrated, check, 1_800_000);
 });
 
-test("on a periodic file of two quads and four triangles, the loss is within a tenth of Holke's", () => {
+test("on a periodic file of two quads and four triangles, the loss with the calibrated band is within a tenth of Holke's", () => {
   const vertices = [0, 0.5, 1].flatMap((y) => [0, 0.5, 1].map((x) => [x, y, 0]));
   const cells = ['014', '043', '1245', '3467', '458', '487'].map((corners) => ({
     shape: corners.length === 3 ? 'triangle' : 'quad',

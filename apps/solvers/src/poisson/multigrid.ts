@@ -1,4 +1,4 @@
-import type { Forest } from '@coppice/facade';
+import { finishCells, type Forest } from '@coppice/facade';
 import { Stiffness } from './assemble.js';
 import { ConjugateGradients } from './conjugate-gradients.js';
 import { Prolongation } from './prolongation.js';
@@ -13,10 +13,6 @@ const SMOOTHING_STEPS = 3;
 /** The coarsest level is solved this well. */
 const BOTTOM_TOLERANCE = 1e-2;
 
-function balanced(forest: Forest, balance: Balance): Forest {
-  return balance === 'none' ? forest : forest.balance(balance);
-}
-
 /**
  * Coarsens every family at once, and again where the mesh is so steeply graded that this removes little. Undefined
  * once the forest is small, or down to its roots.
@@ -24,7 +20,10 @@ function balanced(forest: Forest, balance: Balance): Forest {
 function coarserForest(forest: Forest, balance: Balance): Forest | undefined {
   let coarse = forest;
   while (coarse.globalLeafCount > Math.max(FEW_LEAVES, SHRINK * forest.globalLeafCount, forest.mesh.treeCount)) {
-    coarse = balanced(coarse.coarsen(new Uint8Array(coarse.leafCount).fill(1)), balance);
+    coarse = finishCells(coarse.coarsen(new Uint8Array(coarse.leafCount).fill(1)), {
+      balance,
+      partition: false,
+    }).forest;
   }
   return coarse === forest ? undefined : coarse.partition();
 }

@@ -1,4 +1,4 @@
-import { packError, unpackError, type Communicator } from '@coppice/kernel';
+import { packError, unpackError, type Communicator } from '@coppice/kernel/ranks';
 import { bytesOf, utf8 } from './chunks.js';
 
 /** Every rank's JSON value, by rank. */

@@ -29,6 +29,8 @@ export type CellMarks = ((cell: Cell) => number) | ArrayLike<number>;
 export abstract class CellMesh {
   readonly mesh: CoarseMesh;
   readonly communicator: Communicator;
+  /** The global index of each rank's first cell, and last the global count. */
+  readonly cellOffsets: Float64Array;
   private readonly ghostLayers = new Map<Adjacency, Ghosts>();
 
   /** @internal */
@@ -37,11 +39,9 @@ export abstract class CellMesh {
     readonly leaves: Leaves,
     /** @internal */
     readonly leafCells: LeafCells | undefined,
-    /** The global index of each rank's first cell, and last the global count. */
-    readonly cellOffsets: Float64Array,
+    cellOffsets: Float64Array,
   ) {
-    this.mesh = leaves.mesh;
-    this.communicator = leaves.communicator;
+    [this.mesh, this.communicator, this.cellOffsets] = [leaves.mesh, leaves.communicator, cellOffsets];
   }
 
   /** The forest whose leaves the cells are, or fill. */

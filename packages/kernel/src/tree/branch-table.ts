@@ -159,11 +159,8 @@ export class BranchTable {
     const { words } = this;
     const own = slotOfBranch(words, branch);
     let union = 0;
-    for (
-      let child = 0, count = this.tables.slotChildCount[own]!, first = this.tables.slotBelow[own]!;
-      child < count;
-      child++
-    ) {
+    const first = this.tables.slotBelow[own]!;
+    for (let child = 0, count = this.tables.slotChildCount[own]!; child < count; child++) {
       // A reference to a branch is positive, and no jump is needed to tell.
       union |= masks[first + child]! & ~(words[branch + CHILDREN + child]! >> 31);
     }

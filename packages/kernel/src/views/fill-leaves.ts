@@ -38,12 +38,11 @@ export function fillLeaves(
   const masks = new (inPairs ? HangingFaces : HangingMasks)(table, fills, dimension);
   // The ends of a line do not hang.
   if (dimension > 0) masks.findAll();
-  const hanging = masks.leaves.view();
-  const subelementCount = pickTemplates(store, fills, hanging);
+  const subelementCount = pickTemplates(store, fills, masks.leaves.view());
   const leafCells = new LeafCells(store, fills);
   let filled = untangle(leaves, store, leafCells, fills)
     ? counted(leafCells)
-    : { leafCells, filledLeafCount: hanging.length / 2, subelementCount };
+    : { leafCells, filledLeafCount: masks.leaves.length / 2, subelementCount };
   if (scheme.subdivide === undefined) return filled;
   // Cuts add templates without bound, so the cones that follow them need wide numbers.
   const uncut = new Int32Array(fills);

@@ -97,7 +97,7 @@ function expectStatedTraffic(size, level, ...stated) {
   expect([refine, balance, partition, ghosts].map((cost) => cost.collectiveBytes / size)).toEqual([8, 8, 40, 0]);
 }
 
-test('the manual states the traffic of 8 ranks', () => expectStatedTraffic(8, 4, 827, 4263, 7));
+test('the traffic of 8 ranks keeps its derived counts', () => expectStatedTraffic(8, 4, 827, 4263, 7));
 
 slow.each([
   [8, 5, 3217, 15_974, 7],
@@ -105,7 +105,7 @@ slow.each([
   [512, 6, 1829, 8422, 34],
 ])('and that of %i ranks from level %i', expectStatedTraffic);
 
-test('what a rank gathers grows with the ranks as the manual states', () => {
+test('what a rank gathers grows in proportion to the ranks (derived counts)', () => {
   const team = new Team(16);
   const forests = team.start((communicator) => uniform(createMesh('square:quad'), 2, { communicator }));
   const cost = (verb) => {

@@ -43,7 +43,7 @@ test.each([
   ['C3D5', '12345', '1234 125 235 345 145'],
   ['C3D4', '1245', '124 125 245 145'],
   ['CPS4', '1234', '12 23 34 14'],
-])('the sides of a %s are numbered as in the manual', (type, nodes, sides) => {
+])('the sides of a %s are numbered as Abaqus numbers them', (type, nodes, sides) => {
   const faces = sides.split(' ').map((face) => [[...face].join(' ')]);
   const surfaces = faces.map((_, i) => `*SURFACE, NAME=S${i}\nE, S${i + 1}\n`).join('');
   expect(Object.values(groupsOf(inp(element(type, nodes) + surfaces))).slice(1)).toEqual(faces);
