@@ -66,6 +66,7 @@ export function addRefineCommand(program: Command): void {
     .optionsGroup('The mesh:')
     .option('--periodic <map>', 'join sides: x,y,z or translate:2,0,0 or rotate:90[:axis=z][:point=0,0,0] or none', parsePeriodic)
     .option('--geometry <shape>', 'put new nodes on a cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight', parseGeometry)
+    .option('--tet-order <order>', 'best cuts each tet along its shortest diagonal (default: given)', oneOf('--tet-order', ['best', 'given']))
     .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')

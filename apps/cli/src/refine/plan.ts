@@ -19,6 +19,7 @@ export interface Plan {
   readonly transition?: string;
   readonly periodic?: readonly PeriodicMap[] | 'none';
   readonly geometry?: readonly Surface[];
+  readonly tetOrder?: 'best' | 'given';
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
   readonly partitionMesh?: boolean;

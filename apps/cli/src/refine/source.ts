@@ -58,6 +58,7 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
   const options: MeshOptions = {
     plugins: plugins.modules,
     periodic: plan.periodic === 'none' ? false : plan.periodic,
+    tetOrder: plan.tetOrder,
     geometry: geometryOf(plan.geometry),
   };
   if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };

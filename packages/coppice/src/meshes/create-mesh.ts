@@ -11,6 +11,7 @@ import {
 import type { ContainerModule, NoteListener, ShapeName } from '@coppice/scheme';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import { builtInMeshData } from './built-in.js';
+import { withTetOrder } from './tet-order.js';
 
 /** A mesh as plain lists, as in a JSON file. Corners come in their shape's order, of either handedness. */
 export interface PlainMesh {
@@ -41,6 +42,8 @@ export interface MeshOptions extends CoarseMeshOptions {
   readonly plugins?: readonly ContainerModule[];
   /** Sides to join, beside those that the file joins. False joins none at all. */
   readonly periodic?: readonly PeriodicMap[] | false;
+  /** 'best' turns the corners of each tet so that it is cut along its shortest diagonal. 'given' by default. */
+  readonly tetOrder?: 'best' | 'given' | undefined;
   /** Is told what the reader skipped, and of invalid cells and cracks. */
   readonly onNote?: NoteListener | undefined;
 }
@@ -53,7 +56,7 @@ export function meshDataOf(source: MeshData | PlainMesh | string): MeshData {
 
 /** A coarse mesh with the standard schemes, from typed arrays, from plain lists, or by the name of a built-in one. */
 export function createMesh(source: MeshData | PlainMesh | string, options: MeshOptions = {}): CoarseMesh {
-  const data = withPeriodicSides(meshDataOf(source), options.periodic);
+  const data = withPeriodicSides(withTetOrder(meshDataOf(source), options.tetOrder), options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
   const { onNote } = options;

@@ -7,6 +7,7 @@ import {
 } from '@coppice/kernel';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import type { MeshOptions } from './create-mesh.js';
+import { withTetOrder } from './tet-order.js';
 
 /**
  * A partitioned coarse mesh, made of the trees that the ranks bring and numbered in the order of the ranks. A rank may
@@ -15,8 +16,9 @@ import type { MeshOptions } from './create-mesh.js';
 export function distributeMesh(
   share: MeshShare | undefined,
   communicator: Communicator,
-  options: CoarseMeshOptions & Pick<MeshOptions, 'plugins'> = {},
+  options: CoarseMeshOptions & Pick<MeshOptions, 'plugins' | 'tetOrder'> = {},
 ): CoarseMesh {
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
-  return distributeCoarseMesh(share, communicator, createContainer(options.plugins), { ...options, schemes });
+  const turned = share && withTetOrder(share, options.tetOrder);
+  return distributeCoarseMesh(turned, communicator, createContainer(options.plugins), { ...options, schemes });
 }
