@@ -1,4 +1,4 @@
-// The arrows: plugins -> scheme <- kernel <- io, fields, threads, mpi <- facade <- apps. Tests may reach further.
+// The arrows: plugins -> scheme <- kernel <- io, fields, threads, mpi <- facade <- adapt <- apps. Tests may reach further.
 const PROJECT = '^(packages|plugins|apps)/';
 const NOT_SHIPPED = '\\.test\\.ts$|^apps/[^/]+/build\\.mjs$';
 
@@ -45,7 +45,8 @@ module.exports = {
     onlyUses('plugins', 'scheme'),
     onlyUses('packages/(?:kernel|scheme-testkit)', 'scheme'),
     onlyUses('packages/(?:io|fields|threads|mpi)', 'scheme', 'kernel'),
-    forbid('arrows', { path: '^packages/coppice/' }, { path: '^apps/' }),
+    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/adapt)/' }),
+    onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),
     forbid('no-deep-imports', { path: '^([^/]+/[^/]+)/' }, { path: PROJECT, pathNot: ['^$1/', ENTRY] }),
     forbid(

@@ -16,6 +16,11 @@ const COMMANDS: readonly Entry[] = [
     load: async () => (await import('./refine/command.js')).addRefineCommand,
   },
   {
+    name: 'adapt',
+    summary: "adapt a solver's mesh to its results, and write its next input",
+    load: async () => (await import('./adapt/command.js')).addAdaptCommand,
+  },
+  {
     name: 'info',
     summary: 'say what a mesh file holds, and what is wrong with it',
     load: async () => (await import('./info/command.js')).addInfoCommand,

@@ -24,6 +24,18 @@ export { CheckpointFile, inMemory, type RandomAccess } from './checkpoint/checkp
 /** @internal */
 export { restoreFields, restoreForest } from './checkpoint/restore.js';
 /** @internal */
-export { inStep } from './write/collectives.js';
+export { gatherJson, inStep } from './write/collectives.js';
 export { forestColumns } from './write/vtk/columns.js';
 export { holdsCheckpoint } from './checkpoint/header.js';
+/** @internal */
+export { cellType, type CellType } from './cell-types/cell-type.js';
+/** @internal */
+export { GMSH_CORNERS } from './cell-types/gmsh.js';
+/** @internal */
+export { Scanner } from './read/bytes/scanner.js';
+/** @internal */
+export { latin1, withPlainEncoding } from './read/bytes/text.js';
+/** @internal */
+export { CUT_OFF, quoted } from './read/mesh-format-error.js';
+/** @internal */
+export { lines } from './write/chunks.js';

@@ -12,7 +12,7 @@ import {
 } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION } from '../options.js';
-import { parseGeometry, parsePeriodic } from './mesh-options.js';
+import { GEOMETRY_OPTION, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
 
@@ -64,8 +64,8 @@ export function addRefineCommand(program: Command): void {
     .option('--balance <across>', 'none, face, edge or corner (default: what the transition needs, else face)', oneOf('--balance', CONTACTS))
     .option('--transition <name>', 'none, faces, conforming or simplex (default: none)')
     .optionsGroup('The mesh:')
-    .option('--periodic <map>', 'join sides: x,y,z or translate:2,0,0 or rotate:90[:axis=z][:point=0,0,0] or none', parsePeriodic)
-    .option('--geometry <shape>', 'put new nodes on a cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight', parseGeometry)
+    .option(...PERIODIC_OPTION)
+    .option(...GEOMETRY_OPTION)
     .option('--tet-order <order>', 'best cuts each tet along its shortest diagonal (default: given)', oneOf('--tet-order', ['best', 'given']))
     .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
     .option(...PLUGIN_OPTION)

@@ -58,7 +58,7 @@ function periodicMaps(text: string): PeriodicMap[] | undefined {
 }
 
 /** Adds one `--periodic` to the earlier ones. 'none' parts even the sides that the file joins. */
-export function parsePeriodic(text: string, earlier?: readonly PeriodicMap[] | 'none'): PeriodicMap[] | 'none' {
+function parsePeriodic(text: string, earlier?: readonly PeriodicMap[] | 'none'): PeriodicMap[] | 'none' {
   if (earlier !== undefined && (text === 'none') !== (earlier === 'none'))
     throw new InputError('--periodic none goes with no other --periodic.');
   if (text === 'none' || earlier === 'none') return 'none';
@@ -80,7 +80,7 @@ const SURFACE_KEYS = {
 } as const;
 
 /** Adds one `--geometry` to the earlier ones. */
-export function parseGeometry(text: string, earlier: readonly Surface[] = []): Surface[] {
+function parseGeometry(text: string, earlier: readonly Surface[] = []): Surface[] {
   // A group's name may hold a colon.
   const [word, ...parts] = text.split(/:(?=\w+=)/);
   const kind = (['cylinder', 'sphere', 'straight'] as const).find((each) => each === word);
@@ -99,3 +99,15 @@ export function geometryOf(surfaces: readonly Surface[] | undefined): GeometryOp
   if (surfaces?.[0]?.kind === 'straight') return false;
   return surfaces?.map((surface) => (surface.kind === 'sphere' ? sphere(surface) : cylinder(surface)));
 }
+
+export const PERIODIC_OPTION = [
+  '--periodic <map>',
+  'join sides: x,y,z or translate:2,0,0 or rotate:90[:axis=z][:point=0,0,0] or none',
+  parsePeriodic,
+] as const;
+
+export const GEOMETRY_OPTION = [
+  '--geometry <shape>',
+  'put new nodes on a cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight',
+  parseGeometry,
+] as const;

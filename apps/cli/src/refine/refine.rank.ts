@@ -11,13 +11,12 @@ import {
   writeMesh,
   type CellMesh,
   type Communicator,
-  type Forest,
   type Note,
 } from '@coppice/facade';
 import { grow, growToField, startingForest } from './grow.js';
 import { noEffect, prepare, type Job } from './job.js';
 import type { Outcome, Plan } from './plan.js';
-import { gather, takeCensus, type Report } from './report.js';
+import { countByRank, takeCensus } from './report.js';
 import { Steps } from './steps.js';
 
 function nothingRefined({ plan, maxLevel }: Job): string {
@@ -70,18 +69,12 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
   }
 }
 
-function countByRank(forest: Forest, ghost: Plan['ghost'] = 'face'): Report['ranks'] {
-  const ghosts = ghost === 'none' || forest.communicator.size === 1 ? 0 : forest.ghosts(ghost).count;
-  const counts = gather(forest.communicator, Float64Array.of(forest.leafCount, ghosts));
-  return counts.map((pair) => ({ leaves: pair[0]!, ghosts: pair[1]! }));
-}
-
 export default async function refine(
   communicator: Communicator,
   plan: Plan,
   report: (progress: string) => void,
 ): Promise<Outcome> {
-  const steps = new Steps(report);
+  const steps = new Steps(report, ['read', 'refine', 'balance', 'transition', 'check', 'write']);
   const job = await steps.time('read', undefined, () => prepare(plan, communicator));
   if (plan.strict) enforceStrict(job.notes);
   const cells = await buildCells(job, steps);

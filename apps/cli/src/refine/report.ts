@@ -1,9 +1,11 @@
 import {
   SHAPES,
   uniform,
+  type Adjacency,
   type CellMesh,
   type CellReport,
   type Communicator,
+  type Forest,
   type ShapeName,
   type TransitionMesh,
 } from '@coppice/facade';
@@ -48,9 +50,15 @@ function add(sum: Float64Array, term: number): void {
 }
 
 /** Every rank's numbers, by rank. */
-export function gather(communicator: Communicator, values: Float64Array): Float64Array[] {
+function gather(communicator: Communicator, values: Float64Array): Float64Array[] {
   const parts = communicator.allGather(new Uint8Array(values.buffer));
   return parts.map(({ buffer, byteOffset }) => new Float64Array(buffer, byteOffset, values.length));
+}
+
+export function countByRank(forest: Forest, ghost: Adjacency | 'none' = 'face'): Report['ranks'] {
+  const ghosts = ghost === 'none' || forest.communicator.size === 1 ? 0 : forest.ghosts(ghost).count;
+  const counts = gather(forest.communicator, Float64Array.of(forest.leafCount, ghosts));
+  return counts.map((pair) => ({ leaves: pair[0]!, ghosts: pair[1]! }));
 }
 
 /** A stride that shares no factor with the usual numbers of children, so that the sample meets every kind of child. */
@@ -112,14 +120,15 @@ function formatRange(counts: readonly number[]): string {
   return least === most ? formatCount(least) : `${formatCount(least)} to ${formatCount(most)}`;
 }
 
-/** The report for people. */
-export function describeReport(report: Report, outputs: readonly string[]): string {
+/** The report for people, after the rows of `head`. */
+export function describeReport(report: Report, outputs: readonly string[], head: readonly string[][] = []): string {
   const { quality, ranks } = report;
   const subelements = report.subelements > 0 ? `; ${formatCount(report.subelements)} are subelements` : '';
   const sample = quality.cellsMeasured < report.cells ? ` (of a sample; --quality measures all cells)` : '';
   const shares = (['leaves', 'ghosts'] as const).map((key) => `${formatRange(ranks.map((rank) => rank[key]))} ${key}`);
   const seconds = Object.entries(report.seconds).map(([step, time]) => `${step} ${time.toFixed(3)}`);
   return formatTable([
+    ...head,
     ['trees', `${formatCount(report.trees)} (${report.schemes.join(', ')})`],
     ...leafRows(report.leaves, report.leavesPerLevel),
     ['cells', `${formatCount(report.cells)} (${formatCounts(report.cellsByShape)}${subelements})`],

@@ -2,9 +2,14 @@ import { formatCount } from '@coppice/terminal';
 
 /** Times the steps of a run, and tells the user which one is under way. */
 export class Steps {
-  readonly seconds: Record<string, number> = { read: 0, refine: 0, balance: 0, transition: 0, check: 0, write: 0 };
+  readonly seconds: Record<string, number>;
 
-  constructor(private readonly report: (progress: string) => void) {}
+  constructor(
+    private readonly report: (progress: string) => void,
+    names: readonly string[],
+  ) {
+    this.seconds = Object.fromEntries(names.map((name) => [name, 0]));
+  }
 
   announce(step: string, cells?: number): void {
     this.report(cells === undefined ? `${step}...` : `${step}: ${formatCount(cells)} cells...`);

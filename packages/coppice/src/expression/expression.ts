@@ -25,11 +25,19 @@ const CELL_VARIABLES = ['x', 'y', 'z', 'level', 'h', 'tag'] as const;
 /**
  * Compiles a test for the cells of a mesh, such as `group("wall") && h > 0.1`. It holds where its value is neither 0
  * nor NaN. Beyond the language of `compileExpression`, it knows a cell's `x y z level h tag`, and `group("name")` for
- * `cell.inGroup`. A group that the mesh lacks is refused at once.
+ * `cell.inGroup`. A group that the mesh lacks is refused at once. `more` brings further names, each with its value.
  */
-export function cellExpression(text: string, mesh: CoarseMesh): (cell: Cell) => boolean {
+export function cellExpression(
+  text: string,
+  mesh: CoarseMesh,
+  more: ReadonlyMap<string, (cell: Cell) => number> = new Map(),
+): (cell: Cell) => boolean {
   const groupsOfMesh = mesh.groups.map(({ name }) => name);
-  const { steps, registers, result, variables, groups } = parse(text, CELL_VARIABLES, groupsOfMesh);
+  const names = [...new Set([...CELL_VARIABLES, ...more.keys()])];
+  const { steps, registers, result, variables, groups } = parse(text, names, groupsOfMesh);
+  const further = names
+    .slice(CELL_VARIABLES.length)
+    .flatMap((name) => (variables.has(name) ? [{ register: variables.get(name)!, read: more.get(name)! }] : []));
   const registerOf = (name: (typeof CELL_VARIABLES)[number]): number => variables.get(name) ?? -1;
   const [x, y, z] = [registerOf('x'), registerOf('y'), registerOf('z')];
   const [level, h, tag] = [registerOf('level'), registerOf('h'), registerOf('tag')];
@@ -44,6 +52,7 @@ export function cellExpression(text: string, mesh: CoarseMesh): (cell: Cell) => 
     if (h >= 0) registers[h] = cell.h;
     if (tag >= 0) registers[tag] = cell.tag;
     for (let i = 0; i < groupNames.length; i++) registers[groupRegisters[i]!] = cell.inGroup(groupNames[i]!) ? 1 : 0;
+    for (let i = 0; i < further.length; i++) registers[further[i]!.register] = further[i]!.read(cell);
     run(steps, registers);
     return Math.abs(registers[result]!) > 0;
   };

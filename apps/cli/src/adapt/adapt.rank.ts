@@ -1,0 +1,64 @@
+// `coppice adapt`, as each rank runs it. A serial run is the case of one rank.
+import { adaptModel, checkModelOutputs, openModel, readMarks, writeModel, type Model } from '@coppice/adapt';
+import { distinctNotes, enforceStrict, guardInputs, type Communicator, type Note } from '@coppice/facade';
+import { loadPlugins } from '../plugins/load.js';
+import { resolvePlugin } from '../plugins/resolve.js';
+import { geometryOf } from '../refine/mesh-options.js';
+import { checkInputs } from '../refine/plan.js';
+import { countByRank, takeCensus } from '../refine/report.js';
+import { Steps } from '../refine/steps.js';
+import type { Plan, Report } from './plan.js';
+
+/** Reads and checks all input, so that a mistake costs no work. */
+async function open(plan: Plan, communicator: Communicator, onNote: (note: Note) => void): Promise<Model> {
+  const { mesh, data = [], step, output = [], plugin = [] } = plan;
+  const others = plan.marks === undefined ? [] : [plan.marks];
+  checkInputs({ mesh, near: [...data, ...others] }, communicator.size);
+  const { modules: plugins } = await loadPlugins(plugin);
+  [...others, ...plugin.map(resolvePlugin)].forEach(guardInputs(output));
+  const model = await openModel(mesh, {
+    data,
+    step,
+    plugins,
+    communicator,
+    onNote,
+    tetOrder: plan.tetOrder,
+    periodic: plan.periodic === 'none' ? false : plan.periodic,
+    geometry: geometryOf(plan.geometry),
+  });
+  checkModelOutputs(output, model);
+  return model;
+}
+
+export default async function adapt(
+  communicator: Communicator,
+  plan: Plan,
+  report: (progress: string) => void,
+): Promise<Report> {
+  const { output: outputs = [], serendipity, strict } = plan;
+  const steps = new Steps(report, ['read', 'adapt', 'write']);
+  const notes: Note[] = [];
+  const onNote = (note: Note): void => void notes.push(note);
+  const before = await steps.time('read', undefined, () => open(plan, communicator, onNote));
+  const marks = plan.marks === undefined ? undefined : await readMarks(plan.marks, before);
+  const memory = plan.maxMemory === undefined ? undefined : 1e9 * plan.maxMemory;
+  const cellsBefore = before.cells.globalCellCount;
+  const model = await steps.time('adapt', cellsBefore, () =>
+    adaptModel(before, { ...plan, marks, outputs, memory, onNote }),
+  );
+  if (strict) enforceStrict(notes);
+  const { cells } = model;
+  const order = ({ 1: 1, 2: 2 } as const)[plan.order!];
+  const validity = await steps.time('write', cells.globalCellCount, () =>
+    writeModel(outputs, model, { order, serendipity, strict, onNote }),
+  );
+  return {
+    resumed: before.isResumed,
+    cellsBefore,
+    fields: [...new Set(before.fields.map(({ name }) => name))],
+    ...takeCensus(cells, validity, false),
+    ranks: countByRank(cells.forest),
+    seconds: steps.seconds,
+    notes: distinctNotes(notes),
+  };
+}

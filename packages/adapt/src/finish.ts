@@ -1,0 +1,51 @@
+import type { CycleOptions } from '@coppice/facade';
+import type { CellMesh, TransitionMesh } from '@coppice/kernel';
+import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import { leadingFormat } from './formats/formats.js';
+import type { Hanging, Model } from './model.js';
+
+/** How the cells are made fit for a solver. */
+export interface FinishOptions {
+  /** The files that will be written. Their format gives `hanging` its default; without any, the input's does. */
+  readonly outputs?: readonly string[] | undefined;
+  /** By default as in the last step, or else what the solver of that format takes best. */
+  readonly hanging?: Hanging | undefined;
+  /** By default as in the last step, or else one that brings no new shape to a mesh of tets or triangles. */
+  readonly transition?: string | TransitionScheme | undefined;
+}
+
+export interface Finish extends CycleOptions {
+  readonly hanging: Hanging;
+  readonly balance: Adjacency;
+  readonly transition: string | TransitionScheme | undefined;
+}
+
+function defaultTransition(cells: CellMesh): string | TransitionScheme {
+  if (cells !== cells.forest) return (cells as TransitionMesh).scheme;
+  return cells.mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1)
+    ? 'simplex'
+    : 'conforming';
+}
+
+/** Fills in the defaults, and refuses what the solver would not take. */
+export function chooseFinish({ input, cells, hanging: last }: Model, options: FinishOptions): Finish {
+  const { outputs = [] } = options;
+  const format = leadingFormat(outputs) ?? input.format;
+  const taken = format.hangings(input);
+  const earlier = last ?? (format === input.format ? input.written?.hanging : undefined);
+  const asked = options.hanging ?? (options.transition === undefined ? undefined : 'transition');
+  const hanging = asked ?? (earlier !== undefined && taken.includes(earlier) ? earlier : taken[0]!);
+  if (!taken.includes(hanging)) {
+    const file = outputs.find((path) => leadingFormat([path]) === format) ?? input.path;
+    throw new InputError(`--hanging ${hanging} does not suit ${file}. Use ${taken.join(' or ')}.`);
+  }
+  if (hanging !== 'transition' && options.transition !== undefined)
+    throw new InputError(`--transition leaves no hanging node, so it does not go with --hanging ${hanging}.`);
+  const isFilled = hanging === 'transition' && cells.mesh.dimension > 1;
+  return {
+    hanging,
+    // An equation ties a node to a coarse edge or face, whose own nodes must not hang on it in turn.
+    balance: hanging === 'equations' ? 'edge' : 'face',
+    transition: isFilled ? (options.transition ?? defaultTransition(cells)) : undefined,
+  };
+}

@@ -1,0 +1,16 @@
+import { checkpointFormat } from './checkpoint.js';
+import { deckFormat } from './deck.js';
+import type { ModelFormat } from './format.js';
+import { meshFileFormat } from './mesh-file.js';
+
+/** The first that owns a path serves it, and the first that owns any output decides about hanging nodes. */
+const FORMATS: readonly ModelFormat[] = [deckFormat, checkpointFormat, meshFileFormat];
+
+export const formatOf = (path: string, role: 'input' | 'output'): ModelFormat =>
+  FORMATS.find((format) => format.owns(path, role))!;
+
+/** The format that the cells must suit. */
+export const leadingFormat = (outputs: readonly string[]): ModelFormat | undefined =>
+  FORMATS.find((format) => format !== checkpointFormat && outputs.some((path) => formatOf(path, 'output') === format));
+
+export const checkpointBeside = (path: string): string => `${path}.coppice`;

@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { createMesh, loadCheckpoint, uniform, type Checkpoint, type Field, type MeshOptions } from '@coppice/facade';
+import { SERIAL, type CellMesh, type Communicator } from '@coppice/kernel';
+import { InputError, type NoteListener } from '@coppice/scheme';
+import type { Layout, ModelFile, ReadContext } from './formats/format.js';
+import { checkpointBeside, formatOf } from './formats/formats.js';
+import { attach } from './match/attach.js';
+import { orderOf } from './match/file-cells.js';
+import { withMises } from './mises.js';
+import { Model, type Attachment, type Settings } from './model.js';
+import { readResult } from './results/read-result.js';
+import { listenerOf } from './words.js';
+
+/** How a model is opened. The options of a mesh count when a forest is started; a checkpoint keeps its own, but for `geometry`. `tetOrder` is 'best' by default. */
+export interface OpenModelOptions extends MeshOptions {
+  /** Results of a run on this mesh: `.frd` files, restarts of SU2, or meshes with fields. Of two fields of one name, the later counts. */
+  readonly data?: readonly string[] | undefined;
+  /** The step of an `.frd` file to take. By default, each field is the last of its name. */
+  readonly step?: number | undefined;
+  readonly communicator?: Communicator | undefined;
+  /** By default, rank 0 warns on the console of all but remarks. */
+  readonly onNote?: NoteListener | undefined;
+}
+
+interface Start {
+  readonly cells: CellMesh;
+  readonly layout: Layout;
+  readonly written: Settings | undefined;
+}
+
+async function loadBeside(path: string, options: MeshOptions, { plugins, communicator }: ReadContext) {
+  const { geometry } = options;
+  try {
+    return await loadCheckpoint(checkpointBeside(path), { plugins, communicator, geometry, partitionMesh: false });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${error.message} Or delete it, to start from ${path} as it is.`, { cause: error });
+  }
+}
+
+function resume(path: string, file: ModelFile, { cells, state }: Checkpoint, onNote: NoteListener): Start | undefined {
+  const written: Settings = Object(Object(state).adapt);
+  const layout = file.lay(cells, written);
+  if (typeof layout !== 'string') return { cells, layout, written };
+  const cause = `${path} is no longer the mesh of its checkpoint ${checkpointBeside(path)}: ${layout}`;
+  const message = `${cause}. A new forest starts from it, so its cells cannot be coarsened.`;
+  onNote({ kind: 'loss', code: 'stale-checkpoint', message });
+  return undefined;
+}
+
+function startForest(path: string, file: ModelFile, options: MeshOptions, communicator: Communicator): Start {
+  // The data become fields of the model, which change from step to step, so the coarse mesh goes without them.
+  const { cellData: _cellData, pointData: _pointData, ...data } = file.data;
+  const cells = uniform(createMesh(data, { ...options, tetOrder: options.tetOrder ?? 'best' }), 0, { communicator });
+  const layout = file.lay(cells);
+  if (typeof layout === 'string') throw new InputError(`${path} cannot be adapted: ${layout}.`);
+  return { cells, layout, written: undefined };
+}
+
+/** A later file's fields replace all of the same name, whether on cells or on nodes. */
+const overlaid = (earlier: readonly Field[], later: readonly Field[]): readonly Field[] => [
+  ...earlier.filter(({ name }) => !later.some((field) => field.name === name)),
+  ...later,
+];
+
+/**
+ * Reads a solver's mesh or deck, and attaches results to it. If `writeModel` wrote the file and its mesh is unchanged,
+ * the model has that forest; otherwise the file's cells are the roots of a new one. Collective.
+ */
+export async function openModel(path: string, options: OpenModelOptions = {}): Promise<Model> {
+  const { communicator = SERIAL, plugins = [], data: results = [], step, onNote: _onNote, ...meshOptions } = options;
+  const onNote = listenerOf(options.onNote, communicator);
+  const paths: string[] = [];
+  const context: ReadContext = { plugins, communicator, onNote, onFile: (read) => paths.push(read) };
+  const format = formatOf(path, 'input');
+  const file = await format.open(path, context);
+  const isBeside = !format.holdsForest && existsSync(checkpointBeside(path));
+  const saved = isBeside ? await loadBeside(path, {}, context) : file.saved;
+  const start =
+    (saved && resume(path, file, saved, onNote)) ?? startForest(path, file, { ...meshOptions, plugins }, communicator);
+  const { cells, layout, written } = start;
+
+  const attachments: Attachment[] = [];
+  const nodes = results.length > 0 ? cells.points(layout.data ? orderOf(layout.data) : 1) : undefined;
+  for (const name of results) {
+    const result = await readResult(name, layout.data ?? cells.mesh.data, context, step);
+    const fields = withMises(attach({ path, nodes: nodes!, layout }, result, onNote));
+    attachments.push({ path: name, format: result.format, componentNames: result.componentNames, fields });
+  }
+  if (step !== undefined && !attachments.some((each) => each.format === 'frd'))
+    onNote({ kind: 'remark', code: 'no-effect', message: '--step has no effect without an .frd file.' });
+  const fields = attachments.map((each) => each.fields).reduce(overlaid, withMises(layout.fields));
+  const input = { path, format, file, cells, layout, written, attachments, fields, paths, plugins };
+
+  if (written === undefined || options.geometry === undefined) return new Model(input, cells);
+  if (isBeside) return new Model(input, (await loadBeside(path, options, context)).cells);
+  onNote({ kind: 'remark', code: 'no-effect', message: `--geometry has no effect: ${path} keeps that of its forest.` });
+  return new Model(input, cells);
+}

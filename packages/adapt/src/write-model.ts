@@ -1,0 +1,112 @@
+import {
+  checkOutput,
+  distinctNotes,
+  enforceStrict,
+  guardInputs,
+  inspectCells,
+  saveCheckpoint,
+  writeAllOrNone,
+  type CellReport,
+  type Field,
+  type NodeField,
+} from '@coppice/facade';
+import { writableTarget, writeParts } from '@coppice/io/node';
+import type { MeshData } from '@coppice/kernel';
+import { InputError, SHAPES, type NoteListener } from '@coppice/scheme';
+import { checkpointBeside, formatOf } from './formats/formats.js';
+import { FileCells, orderOf } from './match/file-cells.js';
+import type { Model, Settings } from './model.js';
+import { encodeSu2Restart, isRestartName } from './results/su2-restart.js';
+import { counted, listenerOf } from './words.js';
+
+/** How a model is written. */
+export interface WriteModelOptions {
+  /** By default that of the input's cells. */
+  readonly order?: 1 | 2 | undefined;
+  /** Whether cells of order 2 have middle nodes on their edges alone. By default, as the input has them. */
+  readonly serendipity?: boolean | undefined;
+  /** Writes nothing, and throws, if anything would be lost or a cell is invalid. */
+  readonly strict?: boolean | undefined;
+  /** Is told of what the files will not hold. By default, rank 0 warns on the console of all but remarks. */
+  readonly onNote?: NoteListener | undefined;
+}
+
+const restartsOf = ({ input }: Model) => input.attachments.filter(({ format }) => format === 'su2-restart');
+
+/** Throws the `InputError` that `writeModel` would give for these paths, so that no work is done in vain. It writes nothing. */
+export function checkModelOutputs(paths: readonly string[], model: Model): void {
+  const { plugins, paths: inputs } = model.input;
+  const [restarts, meshes] = [paths.filter(isRestartName), paths.filter((path) => !isRestartName(path))];
+  const checkpoints = meshes.filter((path) => !formatOf(path, 'output').holdsForest).map(checkpointBeside);
+  inputs.forEach(guardInputs([...paths, ...checkpoints]));
+  for (const path of meshes) checkOutput(path, { plugins });
+  for (const path of [...restarts, ...checkpoints]) writableTarget(path);
+  const given = restartsOf(model).length;
+  if (restarts.length <= given) return;
+  const cause = given === 0 ? 'no --data is one' : `--data gives only ${counted(given, 'restart')}`;
+  throw new InputError(`${restarts[given]}: this names a restart of SU2, but ${cause}. Add the one that SU2 wrote.`);
+}
+
+/** Whether no quad or hex has a node in its middle. */
+function isSerendipity(data: MeshData): boolean {
+  const file = new FileCells(data);
+  return data.shapes.every((shape, cell) => {
+    const { entities } = SHAPES[shape]!;
+    return entities.every(({ dimension }, entity) => dimension < 2 || file.vertexAt(cell, entity) < 0);
+  });
+}
+
+type Orders = Pick<Settings, 'order' | 'serendipity'>;
+
+/** The writers go by the coarse mesh, but the file at hand may have been given another order since. */
+function chooseOrders({ input, cells }: Model, options: WriteModelOptions): Orders {
+  const { data = cells.mesh.data } = input.layout;
+  const order = options.order ?? (orderOf(data) === orderOf(cells.mesh.data) ? 'input' : orderOf(data));
+  const isQuadratic = (options.order ?? orderOf(data)) === 2;
+  if (options.serendipity !== undefined && !isQuadratic) throw new InputError('--serendipity needs --order 2.');
+  const asInput = isQuadratic && orderOf(data) === 2 && data !== cells.mesh.data ? isSerendipity(data) : undefined;
+  return { order, serendipity: options.serendipity ?? asInput };
+}
+
+async function writeFiles(paths: readonly string[], model: Model, orders: Orders, onNote: NoteListener): Promise<void> {
+  const { cells, input } = model;
+  const { plugins } = input;
+  const fields = (which: 'all' | 'own'): readonly Field[] =>
+    which === 'all' ? model.fields : model.carry(input.layout.fields);
+  for (const path of paths.filter((each) => !isRestartName(each))) {
+    const format = formatOf(path, 'output');
+    const hanging = model.hanging ?? input.written?.hanging;
+    const settings: Settings = { ...orders, hanging, format: checkOutput(path, { plugins }).name };
+    await format.write(path, cells, { ...orders, from: input, settings, fields, plugins, onNote });
+    if (!format.holdsForest) await saveCheckpoint(checkpointBeside(path), cells, { state: { adapt: settings } });
+  }
+  for (const [i, path] of paths.filter(isRestartName).entries()) {
+    const columns = model.carry(restartsOf(model)[i]!.fields as NodeField[]);
+    await writeParts(path, cells.communicator, encodeSu2Restart(columns[0]!.nodes, columns, /\.dat$/i.test(path)));
+  }
+}
+
+/**
+ * Checks a model's cells and writes it in the formats of the paths, with a checkpoint `NAME.coppice` beside each mesh
+ * for the next `openModel`. A `.csv` or `.dat` file is a restart of SU2, text or binary; these take the attached
+ * restarts in turn. All files appear or none, and no input is written over. Collective.
+ */
+export async function writeModel(
+  paths: string | readonly string[],
+  model: Model,
+  options: WriteModelOptions = {},
+): Promise<CellReport> {
+  const all = typeof paths === 'string' ? [paths] : paths;
+  const { cells, input } = model;
+  checkModelOutputs(all, model);
+  const orders = chooseOrders(model, options);
+  const order = orders.order === 'input' ? orderOf(cells.mesh.data) : orders.order;
+  const report = inspectCells(cells, { order, serendipity: orders.serendipity });
+  const notes = [...((model.isResumed ? input.file.data : cells.mesh.data).notes ?? []), ...report.notes];
+  await writeAllOrNone(cells.communicator, async () => {
+    await writeFiles(all, model, orders, (note) => notes.push(note));
+    if (options.strict) enforceStrict(notes);
+  });
+  distinctNotes(notes).forEach((note) => listenerOf(options.onNote, cells.communicator)(note));
+  return report;
+}
