@@ -7,6 +7,7 @@ import { adaptLeaves } from '../leaves/adapt-leaves.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
+import type { FaceCursor } from '../leaves/face-cursor.js';
 import type { FaceRows } from '../leaves/face-rows.js';
 import { leafVolumes } from '../leaves/leaf-volumes.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
@@ -21,6 +22,7 @@ import { BranchTable } from '../tree/branch-table.js';
 import { addLeafFaces } from '../tree/face-rows-of-leaves.js';
 import { FaceWalk } from '../tree/face-walk.js';
 import { GhostLeaves } from '../tree/ghost-leaves.js';
+import { HangingEdges, mayHaveCurvedHangingEdges } from '../tree/hanging-edges.js';
 import { LeafIndex, type Neighbour } from '../tree/leaf-index.js';
 import { searchTable } from '../tree/search.js';
 import { fillLeaves, type Fill } from '../views/fill-leaves.js';
@@ -32,6 +34,8 @@ import { TransitionMesh } from './transition-mesh.js';
 export class Forest extends CellMesh {
   private readonly ghostsByDimension = new Map<number, GhostLeaves>();
   private readonly indices = new Map<GhostLeaves | undefined, LeafIndex>();
+  /** Known once any ghosts are. */
+  private hasCurvedHangingEdges: boolean | undefined;
 
   /** @internal */
   constructor(
@@ -153,7 +157,12 @@ export class Forest extends CellMesh {
 
   forEachFace(visit: (face: Face) => void, ghosts: Ghosts = this.ghosts()): void {
     this.checkOwn(ghosts);
-    new FaceWalk(ghosts.leaves.table(), this.leafCount, visit).all();
+    new FaceWalk(ghosts.leaves.table(), this.leafCount, this.closingFaces(visit)).all();
+  }
+
+  /** @internal Wraps a visitor of faces, so that they close round curved cells too. Some ghosts must be known. */
+  closingFaces(visit: (face: Face) => void): (face: FaceCursor) => void {
+    return this.hasCurvedHangingEdges ? new HangingEdges(() => this.ghostLeaves(1).table()).closing(visit) : visit;
   }
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
@@ -181,17 +190,20 @@ export class Forest extends CellMesh {
   /** @internal */
   protected override addFaces(rows: FaceRows, ghosts: Ghosts): void {
     this.checkOwn(ghosts);
-    addLeafFaces(ghosts.leaves.table(), this.leafCount, rows);
+    if (this.hasCurvedHangingEdges) super.addFaces(rows, ghosts);
+    else addLeafFaces(ghosts.leaves.table(), this.leafCount, rows);
   }
 
   /** @internal */
   protected findGhosts(adjacency: Adjacency): Ghosts {
     const dimension = contactDimension(adjacency, Math.min(...this.mesh.schemes.map(({ shape }) => shape.dimension)));
-    return new Ghosts(
-      this,
-      adjacency,
-      entryOf(this.ghostsByDimension, dimension, () => new GhostLeaves(this.leaves, dimension)),
-    );
+    // Curved faces need the leaves round their edges. These are fetched now, so that a rank can walk its faces alone.
+    if ((this.hasCurvedHangingEdges ??= mayHaveCurvedHangingEdges(this.leaves))) this.ghostLeaves(1);
+    return new Ghosts(this, adjacency, this.ghostLeaves(dimension));
+  }
+
+  private ghostLeaves(dimension: number): GhostLeaves {
+    return entryOf(this.ghostsByDimension, dimension, () => new GhostLeaves(this.leaves, dimension));
   }
 
   private vote(vote: Vote, mayCoarsen: boolean, options: AdaptOptions): Forest {

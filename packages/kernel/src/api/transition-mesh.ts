@@ -108,7 +108,8 @@ export class TransitionMesh extends CellMesh {
 
   forEachFace(visit: (face: Face) => void, ghosts: Ghosts = this.ghosts()): void {
     this.checkOwn(ghosts);
-    new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells!, visit).all();
+    const closing = this.scheme.hanging === 'face' ? this.forest.closingFaces(visit) : visit;
+    new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells!, closing).all();
   }
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {

@@ -20,6 +20,8 @@ export abstract class FaceCursor implements Face {
   /** The use of a face of the coarse mesh in which it lies, on the side of either cell; -1 inside a tree. */
   treeFace = -1;
   periodic = false;
+  /** Set where curved edges hang. */
+  hangingEdges: { correct(cell: CellCursor, face: number, measures: Float64Array): void } | undefined = undefined;
   /** The face whose values `measures` holds. The walk need not clear these, which spares it a store for each face. */
   private measuredCell = -1;
   private measuredFace = -1;
@@ -104,6 +106,7 @@ export abstract class FaceCursor implements Face {
     const { cell, cellFace } = this;
     if (cell !== this.measuredCell || cellFace !== this.measuredFace) {
       this.measurer.measure(this, this.cellParent, this.cellSlot, this.measures);
+      this.hangingEdges?.correct(this.cellSide(), cellFace, this.measures);
       this.measuredCell = cell;
       this.measuredFace = cellFace;
     }

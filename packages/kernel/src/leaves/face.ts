@@ -36,7 +36,10 @@ export interface Face {
   readonly nx: number;
   readonly ny: number;
   readonly nz: number;
-  /** For a warped face, the area of its shadow along the normal, which is what a flux needs. */
+  /**
+   * For a warped face, the area of its shadow along the normal, which is what a flux needs. In `forEachFace` and
+   * `faceTable` its rim passes through the nodes that hang on its curved edges, so the faces of each solid close.
+   */
   readonly area: number;
   /** The groups of faces that hold it. */
   readonly groups: readonly Group[];

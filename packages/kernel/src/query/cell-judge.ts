@@ -13,7 +13,7 @@ export interface CheckOptions {
 }
 
 /** Why a cell is invalid. */
-export const CAUSES = ['input', 'rounding', 'geometry', 'middles', 'fill', 'chords', 'twist'] as const;
+export const CAUSES = ['input', 'rounding', 'geometry', 'middles', 'order', 'fill', 'chords', 'twist'] as const;
 export type Cause = (typeof CAUSES)[number];
 
 /** A cell keeps its shape while it is so many times thicker than the rounding of its coordinates. */
@@ -71,6 +71,7 @@ export class CellJudge {
     if (isSmall || (cell.inAffineTree() && cell.subcell === undefined)) return 'rounding';
     if (this.bends(cell) && this.isFoldedByGeometry(cell)) return 'geometry';
     if (this.order === 2 && this.signOf(cell, 1) > 0) return 'middles';
+    if (this.order === 1 && this.signOf(cell, 2) > 0) return 'order';
     const { subcell } = cell;
     const isInValidLeaf = subcell !== undefined && this.signOf(cell.focus(undefined)) > 0;
     cell.focus(subcell);

@@ -68,7 +68,7 @@ export class Star {
   }
 
   /** Becomes the star of each piece of its entity that has this dimension or more. There is none if no member is split. */
-  forEachPiece(least: number, visit: () => void, firstLabel: number = 0): void {
+  forEachPiece(least: number, visit: (label: number, labels: number) => void, firstLabel: number = 0): void {
     const { members, start } = this;
     const end = members.length;
     let branch = start;
@@ -76,7 +76,7 @@ export class Star {
     const labels = branch < end ? this.table.tables.piecesFrom[4 * members.values[branch + 1]! + least]! : 0;
     for (let label = firstLabel; label < labels; label++) {
       this.descend(label, true);
-      visit();
+      visit(label, labels);
       this.start = start;
       members.length = end;
     }
