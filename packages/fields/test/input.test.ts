@@ -133,3 +133,23 @@ describe('adaptToField', () => {
     expect(() => adaptToField(forest, 'number', { targetCells: 100, component: 2 })).toThrow('no component 2');
   });
 });
+
+test.each([1e-2, 1e-5, 1e-8])(
+  'beside a wall layer of %d, a front gets far more cells than a flat strip',
+  (thickness) => {
+    const ys = [0];
+    for (let h = thickness / 2; ys.at(-1)! < 1; h = Math.min(1.5 * h, 0.05)) ys.push(ys.at(-1)! + h);
+    const { data } = createMesh(`brick:20x${ys.length - 1}`);
+    const vertices = data.vertices.map((value, i) => (i % 3 === 0 ? value / 20 : i % 3 === 1 ? ys[value]! : 0));
+    const roots = uniform(createMesh({ ...data, vertices }));
+    const u = nodeField(roots.nodes(), 'u', (x, y) => (1 - Math.exp(-y / thickness)) * (2 + Math.tanh(20 * (x - 0.5))));
+    let [front, flat] = [0, 0];
+    adaptToField(roots, u, { targetCells: 6000 }).forEachCell(({ x, y }) => {
+      front += +(y > 0.5 && Math.abs(x - 0.5) < 0.1);
+      flat += +(y > 0.5 && x < 0.2);
+    });
+    // The flat strip keeps its roots, four to a row.
+    expect(flat).toBe(4 * ys.filter((y, row) => (y + ys[row + 1]!) / 2 > 0.5).length);
+    expect(front).toBeGreaterThan(10 * flat);
+  },
+);

@@ -31,7 +31,7 @@ export interface TransitionScheme {
   refuses?(rule: CompleteRule): string | undefined;
   /** The number that is reported for a case. By default, the mask. */
   transitionType?(leaf: TransitionCase): number;
-  /** The cells of the leaf, in order of subelement id: the leaf itself if the mask is 0. Asked once per case. */
+  /** The cells of the leaf, in order of subelement id. For mask 0 that is usually the leaf itself. Asked once per case. */
   fill(leaf: TransitionCase): readonly Subelement[];
   /**
    * Cuts each cell of a fill further. `order[i]` is the place of corner i when the cell's corners are sorted by global

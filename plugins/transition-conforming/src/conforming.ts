@@ -8,15 +8,19 @@ import {
 } from '@coppice/scheme';
 import { facetsOf } from './facets.js';
 import { LEAN_FILLS } from './lean-fills.js';
+import { quartersFaces } from './quartered-faces.js';
 import { leastImage } from './symmetries.js';
 
 /** The 3D shapes by their number of corners. */
 export const SOLIDS: Readonly<Record<number, ShapeName>> = { 4: 'tet', 5: 'pyramid', 6: 'prism', 8: 'hex' };
 
-function refuses({ name, types, rootType, splits }: CompleteRule): string | undefined {
+function refuses(rule: CompleteRule): string | undefined {
+  const { name, types, rootType, splits } = rule;
   const axes = splits.slice(0, shapeNamed(types[rootType]!.shape).dimension);
-  if (axes.every((parts) => parts === 2)) return undefined;
-  return `it needs a scheme that halves every axis, and ${name} splits ${axes.join(' x ')}`;
+  if (axes.some((parts) => parts !== 2))
+    return `it needs a scheme that halves every axis, and ${name} splits ${axes.join(' x ')}`;
+  if (quartersFaces(rule)) return undefined;
+  return `it needs a scheme that cuts each face into four like itself, and ${name} cuts faces in another way`;
 }
 
 /** Joins each facet to the leaf's centre. This fits every case; below 3D the facets are the cells themselves. */

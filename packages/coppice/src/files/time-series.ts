@@ -17,6 +17,8 @@ export interface TimeSeriesOptions {
  */
 export class TimeSeries {
   private steps: TimeStep[] | undefined;
+  /** Settles when the last step that was asked for is written, or has failed. */
+  private idle: Promise<unknown> = Promise.resolve();
 
   /** Throws an `InputError` if `path` cannot be written. */
   constructor(
@@ -28,8 +30,15 @@ export class TimeSeries {
       throw new InputError(`${path}: a time series needs the extension .pvd.`);
   }
 
-  /** Adds a step, in place of any at that time or later. Collective. */
-  async write(time: number, cells: CellMesh, options: WriteOptions = {}): Promise<void> {
+  /** Adds a step, in place of any at that time or later. Calls that overlap take their turns. Collective. */
+  write(time: number, cells: CellMesh, options: WriteOptions = {}): Promise<void> {
+    const written = this.idle.then(() => this.writeStep(time, cells, options));
+    this.idle = written.catch(() => undefined);
+    // A promise of its own, so that a failure which nobody awaits is still reported.
+    return written.then();
+  }
+
+  private async writeStep(time: number, cells: CellMesh, options: WriteOptions): Promise<void> {
     const { path } = this;
     const { communicator } = cells;
     if (!Number.isFinite(time)) throw new InputError(`${path}: the time is ${time}. Give a finite number.`);

@@ -4,9 +4,8 @@ import { sumOfAbsoluteEigenvalues } from '../gradients/symmetric.js';
 import { checkOption } from '../options.js';
 import { perComponent, sideOf, type IndicatorOptions } from './per-component.js';
 
-/** For each local cell, the sum of the absolute eigenvalues of a scalar field's Hessian. Collective. */
-export function curvatures(field: Field): Float64Array {
-  const second = hessians(field);
+/** For each cell, the sum of the absolute eigenvalues of its Hessian, as `hessians` gives them. */
+export function curvatures(second: Float64Array): Float64Array {
   const hessian = new Float64Array(6);
   const sums = new Float64Array(second.length / 9);
   for (let cell = 0, at = 0; cell < sums.length; cell++, at += 9) {
@@ -32,5 +31,5 @@ export function hessianIndicator(
   const cells = cellsOf(field);
   const { dimension } = cells.mesh;
   const scales = cells.volumes().map((volume) => (sideOf(volume, dimension) ** 2 * volume ** power) / 12);
-  return perComponent(field, options, (scalar) => curvatures(scalar).map((sum, cell) => sum * scales[cell]!));
+  return perComponent(field, options, (scalar) => curvatures(hessians(scalar)).map((sum, cell) => sum * scales[cell]!));
 }

@@ -5,18 +5,20 @@ import { MOST_LEAVES_OF_A_RANK } from '../cycle/memory-budget.js';
 import { cellField, cellsOf, type CellField, type Field } from '../field.js';
 import { dot } from '../geometry/element-map.js';
 import { gradients } from '../gradients/gradients.js';
+import { hessians } from '../gradients/hessians.js';
 import { curvatures } from '../indicators/hessian.js';
 import { perComponent, sideOf, sides, type IndicatorOptions } from '../indicators/per-component.js';
+import { thinCellShares } from '../indicators/thin-cells.js';
 import { searchMarks } from '../markers/count.js';
 import { Marking } from '../markers/marking.js';
 import { checkOption } from '../options.js';
-import { largestMagnitude } from '../sums.js';
+import { largestMagnitude, reproducibleSum } from '../sums.js';
 import { transfer } from '../transfer/transfer.js';
 import { meshField } from './mesh-fields.js';
 
 /** A target counts as met within this share. */
 const TOLERANCE = 0.05;
-/** Densities are raised to this share of the largest, so that where the field is flat, large cells split first. */
+/** Densities are raised to this share of their mean, so that where the field is flat, large cells split first. */
 const FLOOR = 1e-6;
 
 /** The aim of `adaptToField`. */
@@ -47,17 +49,26 @@ function squaredDensity(field: Field, order: number, options: IndicatorOptions):
   const density = perComponent(field, options, (scalar) => {
     // Rounding in a flat field must not pass for a feature.
     const noise = 1e-12 * largestMagnitude(communicator, scalar.values);
-    const found = order === 2 ? curvatures(scalar) : gradients(scalar);
+    const derivatives = order === 2 ? hessians(scalar) : gradients(scalar);
+    const found = order === 2 ? curvatures(derivatives) : derivatives;
+    const shares = thinCellShares(cells, derivatives, order);
     return sides(cells).map((h, cell) => {
       const size = order === 2 ? found[cell]! : Math.sqrt(dot(found, 3 * cell, found, 3 * cell));
-      return size * h ** order > noise ? size : 0;
+      return size * h ** order > noise ? size * shares[cell]! : 0;
     });
   });
   const unit = largestMagnitude(communicator, density) || 1;
+  // The best mesh has cells in proportion to this power of the density. Its mean is not ruled by a thin wall layer, as
+  // the largest density is, and the floor then claims next to no cells.
+  const power = 1 / (order / cells.mesh.dimension + 0.5);
+  const volumes = cells.volumes();
+  const total = (terms: Float64Array): number => reproducibleSum(communicator, terms, cells.globalCellCount);
+  const mean = total(volumes.map((volume, cell) => volume * (density[cell]! / unit) ** power)) / total(volumes);
+  const floor = FLOOR * (mean ** (1 / power) || 1);
   return cellField(
     cells,
     field.name,
-    density.map((value) => Math.max(value / unit, FLOOR) ** 2),
+    density.map((value) => Math.max(value / unit, floor) ** 2),
   );
 }
 

@@ -3,16 +3,18 @@ import { InputError } from '@coppice/scheme';
 import { checkField, type CellField, type Field, type NodeField } from '../field.js';
 import { transferCellFields } from './cell-transfer.js';
 import { transferNodeFields } from './node-transfer.js';
+import { restoreIntegrals } from './restore-integrals.js';
 
-/** How cell fields are moved. Node fields are always interpolated. */
+/** How fields are moved. Node fields are interpolated, so only `conservative` bears on them. */
 export interface TransferOptions {
   /** With 'constant', the default, new cells take the mean of the old. 'linear' adds the least-squares slope. */
   readonly method?: 'constant' | 'linear';
   /** Whether 'linear' keeps new values within those of the old cells and their face neighbours; true by default. */
   readonly limiter?: boolean;
   /**
-   * It matters only where the volume changes: on a curved mesh, or where a transition cuts a warped face. True, the
-   * default, keeps the integral there. False keeps constants, bounds and linear fields.
+   * For a cell field it matters only where the volume changes: on a curved mesh, or where a transition cuts a warped
+   * face. True, the default, keeps the integral there. False keeps constants, bounds and linear fields.
+   * A node field keeps its integral only if true is given: its values are then shifted where the cells changed.
    */
   readonly conservative?: boolean;
 }
@@ -58,6 +60,8 @@ export function transfer(
       'cellNodes' in support
         ? transferNodeFields(group as NodeField[], nodesLike(support))
         : transferCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
+    if (group[0]!.nodes !== undefined && options.conservative)
+      restoreIntegrals(group as NodeField[], results as NodeField[]);
     places.forEach((place, i) => (moved[place] = results[i]!));
   }
   return moved;

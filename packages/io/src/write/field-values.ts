@@ -1,4 +1,4 @@
-import type { CellMesh, NumberArray } from '@coppice/kernel';
+import type { CellMesh, NumberArray, TransitionMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { quoted } from '../read/mesh-format-error.js';
 import type { FieldValues } from './mesh-writer.js';
@@ -29,13 +29,23 @@ export const typeOf = (values: unknown): ArrayType | undefined =>
 
 export const zerosLike = (values: NumberArray, length: number): NumberArray => new ARRAY_TYPES[typeOf(values)!](length);
 
+/** Whether a cell field that knows its cells was made for others. An equal forest will do, and so will a transition's own. */
+function isStale(field: FieldValues, cells: CellMesh): boolean {
+  const { cells: home } = field as { readonly cells?: Partial<CellMesh> };
+  if (home?.forest === undefined || home === cells) return false;
+  const [own, other] = [cells.forest.levels, home.forest.levels];
+  if (home !== home.forest && (home as TransitionMesh).scheme !== (cells as TransitionMesh).scheme) return true;
+  return own !== other && (own.length !== other.length || own.some((level, leaf) => level !== other[leaf]));
+}
+
 /** Finds out what each field lies on, or refuses it on all ranks. Collective. */
 export function checkFields(cells: CellMesh, fields: readonly FieldValues[] = []): CheckedField[] {
   if (fields.length === 0) return [];
   const fits = fields.flatMap(({ values, components = 1, nodes }) =>
     [nodes?.count ?? cells.cellCount, cells.forest.leafCount].map((count) => +(values?.length === count * components)),
   );
-  const allFit = cells.communicator.allReduce(Float64Array.from(fits), 'min');
+  const fresh = fields.map((field) => +!isStale(field, cells));
+  const allFit = cells.communicator.allReduce(Float64Array.from([...fits, ...fresh]), 'min');
   return fields.map(({ name, components = 1, values, nodes }, i) => {
     if (typeof name !== 'string' || name === '') throw new InputError(`Field ${i + 1} has no name. Give it one.`);
     const fail = (cause: string): never => {
@@ -50,6 +60,7 @@ export function checkFields(cells: CellMesh, fields: readonly FieldValues[] = []
       const has = fits[2 * i] ? 'has the wrong length on another rank' : `has ${values?.length} values`;
       fail(`${has}, but needs ${components} for each of ${items}. Check its components, or transfer it first`);
     }
+    if (!allFit[fits.length + i]) fail('lies on other cells. Transfer it first');
     const on = nodes !== undefined ? 'nodes' : allFit[2 * i] ? 'cells' : 'leaves';
     return {
       name,

@@ -2,7 +2,7 @@ import { InputError, type Adjacency, type TransitionScheme } from '@coppice/sche
 import { entryOf } from '../arrays.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
-import type { AdaptOptions, Vote } from '../leaves/adapt.js';
+import { answerOf, type AdaptOptions, type Vote } from '../leaves/adapt.js';
 import { adaptLeaves } from '../leaves/adapt-leaves.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import type { Cell } from '../leaves/cell.js';
@@ -70,7 +70,7 @@ export class Forest extends CellMesh {
   }
 
   coarsen(test: CellTest, options: AdaptOptions = {}): Forest {
-    if (typeof test === 'function') return this.vote((leaf) => (test(leaf) ? -1 : 0), true, options);
+    if (typeof test === 'function') return this.vote((leaf) => (answerOf(test(leaf)) ? -1 : 0), true, options);
     return this.mark(test, (mark) => (mark !== 0 ? -1 : 0), true, options);
   }
 

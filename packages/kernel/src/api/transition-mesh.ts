@@ -4,7 +4,7 @@ import { FacetWalk } from '../cells/facet-walk.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { LeafCells } from '../cells/leaf-cells.js';
 import { MAX_LEAVES } from '../constants.js';
-import type { AdaptOptions } from '../leaves/adapt.js';
+import { answerOf, type AdaptOptions } from '../leaves/adapt.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
 import { forEachLeaf, tooManyLeaves } from '../leaves/leaves.js';
@@ -140,7 +140,7 @@ export class TransitionMesh extends CellMesh {
     if (typeof marks !== 'function') checkCount('marks', marks.length, this.cellCount);
     const wishes = new Int8Array(this.forest.leafCount).fill(-1);
     this.forEachCell((cell) => {
-      const wish = read(+(typeof marks === 'function' ? marks(cell) : marks[cell.index]!));
+      const wish = read(+(typeof marks === 'function' ? answerOf(marks(cell)) : marks[cell.index]!));
       wishes[cell.leaf] = Math.max(wishes[cell.leaf]!, Math.sign(wish) || 0);
     });
     return wishes;

@@ -1,3 +1,4 @@
+import { InputError, MAX_LEVEL } from '@coppice/scheme';
 import { WILLING } from '../constants.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { Adaptation, type AdaptOptions, type Vote } from './adapt.js';
@@ -23,7 +24,9 @@ export function adaptLeaves(
 ): Leaves {
   checkLevel('maxLevel', options.maxLevel ?? 0);
   checkLevel('minLevel', options.minLevel ?? 0);
-  const adaptation = new Adaptation(old, vote, options);
+  if (!((options.maxLeaves ?? 0) >= 0)) throw new InputError(`maxLeaves must be 0 or more, not ${options.maxLeaves}.`);
+  // Where nothing may be coarsened, a negative vote is a plain no.
+  const adaptation = new Adaptation(old, vote, mayCoarsen ? options : { ...options, minLevel: MAX_LEVEL });
   adaptation.run(marks);
   const markers = mayCoarsen ? coarsenAcrossRanks(old, adaptation) : old.markers;
   const levels = adaptation.levels.slice(0, adaptation.count);

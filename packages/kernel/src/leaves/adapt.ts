@@ -1,4 +1,4 @@
-import { MAX_LEVEL } from '@coppice/scheme';
+import { InputError, MAX_LEVEL } from '@coppice/scheme';
 import { MAX_LEAVES, WILLING } from '../constants.js';
 import type { CellCursor } from './cell-cursor.js';
 import { startWalk, tooManyLeaves, type Leaves } from './leaves.js';
@@ -20,6 +20,14 @@ export interface AdaptOptions {
 
 /** Positive or true to refine, negative to coarsen. */
 export type Vote = (leaf: CellCursor) => number | boolean;
+
+/** Passes on a callback's answer. A promise would count as yes or as no whatever it holds, so it is refused. */
+export function answerOf<Answer>(answer: Answer): Answer {
+  if (typeof answer !== 'object' || !(answer instanceof Promise)) return answer;
+  throw new InputError(
+    'The callback returned a promise, but must answer at once. Work out marks first, and pass those.',
+  );
+}
 
 /** One pass along the curve that turns old levels into new ones. It needs no branch table. */
 export class Adaptation {
@@ -58,7 +66,7 @@ export class Adaptation {
       const level = old[index]!;
       cursor.descendTo(level);
       cursor.index = index;
-      const wish = +vote(cursor);
+      const wish = +answerOf(vote(cursor));
       if (wish > 0 && level < maxLevel) this.split(cursor);
       else if (wish < 0 && level > minLevel) this.pushWilling(cursor);
       else this.push(level);

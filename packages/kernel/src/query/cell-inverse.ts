@@ -1,6 +1,7 @@
 import { SHAPES, distanceOutside, entityCentres, inverseMap } from '@coppice/scheme';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import { distanceBetween } from '../coarse/topology/straight-cells.js';
+import { stepWithin } from './step-within.js';
 
 const MAX_STEPS = 30;
 /** The step of the differences, and the share by which their base is pulled inwards to keep them in the cell. */
@@ -50,6 +51,7 @@ export class CellInverse {
   private readonly base = new Float64Array(3);
   private readonly probe = new Float64Array(3);
   private readonly trial = new Float64Array(3);
+  private readonly aim = new Float64Array(3);
   private readonly columns = new Float64Array(9);
   private readonly rows = new Float64Array(9);
 
@@ -65,7 +67,7 @@ export class CellInverse {
    * beyond. Returns how far its image lies from the point. If `hasty`, a step well out of the cell gives Infinity.
    */
   bent(cell: CellCursor, point: Float64Array, reference: Float64Array, hasty: boolean = false): number {
-    const { image, rows, trial } = this;
+    const { image, rows, trial, aim } = this;
     const shape = cell.shapeId;
     clampInto(shape, reference);
     let gap = this.gap(cell, point, reference);
@@ -75,14 +77,16 @@ export class CellInverse {
       const y = point[1]! - image[1]!;
       const z = point[2]! - image[2]!;
       // Near the answer the old slopes are good enough.
-      if (step === 0 || gap > 1e-4 * first) this.linearise(cell, reference);
+      if (step === 0 || gap > 1e-4 * first) this.linearise(cell, reference, !hasty);
+      for (let i = 0; i < 3; i++)
+        aim[i] = reference[i]! + rows[3 * i]! * x + rows[3 * i + 1]! * y + rows[3 * i + 2]! * z;
+      if (!Number.isFinite(aim[0]! + aim[1]! + aim[2]!)) return gap;
+      const outside = distanceOutside(shape, aim[0]!, aim[1]!, aim[2]!);
+      if (hasty && outside > 0.3 / (1 + 2 * step * step)) return Infinity;
+      if (outside > 0) stepWithin(shape, this.columns, aim);
       let next = Infinity;
       for (let length = 1; length > 0.1 && !(next < gap); length /= 2) {
-        for (let i = 0; i < 3; i++)
-          trial[i] = reference[i]! + length * (rows[3 * i]! * x + rows[3 * i + 1]! * y + rows[3 * i + 2]! * z);
-        if (!Number.isFinite(trial[0]! + trial[1]! + trial[2]!)) return gap;
-        if (hasty && distanceOutside(shape, trial[0]!, trial[1]!, trial[2]!) > 0.3 / (1 + 2 * step * step))
-          return Infinity;
+        for (let i = 0; i < 3; i++) trial[i] = reference[i]! + length * (aim[i]! - reference[i]!);
         clampInto(shape, trial);
         next = this.gap(cell, point, trial);
         if (distanceBetween(trial, 0, reference, 0) < 1e-13) break;
@@ -100,17 +104,20 @@ export class CellInverse {
     return distanceBetween(cell.pointAt(reference[0]!, reference[1]!, reference[2]!, this.image), 0, point, 0);
   }
 
-  private linearise(cell: CellCursor, reference: Float64Array): void {
+  /** The error of a one-sided difference can exceed the thickness of a thin cell, so those need `central` ones. */
+  private linearise(cell: CellCursor, reference: Float64Array, central: boolean): void {
     const { base, probe, columns, trial } = this;
     const { dimension, id } = SHAPES[cell.shapeId]!;
     const centre = centreOf(id);
     for (let axis = 0; axis < 3; axis++) trial[axis] = reference[axis]! + PULL * (centre[axis]! - reference[axis]!);
-    cell.pointAt(trial[0]!, trial[1]!, trial[2]!, base);
     for (let axis = 0; axis < dimension; axis++) {
-      trial[axis]! += STEP;
+      const middle = trial[axis]!;
+      if (central) trial[axis] = middle - STEP;
+      if (central || axis === 0) cell.pointAt(trial[0]!, trial[1]!, trial[2]!, base);
+      trial[axis] = middle + STEP;
       cell.pointAt(trial[0]!, trial[1]!, trial[2]!, probe);
-      trial[axis]! -= STEP;
-      for (let i = 0; i < 3; i++) columns[3 * axis + i] = (probe[i]! - base[i]!) / STEP;
+      trial[axis] = middle;
+      for (let i = 0; i < 3; i++) columns[3 * axis + i] = (probe[i]! - base[i]!) / (central ? 2 * STEP : STEP);
     }
     invertColumns(columns, dimension, this.rows);
   }

@@ -1,10 +1,11 @@
-import { InputError, MAX_LEVEL, distanceOutside } from '@coppice/scheme';
+import { InputError, MAX_LEVEL, distanceOutside, inverseMap } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import type { LeafCells } from '../cells/leaf-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
 import type { Leaves } from '../leaves/leaves.js';
 import type { Tables } from '../tables/tables.js';
+import type { Subcell } from '../tables/template.js';
 import { BranchTable } from '../tree/branch-table.js';
 import { CellInverse, centreOf } from './cell-inverse.js';
 import { DescentTables, orderOf } from './descent-tables.js';
@@ -41,6 +42,8 @@ class Descent {
   private readonly cursor: CellCursor;
   private readonly inverse = new CellInverse();
   private readonly scratch = new Float64Array(3);
+  private readonly inLeaf = new Float64Array(3);
+  private readonly corners = new Float64Array(24);
   private readonly children = new Int32Array(MAX_LEVEL + 1);
   private level = 0;
 
@@ -106,6 +109,7 @@ class Descent {
     if (count === 1) return first;
     cursor.toRoot(tree);
     for (let level = 0; level < this.level; level++) cursor.toChild(this.children[level]!);
+    this.inLeaf.set(this.reference);
     const cell = this.nearest(tree, count, (each) => leafCells.focus(cursor, leaf, each));
     cursor.focus(undefined);
     return first + cell;
@@ -129,6 +133,13 @@ class Descent {
     return ~element;
   }
 
+  /** The corners of a thin curved cell say little about where a point lies in it. Its place in its leaf is a far better start. */
+  private startInSubcell({ shape, points }: Subcell): void {
+    const { corners, inLeaf, scratch } = this;
+    for (let corner = 0; corner < points.length; corner++) corners.set(points[corner]!, 3 * corner);
+    if (!inverseMap(shape.id, corners, inLeaf[0]!, inLeaf[1]!, inLeaf[2]!, scratch)) scratch.set(centreOf(shape.id));
+  }
+
   /** Of the cells to which `move` takes the cursor, the first that holds the point, or else the nearest. */
   private nearest(tree: number, count: number, move: (cell: number) => void): number {
     const { cursor, inverse, scratch, reference } = this;
@@ -139,7 +150,8 @@ class Descent {
     for (let cell = 0; cell < count && least > 0; cell++) {
       move(cell);
       if (cell === 0) reference.set(centreOf(cursor.shapeId));
-      if (!inverse.straight(cursor, point, scratch) && !bent) continue;
+      if (bent && cursor.subcell !== undefined) this.startInSubcell(cursor.subcell);
+      else if (!inverse.straight(cursor, point, scratch) && !bent) continue;
       let miss = bent
         ? inverse.bent(cursor, point, scratch)
         : distanceOutside(cursor.shapeId, scratch[0]!, scratch[1]!, scratch[2]!);

@@ -103,7 +103,7 @@ export class TreeFinder {
   /** Points often come in runs that lie in one tree. */
   private isDeepInLast(): boolean {
     const { best, point, corners, rows, reference, mesh } = this;
-    if (best < 0 || best !== this.loaded || this.kinds[best] !== AFFINE || mesh.dimension < 3) return false;
+    if (best < 0 || best !== this.loaded || this.kinds[best] !== AFFINE || this.dimensionOf(best) < 3) return false;
     const x = point[0]! - corners[0]!;
     const y = point[1]! - corners[1]!;
     const z = point[2]! - corners[2]!;
@@ -124,10 +124,13 @@ export class TreeFinder {
     const off =
       kind === AFFINE ? this.invertAffine(tree) : kind === BENT ? this.invertBent(tree) : this.invertMultilinear(tree);
     const outside = distanceOutside(shape, trial[0]!, trial[1]!, trial[2]!);
-    const gap = kind === BENT ? off : Math.max(off, outside * this.height);
+    let gap = kind === BENT ? off : Math.max(off, outside * this.height);
     const slack = this.slacks[tree]!;
     if (!(gap <= this.tolerance + slack)) return false;
-    const deep = outside < -DEEP && gap <= slack;
+    // A shell that lies on a solid yields its points to the solid, and a beam to both.
+    const drop = this.mesh.dimension - this.dimensionOf(tree);
+    const deep = drop === 0 && outside < -DEEP && gap <= slack;
+    gap += drop * slack;
     if (deep || gap < this.bestGap || (gap === this.bestGap && tree < this.best)) {
       this.best = tree;
       this.bestGap = gap;
@@ -140,7 +143,7 @@ export class TreeFinder {
   private invertAffine(tree: number): number {
     if (tree !== this.loaded) this.load(tree);
     const { point, corners, rows, columns, trial } = this;
-    const { dimension } = this.mesh;
+    const dimension = this.dimensionOf(tree);
     let x = point[0]! - corners[0]!;
     let y = point[1]! - corners[1]!;
     let z = point[2]! - corners[2]!;
@@ -158,7 +161,7 @@ export class TreeFinder {
     if (tree !== this.loaded) this.load(tree);
     const cell = this.root(tree);
     if (!this.inverse.straight(cell, this.point, this.trial)) return Infinity;
-    return this.mesh.dimension === 3 ? 0 : this.inverse.gap(cell, this.point, this.trial);
+    return this.dimensionOf(tree) === 3 ? 0 : this.inverse.gap(cell, this.point, this.trial);
   }
 
   private invertBent(tree: number): number {
@@ -194,6 +197,10 @@ export class TreeFinder {
     return gentle;
   }
 
+  private dimensionOf(tree: number): number {
+    return SHAPES[this.mesh.data.shapes[tree]!]!.dimension;
+  }
+
   private root(tree: number): CellCursor {
     this.cursor.toRoot(tree);
     return this.cursor;
@@ -215,6 +222,7 @@ export class TreeFinder {
     const { corners, columns } = this;
     const ends = AXIS_CORNERS[this.mesh.data.shapes[tree]!]!;
     this.mesh.treeCorners(tree, corners);
+    if (this.mesh.mixed) columns.fill(0);
     for (let step = 0; 2 * step < ends.length; step++) {
       for (let axis = 0; axis < 3; axis++)
         columns[3 * step + axis] = corners[ends[2 * step + 1]! + axis]! - corners[ends[2 * step]! + axis]!;
@@ -224,7 +232,7 @@ export class TreeFinder {
   private load(tree: number): void {
     const { rows } = this;
     this.loadAxes(tree);
-    invertColumns(this.columns, this.mesh.dimension, rows);
+    invertColumns(this.columns, this.dimensionOf(tree), rows);
     let square = 0;
     for (let i = 0; i < 9; i++) square += rows[i]! * rows[i]!;
     this.height = 1 / Math.sqrt(square) || 0;

@@ -39,10 +39,12 @@ export function fillLeaves(
   // The ends of a line do not hang.
   if (dimension > 0) masks.findAll();
   const subelementCount = pickTemplates(store, fills, masks.leaves.view());
+  const cutsAll = fillPlainLeaves(leaves, store, fills);
   const leafCells = new LeafCells(store, fills);
-  let filled = untangle(leaves, store, leafCells, fills)
-    ? counted(leafCells)
-    : { leafCells, filledLeafCount: masks.leaves.length / 2, subelementCount };
+  let filled =
+    untangle(leaves, store, leafCells, fills) || cutsAll
+      ? counted(leafCells)
+      : { leafCells, filledLeafCount: masks.leaves.length / 2, subelementCount };
   if (scheme.subdivide === undefined) return filled;
   // Cuts add templates without bound, so the cones that follow them need wide numbers.
   const uncut = new Int32Array(fills);
@@ -74,6 +76,15 @@ function pickTemplates(store: TemplateStore, masks: TemplateNumbers, leaves: Int
     cells += store.cellCounts[number]!;
   }
   return cells;
+}
+
+/** Gives the leaves in which nothing hangs their templates, if the transition cuts any of them. Returns whether it does. */
+function fillPlainLeaves(leaves: Leaves, store: TemplateStore, fills: TemplateNumbers): boolean {
+  if (store.tables.types.every((_, type) => store.forMask(type, 0) === WHOLE)) return false;
+  forEachLeaf(leaves, ({ index, kernelType }) => {
+    if (fills[index] === WHOLE) fills[index] = store.forMask(kernelType, 0);
+  });
+  return true;
 }
 
 /** Cuts every cell further, by the order of its corners' global numbers. Those do not depend on the number of ranks. */

@@ -20,6 +20,8 @@ export class TemplateStore implements Templates {
   private readonly wholes: Template[] = [];
   private readonly makers: SubcellMaker[] = [];
   private readonly byMask: Int32Array;
+  /** By type, the number for mask 0. It is WHOLE unless the transition cuts those leaves too. */
+  private readonly plain: number[] = [];
   private readonly cutsByOrder = new Map<number, number>();
   private readonly cutNumbers = new Map<string, number>();
   private readonly cuts: (readonly Subelement[])[] = [];
@@ -52,7 +54,7 @@ export class TemplateStore implements Templates {
 
   /** The number of the template for a leaf with these hanging edges or faces, before it is cut further. */
   forMask(type: number, mask: number): number {
-    if (mask === 0) return WHOLE;
+    if (mask === 0) return (this.plain[type] ??= this.fill(type, 0));
     return (this.byMask[2 * MASKS * type + mask] ||=
       mask < CONE ? this.fill(type, mask) : this.cone(type, mask - CONE));
   }
@@ -124,6 +126,7 @@ export class TemplateStore implements Templates {
     const cells = scheme.fill(leaf);
     const what = `the fill of a ${shape.name} with mask ${mask}`;
     this.check(cells, shape, shape.entities.length, what);
+    if (mask === 0 && cells.length === 1 && cells[0]!.shape === shape.name) return WHOLE;
     const template = this.make(type, [mask], cells, scheme.transitionType?.(leaf) ?? mask);
     const volume = template.cells.reduce((sum, { volumeShare }) => sum + volumeShare, 0);
     if (Math.abs(volume - 1) > 1e-9) throw this.fault(`${what} has ${volume} times the leaf's volume`);

@@ -174,3 +174,44 @@ test('points outside, or not finite, have no cell, and lists of the wrong form a
   expect(() => forest.locate([1, 2])).toThrow(InputError);
   expect(() => forest.locate([[0], [0], [0]] as never)).toThrow(InputError);
 });
+
+/** A quarter of a ring, or of a shell in 3D, of radius 1. Its cells are as wide as they are in the unit mesh. */
+const thinArc = (thickness: number) => (point: Float64Array) => {
+  const [radius, angle, lift] = [1 + thickness * point[1]!, 1.5 * point[0]!, 0.8 * point[2]!];
+  point.set(
+    [Math.cos(angle) * Math.cos(lift), Math.sin(angle) * Math.cos(lift), Math.sin(lift)].map((x) => radius * x),
+  );
+};
+
+test.each([...FLATS, 'brick:1x1x1', 'cube:tet', 'cube:prism'])(
+  'no point is lost in thin curved cells of %s',
+  (name) => {
+    for (const thickness of [1e-3, 1e-6]) {
+      const forest = uniform(createMesh(name, { geometry: thinArc(thickness) }), 1);
+      const cells = forest
+        .refine((cell) => cell.index === 0, { maxLevel: 2 })
+        .balance('edge')
+        .transition('conforming');
+      expect(locateAll(cells, insidePoints(cells)).every((cell, i) => cell === i)).toBe(true);
+      locateAll(forest, rimPoints(forest, 5));
+    }
+  },
+);
+
+test('points are found in shells and beams beside a solid, and on the solid where a shell covers it', () => {
+  const vertices = [
+    ...Array.from({ length: 8 }, (_, i) => [i & 1, (i >> 1) & 1, i >> 2]),
+    [2, 0, 1],
+    [2, 1, 1],
+    [3, 1, 2],
+  ];
+  const cells = [
+    { shape: 'quad', vertices: [4, 5, 6, 7] },
+    { shape: 'quad', vertices: [5, 8, 7, 9] },
+    { shape: 'line', vertices: [9, 10] },
+    { shape: 'hex', vertices: [0, 1, 2, 3, 4, 5, 6, 7] },
+  ] as const;
+  const forest = uniform(createMesh({ vertices, cells }), 1);
+  const found = forest.locate([0.3, 0.3, 1, 1.7, 0.3, 1, 2.2, 1, 1.2, 1.7, 0.3, 0.9]).cells;
+  expect(Array.from(found, (cell) => cell >= 0 && forest.cell(cell).shape)).toEqual(['hex', 'quad', 'line', false]);
+});

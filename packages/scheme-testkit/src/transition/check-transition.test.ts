@@ -41,8 +41,8 @@ test.each([
     /mask 4/,
   ],
   [
-    'a cut at mask 0',
-    altered(0, () => [cell('triangle', 0, 1, 2), cell('triangle', 1, 2, 3)]),
+    'a turned leaf at mask 0',
+    altered(0, () => [cell('quad', 1, 3, 0, 2)]),
     quad,
     'a leaf with nothing hanging stays',
     /mask 0/,

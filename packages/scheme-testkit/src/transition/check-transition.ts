@@ -107,9 +107,9 @@ class TransitionCheck {
       if (cells === undefined) continue;
       for (const cell of cells) this.cellShapes.add(shapeNamed(cell.shape));
       this.holds('a leaf with nothing hanging stays', where, () =>
-        mask !== 0 || (cells.length === 1 && cells[0]!.corners.every((corner, i) => corner === i))
+        mask !== 0 || cells.length > 1 || cells[0]?.corners.every((corner, i) => corner === i)
           ? undefined
-          : `it must give one ${shape.name} with the corners 0 to ${shape.corners.length - 1} in order`,
+          : `it must give several cells, or one ${shape.name} with the corners 0 to ${shape.corners.length - 1} in order`,
       );
       const faces = facesOf(shape, cells);
       if (transition.hanging === 'face') {
