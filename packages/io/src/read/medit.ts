@@ -3,6 +3,7 @@ import type { ShapeName } from '@coppice/scheme';
 import { cellType } from '../cell-types/cell-type.js';
 import { GMSH_CORNERS } from '../cell-types/gmsh.js';
 import { VTK_BETWEEN } from '../cell-types/vtk.js';
+import { ReaderNotes } from '../notes.js';
 import { MeshBuilder } from './build/mesh-builder.js';
 import { sortMiddles } from './build/sort-middles.js';
 import { Fields } from './bytes/fields.js';
@@ -49,6 +50,19 @@ const ELEMENTS: readonly ElementKind[] = [
   ['prismsp4', 103, 'prism', 75],
 ];
 
+const OTHER_SECTIONS: Readonly<Record<number, string>> = {
+  13: 'Corners',
+  14: 'Ridges',
+  15: 'RequiredVertices',
+  16: 'RequiredEdges',
+  17: 'RequiredTriangles',
+  20: 'NormalAtVertices',
+  59: 'Tangents',
+  60: 'Normals',
+  61: 'TangentAtVertices',
+  62: 'SolAtVertices',
+};
+
 const SECOND_ORDER: Readonly<Record<ShapeName, readonly number[]>> = {
   vertex: [],
   line: [3],
@@ -64,12 +78,14 @@ const SECOND_ORDER: Readonly<Record<ShapeName, readonly number[]>> = {
 class Sections {
   dimension = 3;
   readonly mesh: MeshBuilder;
+  readonly notes: ReaderNotes;
   private readonly fields: Fields;
   /** Elements that came before the vertices. */
   private readonly waiting: [ElementKind, at: number][] = [];
 
   constructor(file: MeshFile, fields: Fields) {
     this.fields = fields;
+    this.notes = new ReaderNotes(file.name);
     this.mesh = new MeshBuilder(file, fields.scanner.fail);
   }
 
@@ -102,7 +118,7 @@ class Sections {
       this.fields.scanner.at = at;
       this.readElements(kind);
     }
-    return sortMiddles(this.mesh.finish());
+    return this.notes.attachTo(sortMiddles(this.mesh.finish()));
   }
 
   /** Gmsh writes cells of any order under the first-order keyword. The length of the section tells. */
@@ -139,6 +155,11 @@ class Sections {
   }
 }
 
+/** Whether a count other than 0 follows. */
+function hasRows(scanner: Scanner): boolean {
+  return startsNumber(scanner.peek()) && Number(scanner.word()) !== 0;
+}
+
 function walkText(scanner: Scanner, sections: Sections): void {
   while (scanner.peek() >= 0) {
     const word = scanner.word();
@@ -156,6 +177,7 @@ function walkText(scanner: Scanner, sections: Sections): void {
     }
     // Many programs leave out End, so a file is only known to be cut off if it stops inside a keyword.
     else if (scanner.at === scanner.bytes.length && !'end'.startsWith(keyword)) scanner.unexpected('a section');
+    else if (keyword !== 'meshversionformatted' && hasRows(scanner)) sections.notes.skip('skipped-section', 'section', word);
     while (startsNumber(scanner.peek())) scanner.skipWord();
   }
 }
@@ -174,6 +196,7 @@ function walkBinary(fields: Fields, sections: Sections): void {
     if (code === DIMENSION) sections.readDimension();
     else if (code === VERTICES) sections.readVertices();
     else if (kind !== undefined) sections.meetElements(kind);
+    else sections.notes.skip('skipped-section', 'section', OTHER_SECTIONS[code] ?? `keyword ${code}`);
     if (next === 0) return;
     if (next < scanner.at) scanner.fail('a section overlaps the next');
     if (next > scanner.bytes.length) scanner.fail('a section runs past the end of the file', CUT_OFF);

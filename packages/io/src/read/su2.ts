@@ -1,5 +1,6 @@
 import type { MeshData } from '@coppice/kernel';
 import { vtkCellTypes } from '../cell-types/vtk.js';
+import { ReaderNotes } from '../notes.js';
 import { failUnknownNode, MeshBuilder } from './build/mesh-builder.js';
 import { Scanner } from './bytes/scanner.js';
 import { CUT_OFF } from './mesh-format-error.js';
@@ -57,6 +58,7 @@ function readElements(scanner: Scanner, mesh: MeshBuilder, list: ElementList, fi
 function readSu2(file: MeshFile): MeshData {
   const scanner = new Scanner(file, { comments: '%', stops: '=' });
   const mesh = new MeshBuilder(file, scanner.fail);
+  const notes = new ReaderNotes(file.name);
   let lists: ElementList[] = [];
   let [dimension, firstVertex, markersLeft, zones] = [0, 0, 0, 1];
   let [zone, marker]: (string | undefined)[] = [];
@@ -118,13 +120,19 @@ function readSu2(file: MeshFile): MeshData {
         noteElements(marker || scanner.fail('MARKER_TAG is missing before MARKER_ELEMS'));
         marker = undefined;
         break;
+      case 'NPERIODIC':
+        // The first is the identity, which SU2 used to write into every file.
+        if (scanner.integer('the number of maps') > 1) notes.skip('skipped-section', 'section', key);
+        break;
       default:
+        if (isKey && !/^(PERIODIC_INDEX|FFD_(?!NBOX$).*|BSPLINE_ORDER.*)$/.test(key) && Number(scanner.restOfLine()) !== 0)
+          notes.skip('skipped-section', 'section', key);
         scanner.skipLine();
     }
   }
   endZone();
   mesh.keepsFreeElements = false;
-  return mesh.finish();
+  return notes.attachTo(mesh.finish());
 }
 
 /** The native ASCII format of SU2. */

@@ -4,7 +4,7 @@ import { GMSH_CORNERS } from '../cell-types/gmsh.js';
 import { MeshBuilder } from './build/mesh-builder.js';
 import { sortMiddles } from './build/sort-middles.js';
 import { Scanner } from './bytes/scanner.js';
-import { extensionOf } from './bytes/text.js';
+import { extensionOf, withoutGz } from './bytes/text.js';
 import { failIn } from './mesh-format-error.js';
 import type { MeshFile, MeshReader } from './mesh-reader.js';
 
@@ -96,7 +96,7 @@ function readTetgen(file: MeshFile): MeshData {
   const mesh = new MeshBuilder(file, failIn(file.name));
   mesh.keepsFreeElements = false;
   const own = extensionOf(file.name);
-  const stem = file.name.slice(0, -own.length).split(/[/\\]/).at(-1)!;
+  const stem = withoutGz(file.name).slice(0, -own.length).split(/[/\\]/).at(-1)!;
   const open = (extension: string): Scanner | undefined => {
     const part =
       extension === own ? file : (file.sibling?.(stem + extension) ?? file.sibling?.(stem + extension.toUpperCase()));

@@ -1,4 +1,5 @@
 import type { MeshFile } from '../mesh-reader.js';
+import { gunzip, isGzip } from './gunzip.js';
 
 /** One character for each byte. */
 export function latin1(bytes: Uint8Array): string {
@@ -19,9 +20,9 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
-/** The file without a byte-order mark, and in UTF-8 if it was saved as UTF-16. */
+/** The file unpacked, without a byte-order mark, and in UTF-8 if it was saved as UTF-16. */
 export function withPlainEncoding(file: MeshFile): MeshFile {
-  let { bytes } = file;
+  let bytes = isGzip(file.bytes) ? gunzip(file) : file.bytes;
   const mark = (bytes[0]! << 8) | bytes[1]!;
   if (mark === 0xfffe || mark === 0xfeff) {
     bytes = new TextEncoder().encode(new TextDecoder(mark === 0xfffe ? 'utf-16le' : 'utf-16be').decode(bytes));
@@ -30,7 +31,7 @@ export function withPlainEncoding(file: MeshFile): MeshFile {
   // A plain view also of Node's Buffer, so that hot loops see one kind of array.
   bytes = new Uint8Array(bytes.buffer, bytes.byteOffset + start, bytes.length - start);
   const sibling = (path: string): MeshFile | undefined => {
-    const other = file.sibling?.(path);
+    const other = file.sibling?.(path) ?? file.sibling?.(`${path}.gz`);
     return other && withPlainEncoding(other);
   };
   return { name: file.name, bytes, sibling };
@@ -47,5 +48,7 @@ export function indexOfText(bytes: Uint8Array, text: string, from: number): numb
   return -1;
 }
 
-/** In lower case, with the dot; empty if there is none. */
-export const extensionOf = (name: string): string => /\.[^./\\]*$/.exec(name)?.[0].toLowerCase() ?? '';
+export const withoutGz = (name: string): string => name.replace(/\.gz$/i, '');
+
+/** In lower case, with the dot; empty if there is none. That of `a.msh.gz` is `.msh`. */
+export const extensionOf = (name: string): string => /\.[^./\\]*$/.exec(withoutGz(name))?.[0].toLowerCase() ?? '';

@@ -1,14 +1,19 @@
 import type { CellType } from '../../cell-types/cell-type.js';
 import { gmshCellTypes } from '../../cell-types/gmsh.js';
+import type { ReaderNotes } from '../../notes.js';
 import type { MeshBuilder } from '../build/mesh-builder.js';
 import type { Fields } from '../bytes/fields.js';
 import type { Scanner } from '../bytes/scanner.js';
+import type { EarlierElements } from './earlier-elements.js';
 
 /** What the readers of all sections share. */
 export interface GmshFile {
   readonly scanner: Scanner;
   readonly fields: Fields;
   readonly mesh: MeshBuilder;
+  readonly notes: ReaderNotes;
+  /** Set from the second section of elements on. */
+  earlier?: EarlierElements;
   /** 1, 2, 4 or 4.1. */
   version: number;
 }
@@ -30,8 +35,8 @@ export function readNode({ fields, mesh }: GmshFile, label: number, parameters: 
   for (let i = 0; i < parameters; i++) fields.real('a parametric coordinate');
 }
 
-/** The rest of the line, without the quotes around it. */
+/** What stands between the line's first and last quote, or else the rest of the line. */
 export function readName({ scanner }: GmshFile): string {
   const text = scanner.restOfLine();
-  return /^"(.*)"$/s.exec(text)?.[1] ?? text;
+  return /^"(.*)"/s.exec(text)?.[1] ?? text;
 }

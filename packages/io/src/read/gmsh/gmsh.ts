@@ -1,18 +1,22 @@
 import type { MeshData } from '@coppice/kernel';
-import { LabelIndex } from '../build/label-index.js';
+import { ReaderNotes } from '../../notes.js';
 import { MeshBuilder } from '../build/mesh-builder.js';
 import { Fields } from '../bytes/fields.js';
 import { Scanner, startsNumber } from '../bytes/scanner.js';
 import { indexOfText } from '../bytes/text.js';
 import { CUT_OFF, quoted } from '../mesh-format-error.js';
 import type { MeshFile, MeshReader } from '../mesh-reader.js';
+import { EarlierElements } from './earlier-elements.js';
 import { checkedDimension, readName, type GmshFile } from './gmsh-file.js';
 import { periodicMaps, readPeriodic, type PeriodicLink } from './periodic.js';
 import { readElements2, readNodes2 } from './version2.js';
-import { groupBlocks, readElements4, readEntities, readNodes4, type ElementBlock, type Physicals } from './version4.js';
-import { arraysOf, readView, type View } from './views.js';
+import { groupBlocks, readElements4, readEntities, readNodes4, type ElementBlock, type Entities } from './version4.js';
+import { fieldsOf, readView, type View } from './views.js';
 
 const DOLLAR = 36;
+
+/** Sections that say nothing of the mesh or its data that the others do not. */
+const HARMLESS = /^(comments?|interpolationscheme|ghostelements)$/;
 
 function readFormat(file: GmshFile): void {
   const { scanner, fields } = file;
@@ -31,14 +35,24 @@ function readFormat(file: GmshFile): void {
   fields.startBinary();
 }
 
-function readPhysicalNames(file: GmshFile): void {
+/** A number that a name may follow with no space between. */
+function readTag({ scanner }: GmshFile, what: string): number {
+  scanner.peek();
+  const start = scanner.at;
+  const digits = /^-?\d{1,15}(?=")/.exec(scanner.word())?.[0];
+  scanner.at = start + (digits?.length ?? 0);
+  return digits === undefined ? scanner.integer(what) : Number(digits);
+}
+
+function readPhysicalNames(file: GmshFile, names: string[]): void {
   const { scanner, mesh } = file;
   for (let left = scanner.claim(scanner.integer('the number of names'), 4, 'names'); left > 0; left--) {
-    const first = scanner.integer('a dimension');
+    const first = readTag(file, 'a dimension');
     // Version 2.0 gives no dimension.
     const hasDimension = startsNumber(scanner.peekInLine());
-    const tag = Math.abs(hasDimension ? scanner.integer('a physical tag') : first);
+    const tag = Math.abs(hasDimension ? readTag(file, 'a physical tag') : first);
     const name = readName(file);
+    if (name !== '') names.push(name);
     for (const dimension of hasDimension ? [checkedDimension(file, first)] : [0, 1, 2, 3]) {
       if (name !== '') mesh.group(dimension, tag).name = name;
     }
@@ -48,25 +62,35 @@ function readPhysicalNames(file: GmshFile): void {
 function readGmsh(source: MeshFile): MeshData {
   const scanner = new Scanner(source);
   const mesh = new MeshBuilder(source, scanner.fail);
-  const file: GmshFile = { scanner, fields: new Fields(scanner), mesh, version: 1 };
-  const physicals: Physicals = new Map();
+  const notes = new ReaderNotes(source.name);
+  const file: GmshFile = { scanner, fields: new Fields(scanner), mesh, notes, version: 1 };
+  const entities: Entities = { physicals: new Map(), ghosts: new Set() };
+  const names: string[] = [];
   const blocks: ElementBlock[] = [];
   const links: PeriodicLink[] = [];
-  const nodeViews: View[] = [];
-  const elementViews: View[] = [];
+  const views: View[] = [];
+  const readElements = (): void => {
+    if (mesh.dimension >= 0 && !file.earlier?.areAll) {
+      mesh.spend(mesh.tables.reduce((sum, { count }) => sum + count, 0));
+      file.earlier = new EarlierElements(mesh.tables);
+    }
+    if (file.version < 4) readElements2(file);
+    else readElements4(file, entities, blocks);
+  };
   const sections = new Map<string, () => unknown>([
     ['meshformat', () => readFormat(file)],
-    ['physicalnames', () => readPhysicalNames(file)],
-    ['entities', () => readEntities(file, physicals, false)],
-    ['partitionedentities', () => readEntities(file, physicals, true)],
+    ['physicalnames', () => readPhysicalNames(file, names)],
+    ['entities', () => readEntities(file, entities, false)],
+    ['partitionedentities', () => readEntities(file, entities, true)],
     ['nod', () => readNodes2(file, false)],
     ['nodes', () => (file.version < 4 ? readNodes2(file, false) : readNodes4(file))],
     ['parametricnodes', () => readNodes2(file, true)],
-    ['elm', () => readElements2(file)],
-    ['elements', () => (file.version < 4 ? readElements2(file) : readElements4(file, blocks))],
+    ['elm', readElements],
+    ['elements', readElements],
     ['periodic', () => readPeriodic(file, links)],
-    ['nodedata', () => nodeViews.push(readView(file))],
-    ['elementdata', () => elementViews.push(readView(file))],
+    ['nodedata', () => views.push(readView(file, 'nodes'))],
+    ['elementdata', () => views.push(readView(file, 'elements'))],
+    ['elementnodedata', () => views.push(readView(file, 'element nodes'))],
   ]);
 
   while (scanner.peek() >= 0) {
@@ -81,6 +105,7 @@ function readGmsh(source: MeshFile): MeshData {
     if (read === undefined) {
       const end = indexOfText(scanner.bytes, `$End${name}`, scanner.at);
       if (end < 0) scanner.fail(`the section ${quoted(`$${name}`)} has no end`, CUT_OFF);
+      if (!HARMLESS.test(key)) notes.skip('skipped-section', 'section', `$${name}`);
       scanner.at = end;
       scanner.skipLine();
       continue;
@@ -91,17 +116,12 @@ function readGmsh(source: MeshFile): MeshData {
     if (!scanner.accept(`$end${key}`)) scanner.unexpected(`$End${name}`);
   }
 
-  groupBlocks(file, blocks, physicals);
+  groupBlocks(file, blocks, entities);
   const data = mesh.finish();
-  const cellIndex = new LabelIndex();
-  if (elementViews.length > 0) data.cellLabels!.forEach((label) => cellIndex.add(label));
-  const periodic = links.length > 0 ? periodicMaps(links, mesh) : [];
-  return {
-    ...data,
-    ...(periodic.length > 0 && { periodic }),
-    ...(nodeViews.length > 0 && { pointData: arraysOf(nodeViews, mesh.vertexIndex, mesh) }),
-    ...(elementViews.length > 0 && { cellData: arraysOf(elementViews, cellIndex, mesh) }),
-  };
+  const kept = new Set(data.groups!.map(({ name }) => name));
+  for (const name of names) if (!kept.has(name)) notes.skip('empty-group', 'group', name, ', for want of elements');
+  const periodic = links.length > 0 ? periodicMaps(links, file) : [];
+  return notes.attachTo({ ...data, ...(periodic.length > 0 && { periodic }), ...fieldsOf(views, data, file) });
 }
 
 /** Gmsh's MSH format: versions 1, 2, 4.0 and 4.1, ASCII and binary. */

@@ -63,7 +63,7 @@ function motionKey(link: PeriodicLink, pairs: number[], at: Float64Array, tolera
  * Gmsh links points, curves and surfaces one by one, and a face may need nodes from several links. So those with one
  * motion become one map. Maps that only tie corners or edges together join no faces, and are dropped.
  */
-export function periodicMaps(links: readonly PeriodicLink[], mesh: MeshBuilder): Int32Array[] {
+export function periodicMaps(links: readonly PeriodicLink[], { mesh, notes }: GmshFile): Int32Array[] {
   const tolerance = 1e-9 * mesh.coordinates.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const maps = new Map<unknown, { images: Map<number, number>; joinsFaces: boolean }>();
   for (const link of links) {
@@ -77,8 +77,12 @@ export function periodicMaps(links: readonly PeriodicLink[], mesh: MeshBuilder):
     map.joinsFaces ||= link.dimension === mesh.dimension - 1;
     for (let i = 0; i < pairs.length; i += 2) map.images.set(pairs[i]!, pairs[i + 1]!);
   }
-  return [...maps.values()]
-    .filter((map) => map.joinsFaces)
+  const joining = [...maps.values()].filter((map) => map.joinsFaces);
+  // Where two maps meet, Gmsh links the corners by both motions at once, which the maps imply.
+  const joined = new Set(joining.flatMap(({ images }) => [...images].flat()));
+  if ([...maps.values()].some(({ images }) => [...images].flat().some((vertex) => !joined.has(vertex))))
+    notes.add('loss', 'periodic-dropped', 'the periodic links that join no faces, only points or edges, are left out');
+  return joining
     .map(({ images }) => {
       const pairs = new IntList();
       for (const pair of images) pair.forEach((vertex) => pairs.push(vertex));

@@ -1,6 +1,7 @@
 import type { CellType } from '../../cell-types/cell-type.js';
 import type { ElementTable } from '../build/element-table.js';
-import { emptySlots, mix, RealList } from '../build/lists.js';
+import { RealList } from '../build/lists.js';
+import { ElementFinder } from './earlier-elements.js';
 import { checkedDimension, elementType, readNode, type GmshFile } from './gmsh-file.js';
 
 /** Counts stand on a line of text, also in binary files. */
@@ -33,7 +34,7 @@ class Repeats {
   private readonly most: number;
   private readonly physicals = new RealList();
   /** Absent while all elements are in one group. */
-  private slots: Int32Array | undefined;
+  private finder: ElementFinder | undefined;
 
   constructor(table: ElementTable, most: number) {
     this.table = table;
@@ -44,35 +45,17 @@ class Repeats {
   /** The index under which to keep the table's last element. */
   merge(element: number, physical: number): number {
     const { physicals, first } = this;
-    if (this.slots === undefined && physicals.length > 0 && physical !== physicals.values[0]) {
-      this.slots = emptySlots(this.most);
-      for (let earlier = first; earlier < element; earlier++) this.enter(this.slots, earlier);
+    if (this.finder === undefined && physicals.length > 0 && physical !== physicals.values[0]) {
+      this.finder = new ElementFinder(this.table, this.most);
+      for (let earlier = first; earlier < element; earlier++) this.finder.enter(earlier);
     }
-    const earlier = this.slots === undefined ? element : this.enter(this.slots, element);
+    const earlier = this.finder?.enter(element) ?? element;
     if (earlier !== element && physicals.values[earlier - first] !== physical) {
       this.table.removeLast();
       return earlier;
     }
     physicals.push(physical);
     return element;
-  }
-
-  /** The first element with these vertices. */
-  private enter(slots: Int32Array, element: number): number {
-    const { starts, vertices, shapes } = this.table;
-    const start = starts[element]!;
-    const size = starts[element + 1]! - start;
-    let hash = 0;
-    for (let i = 0; i < size; i++) hash = mix(hash, vertices[start + i]!);
-    for (; ; hash++) {
-      const slot = hash & (slots.length - 1);
-      const other = slots[slot]!;
-      if (other < 0) return (slots[slot] = element);
-      if (shapes[other] !== shapes[element]) continue;
-      let same = 0;
-      while (same < size && vertices[starts[other]! + same] === vertices[start + same]) same++;
-      if (same === size) return other;
-    }
   }
 }
 
@@ -86,7 +69,9 @@ export function readElements2(file: GmshFile): void {
     for (let tag = 1; tag < tags; tag++) fields.int('a tag');
     for (let node = 0; node < type.nodes; node++) mesh.nodes[node] = mesh.vertexOf(fields.int('a node number'), label);
     const { dimension } = type.shape;
-    const element = repeats[dimension]!.merge(mesh.addElement(type, label), physical);
+    const added = mesh.addElement(type, label);
+    const earlier = file.earlier?.takeBack(dimension) ?? -1;
+    const element = earlier >= 0 ? earlier : repeats[dimension]!.merge(added, physical);
     if (physical > 0) mesh.group(dimension, physical).elements.push(element);
   };
 

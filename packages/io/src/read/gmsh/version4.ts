@@ -1,8 +1,13 @@
+import { counted } from '../../notes.js';
 import { takeElements, takeNodes } from './bulk.js';
 import { checkedDimension, elementType, readNode, type GmshFile } from './gmsh-file.js';
 
-/** The physical tags of each entity, by `entityKey`. */
-export type Physicals = Map<number, number[]>;
+export interface Entities {
+  /** The physical tags of each entity, by `entityKey`. */
+  readonly physicals: Map<number, number[]>;
+  /** The tags of those that hold copies of another partition's cells. They are not listed with the others. */
+  readonly ghosts: Set<number>;
+}
 
 /** A run of elements in the table of their dimension, all on one entity. */
 export interface ElementBlock {
@@ -18,11 +23,14 @@ function readTags({ fields }: GmshFile, what: string): number[] {
   return Array.from({ length: fields.count(what, 1) }, () => fields.int('a tag'));
 }
 
-export function readEntities(file: GmshFile, physicals: Physicals, partitioned: boolean): void {
+export function readEntities(file: GmshFile, { physicals, ghosts }: Entities, partitioned: boolean): void {
   const { fields } = file;
   if (partitioned) {
     fields.size('the number of partitions');
-    for (let left = 2 * fields.count('ghost entities', 2); left > 0; left--) fields.int('a tag');
+    for (let left = fields.count('ghost entities', 2); left > 0; left--) {
+      ghosts.add(fields.int('an entity number'));
+      fields.int('a partition');
+    }
   }
   const counts = ['points', 'curves', 'surfaces', 'volumes'].map((what) => fields.count(what, 5));
   counts.forEach((count, dimension) => {
@@ -38,7 +46,7 @@ export function readEntities(file: GmshFile, physicals: Physicals, partitioned: 
       // A minus sign only reverses the entity.
       const tags = new Set(readTags(file, 'physical tags').map(Math.abs));
       // A cut between partitions carries the tags of what it cuts, which are no groups of its own dimension.
-      if (parentDimension === dimension) physicals.set(entityKey(dimension, tag), [...tags]);
+      physicals.set(entityKey(dimension, tag), parentDimension === dimension ? [...tags] : []);
       if (dimension > 0) readTags(file, 'bounding entities');
     }
   });
@@ -80,28 +88,37 @@ export function readNodes4(file: GmshFile): void {
   }
 }
 
-export function readElements4(file: GmshFile, blocks: ElementBlock[]): void {
-  const { fields, mesh } = file;
+export function readElements4(file: GmshFile, { physicals, ghosts }: Entities, blocks: ElementBlock[]): void {
+  const { fields, mesh, earlier } = file;
   const wide = file.version > 4;
   for (let left = readSectionHead(file, 'elements', 2); left > 0; left--) {
-    const entity = entityKey(...readEntityOfBlock(file));
+    const [entityDimension, tag] = readEntityOfBlock(file);
+    const entity = entityKey(entityDimension, tag);
     const type = elementType(file, fields.int('an element type'));
     const count = fields.count('elements', 1 + type.nodes);
     const { dimension } = type.shape;
     const table = mesh.tables[dimension]!;
-    blocks.push({ entity, dimension, start: table.count, count });
+    if (ghosts.has(tag) && !physicals.has(entity)) {
+      for (let i = count * (1 + type.nodes); i > 0; i--) void (wide ? fields.size('a number') : fields.int('a number'));
+      file.notes.add('remark', 'ghost-cells', `the ghost layer of ${counted(count, 'cell')} belongs to other partitions, and is left out`);
+      continue;
+    }
+    const start = table.count;
     table.reserve(count, type);
-    for (let element = takeElements(file, type, count); element < count; element++) {
+    for (let element = earlier ? 0 : takeElements(file, type, count); element < count; element++) {
       const label = wide ? fields.size('an element number') : fields.int('an element number');
       for (let node = 0; node < type.nodes; node++) {
         mesh.nodes[node] = mesh.vertexOf(wide ? fields.size('a node number') : fields.int('a node number'), label);
       }
       mesh.addElement(type, label);
+      const known = earlier?.takeBack(dimension) ?? -1;
+      if (known >= 0) blocks.push({ entity, dimension, start: known, count: 1 });
     }
+    blocks.push({ entity, dimension, start, count: table.count - start });
   }
 }
 
-export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[], physicals: Physicals): void {
+export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[], { physicals }: Entities): void {
   for (const { entity, dimension, start, count } of blocks) {
     for (const tag of physicals.get(entity) ?? []) {
       if (tag === 0) continue;

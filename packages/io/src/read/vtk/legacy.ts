@@ -1,4 +1,5 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
+import { ReaderNotes } from '../../notes.js';
 import { MeshBuilder } from '../build/mesh-builder.js';
 import { Scanner, startsNumber } from '../bytes/scanner.js';
 import { CUT_OFF, failIn, quoted } from '../mesh-format-error.js';
@@ -89,10 +90,12 @@ function readConnectivity(scanner: Scanner): Connectivity {
 }
 
 /** Reads one section under POINT_DATA or CELL_DATA, and keeps the arrays that have `rows` rows; for -1, all. */
-function readAttribute(scanner: Scanner, keyword: string, rows: number, arrays: DataArray[]): void {
+function readAttribute(scanner: Scanner, keyword: string, rows: number, arrays: DataArray[], notes: ReaderNotes): void {
   const keep = (name: string, type: string, components: number, ownRows = rows): void => {
     const values = readArray(scanner, type, ownRows, components);
-    if (values !== undefined && (ownRows === rows || rows < 0)) arrays.push({ name, components, values });
+    if (values === undefined) notes.skip('field-dropped', 'array', name, ', as text');
+    else if (ownRows === rows || rows < 0) arrays.push({ name, components, values });
+    else notes.skip('field-dropped', 'array', name, ', as data of the whole grid');
   };
   const colourType = scanner.binary ? 'unsigned_char' : 'float';
   const readType = (): string => readWord(scanner, 'a data type');
@@ -112,7 +115,11 @@ function readAttribute(scanner: Scanner, keyword: string, rows: number, arrays: 
     else scanner.at = start;
     keep(name, type, components);
   } else if (keyword === 'LOOKUP_TABLE') readArray(scanner, colourType, readCount(), 4);
-  else if (keyword === 'COLOR_SCALARS') readArray(scanner, colourType, rows, readCount());
+  else if (keyword === 'COLOR_SCALARS') {
+    keep(name, colourType, readCount());
+    // Text gives colours from 0 to 1, and binary data from 0 to 255.
+    if (scanner.binary) arrays.at(-1)!.values.forEach((value, i, values) => (values[i] = value / 255));
+  }
   else if (keyword === 'TEXTURE_COORDINATES') {
     const components = readCount();
     keep(name, readType(), components);
@@ -124,6 +131,7 @@ const isAttribute = (keyword: string): boolean =>
 
 function readLegacy(file: MeshFile): MeshData {
   const scanner = new Scanner(file);
+  const notes = new ReaderNotes(file.name);
   readHeader(scanner);
   const piece: Piece = { points: new Float64Array(0), cells: [], pointData: [], cellData: [], fieldData: [] };
   const polyLists: (CellList | undefined)[] = [];
@@ -144,7 +152,7 @@ function readLegacy(file: MeshFile): MeshData {
     else if (poly >= 0) polyLists[poly] = { ...readConnectivity(scanner), types: POLY_DATA_TYPES[poly]! };
     else if (keyword === 'POINT_DATA' || keyword === 'CELL_DATA') {
       [rows, arrays] = [scanner.integer('a count'), keyword === 'POINT_DATA' ? piece.pointData : piece.cellData];
-    } else if (isAttribute(keyword)) readAttribute(scanner, keyword, rows, arrays);
+    } else if (isAttribute(keyword)) readAttribute(scanner, keyword, rows, arrays, notes);
     else if (keyword.startsWith('#')) scanner.skipLine();
     else {
       scanner.at = start;
@@ -166,7 +174,7 @@ function readLegacy(file: MeshFile): MeshData {
   };
   checkRows(piece.pointData, piece.points.length / 3, 'points');
   checkRows(piece.cellData, cellCountOf(piece), 'cells');
-  return meshFromPieces([piece], new MeshBuilder(file, fail));
+  return meshFromPieces([piece], new MeshBuilder(file, fail), notes);
 }
 
 /** VTK's legacy format up to version 5.1: unstructured grids and poly data, ASCII and binary. */

@@ -1,10 +1,13 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
 import type { CellType } from '../../cell-types/cell-type.js';
-import { vtkAnyOrderType, vtkCellTypes } from '../../cell-types/vtk.js';
+import { GROUP_MEMBERS, vtkAnyOrderType, vtkCellTypes } from '../../cell-types/vtk.js';
+import { counted, type ReaderNotes } from '../../notes.js';
 import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
 import { sortMiddles } from '../build/sort-middles.js';
 import { Welder } from '../build/welder.js';
 import { addMembers, memberRows, nameGroups } from './field-groups.js';
+import { cellStates, GHOST, HIDDEN } from './ghosts.js';
+import { dataOf } from './piece-data.js';
 
 /** Cell c has the points from `ends[c - 1]`, or 0, up to `ends[c]`. */
 export interface CellList {
@@ -43,8 +46,6 @@ const TAGS = [
   'modelfaceid',
 ];
 
-const GHOSTS = 'vtkGhostType';
-
 function typeOf(number: number, size: number, label: number, mesh: MeshBuilder): CellType {
   const types = vtkCellTypes();
   if (number === POLY_VERTEX) return types[VERTEX]!;
@@ -74,18 +75,20 @@ function addPoints({ points }: Piece, mesh: MeshBuilder, welder: Welder | undefi
   return vertices;
 }
 
+function tagArray({ cellData }: Piece): DataArray | undefined {
+  const named = (name: string) => cellData.find((array) => array.name.toLowerCase() === name && array.components === 1);
+  return TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
+}
+
 /** Each element's label is its cell's number in the whole grid, from `firstLabel` on. */
-function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: MeshBuilder): void {
-  const named = (name: string) =>
-    piece.cellData.find((array) => array.name.toLowerCase() === name && array.components === 1);
+function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, states: Uint8Array | undefined, mesh: MeshBuilder): void {
   const members = memberRows(piece.fieldData, vertices.length, cellCountOf(piece));
   const elements = new Int32Array(members === undefined ? 0 : cellCountOf(piece)).fill(-1);
-  const tags = members ? undefined : TAGS.map(named).find((array) => array?.values.every(Number.isSafeInteger));
+  const tags = members ? undefined : tagArray(piece);
   const lowestTag = SPARSE_TAGS.includes(tags?.name.toLowerCase() ?? '') ? 1 : -Infinity;
   // In a file of ours, all of the grid's cells are cells, even a skin on the face of a solid.
   const isOurs = members !== undefined || ['level', 'tree', 'transition_type'].every(named);
   if (isOurs) mesh.keepsFreeElements = false;
-  const ghosts = named(GHOSTS.toLowerCase())?.values;
   let cell = 0;
   for (const { connectivity, ends, types } of piece.cells) {
     for (let i = 0, start = 0; i < ends.length; start = ends[i++]!, cell++) {
@@ -95,8 +98,7 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: 
         mesh.fail(`cell ${label} ends at offset ${end}, outside ${start} to ${connectivity.length}`);
       }
       const number = typeof types === 'number' ? types : types[i]!;
-      // A ghost is a copy of another piece's cell.
-      if (number === EMPTY || (ghosts !== undefined && ghosts[cell]! & 1)) continue;
+      if (number === EMPTY || states?.[cell]) continue;
       const type = typeOf(number, end - start, label, mesh);
       const kept = Math.min(type.nodes, mesh.nodes.length);
       // Strips and chains hold one element for each further point.
@@ -118,59 +120,44 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, mesh: 
   addMembers(members, vertices, elements, mesh);
 }
 
-/** The arrays that all pieces have, end to end. */
-function joined(lists: readonly DataArray[][]): DataArray[] {
-  const byName = lists.map((list) => new Map(list.map((array) => [array.name, array])));
-  return [...(byName[0]?.values() ?? [])].flatMap(({ name, components }) => {
-    const parts = byName.map((arrays) => arrays.get(name));
-    if (name === GHOSTS || !parts.every((part) => part?.components === components)) return [];
-    if (parts.length === 1) return [parts[0]!];
-    const values = new Float64Array(parts.reduce((sum, part) => sum + part!.values.length, 0));
-    let at = 0;
-    for (const part of parts) {
-      values.set(part!.values, at);
-      at += part!.values.length;
-    }
-    return [{ name, components, values }];
-  });
-}
-
-function pickRows({ name, components, values }: DataArray, rows: Float64Array, mesh: MeshBuilder): DataArray {
-  const length = rows.length * components;
-  mesh.spend(Math.max(0, length - values.length));
-  const picked = new Float64Array(length);
-  for (let row = 0; row < rows.length; row++) {
-    for (let i = 0; i < components; i++) picked[row * components + i] = values[rows[row]! * components + i]!;
-  }
-  return { name, components, values: picked };
-}
-
 export const cellCountOf = (piece: Piece): number => piece.cells.reduce((sum, list) => sum + list.ends.length, 0);
 
+/** The arrays of the whole data set go no further, but for those that name our groups. */
+function noteFieldData(piece: Piece, notes: ReaderNotes): void {
+  const hasGroups = piece.fieldData.some(({ name }) => name === GROUP_MEMBERS);
+  const groupsHold = memberRows(piece.fieldData, piece.points.length / 3, cellCountOf(piece)) !== undefined;
+  for (const { name, components } of piece.fieldData) {
+    if (name === GROUP_MEMBERS || /^(time(value)?|cycle)$/i.test(name)) continue;
+    if (!hasGroups || components !== 2) notes.skip('field-dropped', 'array', name, ', as data of the whole grid');
+    else if (!groupsHold) notes.skip('group-dropped', 'group', name, ', since the grid has changed after it was written');
+  }
+}
+
 /** One mesh from all pieces, joined where their points are equal. */
-export function meshFromPieces(all: readonly Piece[], mesh: MeshBuilder): MeshData {
+export function meshFromPieces(all: readonly Piece[], mesh: MeshBuilder, notes: ReaderNotes): MeshData {
   const pieces = all.filter((piece) => cellCountOf(piece) > 0);
   const pointCount = pieces.reduce((sum, piece) => sum + piece.points.length / 3, 0);
   const welder = pieces.length > 1 ? new Welder(mesh, pointCount) : undefined;
   const pointOfVertex = new Float64Array(pointCount);
-  let [point, cell] = [0, 0];
+  let [point, cell, ghosts, hidden] = [0, 0, 0, 0];
   for (const piece of pieces) {
     const vertices = addPoints(piece, mesh, welder);
     for (const vertex of vertices) pointOfVertex[vertex] = point++;
-    addCells(piece, vertices, cell, mesh);
+    const states = cellStates(piece, cellCountOf(piece));
+    for (const state of states ?? []) [ghosts, hidden] = [ghosts + Number(state === GHOST), hidden + Number(state === HIDDEN)];
+    addCells(piece, vertices, cell, states, mesh);
+    noteFieldData(piece, notes);
     cell += cellCountOf(piece);
   }
   const data = mesh.finish();
-  const points = pointOfVertex.subarray(0, mesh.vertexCount);
-  const pointData = joined(pieces.map((piece) => piece.pointData)).map((array) => pickRows(array, points, mesh));
-  const cellData = joined(pieces.map((piece) => piece.cellData)).map((array) =>
-    pickRows(array, data.cellLabels!, mesh),
-  );
+  if (hidden > 0) notes.add('remark', 'hidden-cells', `the file marks ${counted(hidden, 'cell')} as hidden or refined, and no such cell is read`);
+  if (ghosts > 0 && all.length === 1) notes.add('remark', 'ghost-cells', `the ghost layer of ${counted(ghosts, 'cell')} belongs to other pieces, and is left out`);
+  const fields = dataOf(pieces, pointOfVertex.subarray(0, mesh.vertexCount), data, tagArray(pieces[0]!)?.name, mesh, notes);
   // VTK 9 swapped two edges of this cell.
   if (
     pieces.some(({ cells }) => cells.some(({ types }) => typeof types !== 'number' && types.includes(LAGRANGE_HEX)))
   ) {
     sortMiddles(data);
   }
-  return { ...data, ...(pointData.length > 0 && { pointData }), ...(cellData.length > 0 && { cellData }) };
+  return notes.attachTo({ ...data, ...fields });
 }

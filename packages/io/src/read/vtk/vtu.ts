@@ -1,5 +1,6 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
 import { GROUP_MEMBERS } from '../../cell-types/vtk.js';
+import { ReaderNotes } from '../../notes.js';
 import { MeshBuilder } from '../build/mesh-builder.js';
 import { Scanner } from '../bytes/scanner.js';
 import { failIn, quoted } from '../mesh-format-error.js';
@@ -25,10 +26,18 @@ function readCells(arrays: XmlArrays, piece: XmlElement, section: string, type?:
   return [{ ends, connectivity, types: type ?? arrays.read(named('types'), count) }];
 }
 
-/** Arrays of strings and of bits are passed over. */
-function readData(arrays: XmlArrays, piece: XmlElement, section: string, rows: number): DataArray[] {
-  return arraysIn(piece, section)
-    .filter((array) => rows > 0 && numberType(array.attributes.get('type') ?? '') !== undefined)
+/** Those of strings and of bits are passed over. VTK lists the former as <Array>. */
+function numberArraysIn(parent: XmlElement, section: string, notes: ReaderNotes): XmlElement[] {
+  const others = childrenNamed(childrenNamed(parent, section)[0], 'Array');
+  return [...arraysIn(parent, section), ...others].filter(({ attributes }) => {
+    const holdsNumbers = numberType(attributes.get('type') ?? '') !== undefined;
+    if (!holdsNumbers) notes.skip('field-dropped', 'array', attributes.get('Name') ?? '', ', as text or bits');
+    return holdsNumbers;
+  });
+}
+
+function readData(arrays: XmlArrays, piece: XmlElement, section: string, rows: number, notes: ReaderNotes): DataArray[] {
+  return (rows > 0 ? numberArraysIn(piece, section, notes) : [])
     .map((array, i) => {
       const components = arrays.count(array, 'NumberOfComponents', 1) || 1;
       const name = array.attributes.get('Name') || `array ${i + 1}`;
@@ -48,41 +57,41 @@ function readPoints(arrays: XmlArrays, piece: XmlElement, count: number): Float6
   );
 }
 
-/** Only what can describe our groups, and only if the file has their members. */
-function readFieldData(arrays: XmlArrays, grid: XmlElement): DataArray[] {
-  const all = arraysIn(grid, 'FieldData').filter((array) => numberType(array.attributes.get('type') ?? ''));
-  if (!all.some((array) => array.attributes.get('Name') === GROUP_MEMBERS)) return [];
+/** Only our groups need the values, so other files give just the names. */
+function readFieldData(arrays: XmlArrays, grid: XmlElement, notes: ReaderNotes): DataArray[] {
+  const all = numberArraysIn(grid, 'FieldData', notes);
+  const hasGroups = all.some((array) => array.attributes.get('Name') === GROUP_MEMBERS);
   return all.map((array) => {
     const components = arrays.count(array, 'NumberOfComponents', 1);
-    const values = arrays.read(array, components * arrays.count(array, 'NumberOfTuples', 0));
+    const values = hasGroups ? arrays.read(array, components * arrays.count(array, 'NumberOfTuples', 0)) : new Float64Array(0);
     return { name: array.attributes.get('Name') ?? '', components, values };
   });
 }
 
-function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean, fieldData: DataArray[]): Piece {
+function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean, fieldData: DataArray[], notes: ReaderNotes): Piece {
   const pointCount = arrays.count(element, 'NumberOfPoints');
   const piece: Piece = {
     points: readPoints(arrays, element, pointCount),
     cells: isPolyData
       ? POLY_SECTIONS.flatMap((section, i) => readCells(arrays, element, section, POLY_DATA_TYPES[i]))
       : readCells(arrays, element, 'Cells'),
-    pointData: readData(arrays, element, 'PointData', pointCount),
+    pointData: readData(arrays, element, 'PointData', pointCount, notes),
     cellData: [],
     fieldData,
   };
-  return { ...piece, cellData: readData(arrays, element, 'CellData', cellCountOf(piece)) };
+  return { ...piece, cellData: readData(arrays, element, 'CellData', cellCountOf(piece), notes) };
 }
 
 /** `listed` holds the files that a parallel file has named so far; it is absent inside those. */
-function readPieces(file: MeshFile, mesh: MeshBuilder, listed?: Set<string>): Piece[] {
+function readPieces(file: MeshFile, mesh: MeshBuilder, notes: ReaderNotes, listed?: Set<string>): Piece[] {
   const scanner = new Scanner(file, { stops: XML_STOPS });
   const root = childrenNamed(parseXml(scanner), 'VTKFile')[0] ?? failIn(file.name)('the root element is not <VTKFile>');
   const arrays = new XmlArrays(scanner, root);
   const kind = root.attributes.get('type') ?? '';
   const pieces = childrenNamed(childrenNamed(root, kind)[0], 'Piece');
   if (kind === 'UnstructuredGrid' || kind === 'PolyData') {
-    const fieldData = pieces.length === 1 ? readFieldData(arrays, childrenNamed(root, kind)[0]!) : [];
-    return pieces.map((piece) => readPiece(arrays, piece, kind === 'PolyData', fieldData));
+    const fieldData = pieces.length > 0 ? readFieldData(arrays, childrenNamed(root, kind)[0]!, notes) : [];
+    return pieces.map((piece) => readPiece(arrays, piece, kind === 'PolyData', fieldData, notes));
   }
   if (listed === undefined || (kind !== 'PUnstructuredGrid' && kind !== 'PPolyData')) {
     const remedy = 'Save it as an unstructured grid; in ParaView, apply Clean to Grid';
@@ -95,13 +104,14 @@ function readPieces(file: MeshFile, mesh: MeshBuilder, listed?: Set<string>): Pi
     if (listed.has(part.name)) fail(`the piece ${quoted(path)} is listed twice`);
     listed.add(part.name);
     mesh.allow(part);
-    return readPieces(part, mesh);
+    return readPieces(part, mesh, notes);
   });
 }
 
 function readVtu(file: MeshFile): MeshData {
   const mesh = new MeshBuilder(file, failIn(file.name));
-  return meshFromPieces(readPieces(file, mesh, new Set()), mesh);
+  const notes = new ReaderNotes(file.name);
+  return meshFromPieces(readPieces(file, mesh, notes, new Set()), mesh, notes);
 }
 
 /** VTK's XML formats for unstructured grids and poly data, also in pieces. */
