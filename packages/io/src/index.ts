@@ -39,3 +39,4 @@ export { latin1, withPlainEncoding } from './read/bytes/text.js';
 export { CUT_OFF, quoted } from './read/mesh-format-error.js';
 /** @internal */
 export { lines } from './write/chunks.js';
+export { consoleListener } from './notes.js';

@@ -54,3 +54,7 @@ export { inspectCells } from './query/inspect-cells.js';
 export { treeFaults } from './query/tree-faults.js';
 /** @internal */
 export { treeEntitiesOfCorners } from './api/tree-entities.js';
+/** @internal */
+export { latticeCounts, latticeIndex, MAX_LATTICE_ORDER } from './coarse/lattice.js';
+/** @internal */
+export { HighOrderInterpolation } from './coarse/high-order.js';

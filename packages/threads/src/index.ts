@@ -1,2 +1,2 @@
 export { loadProgram, type RankProgram } from './program.js';
-export { MAX_THREADS, runOnThreads } from './run-on-threads.js';
+export { isLeadThread, MAX_THREADS, runOnThreads } from './run-on-threads.js';

@@ -1,4 +1,4 @@
-import { MessageChannel, Worker, type MessagePort } from 'node:worker_threads';
+import { MessageChannel, Worker, type MessagePort, workerData } from 'node:worker_threads';
 import { packError, unpackError } from '@coppice/kernel/ranks';
 import { InputError } from '@coppice/scheme';
 import { createBoard } from './board.js';
@@ -77,4 +77,10 @@ export async function runOnThreads(
     isOver = true;
     await Promise.all(workers.map((worker) => worker.terminate()));
   }
+}
+
+/** False only on a worker thread that is a rank other than 0. */
+export function isLeadThread(): boolean {
+  const assignment = workerData as Partial<Assignment> | null;
+  return assignment?.board === undefined || assignment.rank === 0;
 }

@@ -37,10 +37,11 @@ function infoOf(data: MeshData): Info {
   return {
     ...report,
     bounds: boundsOf(data),
-    order: data.midVertices === undefined ? 1 : 2,
+    order: data.highOrder?.order ?? (data.midVertices === undefined ? 1 : 2),
     periodicMaps: data.periodic?.length ?? 0,
     fields: fieldsOf(data),
     problems,
+    notes: data.notes ?? [],
   };
 }
 

@@ -1,13 +1,15 @@
-import type { MeshReport } from '@coppice/facade';
+import type { MeshReport, Note } from '@coppice/facade';
 import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '@coppice/terminal';
 
 /** What `coppice info --json` prints. */
 export interface Info extends MeshReport {
   readonly bounds: { readonly min: readonly number[]; readonly max: readonly number[] };
-  /** 2 if the cells have nodes on their edges. */
+  /** Of the cells: above 1 if they have nodes on their edges. */
   readonly order: number;
   readonly periodicMaps: number;
   readonly fields: readonly { readonly name: string; readonly components: number; readonly on: 'cells' | 'points' }[];
+  /** What the reader left out or doubts. */
+  readonly notes: readonly Note[];
   /** Only a checkpoint has one. */
   readonly forest?: {
     readonly leaves: number;
@@ -45,7 +47,7 @@ export function describeInfo(info: Info): string {
     ['trees', `${formatCount(info.trees)} (${formatCounts(info.cellsByShape)})`],
     [
       MEASURES[dimension]!,
-      `${rounded(info.volume, 10)}${info.order > 1 ? ' (of second-order cells, taken as straight)' : ''}`,
+      `${rounded(info.volume, 10)}${info.order > 1 ? ` (of ${info.order === 2 ? 'second-order cells' : `cells of order ${info.order}`}, taken as straight)` : ''}`,
     ],
     ['bounds', ranges.join(', ')],
     ...section(
@@ -64,6 +66,10 @@ export function describeInfo(info: Info): string {
         ]),
     ...section('groups', groups.length > 0 ? formatTable(groupRows(info)).split('\n') : ['none']),
     ...section('fields', fields),
+    ...section(
+      'notes',
+      info.notes.map(({ message }) => message),
+    ),
     ...section('problems', problems.length > 0 ? problems.map(({ message }) => message) : ['none']),
   ]);
 }

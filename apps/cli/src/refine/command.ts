@@ -80,6 +80,7 @@ export function addRefineCommand(program: Command): void {
     .option('--order <order>', 'write cells of order 1 or 2, or as the input has them (default: 1)', oneOf('--order', ['1', '2', 'input']))
     .option('--serendipity', 'with order 2: middle nodes on the edges alone (default: as the input has them)')
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')
+    .option('--wedge-order <version>', 'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)', oneOf('--wedge-order', ['9.6', '9.7']))
     .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))
     .option('--quality', "measure every cell's quality, and write it as cell data")
     .option(...STRICT_OPTION)

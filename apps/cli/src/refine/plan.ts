@@ -29,6 +29,7 @@ export interface Plan {
   readonly output?: readonly string[];
   readonly order?: '1' | '2' | 'input';
   readonly serendipity?: boolean;
+  readonly wedgeOrder?: '9.6' | '9.7';
   readonly mshVersion?: '4.1' | '2.2';
   readonly quality?: boolean;
   readonly strict?: boolean;

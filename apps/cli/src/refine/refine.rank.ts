@@ -61,6 +61,7 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
         fields,
         order,
         serendipity: plan.serendipity,
+        wedgeOrder: plan.wedgeOrder,
         quality: plan.quality,
         plugins: plugins.modules,
         onNote,
@@ -79,7 +80,9 @@ export default async function refine(
   if (plan.strict) enforceStrict(job.notes);
   const cells = await buildCells(job, steps);
   const count = cells.globalCellCount;
-  const isQuadratic = plan.order === '2' || (plan.order === 'input' && cells.mesh.data.midVertices !== undefined);
+  const isQuadratic =
+    plan.order === '2' ||
+    (plan.order === 'input' && (cells.mesh.data.midVertices ?? cells.mesh.data.highOrder) !== undefined);
   const asWritten = { order: isQuadratic ? 2 : 1, serendipity: plan.serendipity } as const;
   const validity = await steps.time('check', count, () => inspectCells(cells, asWritten));
   job.notes.push(...validity.notes);

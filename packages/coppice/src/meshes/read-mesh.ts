@@ -1,5 +1,8 @@
+import { consoleListener } from '@coppice/io';
 import { isCheckpoint, readMeshData as readFileData } from '@coppice/io/node';
 import type { CoarseMesh, MeshData } from '@coppice/kernel';
+import { isLeadProcess } from '@coppice/mpi';
+import { isLeadThread } from '@coppice/threads';
 import { createContainer } from '../container.js';
 import { readCheckpointMesh } from '../files/checkpoints.js';
 import { builtInMeshData, isBuiltIn } from './built-in.js';
@@ -19,9 +22,18 @@ export async function readMeshData(
   return isBuiltIn(path) ? builtInMeshData(path) : readFileData(path, createContainer(options.plugins), options.onFile);
 }
 
-/** A coarse mesh with the standard schemes, from a file in any registered format or by the name of a built-in one. */
+/**
+ * A coarse mesh with the standard schemes, from a file in any registered format or by the name of a built-in one.
+ * Without `onNote`, rank 0 warns on the console of what the reader left out.
+ */
 export async function readMesh(path: string, options: MeshOptions & ReadOptions = {}): Promise<CoarseMesh> {
-  if (isBuiltIn(path) || !isCheckpoint(path)) return createMesh(await readMeshData(path, options), options);
-  options.onFile?.(path);
-  return readCheckpointMesh(path, options);
+  if (!isBuiltIn(path) && isCheckpoint(path)) {
+    options.onFile?.(path);
+    return readCheckpointMesh(path, options);
+  }
+  const data = await readMeshData(path, options);
+  const mesh = createMesh(data, options);
+  if (options.onNote === undefined && data.notes !== undefined && isLeadThread() && isLeadProcess())
+    data.notes.forEach(consoleListener({ rank: 0 }));
+  return mesh;
 }

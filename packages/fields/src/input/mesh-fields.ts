@@ -1,4 +1,4 @@
-import type { CellMesh, CoarseMesh, DataArray } from '@coppice/kernel';
+import { HighOrderInterpolation, type CellMesh, type CoarseMesh, type DataArray } from '@coppice/kernel';
 import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { cellField, nodeField, type CellField, type Field, type NodeField } from '../field.js';
 
@@ -74,6 +74,9 @@ function fromPointData(cells: CellMesh, arrays: readonly DataArray[], order = 1)
   const fields = arrays.map(({ name, components }) => nodeField(nodes, name, 0, components));
   const interpolation = new TreeInterpolation(cells.mesh);
   const { weights, vertices } = interpolation;
+  const { mesh } = cells;
+  const ofHighOrder =
+    mesh.data.highOrder && arrays.map(({ values, components }) => new HighOrderInterpolation(mesh, values, components));
   const known = new Uint8Array(nodes.count);
   const point = new Float64Array(3);
   cells.forEachCell((cell) => {
@@ -85,6 +88,8 @@ function fromPointData(cells: CellMesh, arrays: readonly DataArray[], order = 1)
       known[node] = 1;
       interpolation.weigh(cell.treePointAt(points[3 * own]!, points[3 * own + 1]!, points[3 * own + 2]!, point));
       arrays.forEach(({ components, values }, array) => {
+        if (ofHighOrder)
+          return ofHighOrder[array]!.valueAt(cell.tree, point, fields[array]!.values.subarray(node * components));
         for (let i = 0; i < interpolation.count; i++) {
           // A gap in the data, NaN, must not spread to the other vertices.
           if (weights[i] === 0) continue;

@@ -9,6 +9,8 @@ export interface CellType {
   readonly corners: readonly number[];
   /** For each entity of the shape after its corners, the file's node in its middle, or -1. Absent if there are none. */
   readonly middles?: readonly number[];
+  /** Above order 2: for each node of `MeshData.highOrder`, the file's node or -1. Absent if only the corners are known. */
+  readonly lattice?: { readonly order: number; places(): Int32Array };
 }
 
 /** For each shape, one digit per corner: see `CellType.corners`. */

@@ -1,5 +1,6 @@
 import type { ShapeName } from '@coppice/scheme';
 import { cellType, lazily, type CellType, type CornerMaps } from './cell-type.js';
+import { GMSH_LAYOUTS, latticeType } from './lattices.js';
 
 /** Gmsh's corner order. Abaqus, Medit and TetGen share it. */
 export const GMSH_CORNERS: CornerMaps = {
@@ -27,15 +28,15 @@ const SECOND_ORDER: [ShapeName, string, ...[number, number][]][] = [
   ['pyramid', '01 03 04 12 14 23 24 34 0123', [14, 14], [19, 13]],
 ];
 
-// type:nodes, for orders 3 to 10.
-const HIGHER_ORDER: [ShapeName, string][] = [
-  ['line', '26:4 27:5 28:6 62:7 63:8 64:9 65:10 66:11'],
-  ['triangle', '20:9 21:10 22:12 23:15 24:15 25:21 42:28 43:36 44:45 45:55 46:66 52:18 53:21 54:24 55:27 56:30'],
-  ['quad', '36:16 37:25 38:36 39:12 40:16 41:20 47:49 48:64 49:81 50:100 51:121 57:24 58:28 59:32 60:36 61:40'],
-  ['tet', '29:20 30:35 31:56 32:22 33:28 71:84 72:120 73:165 74:220 75:286 79:34 80:40 81:46 82:52 83:58 137:16'],
-  ['hex', '92:64 93:125 94:216 95:343 96:512 97:729 98:1000 99:32 100:44 101:56 102:68 103:80 104:92 105:104'],
-  ['prism', '90:40 91:75 106:126 107:196 108:288 109:405 110:550 111:24 112:33 113:42 114:51 115:60 116:69 117:78'],
-  ['pyramid', '118:30 119:55 120:91 121:140 122:204 123:285 124:385 125:21 126:29 127:37 128:45 129:53 130:61 131:69'],
+// The types from order 3 on: the complete ones, and those with nodes on their edges alone.
+const HIGHER_ORDER: [ShapeName, ...number[][]][] = [
+  ['line', [26, 27, 28, 62, 63, 64, 65, 66]],
+  ['triangle', [21, 23, 25, 42, 43, 44, 45, 46], [20, 22, 24, 52, 53, 54, 55, 56]],
+  ['quad', [36, 37, 38, 47, 48, 49, 50, 51], [39, 40, 41, 57, 58, 59, 60, 61]],
+  ['tet', [29, 30, 31, 71, 72, 73, 74, 75], [137, 32, 33, 79, 80, 81, 82, 83]],
+  ['hex', [92, 93, 94, 95, 96, 97, 98], [99, 100, 101, 102, 103, 104, 105]],
+  ['prism', [90, 91, 106, 107, 108, 109, 110], [111, 112, 113, 114, 115, 116, 117]],
+  ['pyramid', [118, 119, 120, 121, 122, 123, 124], [125, 126, 127, 128, 129, 130, 131]],
 ];
 
 /** Gmsh's element types, by number. */
@@ -48,11 +49,12 @@ export const gmshCellTypes: () => readonly (CellType | undefined)[] = lazily(() 
   for (const [name, between, ...kinds] of SECOND_ORDER) {
     for (const [number, nodes] of kinds) types[number] = cellType(GMSH_CORNERS, name, nodes, between);
   }
-  for (const [name, kinds] of HIGHER_ORDER) {
-    for (const kind of kinds.split(' ')) {
-      const [number, nodes] = kind.split(':').map(Number);
-      types[number!] = cellType(GMSH_CORNERS, name, nodes);
-    }
+  for (const [name, ...kinds] of HIGHER_ORDER) {
+    kinds.forEach((numbers, kind) => {
+      numbers.forEach(
+        (number, i) => (types[number] = latticeType(GMSH_CORNERS, GMSH_LAYOUTS[name]!, name, 3 + i, kind === 1)),
+      );
+    });
   }
   return types;
 });

@@ -1,5 +1,7 @@
-import type { ShapeName } from '@coppice/scheme';
+import { latticeCounts, MAX_LATTICE_ORDER } from '@coppice/kernel';
+import { shapeNamed, type ShapeName } from '@coppice/scheme';
 import { cellType, lazily, type CellType, type CornerMaps } from './cell-type.js';
+import { latticeType, VTK_LAYOUTS } from './lattices.js';
 
 /** VTK's corner order. SU2 shares it, and the type numbers too. */
 export const VTK_CORNERS: CornerMaps = {
@@ -57,19 +59,24 @@ export const vtkCellTypes: () => readonly (CellType | undefined)[] = lazily(() =
   // The pixel and the voxel are in z-order already.
   types[8] = cellType({ ...VTK_CORNERS, quad: '0123' }, 'quad');
   types[11] = cellType({ ...VTK_CORNERS, hex: '01234567' }, 'hex');
-  types[35] = cellType(VTK_CORNERS, 'line', 4);
+  types[35] = latticeType(VTK_CORNERS, VTK_LAYOUTS.line!, 'line', 3);
   return types;
 });
 
 const ANY_ORDER: readonly ShapeName[] = ['line', 'triangle', 'quad', 'tet', 'hex', 'prism', 'pyramid'];
 const FIRST_LAGRANGE = 68;
-const QUADRATIC_NODES: readonly (readonly number[])[] = [[3], [6, 7], [9], [10], [27], [18], []];
+const QUADRATIC_NODES: readonly (readonly number[])[] = [[3], [6, 7], [9], [10, 15], [27], [18], []];
 
-/** A Lagrange (68 to 74) or Bézier (75 to 81) cell. Only Lagrange cells of order 2 keep more than their corners. */
-export function vtkAnyOrderType(number: number, nodes: number): CellType | undefined {
+/** A Lagrange (68 to 74) or Bézier (75 to 81) cell. Only Lagrange cells of one order on all axes keep more than their corners. */
+export function vtkAnyOrderType(number: number, nodes: number, isIsotropic: boolean): CellType | undefined {
   const place = number - FIRST_LAGRANGE;
   const name = place < 2 * ANY_ORDER.length ? ANY_ORDER[place % ANY_ORDER.length] : undefined;
   if (name === undefined || nodes < VTK_CORNERS[name].length) return undefined;
+  if (place >= ANY_ORDER.length || !isIsotropic) return cellType(VTK_CORNERS, name, nodes);
+  for (let order = 3; order <= MAX_LATTICE_ORDER && name !== 'pyramid'; order++) {
+    if (latticeCounts(order)[shapeNamed(name).id] === nodes)
+      return latticeType(VTK_CORNERS, VTK_LAYOUTS[name]!, name, order);
+  }
   return cellType(VTK_CORNERS, name, nodes, QUADRATIC_NODES[place]?.includes(nodes) ? VTK_BETWEEN[name] : undefined);
 }
 

@@ -28,6 +28,9 @@ function swapArrays(mesh: StoredMesh, swap: (array: unknown, kind: ArrayKind) =>
     cellVertices: swap(mesh.cellVertices, Int32Array),
     ...(mesh.oriented === true && { oriented: true }),
     ...optional('midVertices', Int32Array),
+    ...(mesh.highOrder && {
+      highOrder: { order: mesh.highOrder.order, vertices: swap(mesh.highOrder.vertices, Int32Array) },
+    }),
     ...optional('cellLabels', Float64Array),
     ...optional('vertexLabels', Float64Array),
     ...optional('vertexNumbers', Int32Array),
@@ -80,6 +83,7 @@ export function decodeMeshBlock(block: Uint8Array): StoredMesh | undefined {
     const named = [...(mesh.groups ?? []), ...(mesh.cellData ?? []), ...(mesh.pointData ?? [])];
     const sound =
       mesh.schemeOfTree.length === mesh.shapes.length &&
+      (mesh.highOrder === undefined || isCount(mesh.highOrder.order)) &&
       named.every(({ name }) => typeof name === 'string') &&
       (mesh.groups ?? []).every(({ dimension, sizes }) => [0, 1, 2, 3].includes(dimension) && !sizes?.includes(0));
     return sound && at === block.length ? mesh : undefined;

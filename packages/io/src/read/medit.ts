@@ -177,7 +177,8 @@ function walkText(scanner: Scanner, sections: Sections): void {
     }
     // Many programs leave out End, so a file is only known to be cut off if it stops inside a keyword.
     else if (scanner.at === scanner.bytes.length && !'end'.startsWith(keyword)) scanner.unexpected('a section');
-    else if (keyword !== 'meshversionformatted' && hasRows(scanner)) sections.notes.skip('skipped-section', 'section', word);
+    else if (keyword !== 'meshversionformatted' && hasRows(scanner))
+      sections.notes.skip('skipped-section', 'section', word);
     while (startsNumber(scanner.peek())) scanner.skipWord();
   }
 }

@@ -61,7 +61,10 @@ function readText(file: MeshFile, { solids }: Extras): Float64Array {
     expect('solid');
     const start = scanner.at;
     skipName();
-    solids.push({ name: decodeText(file.bytes.subarray(start, Math.min(scanner.at, start + 256))).trim(), first: values.length / 9 });
+    solids.push({
+      name: decodeText(file.bytes.subarray(start, Math.min(scanner.at, start + 256))).trim(),
+      first: values.length / 9,
+    });
     while (scanner.accept('facet')) {
       // The normal is not used, and is often no number.
       for (let word = 0; !scanner.accept('outer'); word++) {

@@ -125,7 +125,11 @@ function readSu2(file: MeshFile): MeshData {
         if (scanner.integer('the number of maps') > 1) notes.skip('skipped-section', 'section', key);
         break;
       default:
-        if (isKey && !/^(PERIODIC_INDEX|FFD_(?!NBOX$).*|BSPLINE_ORDER.*)$/.test(key) && Number(scanner.restOfLine()) !== 0)
+        if (
+          isKey &&
+          !/^(PERIODIC_INDEX|FFD_(?!NBOX$).*|BSPLINE_ORDER.*)$/.test(key) &&
+          Number(scanner.restOfLine()) !== 0
+        )
           notes.skip('skipped-section', 'section', key);
         scanner.skipLine();
     }

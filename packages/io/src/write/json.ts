@@ -29,8 +29,8 @@ export const jsonWriter: MeshWriter = {
   name: 'json',
   extensions: ['.json'],
   holdsHangingNodes: false,
-  encode(cells, { order, onNote }) {
-    const mesh = new FlatMesh(cells, { order, onNote });
+  encode(cells, options) {
+    const mesh = new FlatMesh(cells, { ...options, quality: false }, { name: 'json', lacks: ['fields'] });
     const orders = positiveOrders();
     const points = new Float64Array(8);
     const faces = taggedFaces(mesh);

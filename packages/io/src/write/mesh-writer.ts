@@ -21,6 +21,8 @@ export interface WriteOptions {
   readonly order?: 1 | 2 | 'input' | undefined;
   /** Whether cells of order 2 have middle nodes on their edges alone. By default, if the coarse mesh's are so. */
   readonly serendipity?: boolean | undefined;
+  /** In VTK's formats, prisms are positive for VTK up to 9.6, which is the default, or else from 9.7 on. */
+  readonly wedgeOrder?: '9.6' | '9.7' | undefined;
   /** Is told, before any byte is written, of what the file will not hold. By default, rank 0 warns on the console. */
   readonly onNote?: NoteListener | undefined;
 }

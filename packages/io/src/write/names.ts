@@ -26,11 +26,12 @@ function shortened(text: string, bytes: number): string {
 /** For formats that put a name between double quotes on one line, and have no escape. */
 export const quotable = (name: string): string => name.replaceAll('"', "'").replace(/\p{Cc}/gu, '_');
 
-/** Text for an attribute. What XML cannot hold at all becomes an underscore. */
+/** What XML cannot hold at all becomes an underscore. */
+export const xmlSafe = (text: string): string => text.replace(/(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, '_');
+
+/** Text for an attribute. */
 export const xmlText = (text: string): string =>
-  text
-    .replace(
-      /[<>&"\t\n\r]/g,
-      (char) => ({ '<': '&lt;', '>': '&gt;', '&': '&amp;', '"': '&quot;' })[char] ?? `&#${char.charCodeAt(0)};`,
-    )
-    .replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, '_');
+  xmlSafe(text).replace(
+    /[<>&"\t\n\r]/g,
+    (char) => ({ '<': '&lt;', '>': '&gt;', '&': '&amp;', '"': '&quot;' })[char] ?? `&#${char.charCodeAt(0)};`,
+  );

@@ -32,7 +32,7 @@ describe('groups', () => {
     ['msh2', { ...rest, "2 <a&'b'>": odd, '1 rail': rail }],
     ['json', { ...rest, [`2 ${ODD_NAME}`]: odd, '0 rail': railPoints }],
     ['inp', { ...rest, "2 <a&'b'>": odd, '0 rail': railPoints }],
-    ['su2', { ...pick(groups, (key) => key[0] === '2'), '2 boundary': 4 }],
+    ['su2', { ...pick(groups, (key) => key[0] === '2'), [`2 ${ODD_NAME}`]: 0.5, '2 boundary': 4 }],
   ])('%s keeps them as far as it can, and their sizes', (format, expected) => {
     const found = measure(fromArrays(readBack(format, cells)));
     expect(found).toMatchObject({ cells: cells.cellCount, notPositive: 0, crowdedFaces: 0, unusedPoints: 0 });

@@ -32,7 +32,7 @@ const placeOn = (nodes) => [{ name: 'place', components: 3, values: nodes.coordi
 let files = 0;
 async function write(extension: string, cells, options = {}): Promise<string> {
   const path = join(folder, `${files++}.${extension}`);
-  await writeMesh(path, cells, { order: 2, fields: placeOn(cells.points()), ...options });
+  await writeMesh(path, cells, { order: 2, onNote: () => {}, fields: placeOn(cells.points()), ...options });
   return path;
 }
 
@@ -166,8 +166,8 @@ test('middle nodes are dropped only on request or with a note, which by default 
   expect(() => encode('msh', cells, { order: 3 })).toThrow("The order is 3. Give 1, 2 or 'input'.");
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   for (const rank of [1, 0, 0]) consoleListener({ rank })(loss('some', `Lost on rank ${rank}.`));
-  encode('json', uniform(createMesh('square:quad')), { order: 2 });
+  encode('json', uniform(createMesh('square:quad')), { order: 2, onNote: undefined });
   const calls = warn.mock.calls.flat();
   warn.mockRestore();
-  expect(calls).toEqual(['coppice: Lost on rank 0.', expect.stringContaining('written with order 1')]);
+  expect(calls).toEqual(['coppice: Lost on rank 0.', expect.stringContaining('order 1 only')]);
 });

@@ -3,7 +3,8 @@ import { createMesh, encodeMesh, SHAPES, uniform } from '@coppice/facade/browser
 
 export const ODD_NAME = '<a&"b">';
 
-export const encode = (format, cells, options?) => Buffer.concat([...encodeMesh(format, cells, options)]);
+export const encode = (format, cells, options?) =>
+  Buffer.concat([...encodeMesh(format, cells, { onNote: () => {}, ...options })]);
 
 /** From 0 to 1, and the same for the same numbers. */
 export function noise(...numbers: number[]): number {

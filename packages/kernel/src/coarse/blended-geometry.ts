@@ -2,8 +2,8 @@ import { SHAPES, lagrangeBasis, type Shape } from '@coppice/scheme';
 import { IntList } from '../arrays.js';
 import type { CoarseMesh } from './coarse-mesh.js';
 import type { Geometry, SurfaceDescription } from './geometry.js';
+import { ownGeometry } from './own-geometry.js';
 import { Round, entitiesOn, withRadius } from './round-surface.js';
-import { SecondOrderGeometry } from './second-order.js';
 
 export const MAX_SURFACES = 30;
 /** Of projections onto one surface after the other, for a point that lies on several. */
@@ -40,7 +40,7 @@ export class BlendedGeometry implements Geometry {
     const resolved = surfaces.map((surface) => withRadius(surface, mesh));
     this.description = resolved.length === 1 ? resolved[0]! : resolved;
     this.rounds = resolved.map((surface) => new Round(surface));
-    this.base = mesh.data.midVertices && new SecondOrderGeometry(mesh);
+    this.base = ownGeometry(mesh);
     const masks = this.rounds.map((round) => entitiesOn(round, mesh));
     const terms = new IntList();
     this.starts = new Int32Array(mesh.heldTreeCount + 1);

@@ -68,6 +68,7 @@ function outline({ dimension, data }: Submesh): Record<string, string> {
     'cell data': arrays(data.cellData),
     'point data': arrays(data.pointData),
     labels: `${data.cellLabels === undefined} ${data.vertexLabels === undefined}`,
+    order: String(data.highOrder?.order),
     'use of midVertices': String(data.midVertices === undefined),
   };
 }

@@ -9,7 +9,7 @@ import type {
   RoundSurface,
   SurfaceDescription,
 } from './geometry.js';
-import { SecondOrderGeometry } from './second-order.js';
+import { ownGeometry } from './own-geometry.js';
 import { checkDirection, checkPoint, wrongOption, type Direction } from './topology/option-checks.js';
 
 /** Which faces lie on a cylinder or a sphere. With neither option, those that are farthest out. */
@@ -53,8 +53,6 @@ function surfaceFrom(description: SurfaceDescription): RoundSurface {
   throw wrongOption('A geometry', description, 'of the kind "cylinder" or "sphere"');
 }
 
-const secondOrder = (mesh: CoarseMesh): Geometry | undefined => mesh.data.midVertices && new SecondOrderGeometry(mesh);
-
 /** The built-in geometry that has this `description`, for the option `geometry`. It checks what it is given. */
 export function geometryFrom(description: GeometryDescription): GeometrySource {
   if (Array.isArray(description)) {
@@ -65,13 +63,14 @@ export function geometryFrom(description: GeometryDescription): GeometrySource {
   }
   const kind = (description as { kind?: string } | undefined)?.kind;
   if (kind === 'straight') return { description, bind: () => STRAIGHT };
-  if (kind === 'second-order') return { description, bind: (mesh) => secondOrder(mesh) ?? STRAIGHT };
+  if (kind === 'second-order' || kind === 'high-order')
+    return { description, bind: (mesh) => ownGeometry(mesh) ?? STRAIGHT };
   return surfaceFrom(description as SurfaceDescription);
 }
 
 function mapped(map: (point: Float64Array) => void): GeometrySource {
   const bind = (mesh: CoarseMesh): Geometry => {
-    const base = secondOrder(mesh);
+    const base = ownGeometry(mesh);
     return {
       place(point, tree, reference) {
         base?.place(point, tree, reference);
@@ -86,8 +85,8 @@ function mapped(map: (point: Float64Array) => void): GeometrySource {
 
 /** The geometry of a mesh. One that came from a source can be bound again, to a part of the mesh. */
 export function bindGeometry(option: GeometryOption | undefined, mesh: CoarseMesh): Geometry | undefined {
-  if (option === undefined) return secondOrder(mesh);
-  if (option === false) return mesh.data.midVertices && STRAIGHT;
+  if (option === undefined) return ownGeometry(mesh);
+  if (option === false) return (mesh.data.midVertices ?? mesh.data.highOrder) && STRAIGHT;
   // Before the test for `bind`, which every function has.
   if (typeof option === 'function') return bindGeometry(mapped(option), mesh);
   if (Array.isArray(option)) return geometryFrom(option.map((each) => each?.description)).bind(mesh);

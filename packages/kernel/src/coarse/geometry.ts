@@ -2,7 +2,7 @@ import type { CoarseMesh } from './coarse-mesh.js';
 
 /** A built-in geometry as plain JSON. `geometryFrom` rebuilds it. */
 export type GeometryDescription =
-  { readonly kind: 'straight' | 'second-order' } | SurfaceDescription | readonly SurfaceDescription[];
+  { readonly kind: 'straight' | 'second-order' | 'high-order' } | SurfaceDescription | readonly SurfaceDescription[];
 
 export interface SurfaceDescription {
   readonly kind: 'cylinder' | 'sphere';

@@ -6,6 +6,7 @@ import type { MeshFile } from '../mesh-reader.js';
 import { collapsedType, hasCollapsedEdge } from './collapse.js';
 import { ElementTable } from './element-table.js';
 import { findFreeElements } from './free-elements.js';
+import { HighOrderNodes } from './high-order-nodes.js';
 import { LabelIndex } from './label-index.js';
 import { grown, IntList, trimmed } from './lists.js';
 
@@ -65,6 +66,7 @@ export class MeshBuilder {
   /** Whether a lower element that lies on no cell becomes a cell. Not so in a format where it can only mark a face. */
   keepsFreeElements = true;
   private readonly source: string;
+  private readonly highOrder = new HighOrderNodes();
   private allowance = FREE_VALUES;
   private readonly groups: GroupDraft[] = [];
   private readonly groupsByKey = this.tables.map(() => new Map<number | string, GroupDraft>());
@@ -142,7 +144,10 @@ export class MeshBuilder {
   addElement(type: CellType, label: number): number {
     const { shape } = type;
     const collapsed = shape.corners.length > shape.dimension + 1 && hasCollapsedEdge(type, this.nodes);
-    return this.tables[shape.dimension]!.add(collapsed ? collapsedType(type, this.nodes) : type, label, this.nodes);
+    const actual = collapsed ? collapsedType(type, this.nodes) : type;
+    const element = this.tables[shape.dimension]!.add(actual, label, this.nodes);
+    if (type.nodes > type.corners.length && type.middles === undefined) this.highOrder.add(actual, element, this.nodes);
+    return element;
   }
 
   /** As `addElement`, for one that is a cell even if it lies on a face or an edge of another: a skin, a stiffener. */
@@ -222,6 +227,7 @@ export class MeshBuilder {
       cellLabels: trimmed(cells.labels, cells.count),
       groups: this.groups.flatMap((group) => this.finishGroup(group)).filter(({ members }) => members.length > 0),
       ...(cells.middles && { midVertices: trimmed(cells.middles.values, cells.middles.length) }),
+      ...this.highOrder.finish(source, cells.count, (own, element) => this.cellOf(own, element)),
     };
   }
 

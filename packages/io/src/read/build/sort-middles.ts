@@ -37,8 +37,8 @@ function bestOrder(misfit: Float64Array, filled: Int32Array): number[] | undefin
 }
 
 /**
- * Where programs disagree on the order of a cell's middle nodes (TetGen, Medit, 27-node hexes in Abaqus and VTK's
- * Lagrange cells), the coordinates decide: one order for each shape, chosen over many cells. Works in place.
+ * Where programs disagree on the order of a cell's middle nodes (TetGen, Medit, and 27-node hexes in
+ * Abaqus), the coordinates decide: one order for each shape, chosen over many cells. Works in place.
  */
 export function sortMiddles(mesh: MeshData): MeshData {
   const { shapes, cellVertices, midVertices, vertices } = mesh;

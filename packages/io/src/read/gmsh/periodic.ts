@@ -82,10 +82,9 @@ export function periodicMaps(links: readonly PeriodicLink[], { mesh, notes }: Gm
   const joined = new Set(joining.flatMap(({ images }) => [...images].flat()));
   if ([...maps.values()].some(({ images }) => [...images].flat().some((vertex) => !joined.has(vertex))))
     notes.add('loss', 'periodic-dropped', 'the periodic links that join no faces, only points or edges, are left out');
-  return joining
-    .map(({ images }) => {
-      const pairs = new IntList();
-      for (const pair of images) pair.forEach((vertex) => pairs.push(vertex));
-      return pairs.view().slice();
-    });
+  return joining.map(({ images }) => {
+    const pairs = new IntList();
+    for (const pair of images) pair.forEach((vertex) => pairs.push(vertex));
+    return pairs.view().slice();
+  });
 }

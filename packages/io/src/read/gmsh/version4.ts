@@ -100,7 +100,11 @@ export function readElements4(file: GmshFile, { physicals, ghosts }: Entities, b
     const table = mesh.tables[dimension]!;
     if (ghosts.has(tag) && !physicals.has(entity)) {
       for (let i = count * (1 + type.nodes); i > 0; i--) void (wide ? fields.size('a number') : fields.int('a number'));
-      file.notes.add('remark', 'ghost-cells', `the ghost layer of ${counted(count, 'cell')} belongs to other partitions, and is left out`);
+      file.notes.add(
+        'remark',
+        'ghost-cells',
+        `the ghost layer of ${counted(count, 'cell')} belongs to other partitions, and is left out`,
+      );
       continue;
     }
     const start = table.count;

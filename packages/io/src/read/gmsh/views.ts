@@ -17,7 +17,12 @@ export interface View extends DataArray {
 }
 
 /** Gmsh writes labels as int, where the manual of version 4.1 says size_t. Where the section would end tells which. */
-function hasWideLabels({ scanner, fields, version }: GmshFile, on: View['on'], count: number, components: number): boolean {
+function hasWideLabels(
+  { scanner, fields, version }: GmshFile,
+  on: View['on'],
+  count: number,
+  components: number,
+): boolean {
   if (!fields.binary || version <= 4) return false;
   const { bytes } = scanner;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -111,6 +116,7 @@ class FieldDraft {
 function atVertices(draft: FieldDraft, data: MeshData): Float64Array | undefined {
   const { shapes, cellVertices, midVertices } = data;
   const { components } = draft;
+  if (data.highOrder !== undefined) return undefined;
   const values = new Float64Array((data.vertices.length / 3) * components).fill(NaN);
   let [corner, middle] = [0, 0];
   for (let cell = 0; cell < shapes.length; cell++) {

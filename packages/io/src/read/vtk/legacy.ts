@@ -119,8 +119,7 @@ function readAttribute(scanner: Scanner, keyword: string, rows: number, arrays: 
     keep(name, colourType, readCount());
     // Text gives colours from 0 to 1, and binary data from 0 to 255.
     if (scanner.binary) arrays.at(-1)!.values.forEach((value, i, values) => (values[i] = value / 255));
-  }
-  else if (keyword === 'TEXTURE_COORDINATES') {
+  } else if (keyword === 'TEXTURE_COORDINATES') {
     const components = readCount();
     keep(name, readType(), components);
   } else keep(name, readType(), COMPONENTS.get(keyword)!);

@@ -6,11 +6,17 @@ import { ON_FACES, sayMore } from '../build/stray-values.js';
 import { isGhostArray } from './ghosts.js';
 import type { Piece } from './pieces.js';
 
+const DESCRIBE_CELLS = ['HigherOrderDegrees', 'RationalWeights'];
+
 /** The arrays that all pieces have, end to end. Of two with one name, the second gets `_2`. */
 function joined(lists: readonly DataArray[][], notes: ReaderNotes): DataArray[] {
   const byName = lists.map((list) => {
     const names = new DistinctNames();
-    return new Map(list.filter((array) => !isGhostArray(array)).map((array) => [names.claim(array.name), array]));
+    return new Map(
+      list
+        .filter((array) => !isGhostArray(array) && !DESCRIBE_CELLS.includes(array.name))
+        .map((array) => [names.claim(array.name), array]),
+    );
   });
   return [...new Map(byName.flatMap((arrays) => [...arrays]))].flatMap(([name, { components }]) => {
     const parts = byName.map((arrays) => arrays.get(name));
@@ -44,15 +50,29 @@ export function dataOf(
   mesh: MeshBuilder,
   notes: ReaderNotes,
 ): Partial<MeshData> {
-  const pointData = joined(pieces.map((piece) => piece.pointData), notes).map((array) => pickRows(array, points, mesh));
+  const pointData = joined(
+    pieces.map((piece) => piece.pointData),
+    notes,
+  ).map((array) => pickRows(array, points, mesh));
   // The members of our own groups have no row, and the label -1.
   const lowerRows = mesh.tables
     .slice(0, mesh.dimension)
-    .flatMap(({ labels, count }) => [...labels.subarray(0, count)].filter((label) => label >= 0));
-  const cellData = joined(pieces.map((piece) => piece.cellData), notes).map((array) => {
+    .flatMap(({ labels, count }, dimension) =>
+      [...labels.subarray(0, count)].filter((label, element) => label >= 0 && mesh.cellOf(dimension, element) < 0),
+    );
+  const cellData = joined(
+    pieces.map((piece) => piece.cellData),
+    notes,
+  ).map((array) => {
     const { name, components, values } = array;
     const picked = pickRows(array, cellLabels!, mesh);
-    if (name !== tags && sayMore(lowerRows.map((row) => values[row * components]!), picked.values))
+    if (
+      name !== tags &&
+      sayMore(
+        lowerRows.map((row) => values[row * components]!),
+        picked.values,
+      )
+    )
       notes.skip('face-values', 'array', name, ON_FACES);
     return picked;
   });

@@ -1,12 +1,12 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
 import type { CellType } from '../../cell-types/cell-type.js';
-import { GROUP_MEMBERS, vtkAnyOrderType, vtkCellTypes } from '../../cell-types/vtk.js';
+import { GROUP_MEMBERS, vtkCellTypes } from '../../cell-types/vtk.js';
 import { counted, type ReaderNotes } from '../../notes.js';
 import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
-import { sortMiddles } from '../build/sort-middles.js';
 import { Welder } from '../build/welder.js';
 import { addMembers, memberRows, nameGroups } from './field-groups.js';
 import { cellStates, GHOST, HIDDEN } from './ghosts.js';
+import { anyOrderTypes, LAGRANGE_HEX, sortHexEdges } from './lagrange.js';
 import { dataOf } from './piece-data.js';
 
 /** Cell c has the points from `ends[c - 1]`, or 0, up to `ends[c]`. */
@@ -28,7 +28,7 @@ export interface Piece {
 }
 
 const [EMPTY, VERTEX, POLY_VERTEX, LINE, POLY_LINE, TRIANGLE, STRIP, POLYGON, QUAD] = [0, 1, 2, 3, 4, 5, 6, 7, 9];
-const [POLYHEDRON, LAGRANGE_HEX] = [42, 72];
+const POLYHEDRON = 42;
 
 /** The cell types of poly data's vertices, lines, polygons and strips, which is the order of their cell data. */
 export const POLY_DATA_TYPES: readonly number[] = [POLY_VERTEX, POLY_LINE, POLYGON, STRIP];
@@ -46,13 +46,19 @@ const TAGS = [
   'modelfaceid',
 ];
 
-function typeOf(number: number, size: number, label: number, mesh: MeshBuilder): CellType {
+function typeOf(
+  number: number,
+  size: number,
+  label: number,
+  anyOrder: CellType | undefined,
+  mesh: MeshBuilder,
+): CellType {
   const types = vtkCellTypes();
   if (number === POLY_VERTEX) return types[VERTEX]!;
   if (number === POLY_LINE) return types[LINE]!;
   if (number === STRIP || (number === POLYGON && size === 3)) return types[TRIANGLE]!;
   if (number === POLYGON && size === 4) return types[QUAD]!;
-  const type = types[number] ?? vtkAnyOrderType(number, size);
+  const type = types[number] ?? anyOrder;
   if (type === undefined) {
     const what =
       number === POLYGON ? `a polygon of ${size} points` : number === POLYHEDRON ? 'a polyhedron' : `of type ${number}`;
@@ -81,14 +87,23 @@ function tagArray({ cellData }: Piece): DataArray | undefined {
 }
 
 /** Each element's label is its cell's number in the whole grid, from `firstLabel` on. */
-function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, states: Uint8Array | undefined, mesh: MeshBuilder): void {
+function addCells(
+  piece: Piece,
+  vertices: Int32Array,
+  firstLabel: number,
+  states: Uint8Array | undefined,
+  mesh: MeshBuilder,
+): void {
   const members = memberRows(piece.fieldData, vertices.length, cellCountOf(piece));
   const elements = new Int32Array(members === undefined ? 0 : cellCountOf(piece)).fill(-1);
   const tags = members ? undefined : tagArray(piece);
   const lowestTag = SPARSE_TAGS.includes(tags?.name.toLowerCase() ?? '') ? 1 : -Infinity;
   // In a file of ours, all of the grid's cells are cells, even a skin on the face of a solid.
-  const isOurs = members !== undefined || ['level', 'tree', 'transition_type'].every(named);
+  const isOurs =
+    members !== undefined ||
+    ['level', 'tree', 'transition_type'].every((name) => piece.cellData.some((array) => array.name === name));
   if (isOurs) mesh.keepsFreeElements = false;
+  const anyOrderType = anyOrderTypes(piece);
   let cell = 0;
   for (const { connectivity, ends, types } of piece.cells) {
     for (let i = 0, start = 0; i < ends.length; start = ends[i++]!, cell++) {
@@ -99,7 +114,13 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, states
       }
       const number = typeof types === 'number' ? types : types[i]!;
       if (number === EMPTY || states?.[cell]) continue;
-      const type = typeOf(number, end - start, label, mesh);
+      const type = typeOf(
+        number,
+        end - start,
+        label,
+        number > POLYHEDRON ? anyOrderType(number, end - start, cell) : undefined,
+        mesh,
+      );
       const kept = Math.min(type.nodes, mesh.nodes.length);
       // Strips and chains hold one element for each further point.
       for (let at = start; at + type.nodes <= end; at++) {
@@ -108,6 +129,7 @@ function addCells(piece: Piece, vertices: Int32Array, firstLabel: number, states
           mesh.nodes[node] = vertices[point] ?? failUnknownNode(label, point, mesh.fail);
         }
         if ((at - start) % 2 === 1 && number === STRIP) mesh.nodes.subarray(0, 2).reverse();
+        if (number === LAGRANGE_HEX && (type.lattice ?? type.middles)) sortHexEdges(mesh, type.lattice?.order ?? 2);
         const element = isOurs ? mesh.addCell(type, label) : mesh.addElement(type, label);
         if (members !== undefined) elements[cell] = 4 * element + type.shape.dimension;
         const tag = tags?.values[cell];
@@ -129,7 +151,8 @@ function noteFieldData(piece: Piece, notes: ReaderNotes): void {
   for (const { name, components } of piece.fieldData) {
     if (name === GROUP_MEMBERS || /^(time(value)?|cycle)$/i.test(name)) continue;
     if (!hasGroups || components !== 2) notes.skip('field-dropped', 'array', name, ', as data of the whole grid');
-    else if (!groupsHold) notes.skip('group-dropped', 'group', name, ', since the grid has changed after it was written');
+    else if (!groupsHold)
+      notes.skip('group-dropped', 'group', name, ', since the grid has changed after it was written');
   }
 }
 
@@ -144,20 +167,32 @@ export function meshFromPieces(all: readonly Piece[], mesh: MeshBuilder, notes: 
     const vertices = addPoints(piece, mesh, welder);
     for (const vertex of vertices) pointOfVertex[vertex] = point++;
     const states = cellStates(piece, cellCountOf(piece));
-    for (const state of states ?? []) [ghosts, hidden] = [ghosts + Number(state === GHOST), hidden + Number(state === HIDDEN)];
+    for (const state of states ?? [])
+      [ghosts, hidden] = [ghosts + Number(state === GHOST), hidden + Number(state === HIDDEN)];
     addCells(piece, vertices, cell, states, mesh);
     noteFieldData(piece, notes);
     cell += cellCountOf(piece);
   }
   const data = mesh.finish();
-  if (hidden > 0) notes.add('remark', 'hidden-cells', `the file marks ${counted(hidden, 'cell')} as hidden or refined, and no such cell is read`);
-  if (ghosts > 0 && all.length === 1) notes.add('remark', 'ghost-cells', `the ghost layer of ${counted(ghosts, 'cell')} belongs to other pieces, and is left out`);
-  const fields = dataOf(pieces, pointOfVertex.subarray(0, mesh.vertexCount), data, tagArray(pieces[0]!)?.name, mesh, notes);
-  // VTK 9 swapped two edges of this cell.
-  if (
-    pieces.some(({ cells }) => cells.some(({ types }) => typeof types !== 'number' && types.includes(LAGRANGE_HEX)))
-  ) {
-    sortMiddles(data);
-  }
+  if (hidden > 0)
+    notes.add(
+      'remark',
+      'hidden-cells',
+      `the file marks ${counted(hidden, 'cell')} as hidden or refined, and no such cell is read`,
+    );
+  if (ghosts > 0 && all.length === 1)
+    notes.add(
+      'remark',
+      'ghost-cells',
+      `the ghost layer of ${counted(ghosts, 'cell')} belongs to other pieces, and is left out`,
+    );
+  const fields = dataOf(
+    pieces,
+    pointOfVertex.subarray(0, mesh.vertexCount),
+    data,
+    tagArray(pieces[0]!)?.name,
+    mesh,
+    notes,
+  );
   return notes.attachTo({ ...data, ...fields });
 }

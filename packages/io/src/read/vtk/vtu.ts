@@ -36,13 +36,18 @@ function numberArraysIn(parent: XmlElement, section: string, notes: ReaderNotes)
   });
 }
 
-function readData(arrays: XmlArrays, piece: XmlElement, section: string, rows: number, notes: ReaderNotes): DataArray[] {
-  return (rows > 0 ? numberArraysIn(piece, section, notes) : [])
-    .map((array, i) => {
-      const components = arrays.count(array, 'NumberOfComponents', 1) || 1;
-      const name = array.attributes.get('Name') || `array ${i + 1}`;
-      return { name, components, values: arrays.read(array, rows * components) };
-    });
+function readData(
+  arrays: XmlArrays,
+  piece: XmlElement,
+  section: string,
+  rows: number,
+  notes: ReaderNotes,
+): DataArray[] {
+  return (rows > 0 ? numberArraysIn(piece, section, notes) : []).map((array, i) => {
+    const components = arrays.count(array, 'NumberOfComponents', 1) || 1;
+    const name = array.attributes.get('Name') || `array ${i + 1}`;
+    return { name, components, values: arrays.read(array, rows * components) };
+  });
 }
 
 function readPoints(arrays: XmlArrays, piece: XmlElement, count: number): Float64Array {
@@ -63,12 +68,20 @@ function readFieldData(arrays: XmlArrays, grid: XmlElement, notes: ReaderNotes):
   const hasGroups = all.some((array) => array.attributes.get('Name') === GROUP_MEMBERS);
   return all.map((array) => {
     const components = arrays.count(array, 'NumberOfComponents', 1);
-    const values = hasGroups ? arrays.read(array, components * arrays.count(array, 'NumberOfTuples', 0)) : new Float64Array(0);
+    const values = hasGroups
+      ? arrays.read(array, components * arrays.count(array, 'NumberOfTuples', 0))
+      : new Float64Array(0);
     return { name: array.attributes.get('Name') ?? '', components, values };
   });
 }
 
-function readPiece(arrays: XmlArrays, element: XmlElement, isPolyData: boolean, fieldData: DataArray[], notes: ReaderNotes): Piece {
+function readPiece(
+  arrays: XmlArrays,
+  element: XmlElement,
+  isPolyData: boolean,
+  fieldData: DataArray[],
+  notes: ReaderNotes,
+): Piece {
   const pointCount = arrays.count(element, 'NumberOfPoints');
   const piece: Piece = {
     points: readPoints(arrays, element, pointCount),

@@ -7,10 +7,11 @@ import {
   type Nodes,
   type NumberArray,
 } from '@coppice/kernel';
-import { SHAPES, lagrangeBasis } from '@coppice/scheme';
+import { SHAPES, lagrangeBasis, type NoteListener } from '@coppice/scheme';
 import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { kindOf, type CornerOrders } from './corner-orders.js';
+import { noteLosses, noteRenamed } from './losses.js';
 import { chooseMiddles, type Middles } from './middles.js';
 import { atPoints } from './point-values.js';
 
@@ -36,6 +37,10 @@ export interface Elements {
 
 /** What a format can hold. */
 export interface FormatTraits {
+  /** Names it in notes. Without a name, the writer tells of lost fields and groups by itself. */
+  readonly name?: string;
+  /** 'sides' are those of shells. */
+  readonly lacks?: readonly ('fields' | 'periodic' | 'sides')[];
   /** Each rank's share is a file of its own. */
   readonly piece?: boolean;
   /** The most middle nodes that its cells have. The default is 'none'. */
@@ -48,6 +53,7 @@ export class FlatMesh implements Elements {
   readonly count: number;
   /** The ranks that write this file. */
   readonly communicator: Communicator;
+  readonly onNote: NoteListener | undefined;
   readonly middles: Middles;
   readonly points: Nodes;
   /** This rank writes the first so many of `points`. */
@@ -74,11 +80,13 @@ export class FlatMesh implements Elements {
   constructor(
     readonly cells: CellMesh,
     options: WriteOptions,
-    format: FormatTraits = {},
+    private readonly format: FormatTraits = {},
   ) {
-    const fields = checkFields(cells, options.fields);
+    const fields = format.lacks?.includes('fields') ? [] : checkFields(cells, options.fields);
+    this.onNote = options.onNote;
+    noteLosses(cells, options, format);
     const count = (this.count = cells.cellCount);
-    const middles = (this.middles = chooseMiddles(cells, options, format.middles ?? 'none'));
+    const middles = (this.middles = chooseMiddles(cells, options, format));
     const asWritten = { order: middles === 'none' ? 1 : 2, serendipity: middles === 'edges' } as const;
     for (const note of inspectCells(cells, asWritten).notes) options.onNote?.(note);
     const points = (this.points =
@@ -102,6 +110,11 @@ export class FlatMesh implements Elements {
       const values = on === 'nodes' ? atPoints(this, field) : on === 'leaves' ? atCells(cells, field) : field.values;
       (on === 'nodes' ? this.pointFields : this.cellFields).push({ name, components, values });
     }
+  }
+
+  /** Tells of the names that the writer has changed, given as pairs of the old and the new one. */
+  noteRenamed(pairs: Iterable<readonly [string, string]>): void {
+    noteRenamed(this.onNote, this.format.name ?? 'of this file', pairs);
   }
 
   shapeAt(cell: number): number {

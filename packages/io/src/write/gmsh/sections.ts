@@ -1,4 +1,5 @@
 import { GMSH_TYPE_OF_SHAPE, gmshCellTypes } from '../../cell-types/gmsh.js';
+import { named, remark } from '../../notes.js';
 import { lines, type TextBuffer } from '../chunks.js';
 import { elementTypes, type ElementTypes } from '../flat/element-types.js';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
@@ -20,9 +21,9 @@ export const elementCount = (blocks: readonly Block[]): number => blocks.reduce(
 export function physicalNames(mesh: FlatMesh): string {
   const { groups } = mesh.cells.mesh;
   const names = [0, 1, 2, 3].map(() => new DistinctNames({ longest: LONGEST_NAME }));
-  const rows = groups.map(
-    ({ name, tag, dimension }) => `${dimension} ${tag} "${names[dimension]!.claim(gmshName(name))}"\n`,
-  );
+  const given = groups.map(({ name, dimension }) => [name, names[dimension]!.claim(gmshName(name))] as const);
+  mesh.noteRenamed(given);
+  const rows = groups.map(({ tag, dimension }, i) => `${dimension} ${tag} "${given[i]![1]}"\n`);
   return rows.length === 0 ? '' : `$PhysicalNames\n${rows.length}\n${rows.join('')}$EndPhysicalNames\n`;
 }
 
@@ -83,10 +84,26 @@ function addValues(out: TextBuffer, { values, components, first, width }: View, 
 
 /** The fields. meshio wants a value for every element, so a face has its cell's, and an edge or a vertex 0. */
 export function dataSections(mesh: FlatMesh, blocks: readonly Block[]): FilePart[] {
+  const split = [...mesh.pointFields, ...mesh.cellFields].filter((column) => viewsOf(column).length > 1);
+  if (split.length > 0) {
+    const what = named(
+      'field',
+      split.map(({ name }) => name),
+    );
+    mesh.onNote?.(
+      remark(
+        'field-split',
+        `Gmsh knows 1, 3 or 9 components, so each component of ${what} is a field of its own: NAME_0, NAME_1...`,
+      ),
+    );
+  }
   const section = (kind: string, columns: Column[], count: number, rows: (view: View) => FilePart[]): FilePart[] => {
     const names = new DistinctNames({ longest: LONGEST_NAME });
-    return columns.flatMap(viewsOf).flatMap((view) => {
-      const head = `$${kind}\n1\n"${names.claim(gmshName(view.name))}"\n1\n0\n3\n0\n${view.width}\n${count}\n`;
+    const views = columns.flatMap(viewsOf);
+    const given = views.map(({ name }) => [name, names.claim(gmshName(name))] as const);
+    mesh.noteRenamed(given);
+    return views.flatMap((view, i) => {
+      const head = `$${kind}\n1\n"${given[i]![1]}"\n1\n0\n3\n0\n${view.width}\n${count}\n`;
       return [head, ...rows(view), `$End${kind}\n`];
     });
   };

@@ -26,7 +26,11 @@ export const msh2Writer: MeshWriter = {
   extensions: ['.msh2'],
   holdsHangingNodes: false,
   encode(cells, options) {
-    const mesh = new FlatMesh(cells, { ...options, quality: false }, { middles: 'all' });
+    const mesh = new FlatMesh(
+      cells,
+      { ...options, quality: false },
+      { name: 'msh2', middles: 'all', lacks: ['sides'] },
+    );
     const types = gmshTypes(mesh);
     const { coordinates } = mesh;
     const blocks = findBlocks(mesh).flatMap(onePerGroup);

@@ -19,10 +19,10 @@ export function cellColumns(mesh: FlatMesh): Column[] {
   }
   if (communicator.size > 1) columns.push(scalars('rank', new Int32Array(mesh.count).fill(communicator.rank)));
   const names = new DistinctNames();
-  return [...columns, ...mesh.quality, ...mesh.cellFields].map((column) => ({
-    ...column,
-    name: names.claim(column.name),
-  }));
+  const all = [...columns, ...mesh.quality, ...mesh.cellFields];
+  const given = all.map(({ name }) => [name, names.claim(name)] as const);
+  mesh.noteRenamed(given);
+  return all.map((column, i) => ({ ...column, name: given[i]![1] }));
 }
 
 const ALWAYS_WRITTEN = ['level', 'tree', 'transition_type'];

@@ -57,7 +57,7 @@ export const vtkWriter: MeshWriter = {
   extensions: ['.vtk'],
   holdsHangingNodes: true,
   encode(cells, options) {
-    const { mesh, orders, numbers: types } = gridOf(cells, options);
+    const { mesh, orders, numbers: types } = gridOf(cells, options, 'vtk');
     const { count, totalCells, totalPoints } = mesh;
     const { cellStarts } = mesh.points;
     const size = sumCounts(mesh.communicator, [count + cellStarts[count]!]).total[0]!;

@@ -4,7 +4,7 @@ import { sumCounts } from '../collectives.js';
 import { ARRAY_TYPES, typeOf, type ArrayType } from '../field-values.js';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import type { FilePart, MeshWriter, WriteOptions } from '../mesh-writer.js';
-import { xmlText } from '../names.js';
+import { xmlSafe, xmlText } from '../names.js';
 import { cellColumns } from './columns.js';
 import { gridOf, type Grid } from './grid.js';
 import { groupArrays } from './group-arrays.js';
@@ -68,6 +68,9 @@ function describe({ type, name, components }: XmlArray): string {
 }
 
 function gridParts(mesh: FlatMesh, sections: Sections): FilePart[] {
+  mesh.noteRenamed(
+    Object.values(sections).flatMap((arrays) => arrays.map(({ name }) => [name, xmlSafe(name)] as const)),
+  );
   const offsets = new Map<XmlArray, number>();
   const data: FilePart[] = [];
   let offset = 0;
@@ -101,7 +104,7 @@ export function encodePieces(
   options: WriteOptions,
   pieceNames: readonly string[],
 ): { piece: FilePart[]; index: string } {
-  const grid = gridOf(cells, options, true);
+  const grid = gridOf(cells, options, 'pvtu');
   const sections = sectionsOf(grid);
   const index = [
     `${vtkFileTag('PUnstructuredGrid')}<PUnstructuredGrid GhostLevel="0">\n`,
@@ -121,7 +124,7 @@ export const vtuWriter: MeshWriter = {
   extensions: ['.vtu'],
   holdsHangingNodes: true,
   encode(cells, options) {
-    const grid = gridOf(cells, options);
+    const grid = gridOf(cells, options, 'vtu');
     return gridParts(grid.mesh, sectionsOf(grid));
   },
 };

@@ -1,4 +1,5 @@
 import type { NumberArray } from '../../arrays.js';
+import { latticeCounts } from '../lattice.js';
 import { meshError } from '../topology/labels.js';
 import { isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
 import {
@@ -115,6 +116,15 @@ export function mergeSubmeshes(submeshes: readonly Submesh[]): Submesh {
       cellVertices: mergeRuns(column('cellVertices'), CORNER_COUNTS),
       ...(first.oriented && { oriented: true }),
       ...(first.midVertices && { midVertices: mergeRuns(column('midVertices'), MIDDLE_COUNTS) }),
+      ...(first.highOrder && {
+        highOrder: {
+          order: first.highOrder.order,
+          vertices: mergeRuns(
+            column('highOrder').map((each) => each.vertices),
+            latticeCounts(first.highOrder.order),
+          ),
+        },
+      }),
       ...(first.cellLabels && { cellLabels: cells.merge(column('cellLabels')) }),
       ...(first.vertexLabels && { vertexLabels: points.merge(column('vertexLabels')) }),
       ...(groups && { groups }),

@@ -1,5 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { IntList, accumulate, arrayLike, lastAtMost, type NumberArray } from '../../arrays.js';
+import { latticeCounts } from '../lattice.js';
 import { dimensionOf, isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
 import { placeIn } from './sorted.js';
 import type { TreeRange } from './tree-offsets.js';
@@ -98,9 +99,11 @@ export function selectTrees(submesh: Submesh, cells: Int32Array): Submesh {
   const { data, dimension } = submesh;
   const corners = pickRuns(data.cellVertices, data.shapes, CORNER_COUNTS, cells);
   const middles = data.midVertices && pickRuns(data.midVertices, data.shapes, MIDDLE_COUNTS, cells);
+  const { highOrder } = data;
+  const lattice = highOrder && pickRuns(highOrder.vertices, data.shapes, latticeCounts(highOrder.order), cells);
   const newVertex = new Int32Array(submesh.vertexNumbers.length).fill(-1);
   for (const vertex of corners) newVertex[vertex] = 0;
-  for (const vertex of middles ?? []) if (vertex >= 0) newVertex[vertex] = 0;
+  for (const vertex of lattice ?? middles ?? []) if (vertex >= 0) newVertex[vertex] = 0;
   const used = new IntList();
   for (let vertex = 0; vertex < newVertex.length; vertex++) {
     if (newVertex[vertex]! < 0) continue;
@@ -138,6 +141,7 @@ export function selectTrees(submesh: Submesh, cells: Int32Array): Submesh {
       cellVertices: corners.map(renumber),
       ...(data.oriented && { oriented: true }),
       ...(middles && { midVertices: middles.map(renumber) }),
+      ...(lattice && { highOrder: { order: highOrder.order, vertices: lattice.map(renumber) } }),
       ...(data.cellLabels && { cellLabels: pickRows(data.cellLabels, cells) }),
       ...(data.vertexLabels && { vertexLabels: pickRows(data.vertexLabels, vertices) }),
       ...(data.groups && { groups: data.groups.map(selectGroup) }),

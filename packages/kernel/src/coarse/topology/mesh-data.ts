@@ -69,6 +69,11 @@ export interface MeshData {
    * entity, or -1 if there is none.
    */
   readonly midVertices?: Int32Array;
+  /**
+   * Cells of order 3 to 10, in place of `midVertices`. Per cell, the vertex at each point of its reference shape whose
+   * coordinates are multiples of 1 / `order`, with x running fastest and z slowest; or -1 if there is none.
+   */
+  readonly highOrder?: { readonly order: number; readonly vertices: Int32Array };
   /** Per periodic map, pairs (vertex, its image). A boundary face is joined to the boundary face that is its image. */
   readonly periodic?: readonly Int32Array[];
   readonly cellData?: readonly DataArray[];

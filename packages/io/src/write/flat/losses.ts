@@ -1,0 +1,70 @@
+import type { CellMesh, Group, MeshData } from '@coppice/kernel';
+import type { NoteListener } from '@coppice/scheme';
+import { loss, named } from '../../notes.js';
+import type { WriteOptions } from '../mesh-writer.js';
+import { forestColumns } from '../vtk/columns.js';
+import type { FormatTraits } from './flat-mesh.js';
+
+/** A flag for each vertex that some cell has. */
+function usedVertices({ vertices, cellVertices, midVertices, highOrder }: MeshData): Uint8Array {
+  const used = new Uint8Array(vertices.length / 3);
+  for (const list of [cellVertices, midVertices ?? [], highOrder?.vertices ?? []])
+    for (const vertex of list) if (vertex >= 0) used[vertex] = 1;
+  return used;
+}
+
+/** The sets of vertices that have one which no cell has. Collective. */
+function straySets({ mesh, communicator }: CellMesh): Group[] {
+  const { data, groups } = mesh;
+  if (!groups.some(({ dimension }) => dimension === 0)) return [];
+  const used = usedVertices(data);
+  const own = data.groups!.map(({ dimension, members }) => dimension === 0 && members.some((vertex) => !used[vertex]));
+  const flags = communicator.allReduce(Float64Array.from(own, Number), 'max');
+  return groups.filter((_, i) => flags[i] === 1);
+}
+
+/** Tells of what the cells and the options bring and the format lacks. Collective. */
+export function noteLosses(
+  cells: CellMesh,
+  { fields, onNote }: WriteOptions,
+  { name, lacks = [] }: FormatTraits,
+): void {
+  if (name === undefined) return;
+  const { data, periodic, groups } = cells.mesh;
+  const lacking = (code: string, what: string, rest: string): void =>
+    onNote?.(loss(code, `The format ${name} holds no ${what}, so it lacks ${rest}.`));
+  const own = forestColumns(data);
+  const ofInput = [...(data.pointData ?? []), ...(data.cellData ?? []).filter((array) => !own.includes(array.name))];
+  const names = (fields ?? ofInput).map((field) => field.name);
+  if (names.length > 0 && lacks.includes('fields')) {
+    lacking('field-dropped', 'fields', `${named('field', names)}. Write .vtu or .msh too`);
+  } else if (names.length > 0 && fields === undefined) {
+    const remedy = "Give the option 'fields': meshFields(cells), or an empty list";
+    onNote?.(loss('field-dropped', `The file lacks ${named('field', names)} of the input. ${remedy}.`));
+  }
+  if (periodic && lacks.includes('periodic'))
+    lacking('periodic-dropped', 'periodic pairs', 'those of the mesh. Write .msh or .json, or join the sides again');
+  const sided = groups.filter(({ side }) => side !== undefined).map((group) => group.name);
+  if (sided.length > 0 && lacks.includes('sides'))
+    lacking('side-dropped', 'sides of shells', `that of ${named('group', sided)}. Write .inp or .json`);
+  const stray = straySets(cells).map((group) => group.name);
+  if (stray.length > 0)
+    onNote?.(loss('stray-nodes', `Nodes that no cell has are not written, and go from ${named('group', stray)}.`));
+}
+
+/** Tells of the names that a format has changed, given as pairs of the old and the new one. */
+export function noteRenamed(
+  onNote: NoteListener | undefined,
+  format: string,
+  pairs: Iterable<readonly [string, string]>,
+): void {
+  const changed = [...pairs].filter(([wanted, given]) => wanted !== given);
+  if (changed.length === 0) return;
+  const [before, after] = [0, 1].map((side) =>
+    named(
+      'name',
+      changed.map((pair) => pair[side]!),
+    ),
+  );
+  onNote?.(loss('renamed', `The format ${format} cannot hold ${before} here, and has ${after} instead.`));
+}
