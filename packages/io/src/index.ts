@@ -39,4 +39,5 @@ export { latin1, withPlainEncoding } from './read/bytes/text.js';
 export { CUT_OFF, quoted } from './read/mesh-format-error.js';
 /** @internal */
 export { lines } from './write/chunks.js';
+/** @internal */
 export { consoleListener } from './notes.js';
