@@ -1,18 +1,8 @@
-import {
-  adaptToField,
-  cellField,
-  finishCells,
-  freeMemory,
-  gradientIndicator,
-  hessianIndicator,
-  markByCount,
-  markByDoerfler,
-  markByFraction,
-  MemoryBudget,
-} from '@coppice/facade';
+import { cellField, finishCells, freeMemory, MemoryBudget } from '@coppice/facade';
 import type { CellMesh, Forest } from '@coppice/kernel';
 import { MAX_LEVEL, type NoteListener } from '@coppice/scheme';
 import { checkAdaptOptions, type AdaptModelOptions } from './adapt-options.js';
+import { estimateErrors, growToTarget, markByError } from './by-error.js';
 import { coarsenWhere, leafTest, overlapTest, refineWhere } from './by-expression.js';
 import { chooseFinish, type Finish } from './finish.js';
 import { orderOf } from './match/file-cells.js';
@@ -22,7 +12,7 @@ import { counted, listenerOf } from './words.js';
 
 /** Peak memory in bytes: for a cell with its indicator and its output, and for each value that it carries. */
 const BYTES = { cell: 400, value: 24 };
-/** A target counts as met within this share, as in `adaptToField`. */
+/** A target counts as met if the count is below it by no more than this share. */
 const TOLERANCE = 0.05;
 
 function budgetFor({ input, cells }: Model, memory: number | undefined): MemoryBudget {
@@ -36,19 +26,11 @@ function budgetFor({ input, cells }: Model, memory: number | undefined): MemoryB
 /** The marks of one step: the user's, or from an error. Undefined if neither is asked for. Collective. */
 function chooseMarks(model: Model, fields: NamedFields, finish: Finish, options: AdaptModelOptions) {
   const { cells } = model;
-  const { field, indicator, targetCells, fraction, doerfler: theta, maxLevel, level: minLevel } = options;
-  const name = indicator ?? (targetCells === undefined ? field : undefined);
-  if (name === undefined) return options.marks;
-  const values = model.carry([fields.getWhole(name)])[0]!;
-  const estimate = options.criterion === 'gradient' ? gradientIndicator : hessianIndicator;
-  const errors = indicator === undefined ? estimate(values) : atCells(values, cells).values.map(Math.abs);
-  const levels = { maxLevel, minLevel };
-  if (fraction !== undefined) return markByFraction(cells, errors, { ...levels, refine: fraction });
-  if (targetCells === undefined) return markByDoerfler(cells, errors, { ...levels, theta });
-  // Roots have no transition yet, and the search must count its cells.
-  const counting = cells === cells.forest ? finishCells(cells.forest, { ...finish, partition: false }) : cells;
-  const isAlike = counting.globalCellCount === cells.globalCellCount;
-  return markByCount(isAlike ? counting : cells, errors, { ...levels, targetCells, balance: finish.balance });
+  const { field, indicator, targetCells } = options;
+  if (indicator !== undefined)
+    return markByError(cells, atCells(fields.getWhole(indicator), cells).values.map(Math.abs), finish, options);
+  if (field === undefined || targetCells !== undefined) return options.marks;
+  return markByError(cells, estimateErrors(model.carry([fields.getWhole(field)])[0]!, options), finish, options);
 }
 
 function refineToLevel(forest: Forest, level: number, budget: MemoryBudget): Forest {
@@ -63,8 +45,11 @@ function remarkOn(before: Model, after: CellMesh, options: AdaptModelOptions, on
   const { targetCells = 0, indicator, where, coarsenWhere: coarser, maxLevel, field, marks, level = 0 } = options;
   const remark = (code: string, message: string): void => onNote({ kind: 'remark', code, message });
   const count = after.globalCellCount;
-  if (indicator !== undefined && targetCells > 0 && Math.abs(count - targetCells) > TOLERANCE * targetCells) {
-    const cause = 'An indicator says nothing of new cells, so it moves each cell by one level at most';
+  if (targetCells > 0 && (count > targetCells || count < (1 - TOLERANCE) * targetCells)) {
+    const cause =
+      indicator === undefined
+        ? 'The cells at the start, the limits on the level, or the size of a step allow no closer count'
+        : 'An indicator says nothing of new cells, so it moves each cell by one level at most';
     remark('missed-target', `There are ${counted(count, 'cell')}, not ${counted(targetCells)}. ${cause}.`);
   }
   if (coarser !== undefined && !before.isResumed && before.cells === before.input.cells)
@@ -80,7 +65,7 @@ function remarkOn(before: Model, after: CellMesh, options: AdaptModelOptions, on
 export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model {
   checkAdaptOptions(options);
   const { cells, input } = model;
-  const { field, targetCells, criterion, level = 0, maxLevel = MAX_LEVEL } = options;
+  const { field, targetCells, level = 0, maxLevel = MAX_LEVEL } = options;
   const onNote = listenerOf(options.onNote, cells.communicator);
   const finish = chooseFinish(model, options);
   const budget = budgetFor(model, options.memory);
@@ -111,8 +96,7 @@ export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model
     const message = '--where refines no leaf. It is tested at the centres, so widen it by h, or raise --max-level.';
     if (forest.globalLeafCount === before) onNote({ kind: 'remark', code: 'no-effect', message });
   }
-  if (guide !== undefined)
-    forest = adaptToField(forest, guide, { ...finish, targetCells: targetCells!, criterion, maxLevel, onNote });
+  if (guide !== undefined) forest = growToTarget(forest, guide, finish, options);
   const adapted = finishCells(forest, { ...finish, budget });
   remarkOn(model, adapted, options, onNote);
   return new Model(input, adapted, finish.hanging);

@@ -11,7 +11,7 @@ export interface AdaptModelOptions extends FinishOptions {
   readonly indicator?: string | undefined;
   /** One for each local cell: positive to refine, negative to coarsen. See `readMarks`. */
   readonly marks?: ArrayLike<number> | undefined;
-  /** With `field` or `indicator`: the number of cells to end with. It coarsens too. */
+  /** With `field` or `indicator`: the most cells to end with. It coarsens too. */
   readonly targetCells?: number | undefined;
   /** Or: refine once the fewest cells that hold this share of the squared error. The default is 0.5. */
   readonly doerfler?: number | undefined;

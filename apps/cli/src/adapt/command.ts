@@ -66,7 +66,7 @@ export function addAdaptCommand(program: Command): void {
     .option('--level <n>', 'leave no leaf below this level', level('--level'))
     .option('--max-level <n>', 'refine no leaf past this level', level('--max-level'))
     .optionsGroup('How many, with --field or --indicator:')
-    .option('--target-cells <n>', 'refine and coarsen to this number of cells', wholeNumber('--target-cells', 1, 1e12))
+    .option('--target-cells <n>', 'refine and coarsen to just under this number of cells', wholeNumber('--target-cells', 1, 1e12))
     .option('--doerfler <theta>', 'refine the fewest cells that hold this share of the squared error (default: 0.5)', numberAbove('--doerfler', 0, 1))
     .option('--fraction <share>', 'refine this share of the cells', numberAbove('--fraction', 0, 1))
     .optionsGroup('The cells:')

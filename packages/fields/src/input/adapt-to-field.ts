@@ -25,6 +25,8 @@ const FLOOR = 1e-6;
 export interface AdaptToFieldOptions extends IndicatorOptions {
   /** The number of cells on all ranks, with balance and transition. */
   readonly targetCells: number;
+  /** Whether the count should stay below the target rather than come nearest to it. */
+  readonly atMost?: boolean;
   /** What is made small: the L2 error of linear interpolation ('hessian', the default) or of constant ('gradient'). */
   readonly criterion?: 'hessian' | 'gradient';
   /** No leaf is refined past this level; 30 by default. */
@@ -105,7 +107,7 @@ export function adaptToField(forest: Forest, field: Field | string, options: Ada
     cells = finished(current.refine(errors.map((error) => Number(error > largest / fall))));
     if (cells.globalCellCount > targetCells) {
       const step = (marks: Int8Array): CellMesh => finished(current.adapt(marks));
-      const aim = { targetCells, coarsenRatio: 0 };
+      const aim = { targetCells, atMost: options.atMost, coarsenRatio: 0 };
       cells = step(
         searchMarks(new Marking(current, errors, { maxLevel }), aim, (marks) => step(marks).globalCellCount),
       );

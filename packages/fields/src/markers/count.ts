@@ -11,6 +11,8 @@ const MAX_TRIALS = 40;
 export interface CountOptions extends MarkOptions {
   /** The number of cells on all ranks after the step. */
   readonly targetCells: number;
+  /** Whether the count should stay below the target rather than come nearest to it. */
+  readonly atMost?: boolean;
   /** The balance that will follow `adapt`, and whose cells count too. By default none, or what a transition needs. */
   readonly balance?: Adjacency;
   /** The search stops within this share of the target; 0.01 by default. */
@@ -51,7 +53,8 @@ export function searchMarks(
     const refine = levels.map((_, cell) => events[2 * cell + 1]!);
     const marks = marking.finish(refine, ratio === 0 ? undefined : levels.map((_, cell) => 1 - events[2 * cell]!));
     const excess = countAfter(marks) - target;
-    if (Math.abs(excess) < best.miss) best = { marks, miss: Math.abs(excess) };
+    const miss = Math.abs(excess) + (options.atMost && excess > 0 ? target : 0);
+    if (miss < best.miss) best = { marks, miss };
     return excess;
   };
 
