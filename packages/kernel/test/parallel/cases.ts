@@ -1,4 +1,4 @@
-import { tiled } from './meshes.js';
+import { tiled, withShells } from './meshes.js';
 
 const FILLS = ['conforming', 'simplex'];
 const bulge = { place: (point) => void (point[1] += 0.1 * Math.sin(point[0])) };
@@ -25,13 +25,17 @@ export const CASES = Object.fromEntries(
       { options: { schemeOfTree: (tree) => (tree > 8 ? 'hex-hilbert' : undefined) } },
     ],
     ['Peano quads', 'square:quad', [6, 2], { options: { schemes: ['quad-peano'] }, orders: [1, 3] }],
+    ['hexes with shells', 'cube:hex', [2, 1, 3], { shells: true, periodic: [2], transitions: ['conforming'] }],
+    ['prisms with shells', 'cube:prism', [2, 1, 2], { shells: true, depth: 2, transitions: FILLS }],
     ['a column of layers', 'cube:hex', [1, 1, 12], { options: { schemes: ['hex-layered'] }, depth: 6 }],
   ].map(([name, unit, copies, rest]) => [
     name,
     (seed) => ({
       ...rest,
       seed,
-      data: tiled(unit, copies, { periodic: rest.periodic, seed: seed % 2 === 0 ? seed : 0 }),
+      data: (rest.shells ? withShells : (data) => data)(
+        tiled(unit, copies, { periodic: rest.periodic, seed: seed % 2 === 0 ? seed : 0 }),
+      ),
     }),
   ]),
 );

@@ -1,4 +1,4 @@
-import { SHAPES } from '@coppice/scheme';
+import { SHAPES, shapeNamed } from '@coppice/scheme';
 import { createMesh, distributeMesh, uniform } from '@coppice/facade/browser';
 import { noise } from './team.js';
 
@@ -58,6 +58,49 @@ export function tiled(name, copies, { periodic = [], seed = 0 } = {}) {
   };
 }
 
+/** Adds a skin to each face in "inner", two fins to each edge in "rail", and a beam along and out of each. They come last. */
+export function withShells(data) {
+  const vertices = [...data.vertices];
+  const copies = new Map();
+  const moved = (vertex, by) => {
+    const key = `${vertex} ${by}`;
+    if (!copies.has(key))
+      copies.set(key, vertices.push(...by.map((step, i) => step + vertices[3 * vertex + i])) / 3 - 1);
+    return copies.get(key);
+  };
+  const membersOf = (name) => {
+    const { members, sizes } = data.groups.find((group) => group.name === name);
+    const lists = [];
+    for (let at = 0; at < members.length;) lists.push([...members.subarray(at, (at += sizes?.[lists.length] ?? 2))]);
+    return [...new Map(lists.map((list) => [String(list.toSorted()), list])).values()];
+  };
+  const added = [
+    ...membersOf('inner'),
+    ...membersOf('rail').flatMap(([a, b]) => [
+      ...[
+        [1, 0, 0],
+        [0, -1, 0],
+        [1, -1, 0],
+      ].map((by) => [a, b, moved(a, by), moved(b, by)]),
+      [b, a],
+      [a, moved(a, [-1, -1, 0.5])],
+    ]),
+  ];
+  const [first, count] = [data.shapes.length, data.shapes.length + added.length];
+  const shells = Int32Array.from(added.flatMap(({ length }, i) => (length > 2 ? first + i : [])));
+  return {
+    vertices: Float64Array.from(vertices),
+    shapes: Uint8Array.of(
+      ...data.shapes,
+      ...added.map(({ length }) => shapeNamed(['line', 'triangle', 'quad'][length - 2]).id),
+    ),
+    cellVertices: Int32Array.of(...data.cellVertices, ...added.flat()),
+    cellLabels: Float64Array.from({ length: count }, (_, cell) => 100 + cell),
+    groups: [...data.groups, { name: 'some', dimension: 2, ofCells: true, members: shells }],
+    periodic: data.periodic,
+  };
+}
+
 /** A run of a mesh's cells with only their own vertices, listed backwards, as a rank might bring them. */
 export function slice(data, first, end) {
   if (first === end) return undefined;
@@ -65,7 +108,7 @@ export function slice(data, first, end) {
   const numbers = [...new Set(cells.flat())].toReversed();
   const { dimension } = SHAPES[data.shapes[0]];
   const sliceGroup = (group) => {
-    if (group.dimension === dimension)
+    if (group.ofCells || group.dimension === dimension)
       return { ...group, members: group.members.filter((c) => c >= first && c < end).map((c) => c - first) };
     const members = [];
     for (let at = 0, i = 0; at < group.members.length; i++)

@@ -30,6 +30,7 @@ test.each([
   ['a hybrid cube', 3, 'whole'],
   ['two curves', 2, 'brought'],
   ['Peano quads', 2, 'cut'],
+  ['hexes with shells', 3, 'brought'],
 ])('every verb gives the same cells, faces and nodes as on one rank: %s, %i ranks, mesh %s', (name, size, start) => {
   expectSame(name, 1, [[size, start]]);
 });
