@@ -26,7 +26,11 @@ export { distributeCoarseMesh } from './coarse/distribute.js';
 export { shareOf } from './coarse/distribute.js';
 export type { MeshShare } from './coarse/parts/mesh-part.js';
 /** @internal */
-export { forEachThinMember } from './api/thin-members.js';
+export { forEachFaceSide } from './api/face-sides.js';
+/** @internal */
+export { facesInward } from './coarse/face-sides.js';
+/** @internal */
+export { forEachEdgeInGroup, forEachNodeInGroup } from './api/thin-members.js';
 /** @internal */
 export { accumulate, entryOf, grown, IntList } from './arrays.js';
 /** @internal */

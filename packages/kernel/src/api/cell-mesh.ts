@@ -75,7 +75,7 @@ export abstract class CellMesh {
   abstract forEachFace(visit: (face: Face) => void, ghosts?: Ghosts): void;
   /**
    * Visits the local faces on the boundary, where periodic sides count as boundary. With `taggedInner`, also the inner
-   * faces that are in a group, from one side only. None of them has a neighbour.
+   * faces that are in a group, from the cell that each belongs to. None of them has a neighbour.
    */
   abstract forEachBoundaryFace(visit: (face: Face) => void, options?: { readonly taggedInner?: boolean }): void;
   /**

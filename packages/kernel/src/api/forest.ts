@@ -166,7 +166,7 @@ export class Forest extends CellMesh {
   }
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
-    new FaceWalk(new BranchTable(this.leaves), this.leafCount, visit).boundaries(options.taggedInner ?? false);
+    new FaceWalk(new BranchTable(this.leaves), this.leafCount, visit).boundaries(options);
   }
 
   neighbours(index: number, across: Adjacency = 'face', which?: number): Neighbour[] {

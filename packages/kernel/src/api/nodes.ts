@@ -6,6 +6,7 @@ import { GlobalNumbers, NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { HangingNodes } from '../cells/nodes/hanging-nodes.js';
 import { nodeEntities } from '../cells/nodes/layouts.js';
 import { Numbering } from '../cells/nodes/numbering.js';
+import { isMiddleOf } from '../cells/nodes/tree-points.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import { Halo, componentsOf } from '../ranks/halo.js';
@@ -119,7 +120,7 @@ export class Nodes {
   /** The nodes in the groups of that name or on their rims, ascending. Collective. */
   inGroup(name: string): Int32Array {
     const { groupTable, topology } = this.cells.mesh;
-    return this.onTreeEntities(groupTable.closure(name, topology));
+    return this.onTreeEntities(groupTable.closure(name, topology), groupTable.centres(name, topology));
   }
 
   /** The nodes on the boundary, ascending. Periodic sides are no boundary. Collective. */
@@ -171,17 +172,20 @@ export class Nodes {
     );
   }
 
-  /** The nodes that lie in an entity whose bit is set in its tree's mask. */
-  private onTreeEntities(masks: Int32Array): Int32Array {
+  /** The nodes that lie in an entity whose bit is set in its tree's mask, or in the middle of one in `centres`. */
+  private onTreeEntities(masks: Int32Array, centres?: Int32Array): Int32Array {
     const { cellStarts, cellNodes, order } = this;
     const inside = new Uint8Array(this.count);
     this.cells.forEachCell((visited) => {
       const cell = visited as CellCursor;
       const mask = masks[cell.heldTree]!;
-      if (mask === 0) return;
+      const middles = centres?.[cell.heldTree] ?? 0;
+      if ((mask | middles) === 0) return;
       const entities = nodeEntities(SHAPES[cell.tables.shapeOfType[cell.kernelType]!]!, cell.subcell, order);
       for (let node = 0; node < cellStarts[cell.index + 1]! - cellStarts[cell.index]!; node++) {
-        inside[cellNodes[cellStarts[cell.index]! + node]!] = (mask >> cell.treeEntity(entities[node]!)) & 1;
+        const entity = cell.treeEntity(entities[node]!);
+        if ((mask >> entity) & 1 || ((middles >> entity) & 1 && isMiddleOf(entity, cell, node, order)))
+          inside[cellNodes[cellStarts[cell.index]! + node]!] = 1;
       }
     });
     this.share(inside);

@@ -114,7 +114,7 @@ export class TransitionMesh extends CellMesh {
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
     const { leaves, leafCount } = this.forest;
-    new FacetWalk(new BranchTable(leaves), leafCount, this.leafCells, visit).boundaries(options.taggedInner ?? false);
+    new FacetWalk(new BranchTable(leaves), leafCount, this.leafCells, visit).boundaries(options);
   }
 
   neighbours(index: number, across: Adjacency = 'face', which?: number): Neighbour[] {

@@ -3,7 +3,7 @@ import { CellCursor } from '../leaves/cell-cursor.js';
 import { FaceCursor } from '../leaves/face-cursor.js';
 import { relativeOrientation } from '../tables/entity-frames.js';
 import type { BranchTable } from '../tree/branch-table.js';
-import { FaceWalk } from '../tree/face-walk.js';
+import { FaceWalk, type BoundaryOptions } from '../tree/face-walk.js';
 import type { LeafFace } from '../tree/leaf-face.js';
 import { TableCursor } from '../tree/table-cursor.js';
 import { facesOfTemplates, type Facet, type InnerFace, type TemplateFaces } from './facets.js';
@@ -130,8 +130,8 @@ export class FacetWalk {
     table.forEachLeaf(table.firstTree, table.endTree, (leaf, parent, slot) => this.inside(leaf, parent, slot));
   }
 
-  boundaries(inner: boolean): void {
-    this.leafFaces.boundaries(inner);
+  boundaries(options: BoundaryOptions): void {
+    this.leafFaces.boundaries(options);
   }
 
   private between(leaves: LeafFace): void {

@@ -1,4 +1,5 @@
 import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
+import { FaceSides } from './face-sides.js';
 import { bindGeometry } from './geometries.js';
 import { checksumOf, fillsSpace, isFlat, thickness, type MeshPart, type WholeMesh } from './parts/mesh-part.js';
 import { CORNER_COUNTS, startsByShape } from './parts/submesh.js';
@@ -54,6 +55,7 @@ export class CoarseMesh {
   /** @internal */
   readonly groupTable: GroupTable;
   private knownHandedness: Handedness | undefined;
+  private knownSides: FaceSides | undefined;
   private summary: WholeMesh | undefined;
 
   /** @internal */
@@ -148,6 +150,11 @@ export class CoarseMesh {
       out[i++] = vertices[vertex + 1]!;
       out[i++] = vertices[vertex + 2]!;
     }
+  }
+
+  /** @internal */
+  get faceSides(): FaceSides {
+    return (this.knownSides ??= new FaceSides(this));
   }
 
   /** @internal */

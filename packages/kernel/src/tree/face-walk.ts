@@ -5,6 +5,12 @@ import { faceSteps } from './face-steps.js';
 import { LeafFace } from './leaf-face.js';
 import type { BranchTable } from './branch-table.js';
 
+export interface BoundaryOptions {
+  readonly taggedInner?: boolean;
+  /** Visits an inner face that is tagged from both sides from both. */
+  readonly everyOwner?: boolean;
+}
+
 /** What a walk hands its faces to. Unlike a new callback, a new object of a known class keeps the compiled code. */
 export interface FaceSink {
   visit(face: LeafFace): void;
@@ -71,15 +77,14 @@ export class FaceWalk {
     }
   }
 
-  /** The local faces on the boundary, periodic sides included. With `inner`, also one side of each tagged inner face. */
-  boundaries(inner: boolean): void {
-    const { table } = this;
-    const faces = table.mesh.topology.openFaces;
-    for (let use = faces.firstUse[table.firstTree]!; use < faces.firstUse[table.endTree]!; use++) {
-      const entity = faces.entityOfUse[use]!;
-      const tagged =
-        inner && table.mesh.groupTable.setOfFace[use] !== 0 && faces.starUses[faces.starStart[entity]!] === use;
-      if (tagged || faces.starSize(entity) === 1) this.boundary(faces, use);
+  /** The local faces on the boundary, periodic sides included, and on request the tagged inner ones. */
+  boundaries({ taggedInner = false, everyOwner = false }: BoundaryOptions): void {
+    const { mesh, firstTree, endTree } = this.table;
+    const faces = mesh.topology.openFaces;
+    for (let use = faces.firstUse[firstTree]!; use < faces.firstUse[endTree]!; use++) {
+      const isOuter = faces.starSize(faces.entityOfUse[use]!) === 1;
+      if (isOuter || (taggedInner && mesh.groupTable.setOfFace[use] !== 0 && mesh.faceSides.owns(use, !everyOwner)))
+        this.boundary(faces, use);
     }
   }
 

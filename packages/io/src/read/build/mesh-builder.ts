@@ -264,7 +264,7 @@ export class MeshBuilder {
       return [{ ...head, ...(span && { span }), members: owners ? members : distinct(members), ...owners }];
     return [
       ...(hasCells ? [{ ...head, ofCells: true, members: chosen.map(cellOf).filter((cell) => cell >= 0) }] : []),
-      { ...head, members, ...(dimension === 2 && { sizes }), ...(owners || { oriented: true }) },
+      { ...head, members, ...(dimension === 2 && { sizes }), oriented: true, ...owners },
     ];
   }
 }

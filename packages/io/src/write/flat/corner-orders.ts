@@ -1,4 +1,5 @@
-import { SHAPES, faceVector, type Shape, type ShapeEntity } from '@coppice/scheme';
+import { facesInward } from '@coppice/kernel';
+import { SHAPES, type Shape, type ShapeEntity } from '@coppice/scheme';
 import { lazily, type CellType, type CornerMaps } from '../../cell-types/cell-type.js';
 
 /** A kind is twice a shape's id, plus 1 if the corners form a mirror image. */
@@ -68,18 +69,6 @@ export function nodeOrders(typeOf: (shape: Shape) => CellType | undefined): Corn
       return order;
     });
   });
-}
-
-/** Whether the corners of a face, by the right-hand rule, make a normal that points into the reference shape. */
-function facesInward(shape: Shape, face: number): boolean {
-  if (shape.dimension === 1) return false;
-  const points = Float64Array.from(shape.corners.flatMap((id) => [id & 1, (id >> 1) & 1, id >> 2]));
-  const outward = new Float64Array(3);
-  faceVector(shape.id, face, points, outward);
-  const [a, b, c] = shape.faces[face]!;
-  const step = (to: number, axis: number): number => points[3 * to + (axis % 3)]! - points[3 * a! + (axis % 3)]!;
-  const v = (axis: number): number => (c === undefined ? Number(axis % 3 === 2) : step(c, axis));
-  return outward.reduce((sum, n, i) => sum + n * (step(b!, i + 1) * v(i + 2) - step(b!, i + 2) * v(i + 1)), 0) < 0;
 }
 
 /** By the kind of a cell and its face: the kind of that face, such that it is written to face outward. */

@@ -1,24 +1,50 @@
-import { forEachThinMember, type Group } from '@coppice/kernel';
+import { forEachEdgeInGroup, forEachNodeInGroup, isRegion, type Group } from '@coppice/kernel';
+import { quoted } from '../../read/mesh-format-error.js';
 import { kindOf, nodeAmid } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
 
-/** The edges and then the vertices that are in groups of less than a face's dimension. Collective. */
+/** Rows (from, to, group, middle node). */
+function edgeRows(mesh: FlatMesh): PointRow[] {
+  const rows: PointRow[] = [];
+  forEachEdgeInGroup(mesh.cells, (group, cell, from, to) => {
+    const middle = mesh.middles === 'none' ? from : nodeAmid(mesh.shapeAt(cell), [from, to]);
+    rows.push([mesh.pointOf(cell, from), mesh.pointOf(cell, to), group, mesh.pointOf(cell, middle)]);
+  });
+  return settleRows(mesh, rows, 4);
+}
+
+/** Rows (point, 0, group). */
+function vertexRows(mesh: FlatMesh): PointRow[] {
+  const rows: PointRow[] = [];
+  const ambiguous = forEachNodeInGroup(mesh.points, (group, cell, node) =>
+    rows.push([mesh.pointOf(cell, node), 0, group]),
+  );
+  if (ambiguous.length > 0) {
+    const names = ambiguous
+      .slice(0, 5)
+      .map(({ name }) => quoted(name))
+      .join(', ');
+    const more = ambiguous.length > 5 ? ` and ${ambiguous.length - 5} more` : '';
+    const [sets, their] = ambiguous.length > 1 ? [`sets ${names}${more} are`, 'their'] : [`set ${names} is`, 'its'];
+    mesh.onNote?.({
+      kind: 'remark',
+      code: 'ambiguous-set',
+      message: `The node ${sets} ambiguous: all ${their} nodes lie on the boundary, but they span the inside too, and the new nodes there have joined. To mean the boundary alone, give it as a group of faces.`,
+    });
+  }
+  return settleRows(mesh, rows);
+}
+
+/** The edges and then the vertices that are in groups, apart from those that are faces. Collective. */
 export function thinElements(mesh: FlatMesh): Elements[] {
   const { groups } = mesh.cells.mesh;
-  if (groups.every(({ dimension }) => dimension >= mesh.dimension - 1)) return [];
-  const found: PointRow[] = [];
-  forEachThinMember(mesh.points, (group, cell, from, to) => {
-    const [a, b] = [mesh.pointOf(cell, from), mesh.pointOf(cell, to)];
-    const middle =
-      mesh.middles === 'none' || from === to ? a : mesh.pointOf(cell, nodeAmid(mesh.shapeAt(cell), [from, to]));
-    found.push([Math.min(a, b), Math.max(a, b), group, middle]);
-  });
-  const rows = settleRows(mesh, found, 4);
-  return (mesh.dimension === 3 ? [1, 0] : [0]).map((dimension): Elements => {
+  const isUsed = (dimension: number): boolean =>
+    groups.some((group) => group.dimension === dimension && !isRegion(group, mesh.dimension));
+  return (mesh.dimension === 3 ? [1, 0] : [0]).filter(isUsed).map((dimension): Elements => {
     const members: { ends: PointRow; groups: readonly Group[] }[] = [];
     const alone = groups.map((group) => [group]);
-    for (const ends of rows.filter((row) => groups[row[2]]!.dimension === dimension)) {
+    for (const ends of dimension === 1 ? edgeRows(mesh) : vertexRows(mesh)) {
       const last = members.at(-1);
       if (last?.ends[0] === ends[0] && last.ends[1] === ends[1]) last.groups = [...last.groups, groups[ends[2]]!];
       else members.push({ ends, groups: alone[ends[2]]! });

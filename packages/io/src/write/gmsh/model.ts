@@ -1,4 +1,5 @@
 import { periodicSideIn, type Face, type Group } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import { IntList } from '../../read/build/lists.js';
 import { gatherJson } from '../collectives.js';
 import { Faces } from '../flat/faces.js';
@@ -27,12 +28,13 @@ interface SideMark extends Group {
   readonly periodicSide: number;
 }
 
-function markedGroups(mesh: FlatMesh): (face: Face) => readonly Group[] {
+function markedGroups(mesh: FlatMesh): (face: Face, groups: readonly Group[]) => readonly Group[] | undefined {
   const sideOf = periodicSideIn(mesh.cells.mesh);
   const marked: Map<readonly Group[], readonly Group[]>[] = [];
-  return (face) => {
-    const [side, { groups }] = [sideOf(face), face];
-    if (side < 0) return groups;
+  return (face, groups) => {
+    const side = sideOf(face);
+    // Beside shells, a face in no group would pass for one of them.
+    if (side < 0) return groups.length === 0 && mesh.cells.mesh.mixed ? undefined : groups;
     const known = (marked[side] ??= new Map());
     const mark: SideMark = { name: '', tag: 0, dimension: 0, periodicSide: side };
     if (!known.has(groups)) known.set(groups, [...groups, mark]);
@@ -45,7 +47,8 @@ function compareLists(a: readonly number[], b: readonly number[]): number {
   return at < 0 || at >= b.length ? a.length - b.length : a[at]! - b[at]!;
 }
 
-function blocksOf(mesh: FlatMesh, elements: Elements): Block[] {
+/** `entityCounts` goes by dimension, and is carried on. */
+function blocksOf(mesh: FlatMesh, elements: Elements, entityCounts: number[]): Block[] {
   const { groups } = mesh.cells.mesh;
   const places = new Map(groups.map((group, place) => [group, place]));
   // An entity's key lists its side, and then the places of its groups. It is the same on all ranks.
@@ -67,16 +70,20 @@ function blocksOf(mesh: FlatMesh, elements: Elements): Block[] {
   const all = [...new Set(gatherJson(mesh.communicator, own).flat())].map((key) => key.split(',').map(Number));
   const entities = new Map<string, Entity>();
   const heads = all
-    .map((numbers) => ({ key: numbers.slice(0, -1), shape: numbers.at(-1)! }))
-    .toSorted((a, b) => compareLists(a.key, b.key) || a.shape - b.shape)
-    .map(({ key, shape }) => {
-      const entity = entities.get(String(key)) ?? {
-        dimension: elements.dimension,
-        tag: entities.size + 1,
+    .map((numbers) => ({
+      key: numbers.slice(0, -1),
+      shape: numbers.at(-1)!,
+      dimension: SHAPES[numbers.at(-1)!]!.dimension,
+    }))
+    .toSorted((a, b) => b.dimension - a.dimension || compareLists(a.key, b.key) || a.shape - b.shape)
+    .map(({ key, shape, dimension }) => {
+      const entity = entities.get(`${dimension} ${key}`) ?? {
+        dimension,
+        tag: ++entityCounts[dimension]!,
         groups: key.slice(1).map((place) => groups[place]!),
         side: key[0]!,
       };
-      entities.set(String(key), entity);
+      entities.set(`${dimension} ${key}`, entity);
       return { entity, shape, members: listsByKey.get(String(key))?.[shape]?.view() ?? [] };
     });
   const selections = counted(
@@ -88,5 +95,8 @@ function blocksOf(mesh: FlatMesh, elements: Elements): Block[] {
 
 /** The cells, then the faces, edges and vertices, sorted into Gmsh's entities. Collective. */
 export function findBlocks(mesh: FlatMesh): Block[] {
-  return [mesh, new Faces(mesh, markedGroups(mesh)), ...thinElements(mesh)].flatMap((each) => blocksOf(mesh, each));
+  const entityCounts = [0, 0, 0, 0];
+  return [mesh, new Faces(mesh, markedGroups(mesh)), ...thinElements(mesh)].flatMap((each) =>
+    blocksOf(mesh, each, entityCounts),
+  );
 }

@@ -4,6 +4,7 @@ import { OWN_FACES } from './entity-set.js';
 import type { EntityMatcher } from './match-entities.js';
 import { dimensionOf, isRegion, type GroupData, type MeshData } from './mesh-data.js';
 import type { Topology } from './topology.js';
+import { VertexSets } from './vertex-sets.js';
 
 /** A named region, boundary, curve or set of vertices. */
 export interface Group {
@@ -36,29 +37,21 @@ export function describeGroups(data: MeshData, meshDimension: number = dimension
   }));
 }
 
-/** Calls `visit` with each member of a group below the mesh's dimension, as the entity that has its vertices. */
-function forEachMember(group: GroupData, matcher: EntityMatcher, visit: (entity: number) => void): void {
-  for (let at = 0, member = 0; at < group.members.length; member++) {
-    const count = group.sizes?.[member] ?? group.dimension + 1;
-    const entity = matcher.find(group.members.subarray(at, (at += count)), count);
-    if (entity >= 0) visit(entity);
+/** For each member of a group that is no region: the entity that has its vertices, or -1. */
+function findMembers({ members, sizes, dimension }: GroupData, matcher: EntityMatcher): Int32Array {
+  const entities = new Int32Array(sizes?.length ?? Math.floor(members.length / (dimension + 1)));
+  for (let member = 0, at = 0; member < entities.length; member++) {
+    const count = sizes?.[member] ?? dimension + 1;
+    entities[member] = matcher.find(members.subarray(at, (at += count)), count);
   }
-}
-
-/** A bit for each entity of a shape whose corners all have their bit in `corners`. */
-function entitiesSpanned(shape: number, corners: number): number {
-  return SHAPES[shape]!.entities.reduce(
-    (mask, entity, number) => (entity.corners.every((corner) => (corners >> corner) & 1) ? mask | (1 << number) : mask),
-    0,
-  );
+  return entities;
 }
 
 /** A bit for an entity, and for each on its rim. */
 export function entitiesWithin(shape: number, entity: number): number {
-  return entitiesSpanned(
-    shape,
-    SHAPES[shape]!.entities[entity]!.corners.reduce((mask, corner) => mask | (1 << corner), 0),
-  );
+  const { entities } = SHAPES[shape]!;
+  const outer = entities[entity]!.corners;
+  return entities.reduce((mask, { corners }, i) => mask | (+corners.every((corner) => outer.includes(corner)) << i), 0);
 }
 
 /** Which groups each tree and each face of a tree is in. Groups overlap, so each has the number of a set of groups. */
@@ -69,6 +62,10 @@ export class GroupTable {
   readonly setOfTree: Int32Array;
   /** By use of a face. The two sides of a periodic face keep their own groups. */
   setOfFace: Int32Array = new Int32Array(0);
+  /** By group of faces: the face that each member is, or -1. Other groups leave gaps. */
+  readonly facesOfGroup: Int32Array[] = [];
+  private knownVertexSets: VertexSets | undefined;
+  private knownBoundary: Int32Array | undefined;
   private readonly byName = new Map<string, Group[]>();
   private readonly choices = [0, 1, 2, 3].map(() => new Map<Group[], Group[]>());
   private readonly unions = new Map<number, number>();
@@ -95,11 +92,11 @@ export class GroupTable {
     this.data.groups?.forEach((data, group) => {
       if (isRegion(data, this.dimension)) return;
       if (data.dimension !== faces.set.dimension && faces.set.dimension !== OWN_FACES) return;
-      forEachMember(data, faces, (face) => {
-        for (const use of starUses.subarray(starStart[face]!, starStart[face + 1]!)) {
-          this.setOfFace[use] = this.add(this.setOfFace[use]!, group);
-        }
-      });
+      for (const face of (this.facesOfGroup[group] = findMembers(data, faces))) {
+        if (face < 0) continue;
+        for (let at = starStart[face]!; at < starStart[face + 1]!; at++)
+          this.setOfFace[starUses[at]!] = this.add(this.setOfFace[starUses[at]!]!, group);
+      }
     });
   }
 
@@ -147,6 +144,15 @@ export class GroupTable {
     return entryOf(this.closures, name, () => this.close(this.named(name), topology));
   }
 
+  /** By tree, a bit for each other entity whose middle node is in a set of vertices of that name. */
+  centres(name: string, topology: Topology): Int32Array {
+    return this.markVertexSets(this.named(name), topology, new Int32Array(this.setOfTree.length), 'centres');
+  }
+
+  vertexSets(topology: Topology): VertexSets {
+    return (this.knownVertexSets ??= new VertexSets(this.data, () => this.boundary(topology)));
+  }
+
   /** As `closure`, but -1 for a tree in a region of that name, and nothing for one that only touches the region. */
   touchable(name: string, topology: Topology): Int32Array {
     const known = this.touchables.get(name);
@@ -167,13 +173,15 @@ export class GroupTable {
       const data = this.data.groups![this.all.indexOf(group)]!;
       if (isRegion(data, this.dimension)) {
         for (const tree of data.members) masks[tree] = (1 << SHAPES[shapes[tree]!]!.entities.length) - 1;
-      } else this.markMembers(data, topology, masks);
+      } else if (data.dimension > 0) this.markMembers(data, topology, masks);
     }
+    this.markVertexSets(groups, topology, masks, 'mask');
     return this.spread(masks, topology);
   }
 
   /** As `closure`, for all faces that have one cell. Periodic sides are not among them. */
   boundary(topology: Topology): Int32Array {
+    if (this.knownBoundary !== undefined) return this.knownBoundary;
     const { shapes } = this.data;
     const { faces } = topology;
     const masks = new Int32Array(shapes.length);
@@ -181,7 +189,7 @@ export class GroupTable {
       if (faces.starSize(faces.entityOfUse[use]!) === 1)
         masks[tree]! |= entitiesWithin(shapes[tree]!, faces.numberOf(use, shapes[tree]!));
     });
-    return this.spread(masks, topology);
+    return (this.knownBoundary = this.spread(masks, topology));
   }
 
   /** Trees that only touch a group's rim, share those entities. So do periodic images, unless sides are apart. */
@@ -203,18 +211,30 @@ export class GroupTable {
     const { shapes } = this.data;
     const matcher = topology.matcher(group.dimension);
     const { set } = matcher;
-    forEachMember(group, matcher, (member) => {
-      for (const use of set.starUses.subarray(set.starStart[member]!, set.starStart[member + 1]!)) {
-        const tree = set.treeOfUse[use]!;
-        masks[tree]! |= entitiesWithin(shapes[tree]!, set.numberOf(use, shapes[tree]!));
+    for (const member of findMembers(group, matcher)) {
+      if (member < 0) continue;
+      for (let at = set.starStart[member]!; at < set.starStart[member + 1]!; at++) {
+        const tree = set.treeOfUse[set.starUses[at]!]!;
+        masks[tree]! |= entitiesWithin(shapes[tree]!, set.numberOf(set.starUses[at]!, shapes[tree]!));
       }
-    });
-    if (group.dimension > 0) return;
-    // A set of vertices stands for all that they span, as the node sets of boundary conditions are meant.
-    masks.forEach((mask, tree) => mask !== 0 && (masks[tree]! |= entitiesSpanned(shapes[tree]!, mask)));
+    }
   }
 
-  private add(set: number, group: number): number {
+  private markVertexSets(
+    groups: readonly Group[],
+    topology: Topology,
+    masks: Int32Array,
+    part: 'mask' | 'centres',
+  ): Int32Array {
+    if (groups.every(({ dimension }) => dimension > 0)) return masks;
+    const sets = this.vertexSets(topology);
+    for (let tree = 0; tree < masks.length; tree++)
+      for (const set of sets.inTree(tree)) if (groups.includes(this.all[set.group]!)) masks[tree]! |= set[part];
+    return masks;
+  }
+
+  /** The number of a set with one more group. */
+  add(set: number, group: number): number {
     return entryOf(this.unions, set * this.all.length + group, () =>
       this.sets[set]!.includes(this.all[group]!) ? set : this.sets.push([...this.sets[set]!, this.all[group]!]) - 1,
     );
