@@ -82,7 +82,8 @@ export function vtkAnyOrderType(number: number, nodes: number, isIsotropic: bool
 
 /**
  * The field data in which we keep groups. A row is a tag, a dimension, and four numbers padded with -1: the points of a
- * member, or for a region the start and the end of a run of cells. The first row has tag 0, and the grid's two counts.
+ * member, or for a region the start and the end of a run of cells. The first row has tag 0, the grid's two counts,
+ * and 1 if the mesh is `oriented`.
  */
 export const GROUP_MEMBERS = 'coppice:members';
 export const MEMBER_WIDTH = 6;

@@ -58,7 +58,9 @@ function noteOtherGroups(mesh: FlatMesh): void {
 export function findMarkers(mesh: FlatMesh): Markers {
   const { cells, onNote } = mesh;
   const [spare, sideOf] = [spareMarkers(mesh), periodicSideIn(cells.mesh)];
-  const faces = new Faces(mesh, (face) => (face.groups.length > 0 ? face.groups : spare[sideOf(face) + 1]));
+  const faces = new Faces(mesh, (face) => (face.groups.length > 0 ? face.groups : spare[sideOf(face) + 1]), {
+    once: true,
+  });
   const chosen = oneGroupEach(mesh, faces, elementsByGroup(mesh, faces, [...cells.mesh.groups, ...spare.flat()]));
   const distinct = new DistinctNames();
   // A configuration file must be able to name the marker.

@@ -4,6 +4,7 @@ import { loss } from '../notes.js';
 import { lines, type TextBuffer } from './chunks.js';
 import { positiveOrders } from './flat/corner-orders.js';
 import { FlatMesh, type Elements } from './flat/flat-mesh.js';
+import { highestCells } from './flat/highest-cells.js';
 import type { MeshWriter } from './mesh-writer.js';
 import { findMarkers } from './su2-markers.js';
 
@@ -21,9 +22,11 @@ export const su2Writer: MeshWriter = {
     }
     const orders = positiveOrders(VTK_CORNERS);
     const points = new Float64Array(8);
+    const kept = highestCells(mesh, 'su2');
     const addElement = (out: TextBuffer, elements: Elements, element: number): TextBuffer => {
       out.number(VTK_TYPE_OF_SHAPE[elements.shapeAt(element)]!);
-      for (let i = 0, count = elements.pointsAt(element, orders, points); i < count; i++) out.next(points[i]!);
+      for (let i = 0, count = elements.pointsAt(element, orders, points); i < count; i++)
+        out.next(kept.renumber(points[i]!));
       return out;
     };
     const { faces, markers } = findMarkers(mesh);
@@ -31,12 +34,15 @@ export const su2Writer: MeshWriter = {
     if (height !== 0)
       mesh.onNote?.(loss('plane-moved', `The format su2 holds no z in 2D, so the mesh moves from z = ${height} to 0.`));
     return [
-      `NDIME= ${dimension}\nNELEM= ${mesh.totalCells}\n`,
-      lines(mesh.count, (out, cell) => addElement(out, mesh, cell).next(mesh.firstCell + cell)),
-      `NPOIN= ${mesh.totalPoints}\n`,
-      lines(mesh.pointCount, (out, point) => {
+      `NDIME= ${dimension}\nNELEM= ${kept.cells.total}\n`,
+      lines(kept.cells.members.length, (out, i) =>
+        addElement(out, mesh, kept.cells.members[i]!).next(kept.cells.before + i),
+      ),
+      `NPOIN= ${kept.points.total}\n`,
+      lines(kept.points.members.length, (out, i) => {
+        const point = kept.points.members[i]!;
         for (let axis = 0; axis < dimension; axis++) out.number(coordinates[3 * point + axis]!).text(' ');
-        out.number(mesh.firstPoint + point);
+        out.number(kept.points.before + i);
       }),
       `NMARK= ${markers.length}\n`,
       ...markers.flatMap(({ name, members, total }) => [

@@ -59,6 +59,17 @@ function readPhysicalNames(file: GmshFile, names: string[]): void {
   }
 }
 
+/** Our own section, after the elements: those up to a number are cells, wherever they lie. */
+function readCellCount({ scanner, mesh }: GmshFile): void {
+  const last = scanner.integer('the number of cells');
+  mesh.oriented = scanner.integer('0 or 1') === 1;
+  for (let dimension = 1; dimension < mesh.dimension; dimension++) {
+    const { count, labels } = mesh.tables[dimension]!;
+    mesh.spend(count);
+    for (let element = 0; element < count; element++) if (labels[element]! <= last) mesh.keepAsCell(dimension, element);
+  }
+}
+
 function readGmsh(source: MeshFile): MeshData {
   const scanner = new Scanner(source);
   const mesh = new MeshBuilder(source, scanner.fail);
@@ -84,6 +95,7 @@ function readGmsh(source: MeshFile): MeshData {
     ['partitionedentities', () => readEntities(file, entities, true)],
     ['nod', () => readNodes2(file, false)],
     ['nodes', () => (file.version < 4 ? readNodes2(file, false) : readNodes4(file))],
+    ['coppicecells', () => readCellCount(file)],
     ['parametricnodes', () => readNodes2(file, true)],
     ['elm', readElements],
     ['elements', readElements],

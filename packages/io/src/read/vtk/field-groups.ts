@@ -29,6 +29,7 @@ export function nameGroups(fieldData: readonly DataArray[], mesh: MeshBuilder): 
 
 /** Puts what the rows list into its groups. `elements` gives 4 times each cell's index plus its dimension, or -1. */
 export function addMembers(rows: Float64Array, vertices: Int32Array, elements: Int32Array, mesh: MeshBuilder): void {
+  mesh.oriented ||= rows[4] === 1;
   for (let at = MEMBER_WIDTH; at < rows.length; at += MEMBER_WIDTH) {
     const isLower = rows[at + 1]! > LOWER_CELLS;
     const [tag, dimension] = [rows[at]!, rows[at + 1]! - (isLower ? LOWER_CELLS : 0)];

@@ -116,3 +116,14 @@ export function dataSections(mesh: FlatMesh, blocks: readonly Block[]): FilePart
     ),
   ];
 }
+
+/**
+ * Gmsh does not tell a skin from a tagged face, nor a flat shell from a plane problem. This section of ours, which other
+ * programs pass over, gives the number of elements that are cells, and 1 if they keep their normals when flat.
+ */
+export function cellSection(mesh: FlatMesh, blocks: readonly Block[]): string {
+  const { mixed, data } = mesh.cells.mesh;
+  if (!mixed && !data.oriented) return '';
+  const cells = elementCount(blocks.filter(({ elements }) => elements === mesh));
+  return `$CoppiceCells\n${cells} ${data.oriented ? 1 : 0}\n$EndCoppiceCells\n`;
+}

@@ -3,6 +3,7 @@ import { FlatMesh } from '../flat/flat-mesh.js';
 import type { MeshWriter } from '../mesh-writer.js';
 import { findBlocks, type Block } from './model.js';
 import {
+  cellSection,
   dataSections,
   elementCount,
   elementLines,
@@ -50,6 +51,7 @@ export const msh2Writer: MeshWriter = {
       '$EndElements\n',
       ...periodicSection(mesh, blocks, 2),
       ...dataSections(mesh, blocks),
+      cellSection(mesh, blocks),
     ];
   },
 };

@@ -4,6 +4,7 @@ import { FlatMesh } from '../flat/flat-mesh.js';
 import type { MeshWriter } from '../mesh-writer.js';
 import { findBlocks, type Block } from './model.js';
 import {
+  cellSection,
   dataSections,
   elementCount,
   elementLines,
@@ -71,6 +72,7 @@ export const mshWriter: MeshWriter = {
       '$EndElements\n',
       ...periodicSection(mesh, blocks, 4),
       ...dataSections(mesh, blocks),
+      cellSection(mesh, blocks),
     ];
   },
 };

@@ -17,8 +17,8 @@ export interface FieldArray extends Column {
  * dimension), as meshio has them. `GROUP_MEMBERS` lists what is in each group. Collective.
  */
 export function groupArrays(mesh: FlatMesh): FieldArray[] {
-  const { groups } = mesh.cells.mesh;
-  if (groups.length === 0) return [];
+  const { groups, data } = mesh.cells.mesh;
+  if (groups.length === 0 && !data.oriented) return [];
   const leads = mesh.communicator.rank === 0;
   const rows = new RealList();
   const addRow = (
@@ -30,7 +30,8 @@ export function groupArrays(mesh: FlatMesh): FieldArray[] {
     rows.push(ofCells ? dimension + LOWER_CELLS : dimension);
     for (let i = 0; i < MEMBER_WIDTH - 2; i++) rows.push(i < count ? numbers[i]! : -1);
   };
-  if (leads) addRow({ tag: 0, dimension: mesh.dimension }, [mesh.totalPoints, mesh.totalCells], 2);
+  if (leads)
+    addRow({ tag: 0, dimension: mesh.dimension }, [mesh.totalPoints, mesh.totalCells, 1], data.oriented ? 3 : 2);
   for (let from = 0, to = 1; from < mesh.count; to++) {
     if (to < mesh.count && mesh.groupsAt(to) === mesh.groupsAt(from)) continue;
     for (const group of mesh.groupsAt(from)) addRow(group, [mesh.firstCell + from, mesh.firstCell + to], 2);
