@@ -40,7 +40,10 @@ function readNodes(scanner: Scanner, mesh: MeshBuilder): DataArray[] {
     if (vertex !== node) scanner.fail(`node ${label} is listed twice`);
     for (const { values } of data) values[node] = scanner.peekInLine() < 0 ? 0 : scanner.number('an attribute');
     const marker = markers === 0 || scanner.peekInLine() < 0 ? 0 : scanner.integer('a marker');
-    if (marker !== 0) mesh.addVertexToGroup(vertex, marker);
+    if (marker !== 0) {
+      mesh.addVertexToGroup(vertex, marker);
+      mesh.group(0, marker).span = 'boundary';
+    }
     scanner.skipLine();
   }
   scanner.endList(count, 'nodes');

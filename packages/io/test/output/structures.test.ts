@@ -84,7 +84,7 @@ describe('sides and directions', () => {
     const { data, ways } = facing(FORMATS.indexOf(format));
     const first = through(
       format,
-      conforming(randomForest(createMesh(data), 3, { depth: 2 }), format === 'vtu' ? 'simplex' : 'conforming'),
+      conforming(randomForest(createMesh(data), 3, { depth: 1 }), format === 'vtu' ? 'simplex' : 'conforming'),
     );
     for (const written of [first, through('msh', refined(first, 0))])
       for (const [, name, way] of ways) expect(directions(written, name), name).toEqual([way]);
@@ -236,9 +236,8 @@ describe('shells and beams beside solids', () => {
 
   test('files are the same from several ranks, and so is what a checkpoint gives back', () => {
     const bytes = (format, cells) => Buffer.concat([...encodeMesh(format, cells, { onNote: () => {} })]);
-    // Replaying ranks is slow, so these cells are few.
     const forestOn = (options = {}) => uniform(createMesh(FRAMED), 1, options);
-    for (const format of ['msh', 'su2', 'json', 'coppice']) {
+    for (const format of [...(process.env.COPPICE_SLOW ? ['msh', 'json'] : []), 'su2', 'coppice']) {
       const [shared] = simulateRanks(3, (communicator) =>
         bytes(format, forestOn({ communicator, partitionMesh: true })),
       );

@@ -19,7 +19,12 @@ const gmshName = (name: string): string => quotable(name).replace(/\\$/, '/');
 export const elementCount = (blocks: readonly Block[]): number => blocks.reduce((sum, { total }) => sum + total, 0);
 
 export function physicalNames(mesh: FlatMesh): string {
-  const { groups } = mesh.cells.mesh;
+  // Shells and faces that came in one physical group are two groups here, and go back into one.
+  const groups = [
+    ...new Map(
+      mesh.cells.mesh.groups.map((group) => [`${group.dimension} ${group.tag} ${group.name}`, group]),
+    ).values(),
+  ];
   const names = [0, 1, 2, 3].map(() => new DistinctNames({ longest: LONGEST_NAME }));
   const given = groups.map(({ name, dimension }) => [name, names[dimension]!.claim(gmshName(name))] as const);
   mesh.noteRenamed(given);
