@@ -30,7 +30,7 @@ describe('groups', () => {
     ['vtk', groups],
     ['msh', { ...rest, "2 <a&'b'>": odd, '1 rail': rail }],
     ['msh2', { ...rest, "2 <a&'b'>": odd, '1 rail': rail }],
-    ['json', { ...rest, [`2 ${ODD_NAME}`]: odd, '0 rail': railPoints }],
+    ['json', groups],
     ['inp', { ...rest, "2 <a&'b'>": odd, '0 rail': railPoints }],
     ['su2', { ...pick(groups, (key) => key[0] === '2'), [`2 ${ODD_NAME}`]: 0.5, '2 boundary': 4 }],
   ])('%s keeps them as far as it can, and their sizes', (format, expected) => {
