@@ -1,5 +1,5 @@
 import { SHAPES } from '@coppice/scheme';
-import { loss } from '../../notes.js';
+import { counted as countOf, loss } from '../../notes.js';
 import { sumCounts } from '../collectives.js';
 import type { FlatMesh } from './flat-mesh.js';
 import { counted, type Selection } from './selections.js';
@@ -49,9 +49,7 @@ export function highestCells(mesh: FlatMesh, format: string): HighestCells {
   const { total } = sumCounts(mesh.communicator, byDimension);
   const lost = [2, 1]
     .filter((dimension) => dimension < mesh.dimension && total[dimension]! > 0)
-    .map(
-      (dimension) => `${total[dimension]} ${dimension === 2 ? 'shell' : 'beam'}${total[dimension] === 1 ? '' : 's'}`,
-    );
+    .map((dimension) => countOf(total[dimension]!, dimension === 2 ? 'shell' : 'beam'));
   const message = `The format ${format} holds cells of one dimension only, so it lacks ${lost.join(' and ')}. Write .inp, .msh or .vtu to keep them.`;
   mesh.onNote?.(loss('cells-dropped', message));
   return { cells, points, renumber: (point) => numbers[others.get(point) ?? point - mesh.firstPoint]! };

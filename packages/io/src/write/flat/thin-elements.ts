@@ -1,5 +1,5 @@
 import { forEachEdgeInGroup, forEachNodeInGroup, isRegion, type Group } from '@coppice/kernel';
-import { quoted } from '../../read/mesh-format-error.js';
+import { named, remark } from '../../notes.js';
 import { kindOf, nodeAmid } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
@@ -21,17 +21,13 @@ function vertexRows(mesh: FlatMesh): PointRow[] {
     rows.push([mesh.pointOf(cell, node), 0, group]),
   );
   if (ambiguous.length > 0) {
-    const names = ambiguous
-      .slice(0, 5)
-      .map(({ name }) => quoted(name))
-      .join(', ');
-    const more = ambiguous.length > 5 ? ` and ${ambiguous.length - 5} more` : '';
-    const [sets, their] = ambiguous.length > 1 ? [`sets ${names}${more} are`, 'their'] : [`set ${names} is`, 'its'];
-    mesh.onNote?.({
-      kind: 'remark',
-      code: 'ambiguous-set',
-      message: `The node ${sets} ambiguous: all ${their} nodes lie on the boundary, but they span the inside too, and the new nodes there have joined. To mean the boundary alone, give it as a group of faces.`,
-    });
+    const sets = named(
+      'node set',
+      ambiguous.map(({ name }) => name),
+    );
+    const cause = `It is not clear what is meant by ${sets}: all the nodes lie on the boundary, but they span the inside too`;
+    const remedy = 'To mean the boundary alone, give it as a group of faces';
+    mesh.onNote?.(remark('ambiguous-set', `${cause}, so new inner nodes have joined. ${remedy}.`));
   }
   return settleRows(mesh, rows);
 }
