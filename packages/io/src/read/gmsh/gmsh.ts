@@ -1,5 +1,5 @@
 import type { MeshData } from '@coppice/kernel';
-import { ReaderNotes } from '../../notes.js';
+import { counted, named, ReaderNotes } from '../../notes.js';
 import { MeshBuilder } from '../build/mesh-builder.js';
 import { Fields } from '../bytes/fields.js';
 import { Scanner, startsNumber } from '../bytes/scanner.js';
@@ -70,12 +70,26 @@ function readCellCount({ scanner, mesh }: GmshFile): void {
   }
 }
 
+function noteLeftOut({ notes }: GmshFile, data: MeshData, names: readonly string[], ghosts: Set<number>): void {
+  // A file of all partitions has the originals too.
+  for (const label of ghosts.size > 0 ? data.cellLabels! : []) ghosts.delete(label);
+  if (ghosts.size > 0)
+    notes.add(
+      'remark',
+      'ghost-cells',
+      `the ghost layer of ${counted(ghosts.size, 'cell')} belongs to other partitions, and is left out`,
+    );
+  const kept = new Set(data.groups!.map(({ name }) => name));
+  const empty = names.filter((name) => !kept.has(name));
+  if (empty.length > 0) notes.add('remark', 'empty-group', `no element is in ${named('group', empty)}`);
+}
+
 function readGmsh(source: MeshFile): MeshData {
   const scanner = new Scanner(source);
   const mesh = new MeshBuilder(source, scanner.fail);
   const notes = new ReaderNotes(source.name);
   const file: GmshFile = { scanner, fields: new Fields(scanner), mesh, notes, version: 1 };
-  const entities: Entities = { physicals: new Map(), ghosts: new Set() };
+  const entities: Entities = { physicals: new Map(), ghosts: new Set(), ghostLabels: new Set() };
   const names: string[] = [];
   const blocks: ElementBlock[] = [];
   const links: PeriodicLink[] = [];
@@ -128,10 +142,9 @@ function readGmsh(source: MeshFile): MeshData {
     if (!scanner.accept(`$end${key}`)) scanner.unexpected(`$End${name}`);
   }
 
-  groupBlocks(file, blocks, entities);
+  groupBlocks(file, blocks);
   const data = mesh.finish();
-  const kept = new Set(data.groups!.map(({ name }) => name));
-  for (const name of names) if (!kept.has(name)) notes.skip('empty-group', 'group', name, ', for want of elements');
+  noteLeftOut(file, data, names, entities.ghostLabels);
   const periodic = links.length > 0 ? periodicMaps(links, file) : [];
   return notes.attachTo({ ...data, ...(periodic.length > 0 && { periodic }), ...fieldsOf(views, data, file) });
 }

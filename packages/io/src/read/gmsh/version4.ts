@@ -1,17 +1,20 @@
-import { counted } from '../../notes.js';
+import type { CellType } from '../../cell-types/cell-type.js';
 import { takeElements, takeNodes } from './bulk.js';
 import { checkedDimension, elementType, readNode, type GmshFile } from './gmsh-file.js';
+import { reversedType } from './reversed.js';
 
 export interface Entities {
-  /** The physical tags of each entity, by `entityKey`. */
+  /** The physical tags of each entity, by `entityKey`. A negative one takes the entity reversed. */
   readonly physicals: Map<number, number[]>;
   /** The tags of those that hold copies of another partition's cells. They are not listed with the others. */
   readonly ghosts: Set<number>;
+  /** The numbers of those copies. */
+  readonly ghostLabels: Set<number>;
 }
 
-/** A run of elements in the table of their dimension, all on one entity. */
+/** A run of elements in the table of their dimension, all in the same physical groups. */
 export interface ElementBlock {
-  readonly entity: number;
+  readonly tags: readonly number[];
   readonly dimension: number;
   readonly start: number;
   readonly count: number;
@@ -43,8 +46,7 @@ export function readEntities(file: GmshFile, { physicals, ghosts }: Entities, pa
         readTags(file, 'partitions');
       }
       for (let left = dimension === 0 && file.version > 4 ? 3 : 6; left > 0; left--) fields.real('a coordinate');
-      // A minus sign only reverses the entity.
-      const tags = new Set(readTags(file, 'physical tags').map(Math.abs));
+      const tags = new Set(readTags(file, 'physical tags'));
       // A cut between partitions carries the tags of what it cuts, which are no groups of its own dimension.
       physicals.set(entityKey(dimension, tag), parentDimension === dimension ? [...tags] : []);
       if (dimension > 0) readTags(file, 'bounding entities');
@@ -88,43 +90,56 @@ export function readNodes4(file: GmshFile): void {
   }
 }
 
-export function readElements4(file: GmshFile, { physicals, ghosts }: Entities, blocks: ElementBlock[]): void {
-  const { fields, mesh, earlier } = file;
-  const wide = file.version > 4;
+/** How a block is read for the groups that take it as it is, and for those that take it reversed. */
+function readingsOf(type: CellType, tags: readonly number[], isCells: boolean): { type: CellType; tags: number[] }[] {
+  const [along, against] = [tags.filter((tag) => tag >= 0), tags.filter((tag) => tag < 0).map(Math.abs)];
+  const { dimension } = type.shape;
+  if (against.length === 0 || dimension % 3 === 0 || (isCells && along.length > 0))
+    return [{ type, tags: tags.map(Math.abs) }];
+  return [...(along.length > 0 ? [{ type, tags: along }] : []), { type: reversedType(type), tags: against }];
+}
+
+export function readElements4(file: GmshFile, entities: Entities, blocks: ElementBlock[]): void {
+  const { fields, mesh, earlier, scanner } = file;
+  const { physicals, ghosts, ghostLabels } = entities;
+  const readLabel = (what: string): number => (file.version > 4 ? fields.size(what) : fields.int(what));
+  let highest = 0;
+  for (const key of physicals.keys()) highest = Math.max(highest, key & 3);
   for (let left = readSectionHead(file, 'elements', 2); left > 0; left--) {
     const [entityDimension, tag] = readEntityOfBlock(file);
-    const entity = entityKey(entityDimension, tag);
-    const type = elementType(file, fields.int('an element type'));
-    const count = fields.count('elements', 1 + type.nodes);
-    const { dimension } = type.shape;
-    const table = mesh.tables[dimension]!;
-    if (ghosts.has(tag) && !physicals.has(entity)) {
-      for (let i = count * (1 + type.nodes); i > 0; i--) void (wide ? fields.size('a number') : fields.int('a number'));
-      file.notes.add(
-        'remark',
-        'ghost-cells',
-        `the ghost layer of ${counted(count, 'cell')} belongs to other partitions, and is left out`,
-      );
+    const physical = physicals.get(entityKey(entityDimension, tag));
+    const listed = elementType(file, fields.int('an element type'));
+    const count = fields.count('elements', 1 + listed.nodes);
+    if (physical === undefined && ghosts.has(tag)) {
+      for (let element = 0; element < count; element++) {
+        ghostLabels.add(readLabel('an element number'));
+        for (let node = 0; node < listed.nodes; node++) readLabel('a node number');
+      }
       continue;
     }
-    const start = table.count;
-    table.reserve(count, type);
-    for (let element = earlier ? 0 : takeElements(file, type, count); element < count; element++) {
-      const label = wide ? fields.size('an element number') : fields.int('an element number');
-      for (let node = 0; node < type.nodes; node++) {
-        mesh.nodes[node] = mesh.vertexOf(wide ? fields.size('a node number') : fields.int('a node number'), label);
+    const { dimension } = listed.shape;
+    const table = mesh.tables[dimension]!;
+    const rows = scanner.at;
+    for (const { type, tags } of readingsOf(listed, physical ?? [], dimension === highest)) {
+      const start = table.count;
+      scanner.at = rows;
+      table.reserve(count, type);
+      for (let element = earlier ? 0 : takeElements(file, type, count); element < count; element++) {
+        const label = readLabel('an element number');
+        for (let node = 0; node < type.nodes; node++)
+          mesh.nodes[node] = mesh.vertexOf(readLabel('a node number'), label);
+        mesh.addElement(type, label);
+        const known = earlier?.takeBack(dimension) ?? -1;
+        if (known >= 0) blocks.push({ tags, dimension, start: known, count: 1 });
       }
-      mesh.addElement(type, label);
-      const known = earlier?.takeBack(dimension) ?? -1;
-      if (known >= 0) blocks.push({ entity, dimension, start: known, count: 1 });
+      blocks.push({ tags, dimension, start, count: table.count - start });
     }
-    blocks.push({ entity, dimension, start, count: table.count - start });
   }
 }
 
-export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[], { physicals }: Entities): void {
-  for (const { entity, dimension, start, count } of blocks) {
-    for (const tag of physicals.get(entity) ?? []) {
+export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[]): void {
+  for (const { tags, dimension, start, count } of blocks) {
+    for (const tag of tags) {
       if (tag === 0) continue;
       mesh.spend(count);
       mesh.group(dimension, tag).elements.pushRange(start, count);

@@ -9,7 +9,7 @@ export const kindOf = (shapeId: number, mirrored: boolean): number => 2 * shapeI
 export type CornerOrders = readonly Uint8Array[];
 
 /** Renumberings that turn each shape into its mirror image. */
-const MIRROR: CornerMaps = {
+export const MIRROR: CornerMaps = {
   vertex: '0',
   line: '10',
   quad: '0213',

@@ -7,6 +7,7 @@ import { pointMaps } from '../flat/periodic.js';
 import type { FilePart } from '../mesh-writer.js';
 import { DistinctNames, quotable } from '../names.js';
 import type { Block } from './model.js';
+import { rigidMotion } from './motion.js';
 
 // The sections that versions 2.2 and 4.1 share. Elements are numbered from 1 in the order of the file.
 
@@ -61,7 +62,8 @@ export function periodicSection(mesh: FlatMesh, blocks: readonly Block[], versio
   if (maps.length === 0) return [];
   const entityOn = (side: number): number => blocks.find(({ entity }) => entity.side === side)!.entity.tag;
   const links = maps.flatMap(({ index, pairs, total, translation: by }) => {
-    const matrix = by && `1 0 0 ${by[0]} 0 1 0 ${by[1]} 0 0 1 ${by[2]} 0 0 0 1\n`;
+    const rows = by ? [1, 0, 0, by[0], 0, 1, 0, by[1], 0, 0, 1, by[2]] : rigidMotion(mesh, index);
+    const matrix = rows && `${rows.join(' ')} 0 0 0 1\n`;
     const affine = version === 2 ? (matrix ? `Affine ${matrix}` : '') : matrix ? `16 ${matrix}` : '0\n';
     return [
       `${mesh.dimension - 1} ${entityOn(2 * index + 1)} ${entityOn(2 * index)}\n${affine}${total}\n`,
