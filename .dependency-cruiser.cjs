@@ -14,7 +14,7 @@ const onlyUses = (from, ...packages) =>
 
 const BROWSER_SAFE =
   '^(plugins/|packages/(scheme|scheme-testkit|kernel|fields|io)/|packages/coppice/src/browser\\.ts$)';
-const NODE_ONLY = '^packages/(threads|mpi|io/src/node)/';
+const NODE_ONLY = '^packages/(threads|mpi|foam|io/src/node)/';
 const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
 
 // The kernel's folders, lowest first. Each imports only those before it, and the files beside them import none.
@@ -45,6 +45,7 @@ module.exports = {
     onlyUses('plugins', 'scheme'),
     onlyUses('packages/(?:kernel|scheme-testkit)', 'scheme'),
     onlyUses('packages/(?:io|fields|threads|mpi)', 'scheme', 'kernel'),
+    onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
     forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/adapt)/' }),
     onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { InputError } from '@coppice/facade';
+import { extname } from 'node:path';
+import { InputError, isFoamCase } from '@coppice/facade';
 import { repeated } from '@coppice/terminal';
 
 function checkMeshName(name: string): string {
@@ -14,10 +15,16 @@ function checkMeshName(name: string): string {
 
 export const MESH_ARGUMENT = [
   '<mesh>',
-  'a file, a checkpoint, or one of line, square:quad, square:triangle, cube:hex, cube:tet, cube:prism, ' +
+  'a file, an OpenFOAM case, a checkpoint, or one of line, square:quad, square:triangle, cube:hex, cube:tet, cube:prism, ' +
     'cube:pyramid, cube:hybrid, brick:4x2, brick:4x2x2',
   checkMeshName,
 ] as const;
 export const PLUGIN_OPTION = ['--plugin <module>', 'load a package or a file; may be repeated', repeated] as const;
 export const JSON_OPTION = ['--json', 'print the report as JSON, and nothing else'] as const;
 export const STRICT_OPTION = ['--strict', 'write nothing, and fail, if anything is lost or a cell is invalid'] as const;
+
+/** From an OpenFOAM case, an output without an extension is a case too, with or without its slash. */
+export const outputsFor = (mesh: string, outputs: readonly string[] = []): string[] =>
+  outputs.map((path) =>
+    isFoamCase(mesh) && /[^/\\]$/.test(path) && !/[a-z]/i.test(extname(path)) ? `${path}/` : path,
+  );

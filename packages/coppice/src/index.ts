@@ -9,3 +9,11 @@ export { isCheckpoint } from '@coppice/io/node';
 export { loadCheckpoint, saveCheckpoint } from './files/checkpoints.js';
 export { readSurface } from './meshes/read-surface.js';
 export { freeMemory } from './ranks/free-memory.js';
+export {
+  isFoamCase,
+  readFoamCase,
+  writeFoamCase,
+  type FoamCase,
+  type ReadFoamOptions,
+  type WriteFoamOptions,
+} from './files/foam-case.js';

@@ -40,4 +40,6 @@ export { CUT_OFF, quoted } from './read/mesh-format-error.js';
 /** @internal */
 export { lines } from './write/chunks.js';
 /** @internal */
+export { TextBuffer } from './write/chunks.js';
+/** @internal */
 export { consoleListener } from './notes.js';

@@ -12,7 +12,7 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION } from '../options.js';
+import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
 import { GEOMETRY_OPTION, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import { describeReport } from '../refine/report.js';
 import type { Plan, Report } from './plan.js';
@@ -24,7 +24,7 @@ interface AdaptOptions extends Omit<Plan, 'mesh'> {
 }
 
 async function adapt(mesh: string, { ranks, mpi, json, ...options }: AdaptOptions): Promise<void> {
-  const plan: Plan = { mesh, ...options };
+  const plan: Plan = { mesh, ...options, output: outputsFor(mesh, options.output) };
   const report = await runWithProgress<Report>(new URL('./adapt.rank.js', import.meta.url), plan, { ranks, mpi });
   if (mpi && !isLeadProcess()) return;
   for (const { message } of report.notes) printNote(message);
@@ -84,7 +84,7 @@ export function addAdaptCommand(program: Command): void {
     .option('--mpi', 'take the ranks from mpirun')
     .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('Output:')
-    .option('-o, --output <file>', 'write a mesh or deck, or a restart of SU2 (.csv, .dat); may be repeated', repeated)
+    .option('-o, --output <file>', 'write a mesh, a deck, an OpenFOAM case (DIR/), or a restart of SU2 (.csv, .dat); may be repeated', repeated)
     .option(...STRICT_OPTION)
     .option(...JSON_OPTION)
     .addHelpText('after', EXAMPLES)

@@ -1,7 +1,9 @@
 import {
   inspectMesh,
   isCheckpoint,
+  isFoamCase,
   loadCheckpoint,
+  readFoamCase,
   readMeshData,
   type Checkpoint,
   type MeshData,
@@ -66,9 +68,9 @@ function checkpointInfo({ forest, cells, fields }: Checkpoint): Info {
 
 async function info(path: string, options: { readonly json?: boolean; readonly plugin?: string[] }): Promise<void> {
   const { modules: plugins } = await loadPlugins(options.plugin);
-  const report = isCheckpoint(path)
-    ? checkpointInfo(await loadCheckpoint(path, { plugins }))
-    : infoOf(await readMeshData(path, { plugins }));
+  const foamCase = isFoamCase(path) ? await readFoamCase(path, { plugins }) : undefined;
+  const saved = isCheckpoint(path) ? await loadCheckpoint(path, { plugins }) : foamCase?.resumed;
+  const report = saved ? checkpointInfo(saved) : infoOf(foamCase?.data ?? (await readMeshData(path, { plugins })));
   if (options.json) printJson(report);
   else print(describeInfo(report));
 }

@@ -11,7 +11,7 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION } from '../options.js';
+import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
 import { GEOMETRY_OPTION, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
@@ -25,7 +25,7 @@ interface RefineOptions extends Omit<Plan, 'mesh'> {
 }
 
 async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
-  const input: Plan = { mesh, ...options };
+  const input: Plan = { mesh, ...options, output: outputsFor(mesh, options.output) };
   const { notes, report } = await runWithProgress<Outcome>(new URL('./refine.rank.js', import.meta.url), input, {
     ranks,
     mpi,
@@ -76,7 +76,7 @@ export function addRefineCommand(program: Command): void {
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
     .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('Output:')
-    .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .json or .coppice; may be repeated', repeated)
+    .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .json .coppice, or DIR/ for OpenFOAM; may be repeated', repeated)
     .option('--order <order>', 'write cells of order 1 or 2, or as the input has them (default: 1)', oneOf('--order', ['1', '2', 'input']))
     .option('--serendipity', 'with order 2: middle nodes on the edges alone (default: as the input has them)')
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')

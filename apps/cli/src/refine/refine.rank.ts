@@ -8,6 +8,7 @@ import {
   saveCheckpoint,
   transfer,
   writeAllOrNone,
+  writeFoamCase,
   writeMesh,
   type CellMesh,
   type Communicator,
@@ -55,6 +56,8 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
   // Formats that may refuse the mesh go first, so that a refusal comes soon.
   for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
     if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
+    else if (format === 'foam' && source.foamCase !== undefined)
+      await writeFoamCase(path, cells, { from: source.foamCase, state: source.state, onNote });
     else
       await writeMesh(path, cells, {
         format,

@@ -3,12 +3,16 @@ import {
   distributeMesh,
   forestColumns,
   guardInputs,
+  InputError,
   isCheckpoint,
+  isFoamCase,
   loadCheckpoint,
+  readFoamCase,
   readMeshData,
   type CoarseMesh,
   type Communicator,
   type Field,
+  type FoamCase,
   type Forest,
   type MeshData,
   type MeshOptions,
@@ -27,6 +31,7 @@ export interface Source {
   readonly transition?: string;
   readonly fields?: readonly Field[];
   readonly state?: unknown;
+  readonly foamCase?: FoamCase;
 }
 
 function withoutStaleColumns(data: MeshData, keep: string | undefined): MeshData {
@@ -39,12 +44,13 @@ async function openMeshFile(
   plugins: Plugins,
   options: MeshOptions,
   communicator: Communicator,
+  known?: MeshData,
 ): Promise<CoarseMesh> {
   const isPartitioned = plan.partitionMesh && communicator.size > 1;
   const bytes = memoryFor(plan, communicator);
   if (isPartitioned && communicator.rank > 0) return distributeMesh(undefined, communicator, options);
   const onFile = guardInputs(plan.output ?? []);
-  const data = withoutStaleColumns(await readMeshData(plan.mesh, { ...options, onFile }), plan.field);
+  const data = withoutStaleColumns(known ?? (await readMeshData(plan.mesh, { ...options, onFile })), plan.field);
   checkTreeCount(plan.mesh, data.shapes.length, isPartitioned ? 1 : communicator.size, bytes);
   const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
   if (!isPartitioned) return createMesh(data, withSchemes);
@@ -52,7 +58,7 @@ async function openMeshFile(
   return distributeMesh(plan.periodic ? createMesh(data, withSchemes).data : data, communicator, withSchemes);
 }
 
-/** Reads a mesh or a checkpoint. Collective. */
+/** Reads a mesh, an OpenFOAM case or a checkpoint. Collective. */
 export async function openSource(plan: Plan, plugins: Plugins, communicator: Communicator): Promise<Source> {
   const { mesh: path, partitionMesh } = plan;
   const options: MeshOptions = {
@@ -61,6 +67,15 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     tetOrder: plan.tetOrder,
     geometry: geometryOf(plan.geometry),
   };
+  if (isFoamCase(path)) {
+    const foamCase = await readFoamCase(path, { ...options, communicator, onFile: guardInputs(plan.output ?? []) });
+    const { data, resumed } = foamCase;
+    if (resumed === undefined)
+      return { mesh: await openMeshFile(plan, plugins, options, communicator, data), foamCase };
+    if ((plan.scheme ?? plan.periodic ?? plan.tetOrder) !== undefined)
+      throw new InputError(`${path} keeps the trees of its forest. Leave out --scheme, --periodic and --tet-order.`);
+    return { ...resumed, mesh: resumed.forest.mesh, foamCase };
+  }
   if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };
   // A checkpoint is meant to be saved again, but not as a file that holds less.
   guardInputs((plan.output ?? []).filter((output) => !/\.coppice$/i.test(output)))(path);

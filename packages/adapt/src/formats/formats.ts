@@ -2,9 +2,10 @@ import { checkpointFormat } from './checkpoint.js';
 import { deckFormat } from './deck.js';
 import type { ModelFormat } from './format.js';
 import { meshFileFormat } from './mesh-file.js';
+import { openFoamFormat } from './openfoam.js';
 
 /** The first that owns a path serves it, and the first that owns any output decides about hanging nodes. */
-const FORMATS: readonly ModelFormat[] = [deckFormat, checkpointFormat, meshFileFormat];
+const FORMATS: readonly ModelFormat[] = [openFoamFormat, deckFormat, checkpointFormat, meshFileFormat];
 
 export const formatOf = (path: string, role: 'input' | 'output'): ModelFormat =>
   FORMATS.find((format) => format.owns(path, role))!;

@@ -1,10 +1,11 @@
 import { extname } from 'node:path';
 import { encodeParts, findFormat, inFile, writersIn, type MeshWriter } from '@coppice/io';
-import { inFileStep, writableTarget, writeParts, writePieces } from '@coppice/io/node';
+import { inFileStep, namesFolder, writableFolder, writableTarget, writeParts, writePieces } from '@coppice/io/node';
 import type { CellMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { createContainer } from '../container.js';
 import type { EncodeOptions } from './encode-mesh.js';
+import { writeFoamCase } from './foam-case.js';
 
 /** How a mesh is written. */
 export interface WriteMeshOptions extends EncodeOptions {
@@ -28,7 +29,8 @@ function formatFor(path: string, { format, plugins }: WriteMeshOptions): MeshWri
       `${path}: no format is named "${format}". Use one of: ${formats.map(({ name }) => name).join(', ')}.`,
     );
   const cause = extension === '' ? 'the name has no extension' : `no format has the extension ${extension}`;
-  throw new InputError(`${path}: ${cause}. Use one of: ${formats.map(({ extensions }) => extensions[0]).join(', ')}.`);
+  const known = formats.map(({ extensions }) => extensions[0]).join(', ');
+  throw new InputError(`${path}: ${cause}. Use one of: ${known}. For an OpenFOAM case, end the name with a slash.`);
 }
 
 /**
@@ -36,6 +38,10 @@ function formatFor(path: string, { format, plugins }: WriteMeshOptions): MeshWri
  * It writes nothing, and is not collective.
  */
 export function checkOutput(path: string, options: WriteMeshOptions = {}): OutputFormat {
+  if (namesFolder(path)) {
+    writableFolder(path);
+    return { name: 'foam', holdsHangingNodes: true };
+  }
   writableTarget(path);
   const { name, holdsHangingNodes } = formatFor(path, options);
   return { name, holdsHangingNodes };
@@ -43,10 +49,13 @@ export function checkOutput(path: string, options: WriteMeshOptions = {}): Outpu
 
 /**
  * Writes the cells in the format of the path's extension. The file appears whole or not at all. Several ranks write one
- * file together, or for `.pvtu` a piece each. A format for conforming meshes refuses hanging nodes. Collective.
+ * file together, or for `.pvtu` a piece each. A format for conforming meshes refuses hanging nodes. A path that ends
+ * in a slash becomes an OpenFOAM case with only a mesh; `writeFoamCase` does more. Collective.
  */
 export async function writeMesh(path: string, cells: CellMesh, options: WriteMeshOptions = {}): Promise<void> {
   const { communicator } = cells;
+  if (namesFolder(path) && (options.format ?? 'foam') === 'foam')
+    return writeFoamCase(path, cells, { fieldNames: options.fields?.map(({ name }) => name), onNote: options.onNote });
   await inFileStep(communicator, path, () => communicator.rank === 0 && writableTarget(path));
   const format = formatFor(path, options);
   if (!('encode' in format)) return writePieces(path, cells, options);

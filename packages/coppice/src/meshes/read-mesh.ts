@@ -5,6 +5,7 @@ import { isLeadProcess } from '@coppice/mpi';
 import { isLeadThread } from '@coppice/threads';
 import { createContainer } from '../container.js';
 import { readCheckpointMesh } from '../files/checkpoints.js';
+import { isFoamCase, readFoamCase } from '../files/foam-case.js';
 import { builtInMeshData, isBuiltIn } from './built-in.js';
 import { createMesh, type MeshOptions } from './create-mesh.js';
 
@@ -14,12 +15,14 @@ export interface ReadOptions {
   readonly onFile?: ((path: string) => void) | undefined;
 }
 
-/** The arrays of a mesh file or a built-in mesh, unchecked: for `inspectMesh`, or to change before `createMesh`. */
+/** The arrays of a mesh file, an OpenFOAM case or a built-in mesh, unchecked: for `inspectMesh`, or to change before `createMesh`. */
 export async function readMeshData(
   path: string,
   options: Pick<MeshOptions, 'plugins'> & ReadOptions = {},
 ): Promise<MeshData> {
-  return isBuiltIn(path) ? builtInMeshData(path) : readFileData(path, createContainer(options.plugins), options.onFile);
+  if (isBuiltIn(path)) return builtInMeshData(path);
+  if (isFoamCase(path)) return (await readFoamCase(path, options)).data;
+  return readFileData(path, createContainer(options.plugins), options.onFile);
 }
 
 /**

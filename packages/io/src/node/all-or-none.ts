@@ -1,5 +1,5 @@
 import type { Communicator } from '@coppice/kernel';
-import { heldFiles, inFileStep, type AtomicFile } from './atomic-file.js';
+import { heldFiles, inFileStep, type HeldFile } from './atomic-file.js';
 import { asWriteError } from './output-path.js';
 
 /**
@@ -11,7 +11,7 @@ export async function writeAllOrNone<Result>(
   write: () => Promise<Result>,
 ): Promise<Result> {
   if (heldFiles.getStore() !== undefined) return write();
-  const files: AtomicFile[] = [];
+  const files: HeldFile[] = [];
   try {
     const result = await heldFiles.run(files, write);
     // No rank names a file before all have come through.

@@ -20,8 +20,15 @@ export async function inFileStep(communicator: Communicator, path: string, step:
   throwTogether(communicator, failure);
 }
 
-/** Inside `writeAllOrNone`: the whole files that wait for their names. */
-export const heldFiles: AsyncLocalStorage<AtomicFile[]> = new AsyncLocalStorage();
+/** A whole file or folder that waits for its name. */
+export interface HeldFile {
+  readonly path: string;
+  commit(): Promise<void>;
+  release(): Promise<void>;
+}
+
+/** Inside `writeAllOrNone`: what has been written so far. */
+export const heldFiles: AsyncLocalStorage<HeldFile[]> = new AsyncLocalStorage();
 
 /** @internal A file that is written under another name beside its target, and takes the target's place only when it is whole. */
 export class AtomicFile {

@@ -33,7 +33,7 @@ function hear(heard: Set<string>, [draft, isUnfinished]: [string, boolean]): voi
 function removeHeard(channel: BroadcastChannel): void {
   const heard = watches.get(channel)!;
   for (let next; (next = receiveMessageOnPort(channel as unknown as MessagePort));) hear(heard, next.message);
-  for (const draft of heard) rmSync(draft, { force: true });
+  for (const draft of heard) rmSync(draft, { force: true, recursive: true });
 }
 
 /** Listens while there is something to remove. Otherwise a signal must end even a thread that is computing. */
@@ -94,7 +94,7 @@ function sweep(folder: string, prefix: string): void {
   try {
     for (const name of readdirSync(folder)) {
       const pid = name.startsWith(prefix) ? /^(\d+)-[\da-f]{8}\.tmp$/.exec(name.slice(prefix.length))?.[1] : undefined;
-      if (pid !== undefined && !isAlive(Number(pid))) rmSync(join(folder, name));
+      if (pid !== undefined && !isAlive(Number(pid))) rmSync(join(folder, name), { recursive: true });
     }
   } catch {
     // A folder may be writable and yet not listable, and another process may have been quicker.
@@ -116,6 +116,6 @@ export function reserveDraft(target: string): string {
 export function releaseDraft(draft: string): void {
   drafts.delete(draft);
   listenAsNeeded();
-  rmSync(draft, { force: true });
+  rmSync(draft, { force: true, recursive: true });
   tellMainThread(draft, false);
 }

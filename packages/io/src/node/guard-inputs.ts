@@ -1,6 +1,7 @@
-import { readdirSync, statSync } from 'node:fs';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { InputError } from '@coppice/scheme';
+import { namesFolder } from './atomic-folder.js';
 import { writableTarget } from './output-path.js';
 
 /** The outputs that are several files, and how the other files' names go on after the output's stem. */
@@ -63,7 +64,21 @@ export function guardInputs(outputs: readonly string[]): (input: string) => void
       written.set(identity(path), { output, word });
     }
   }
+  const folders = outputs
+    .filter(namesFolder)
+    .map((output) => ({ output, real: orElse(() => realpathSync(output), '') }));
+  const folderAround = (path: string): string | undefined =>
+    folders.find(({ real }) => real !== '' && (orElse(() => realpathSync(path), '') + sep).startsWith(real + sep))
+      ?.output;
+  for (const output of outputs) {
+    const folder = folderAround(dirname(output));
+    if (folder !== undefined && folder !== output)
+      throw new InputError(`${output} lies in the output ${folder}. Write it somewhere else.`);
+  }
   return (input) => {
+    const around = folderAround(input);
+    if (around !== undefined)
+      throw new InputError(`${around}: this holds an input (${input}), which would be lost. Write to another name.`);
     const { output, word } = written.get(identity(input)) ?? {};
     if (output === undefined) return;
     const alias = output === input ? '' : ` (${input})`;

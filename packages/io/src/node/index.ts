@@ -15,3 +15,7 @@ export { isCheckpoint } from './open-checkpoint.js';
 /** @internal */
 export { openRandomAccess } from './open-checkpoint.js';
 export { writeAllOrNone } from './all-or-none.js';
+/** @internal */
+export { AtomicFolder, namesFolder, writableFolder } from './atomic-folder.js';
+/** @internal */
+export { asInputError } from './read-mesh-data.js';
