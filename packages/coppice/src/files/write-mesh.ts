@@ -19,6 +19,12 @@ export type OutputFormat = Pick<MeshWriter, 'name' | 'holdsHangingNodes'>;
 /** Not a writer, since it is several files. */
 const PIECES = { name: 'pvtu', extensions: ['.pvtu'], holdsHangingNodes: true };
 
+/** A slash at the end asks for an OpenFOAM case, unless the name or the options ask for a file's format. */
+const namesCase = (path: string, { format = 'foam', plugins }: WriteMeshOptions): boolean =>
+  namesFolder(path) &&
+  format === 'foam' &&
+  !findFormat([PIECES, ...writersIn(createContainer(plugins))], extname(path));
+
 function formatFor(path: string, { format, plugins }: WriteMeshOptions): MeshWriter | typeof PIECES {
   const formats = [PIECES, ...writersIn(createContainer(plugins))];
   const extension = extname(path);
@@ -38,7 +44,7 @@ function formatFor(path: string, { format, plugins }: WriteMeshOptions): MeshWri
  * It writes nothing, and is not collective.
  */
 export function checkOutput(path: string, options: WriteMeshOptions = {}): OutputFormat {
-  if (namesFolder(path)) {
+  if (namesCase(path, options)) {
     writableFolder(path);
     return { name: 'foam', holdsHangingNodes: true };
   }
@@ -54,7 +60,7 @@ export function checkOutput(path: string, options: WriteMeshOptions = {}): Outpu
  */
 export async function writeMesh(path: string, cells: CellMesh, options: WriteMeshOptions = {}): Promise<void> {
   const { communicator } = cells;
-  if (namesFolder(path) && (options.format ?? 'foam') === 'foam')
+  if (namesCase(path, options))
     return writeFoamCase(path, cells, { fieldNames: options.fields?.map(({ name }) => name), onNote: options.onNote });
   await inFileStep(communicator, path, () => communicator.rank === 0 && writableTarget(path));
   const format = formatFor(path, options);

@@ -34,7 +34,8 @@ export class Match {
     const { forest, mesh, section } = this;
     if (section.dimension !== forest.mesh.dimension)
       return `the case is now ${section.dimension}D, and was ${forest.mesh.dimension}D`;
-    if (mesh.cellCount !== forest.leafCount) return `the case now has ${mesh.cellCount} cells, and had ${forest.leafCount}`;
+    if (mesh.cellCount !== forest.leafCount)
+      return `the case now has ${mesh.cellCount} cells, and had ${forest.leafCount}`;
     const faces = cellFaces(mesh);
     if (this.pairCorners(faces) || asRoots) return undefined;
     return this.locateCells(faces) && this.pairCorners(faces) ? undefined : 'its points have moved';

@@ -151,5 +151,9 @@ export function overlappingFaces(
     },
   );
   const { starts, items } = placesByKey(sides.view(), sideCountOf(pieces));
-  return { starts, items: items.map((at) => found.values[at]!), shares: new Float64Array(items).map((at) => shares[at]!) };
+  return {
+    starts,
+    items: items.map((at) => found.values[at]!),
+    shares: new Float64Array(items).map((at) => shares[at]!),
+  };
 }

@@ -19,7 +19,13 @@ function outwardOrder({ id, dimension, faces }: Shape, face: readonly number[]):
   }
   const order = face.length === 4 ? [...ROUND] : [0, 1, 2];
   const points = REFERENCE[id]!;
-  const normal = areaVector(points, order.map((i) => face[i]!), 0, order.length, new Float64Array(3));
+  const normal = areaVector(
+    points,
+    order.map((i) => face[i]!),
+    0,
+    order.length,
+    new Float64Array(3),
+  );
   const away = SHAPES[id]!.corners.findIndex((_, corner) => !face.includes(corner));
   const inward = dot(normal, points.subarray(3 * away)) > dot(normal, points.subarray(3 * face[0]!));
   return inward ? order.toReversed() : order;
@@ -93,7 +99,8 @@ export class Pieces {
     const inNeighbour = new Float64Array(12);
     cells.forEachFace((face) => {
       if (face.periodic || face.hanging) face.cornersInNeighbour(inNeighbour);
-      if (face.periodic) periodic.push({ piece: cellFaces.length, face: face.neighbourFace, inNeighbour: inNeighbour.slice() });
+      if (face.periodic)
+        periodic.push({ piece: cellFaces.length, face: face.neighbourFace, inNeighbour: inNeighbour.slice() });
       else if (face.hanging) this.noteHangingPoints(face, inNeighbour);
       sides.push(face.cell);
       sides.push(face.neighbour);
@@ -175,7 +182,11 @@ export class Pieces {
     for (let i = 0; i < corners.length; i++) {
       const ends = placeOnFace(this.shapes[neighbour]!, neighbourFace, inNeighbour, 3 * i);
       if (ends < 0 || ends >> 3 === (ends & 7)) continue;
-      this.halve(this.cornerOf(neighbour, ends >> 3), this.cornerOf(neighbour, ends & 7), this.cornerOf(cell, corners[i]!));
+      this.halve(
+        this.cornerOf(neighbour, ends >> 3),
+        this.cornerOf(neighbour, ends & 7),
+        this.cornerOf(cell, corners[i]!),
+      );
     }
   }
 
@@ -184,7 +195,11 @@ export class Pieces {
     const [cell, neighbour] = [this.cellOfSide[2 * piece]!, this.cellOfSide[2 * piece + 1]!];
     const shape = this.shapes[cell]!;
     const own = outwardCorners(shape, this.cellFace[piece]!).map((corner) => {
-      return { point: this.cornerOf(cell, corner), cell, at: [...REFERENCE[shape]!.subarray(3 * corner, 3 * corner + 3)] };
+      return {
+        point: this.cornerOf(cell, corner),
+        cell,
+        at: [...REFERENCE[shape]!.subarray(3 * corner, 3 * corner + 3)],
+      };
     });
     const other = OUTWARD[shape]![this.cellFace[piece]!]!.map((i) => {
       const at = [...inNeighbour.subarray(3 * i, 3 * i + 3)];
@@ -197,7 +212,10 @@ export class Pieces {
       const point = a === b ? a : (this.middleOf(a, b) ?? this.halve(a, b, this.addPoint(neighbour, at)));
       return { point, cell: neighbour, at };
     });
-    this.twins.set(piece, other.map(({ point }) => point));
+    this.twins.set(
+      piece,
+      other.map(({ point }) => point),
+    );
     return [own, other];
   }
 
@@ -214,9 +232,10 @@ export class Pieces {
       match(a, own, c, other);
       match(own, b, other, d);
     };
-    for (let before = -1; before < this.added.length; ) {
+    for (let before = -1; before < this.added.length;) {
       before = this.added.length;
-      for (const [own, other] of pairs) own!.forEach((a, i) => match(own!.at(i - 1)!, a, other!.at(i - 1)!, other![i]!));
+      for (const [own, other] of pairs)
+        own!.forEach((a, i) => match(own!.at(i - 1)!, a, other!.at(i - 1)!, other![i]!));
     }
   }
 }

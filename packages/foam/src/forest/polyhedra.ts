@@ -31,7 +31,8 @@ function mirroredCells(pieces: Pieces, directions: readonly Float64Array[]): Uin
   if (v !== undefined) areaVector(Float64Array.of(0, 0, 0, ...u!, ...v), [0, 1, 2], 0, 3, normal);
   pieces.cells.forEachCell((cell) => {
     if (u === undefined) mirrored[cell.index] = +cell.mirrored;
-    else if (v !== undefined) mirrored[cell.index] = +(dot(normal, cell.corners.subarray(3)) < dot(normal, cell.corners));
+    else if (v !== undefined)
+      mirrored[cell.index] = +(dot(normal, cell.corners.subarray(3)) < dot(normal, cell.corners));
     else {
       const outline = outlineOf(cell.shapeId);
       mirrored[cell.index] = +(dot(areaVector(cell.corners, outline, 0, outline.length, normal), u) < 0);
@@ -91,20 +92,28 @@ class Polygons {
     const cap = index % capCountOf(pieces);
     const cell = (index - cap) / capCountOf(pieces);
     if (pieces.cells.mesh.dimension === 1) {
-      for (const corner of LINE_CAPS[cap]!) points.push(numbers[4 * pieces.cornerOf(cell, corner & 1) + (corner >> 1)]!);
+      for (const corner of LINE_CAPS[cap]!)
+        points.push(numbers[4 * pieces.cornerOf(cell, corner & 1) + (corner >> 1)]!);
       return this.mirrored[cell]!;
     }
     const start = points.length;
     const outline = outlineOf(pieces.shapes[cell]!);
     for (let i = 0; i < outline.length; i++)
-      pieces.addEdge(pieces.cornerOf(cell, outline[i]!), pieces.cornerOf(cell, outline[(i + 1) % outline.length]!), points);
+      pieces.addEdge(
+        pieces.cornerOf(cell, outline[i]!),
+        pieces.cornerOf(cell, outline[(i + 1) % outline.length]!),
+        points,
+      );
     for (let at = start; at < points.length; at++) points.values[at] = numbers[2 * points.values[at]! + cap]!;
     return this.mirrored[cell]! ^ cap ^ 1;
   }
 }
 
 const isInner = (pieces: Pieces, patchOfSide: Int32Array, side: number): boolean =>
-  pieces.cellOfSide[side | 1]! >= 0 && patchOfSide[side]! < 0 && patchOfSide[side ^ 1]! < 0 && !pieces.isPeriodic(side >> 1);
+  pieces.cellOfSide[side | 1]! >= 0 &&
+  patchOfSide[side]! < 0 &&
+  patchOfSide[side ^ 1]! < 0 &&
+  !pieces.isPeriodic(side >> 1);
 
 /** The owners' sides of the inner faces, by owner and then by neighbour: OpenFOAM's upper-triangular order. */
 function innerSides(pieces: Pieces, patchOfSide: Int32Array): Int32Array {
@@ -144,7 +153,13 @@ export function polyhedraOf(
     const start = sides.length;
     byPatch.items.subarray(byPatch.starts[place]!, byPatch.starts[place + 1]!).forEach(add);
     const twinOf = (side: number): string | undefined => patches[patchOfSide[side ^ 1]!]?.name;
-    if (isCyclic(patch) && sides.view().subarray(start).some((side) => twinOf(side) !== patch.neighbourPatch)) {
+    if (
+      isCyclic(patch) &&
+      sides
+        .view()
+        .subarray(start)
+        .some((side) => twinOf(side) !== patch.neighbourPatch)
+    ) {
       const cause = `The cyclic patches ${patch.name} and ${patch.neighbourPatch} are not joined in the forest`;
       throw new InputError(`${cause}, so their faces would not match. Join them, or use cyclicAMI.`);
     }
@@ -152,7 +167,9 @@ export function polyhedraOf(
   });
   cellOfSide.forEach((cell, side) => {
     if (cell < 0 || patchOfSide[side]! >= 0 || isInner(pieces, patchOfSide, side) || !polygons.add(side)) return;
-    throw new InputError(`A boundary face of cell ${cell} is in no patch: the forest does not join its cells as the case does.`);
+    throw new InputError(
+      `A boundary face of cell ${cell} is in no patch: the forest does not join its cells as the case does.`,
+    );
   });
   const sideOfFace = sides.view();
   const caps = capCountOf(pieces);

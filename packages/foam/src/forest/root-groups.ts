@@ -56,7 +56,8 @@ export function rootGroupsOf(match: Match, mesh: PolyMesh, zones: readonly Zone[
   const treeOfCell = new Int32Array(mesh.cellCount);
   match.forest.forEachCell(({ index, tree }) => void (treeOfCell[match.cellOfLeaf[index]!] = tree));
   const groups = all.map(({ name, kind, members }): GroupData => {
-    if (kind === 'cell') return { name, dimension, members: Int32Array.from(new Set(members.map((cell) => treeOfCell[cell]!))) };
+    if (kind === 'cell')
+      return { name, dimension, members: Int32Array.from(new Set(members.map((cell) => treeOfCell[cell]!))) };
     if (kind === 'point') {
       const inside = new Set(members.map((point) => section.vertexOf[point]!));
       const roots = match.vertexOfRoot.map((vertex, root) => (vertex >= 0 && inside.has(vertex) ? root : -1));
@@ -64,7 +65,9 @@ export function rootGroupsOf(match: Match, mesh: PolyMesh, zones: readonly Zone[
     }
     const keys = new Set(members.map((face) => treeFaces.get(face) ?? -1).filter((key) => key >= 0));
     const lists = Array.from(keys, (key) =>
-      SHAPES[data.shapes[key >> 3]!]!.faces[key & 7]!.map((corner) => data.cellVertices[cellStarts[key >> 3]! + corner]!),
+      SHAPES[data.shapes[key >> 3]!]!.faces[key & 7]!.map(
+        (corner) => data.cellVertices[cellStarts[key >> 3]! + corner]!,
+      ),
     );
     return groupOfFaces(name, dimension, lists);
   });

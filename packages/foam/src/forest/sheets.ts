@@ -25,7 +25,8 @@ export function forEachPointInTree(
   const [at, weights] = [new Float64Array(3), new Float64Array(8)];
   let [tree, vertices] = [-1, data.cellVertices];
   pieces.forEachPoint((point, cell, xi, eta, zeta) => {
-    if (cell.tree !== tree) vertices = data.cellVertices.subarray(cellStarts[(tree = cell.tree)]!, cellStarts[tree + 1]!);
+    if (cell.tree !== tree)
+      vertices = data.cellVertices.subarray(cellStarts[(tree = cell.tree)]!, cellStarts[tree + 1]!);
     cell.treePointAt(xi, eta, zeta, at);
     lagrangeBasis(data.shapes[tree]!, 1).values(at[0]!, at[1]!, at[2]!, weights);
     visit(point, vertices, weights, data.shapes[tree]!);
@@ -51,7 +52,8 @@ export function extrudePoints(pieces: Pieces, extrusion: Extrusion | undefined):
       for (let i = 1; i < vertices.length; i++) if (weights[i]! > weights[heaviest]!) heaviest = i;
       const start = rootPoints[3 * sheets * vertices[heaviest]! + k]!;
       let step = 0;
-      for (let i = 0; i < vertices.length; i++) step += weights[i]! * (rootPoints[3 * sheets * vertices[i]! + k]! - start);
+      for (let i = 0; i < vertices.length; i++)
+        step += weights[i]! * (rootPoints[3 * sheets * vertices[i]! + k]! - start);
       copies[first + k] = start + step;
     }
     onAxis[point] = 1;
@@ -68,7 +70,8 @@ export function extrudePoints(pieces: Pieces, extrusion: Extrusion | undefined):
         const cap = outlineOf(shapeId).map((corner) => 2 * vertices[corner]! + sheet);
         slide = -dot(areaVector(rootPoints, cap, 0, cap.length, normal), shift) / dot(normal, directions[0]!);
       }
-      for (let axis = 0; axis < 3; axis++) copies[first + 3 * sheet + axis]! += shift[axis]! + slide * directions[0]![axis]!;
+      for (let axis = 0; axis < 3; axis++)
+        copies[first + 3 * sheet + axis]! += shift[axis]! + slide * directions[0]![axis]!;
     }
   });
   const numbers = new Int32Array(sheets * count);

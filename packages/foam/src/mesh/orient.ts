@@ -11,7 +11,9 @@ export function flipsAlong({ faces, points }: PolyMesh, members: Int32Array): Ui
     });
   };
   const uses = new Map<number, { member: number; rises: boolean }[]>();
-  members.forEach((_, member) => edgesOf(member).forEach(({ key, rises }) => entryOf(uses, key, () => []).push({ member, rises })));
+  members.forEach((_, member) =>
+    edgesOf(member).forEach(({ key, rises }) => entryOf(uses, key, () => []).push({ member, rises })),
+  );
   const [flips, seen] = [new Uint8Array(members.length), new Uint8Array(members.length)];
   for (let first = 0; first < members.length; first++) {
     const waiting = seen[first] === 0 ? [first] : [];

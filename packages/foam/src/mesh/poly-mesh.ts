@@ -40,7 +40,8 @@ export interface PolyMesh {
 export const isCyclic = ({ type }: Pick<Patch, 'type'>): boolean =>
   ['cyclic', 'cyclicSlip', 'nonuniformTransformCyclic'].includes(type);
 
-export const rowOf = ({ starts, items }: Rows, row: number): Int32Array => items.subarray(starts[row]!, starts[row + 1]!);
+export const rowOf = ({ starts, items }: Rows, row: number): Int32Array =>
+  items.subarray(starts[row]!, starts[row + 1]!);
 
 /** For each key below `keyCount`, the places that have it, ascending. A negative key has no row. */
 export function placesByKey(keys: ArrayLike<number>, keyCount: number): Rows {
@@ -87,7 +88,8 @@ export function areaVector(
 export const faceVector = ({ points, faces }: PolyMesh, face: number, out = new Float64Array(3)): Float64Array =>
   areaVector(points, faces.items, faces.starts[face]!, faces.starts[face + 1]!, out);
 
-export const dot = (a: ArrayLike<number>, b: ArrayLike<number>): number => a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
+export const dot = (a: ArrayLike<number>, b: ArrayLike<number>): number =>
+  a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
 
 /** The area of each face, and the volume of each cell by Gauss's theorem. */
 export function measure(mesh: PolyMesh): { areas: Float64Array; volumes: Float64Array } {

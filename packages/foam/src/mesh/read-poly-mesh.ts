@@ -32,7 +32,8 @@ export const sizeOf = (mesh: PolyMesh, kind: ZoneKind): number =>
 
 function checkLabels(file: FoamFile, labels: ArrayLike<number>, limit: number, what: string): Int32Array {
   for (let i = 0; i < labels.length; i++)
-    if (labels[i]! < 0 || labels[i]! >= limit) file.fail(`it cites ${what} ${labels[i]}, which is not there`, MAKE_AGAIN);
+    if (labels[i]! < 0 || labels[i]! >= limit)
+      file.fail(`it cites ${what} ${labels[i]}, which is not there`, MAKE_AGAIN);
   return new Int32Array(labels);
 }
 
@@ -91,7 +92,10 @@ function readZones(file: FoamFile, kind: ZoneKind, mesh: PolyMesh): StoredZone[]
 }
 
 /** Reads the files of a polyMesh folder. `need` fails for a missing one, and `find` does not. */
-export function readPolyMesh(need: (name: string) => FoamFile, find: (name: string) => FoamFile | undefined): StoredMesh {
+export function readPolyMesh(
+  need: (name: string) => FoamFile,
+  find: (name: string) => FoamFile | undefined,
+): StoredMesh {
   const pointFile = need('points');
   const points = pointFile.list('vector');
   if (!points.every(Number.isFinite)) pointFile.fail('a point is not finite', 'Make the mesh again');
@@ -111,7 +115,14 @@ export function readPolyMesh(need: (name: string) => FoamFile, find: (name: stri
   if (cellCount === 0) faceFile.fail('the mesh has no cells', 'Make the mesh again');
   const file = need('boundary');
   const boundary = { file, entries: readEntries(file) };
-  const mesh = { points, faces, owner, neighbour, cellCount, patches: readPatches(boundary, neighbour.length, faceCount) };
+  const mesh = {
+    points,
+    faces,
+    owner,
+    neighbour,
+    cellCount,
+    patches: readPatches(boundary, neighbour.length, faceCount),
+  };
   const zones = ZONE_KINDS.flatMap((kind) => {
     const zoneFile = find(`${kind}Zones`);
     return zoneFile === undefined ? [] : readZones(zoneFile, kind, mesh);
@@ -127,5 +138,7 @@ export function readSet(name: string, file: FoamFile, mesh: PolyMesh): Zone | un
   if (file.peek() !== 40) file.integer('the size of the set');
   const labels = file.list('label');
   const size = sizeOf(mesh, kind);
-  return labels.every((label) => label >= 0 && label < size) ? { name, kind, members: new Int32Array(labels) } : undefined;
+  return labels.every((label) => label >= 0 && label < size)
+    ? { name, kind, members: new Int32Array(labels) }
+    : undefined;
 }

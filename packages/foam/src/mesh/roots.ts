@@ -16,7 +16,10 @@ const SOLIDS = new Map([
   [6, shapeNamed('hex')],
 ]);
 const FACE_MASKS = new Map(
-  Array.from(SOLIDS.values(), (shape) => [shape, shape.faces.map((face) => face.reduce((mask, i) => mask | (1 << i), 0))]),
+  Array.from(SOLIDS.values(), (shape) => [
+    shape,
+    shape.faces.map((face) => face.reduce((mask, i) => mask | (1 << i), 0)),
+  ]),
 );
 
 /** Finds the shapes of cells, and their corners in our order. */
@@ -36,7 +39,10 @@ class ShapeFinder {
     const own = rowOf(this.facesOfCell, cell);
     if (this.section.dimension === 3) return this.solid(own);
     const { capOf, vertexOf, dimension } = this.section;
-    const cap = rowOf(this.mesh.faces, own.find((face) => capOf[face] === 0)!);
+    const cap = rowOf(
+      this.mesh.faces,
+      own.find((face) => capOf[face] === 0)!,
+    );
     const vertices = [...new Set(cap.map((point) => vertexOf[point]!))];
     const shape = [LINE, TRIANGLE, QUAD][vertices.length - 2];
     if (shape?.dimension !== dimension || own.length > vertices.length + 2 * (3 - dimension)) return undefined;
@@ -148,7 +154,13 @@ function polyhedraError(mesh: PolyMesh, finder: ShapeFinder, cells: Int32Array, 
 }
 
 /** The cells as trees, with patches and zones as groups. `cause` explains other polyhedra, if the caller knows. */
-export function rootsOf(mesh: PolyMesh, zones: readonly Zone[], section: Section, source: string, cause?: string): MeshData {
+export function rootsOf(
+  mesh: PolyMesh,
+  zones: readonly Zone[],
+  section: Section,
+  source: string,
+  cause?: string,
+): MeshData {
   const finder = new ShapeFinder(mesh, section);
   const shapes = new Uint8Array(mesh.cellCount);
   const [cellVertices, others] = [new IntList(8 * mesh.cellCount), new IntList()];

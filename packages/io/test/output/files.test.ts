@@ -78,6 +78,7 @@ describe('paths and formats', () => {
     ['file/a.vtu', /no folder|does not exist/],
     ['folder.vtu', 'this is a folder'],
     ['new.vtu/', 'this is a folder'],
+    ['missing/case/', /its folder does not exist/],
     ['a.xyz', /no format has the extension \.xyz\. Use one of: .*\.vtu.*\.msh/],
     ['a', 'the name has no extension'],
     [`${'a'.repeat(300)}.vtu`, 'too long'],
