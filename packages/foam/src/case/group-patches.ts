@@ -1,5 +1,5 @@
 // A mesh that came from no case: its groups become patches and zones.
-import { entryOf, forEachThinMember, IntList, periodicSideIn, type Group } from '@coppice/kernel';
+import { entryOf, forEachEdgeInGroup, forEachNodeInGroup, IntList, periodicSideIn, type Group } from '@coppice/kernel';
 import type { Pieces } from '../forest/pieces.js';
 import { sideCountOf, type Polyhedra } from '../forest/polyhedra.js';
 import { flipsAlong } from '../mesh/orient.js';
@@ -94,11 +94,12 @@ export function zonesOf(pieces: Pieces, mesh: Polyhedra, { faceZones }: SideLabe
   });
   for (const [group, sides] of faceZones) for (const side of sides.view()) members.get(group)!.push(faceOfSide[side]!);
   const sheets = 1 << (3 - dimension);
-  forEachThinMember(pieces.nodes, (group, cell, from, to) => {
-    for (const corner of [from, to])
-      for (let sheet = 0; sheet < sheets; sheet++)
-        members.get(groups[group]!)!.push(mesh.sheets.numbers[sheets * pieces.cornerOf(cell, corner) + sheet]!);
-  });
+  const addCorner = (group: number, cell: number, corner: number): void => {
+    for (let sheet = 0; sheet < sheets; sheet++)
+      members.get(groups[group]!)!.push(mesh.sheets.numbers[sheets * pieces.cornerOf(cell, corner) + sheet]!);
+  };
+  forEachNodeInGroup(pieces.nodes, addCorner);
+  forEachEdgeInGroup(cells, (group, cell, ...ends) => ends.forEach((corner) => addCorner(group, cell, corner)));
   return [...members].flatMap(([group, list]): Zone[] => {
     if (list.length === 0) return [];
     const kind = ZONE_KINDS[Math.min(dimension - group.dimension, 2)]!;
