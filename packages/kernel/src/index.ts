@@ -1,5 +1,7 @@
 export { isRegion, type DataArray, type GroupData, type MeshData } from './coarse/topology/mesh-data.js';
 /** @internal */
+export { withoutLowerCells } from './coarse/without-lower-cells.js';
+/** @internal */
 export { dimensionOf } from './coarse/topology/mesh-data.js';
 export { SERIAL, type Communicator } from './ranks/communicator.js';
 export { simulateRanks, type SimulatedCommunicator, type Traffic } from './ranks/simulate.js';

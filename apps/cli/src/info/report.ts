@@ -23,9 +23,10 @@ export interface Info extends MeshReport {
 type Row = readonly string[];
 
 function groupRows({ groups, dimension: meshDimension }: Info): Row[] {
-  return groups.map(({ name, tag, dimension, count, measure }) => {
-    const member = dimension === meshDimension ? 'cell' : ['point', 'edge', 'face'][dimension];
-    const size = dimension === 0 ? '' : `${MEASURES[dimension]} ${rounded(measure, 7)}`;
+  return groups.map(({ name, tag, dimension, ofCells, side, count, measure }) => {
+    const member =
+      dimension === meshDimension ? 'cell' : (ofCells ? ['', 'beam', 'shell'] : ['point', 'edge', 'face'])[dimension];
+    const size = dimension === 0 ? '' : `${MEASURES[dimension]} ${rounded(measure, 7)}${side ? `, ${side} side` : ''}`;
     return [JSON.stringify(name), `tag ${tag}`, `${formatCount(count)} ${member}${count === 1 ? '' : 's'}`, size];
   });
 }

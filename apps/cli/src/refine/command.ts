@@ -66,6 +66,7 @@ export function addRefineCommand(program: Command): void {
     .optionsGroup('The mesh:')
     .option(...PERIODIC_OPTION)
     .option(...GEOMETRY_OPTION)
+    .option('--oriented', 'take the cells of a flat mesh for shells or beams, which keep their normals')
     .option('--tet-order <order>', 'best cuts each tet along its shortest diagonal (default: given)', oneOf('--tet-order', ['best', 'given']))
     .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
     .option(...PLUGIN_OPTION)

@@ -20,6 +20,7 @@ export interface Plan {
   readonly periodic?: readonly PeriodicMap[] | 'none';
   readonly geometry?: readonly Surface[];
   readonly tetOrder?: 'best' | 'given';
+  readonly oriented?: boolean;
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
   readonly partitionMesh?: boolean;

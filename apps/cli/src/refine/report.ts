@@ -2,6 +2,7 @@ import {
   SHAPES,
   uniform,
   type Adjacency,
+  type Cell,
   type CellMesh,
   type CellReport,
   type Communicator,
@@ -78,7 +79,11 @@ export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: Ce
   const volume = new Float64Array(2);
   const worst = Float64Array.of(Infinity, Infinity);
   const measuresTrees = !measuresAll && globalCellCount > VOLUME_LIMIT && mesh.geometry === undefined;
-  if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell((root) => add(volume, root.volume));
+  const measure = (cell: Cell): void => {
+    // The areas of shells beside solids are no part of the volume.
+    if (!mesh.mixed || SHAPES[cell.shapeId]!.dimension === mesh.dimension) add(volume, cell.volume);
+  };
+  if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell(measure);
   const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
   let untilSample = (stride - (cells.firstCell % stride)) % stride;
   const isOneShape = new Set(mesh.schemes.flatMap(({ rule }) => rule.types.map(({ shape }) => shape))).size === 1;
@@ -86,7 +91,7 @@ export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: Ce
   if (!countsShapes) shapes[mesh.schemes[0]!.shape.id] = cells.cellCount;
   cells.forEachCell((cell) => {
     if (countsShapes) shapes[cell.shapeId]!++;
-    if (!measuresTrees) add(volume, cell.volume);
+    if (!measuresTrees) measure(cell);
     if (untilSample-- > 0) return;
     untilSample = stride - 1;
     worst[0] = Math.min(worst[0]!, cell.scaledJacobian);

@@ -65,6 +65,7 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     plugins: plugins.modules,
     periodic: plan.periodic === 'none' ? false : plan.periodic,
     tetOrder: plan.tetOrder,
+    oriented: plan.oriented,
     geometry: geometryOf(plan.geometry),
   };
   if (isFoamCase(path)) {

@@ -2,6 +2,7 @@ import { meshDataFromJson } from '@coppice/io';
 import {
   createCoarseMesh,
   treeFaults,
+  withoutLowerCells,
   withPeriodicSides,
   type CoarseMesh,
   type CoarseMeshOptions,
@@ -44,6 +45,10 @@ export interface MeshOptions extends CoarseMeshOptions {
   readonly periodic?: readonly PeriodicMap[] | false;
   /** 'best' turns the corners of each tet so that it is cut along its shortest diagonal. 'given' by default. */
   readonly tetOrder?: 'best' | 'given' | undefined;
+  /** False leaves out the shells and beams below the mesh's highest dimension, with a note. */
+  readonly lowerCells?: boolean | undefined;
+  /** True takes the cells of a flat mesh for shells or beams, which keep their normal or direction. */
+  readonly oriented?: boolean | undefined;
   /** Is told what the reader skipped, and of invalid cells and cracks. */
   readonly onNote?: NoteListener | undefined;
 }
@@ -56,7 +61,9 @@ export function meshDataOf(source: MeshData | PlainMesh | string): MeshData {
 
 /** A coarse mesh with the standard schemes, from typed arrays, from plain lists, or by the name of a built-in one. */
 export function createMesh(source: MeshData | PlainMesh | string, options: MeshOptions = {}): CoarseMesh {
-  const data = withPeriodicSides(withTetOrder(meshDataOf(source), options.tetOrder), options.periodic);
+  const given = options.oriented ? { ...meshDataOf(source), oriented: true } : meshDataOf(source);
+  const chosen = options.lowerCells === false ? withoutLowerCells(given) : given;
+  const data = withPeriodicSides(withTetOrder(chosen, options.tetOrder), options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
   const { onNote } = options;

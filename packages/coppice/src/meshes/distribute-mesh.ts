@@ -16,9 +16,9 @@ import { withTetOrder } from './tet-order.js';
 export function distributeMesh(
   share: MeshShare | undefined,
   communicator: Communicator,
-  options: CoarseMeshOptions & Pick<MeshOptions, 'plugins' | 'tetOrder'> = {},
+  options: CoarseMeshOptions & Pick<MeshOptions, 'plugins' | 'tetOrder' | 'oriented'> = {},
 ): CoarseMesh {
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
-  const turned = share && withTetOrder(share, options.tetOrder);
+  const turned = share && withTetOrder(options.oriented ? { ...share, oriented: true } : share, options.tetOrder);
   return distributeCoarseMesh(turned, communicator, createContainer(options.plugins), { ...options, schemes });
 }

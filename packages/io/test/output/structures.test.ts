@@ -162,6 +162,25 @@ describe('sides and directions', () => {
   );
 });
 
+test('a plane mesh that faces down is turned over with a note, unless it is taken for shells', () => {
+  const plate = {
+    vertices: [
+      [0, 0],
+      [0, 1],
+      [1, 0],
+    ],
+    cells: [{ shape: 'triangle', vertices: [0, 1, 2] }],
+  };
+  for (const [oriented, way, codes] of [
+    [false, '0 0 1', ['turned-over']],
+    [true, '0 0 -1', []],
+  ]) {
+    const notes = [];
+    const [{ points }] = cellsOf(through('msh', uniform(createMesh(plate, { oriented })), notes));
+    expect([directionOf(points), notes.map(({ code }) => code)]).toEqual([way, codes]);
+  }
+});
+
 // A block with a skin on its floor, a fin, a beam on an edge, and a mast.
 const FRAMED = {
   vertices: [
@@ -221,6 +240,18 @@ describe('shells and beams beside solids', () => {
       ['0 -1 0'],
     ]);
     expect(membersOf(data, 'top')).toEqual([[[0, 0, 3]]]);
+  });
+
+  test('can be left out, with a note', () => {
+    const notes = [];
+    const mesh = createMesh(FRAMED, { lowerCells: false, onNote: (note) => notes.push(note) });
+    expect([countByShape(mesh.data), mesh.mixed, directions(mesh.data, 'wall')]).toEqual([
+      { hex: 1 },
+      false,
+      ['1 0 0'],
+    ]);
+    expect(mesh.groups.map(({ name }) => name)).toEqual(['block', 'wall', 'tip', 'top']);
+    expect(notes).toMatchObject([{ kind: 'loss', message: expect.stringContaining('4 shells or beams') }]);
   });
 
   test('SU2 gets the solids and just their points, with a note', () => {

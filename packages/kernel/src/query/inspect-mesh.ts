@@ -54,7 +54,7 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
   const corners = new Float64Array(12);
   const vertices = new Int32Array(4);
   const { set } = matcher;
-  const ofFaces = group.dimension === dimensionOf(data) - 1;
+  const ofFaces = group.dimension > 0 && group.dimension === dimensionOf(data) - 1;
   const counted = new Set<number>();
   for (let at = 0, index = 0; at < group.members.length; index++) {
     const count = group.sizes?.[index] || group.dimension + 1;
@@ -66,7 +66,7 @@ function measureMembers(data: MeshData, group: GroupData, matcher: EntityMatcher
       // A member's corners may come in any order, and the cell knows the right one.
       gather(data, vertices, 0, matcher.verticesOf(set.starUses[set.starStart[entity]!]!, vertices), corners);
     } else if (ofFaces) {
-      // Lower groups are spared: they also hold the middle nodes of second-order cells.
+      // Sets of vertices are spared, also among lines: they may hold middle nodes, and nodes that no cell has.
       problems.add('stray-group-member', data, [], Array.from(member), (_, nodes) => {
         return `Group "${group.name}" has a member with nodes ${nodes.join(', ')}, which matches no face of a cell.`;
       });

@@ -1,6 +1,6 @@
 import type { CellMesh, Group, MeshData } from '@coppice/kernel';
-import type { NoteListener } from '@coppice/scheme';
-import { loss, named } from '../../notes.js';
+import { SHAPES, type NoteListener } from '@coppice/scheme';
+import { loss, named, remark } from '../../notes.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { forestColumns } from '../vtk/columns.js';
 import type { FormatTraits } from './flat-mesh.js';
@@ -21,6 +21,14 @@ function straySets({ mesh, communicator }: CellMesh): Group[] {
   const own = data.groups!.map(({ dimension, members }) => dimension === 0 && members.some((vertex) => !used[vertex]));
   const flags = communicator.allReduce(Float64Array.from(own, Number), 'max');
   return groups.filter((_, i) => flags[i] === 1);
+}
+
+/** Whether all cells of a plane mesh face down, as those of a plate may, and are written facing up. Collective. */
+function turnsOver({ mesh, communicator }: CellMesh): boolean {
+  if (mesh.dimension !== 2 || mesh.data.oriented) return false;
+  const { handedness, data } = mesh;
+  const facesUp = data.shapes.some((shape, tree) => SHAPES[shape]!.dimension === 2 && handedness.mirrored[tree] === 0);
+  return communicator.allReduce(Float64Array.of(+facesUp), 'max')[0] === 0;
 }
 
 /** Tells of what the cells and the options bring and the format lacks. Collective. */
@@ -47,6 +55,10 @@ export function noteLosses(
   const sided = groups.filter(({ side }) => side !== undefined).map((group) => group.name);
   if (sided.length > 0 && lacks.includes('sides'))
     lacking('side-dropped', 'sides of shells', `that of ${named('group', sided)}. Write .inp or .json`);
+  if (name !== 'su2' && turnsOver(cells)) {
+    const remedy = "If they are shells, keep their normals with --oriented; in code, the option 'oriented'";
+    onNote?.(remark('turned-over', `The cells of this plane mesh face -z, and are written facing +z. ${remedy}.`));
+  }
   const stray = straySets(cells).map((group) => group.name);
   if (stray.length > 0)
     onNote?.(loss('stray-nodes', `Nodes that no cell has are not written, and go from ${named('group', stray)}.`));
