@@ -34,7 +34,7 @@ export function fillLeaves(
   const store = templateStore(leaves.mesh.tables, scheme);
   const fills = store.blankNumbers(leaves.levels.length);
   const dimension = contactDimension(scheme.hanging, leaves.mesh.dimension);
-  const inPairs = dimension === leaves.mesh.dimension - 1 && !leaves.mesh.mixed && !leaves.mesh.branched;
+  const inPairs = dimension === leaves.mesh.dimension - 1 && !leaves.mesh.tables.mixed;
   const masks = new (inPairs ? HangingFaces : HangingMasks)(table, fills, dimension);
   // The ends of a line do not hang.
   if (dimension > 0) masks.findAll();
