@@ -49,8 +49,10 @@ function resume(path: string, file: ModelFile, { cells, state }: Checkpoint, onN
 }
 
 function startForest(path: string, file: ModelFile, options: MeshOptions, communicator: Communicator): Start {
-  // The data become fields of the model, which change from step to step, so the coarse mesh goes without them.
-  const { cellData: _cellData, pointData: _pointData, ...data } = file.data;
+  // The data become fields of the model, which change from step to step, so the coarse mesh goes without them. Only
+  // it can interpolate them in cells of a high order.
+  const { cellData: _cellData, pointData: _pointData, ...bare } = file.data;
+  const data = bare.highOrder === undefined ? bare : file.data;
   const cells = uniform(createMesh(data, { ...options, tetOrder: options.tetOrder ?? 'best' }), 0, { communicator });
   const layout = file.lay(cells);
   if (typeof layout === 'string') throw new InputError(`${path} cannot be adapted: ${layout}.`);

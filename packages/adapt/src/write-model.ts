@@ -11,10 +11,9 @@ import {
   type NodeField,
 } from '@coppice/facade';
 import { writableTarget, writeParts } from '@coppice/io/node';
-import type { MeshData } from '@coppice/kernel';
-import { InputError, SHAPES, type NoteListener } from '@coppice/scheme';
+import { InputError, type NoteListener } from '@coppice/scheme';
 import { checkpointBeside, formatOf } from './formats/formats.js';
-import { FileCells, orderOf } from './match/file-cells.js';
+import { orderOf } from './match/file-cells.js';
 import type { Model, Settings } from './model.js';
 import { encodeSu2Restart, isRestartName } from './results/su2-restart.js';
 import { counted, listenerOf } from './words.js';
@@ -47,25 +46,15 @@ export function checkModelOutputs(paths: readonly string[], model: Model): void 
   throw new InputError(`${restarts[given]}: this names a restart of SU2, but ${cause}. Add the one that SU2 wrote.`);
 }
 
-/** Whether no quad or hex has a node in its middle. */
-function isSerendipity(data: MeshData): boolean {
-  const file = new FileCells(data);
-  return data.shapes.every((shape, cell) => {
-    const { entities } = SHAPES[shape]!;
-    return entities.every(({ dimension }, entity) => dimension < 2 || file.vertexAt(cell, entity) < 0);
-  });
-}
-
 type Orders = Pick<Settings, 'order' | 'serendipity'>;
 
 /** The writers go by the coarse mesh, but the file at hand may have been given another order since. */
 function chooseOrders({ input, cells }: Model, options: WriteModelOptions): Orders {
   const { data = cells.mesh.data } = input.layout;
   const order = options.order ?? (orderOf(data) === orderOf(cells.mesh.data) ? 'input' : orderOf(data));
-  const isQuadratic = (options.order ?? orderOf(data)) === 2;
-  if (options.serendipity !== undefined && !isQuadratic) throw new InputError('--serendipity needs --order 2.');
-  const asInput = isQuadratic && orderOf(data) === 2 && data !== cells.mesh.data ? isSerendipity(data) : undefined;
-  return { order, serendipity: options.serendipity ?? asInput };
+  if (options.serendipity !== undefined && (options.order ?? orderOf(data)) === 1)
+    throw new InputError('--serendipity needs --order 2.');
+  return { order, serendipity: options.serendipity ?? input.written?.serendipity };
 }
 
 async function writeFiles(paths: readonly string[], model: Model, orders: Orders, onNote: NoteListener): Promise<void> {

@@ -1,4 +1,4 @@
-import { readMeshData, writeMesh } from '@coppice/facade';
+import { meshFields, readMeshData, writeMesh } from '@coppice/facade';
 import type { CellMesh, MeshData } from '@coppice/kernel';
 import { orderOf } from '../match/file-cells.js';
 import { matchCells, toleranceOf } from '../match/match-cells.js';
@@ -23,7 +23,7 @@ export function layMeshData(data: MeshData, cells: CellMesh, areRoots: boolean):
     data,
     match,
     cellLabels: Float64Array.from(match.fileCells, (cell) => data.cellLabels?.[cell] ?? cell),
-    fields: [
+    fields: areRoots && data.highOrder !== undefined ? meshFields(cells, { order: 2 }) : [
       ...pickAtCells(cells, cellData, match.fileCells),
       ...(nodes === undefined ? [] : pickAtNodes(nodes, pointData, match.verticesAt(nodes))),
     ],

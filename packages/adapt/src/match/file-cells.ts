@@ -5,7 +5,9 @@ import { SHAPES } from '@coppice/scheme';
 export const onAllRanks = (communicator: Communicator, holds: boolean): boolean =>
   communicator.allReduce(Float64Array.of(Number(holds)), 'min')[0] === 1;
 
-export const orderOf = ({ midVertices }: MeshData): 1 | 2 => (midVertices?.some((vertex) => vertex >= 0) ? 2 : 1);
+/** Cells of a higher order count as 2, which is the most that is written. */
+export const orderOf = ({ midVertices, highOrder }: MeshData): 1 | 2 =>
+  highOrder !== undefined || midVertices?.some((vertex) => vertex >= 0) ? 2 : 1;
 
 /** Finds an item's index by its number in a file, or -1. Without labels, items are numbered by their indices. */
 export function indexByLabel(labels: Float64Array | undefined, count: number): (label: number) => number {

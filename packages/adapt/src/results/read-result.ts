@@ -1,5 +1,5 @@
-import { forestColumns, readMeshData } from '@coppice/facade';
-import { latin1, withPlainEncoding } from '@coppice/io';
+import { createContainer, forestColumns } from '@coppice/facade';
+import { latin1, parseMesh, withPlainEncoding } from '@coppice/io';
 import { readMeshFile } from '@coppice/io/node';
 import type { MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
@@ -18,15 +18,14 @@ export function withoutForestColumns(data: MeshData): MeshData {
 
 /** Reads a solver's result for `mesh`. The content decides the format, and then the extension. */
 export async function readResult(path: string, mesh: MeshData, context: ReadContext, step?: number): Promise<Result> {
-  context.onFile?.(path);
-  const file = withPlainEncoding(await readMeshFile(path));
+  const file = withPlainEncoding(await readMeshFile(path, context.onFile));
   const head = latin1(file.bytes.subarray(0, 256));
   if (isFrd(path, head)) {
     const result = readFrd(file, step, context.onNote);
     return flattenSolids({ ...result, data: { ...result.data, pointData: withMises(result.data.pointData!) } }, mesh);
   }
   if (isSu2Restart(path, head)) return readSu2Restart(file);
-  const data = withoutForestColumns(await readMeshData(path, context));
+  const data = withoutForestColumns(parseMesh(file, createContainer(context.plugins)));
   if (data.cellData?.length || data.pointData?.length) return { path, format: 'mesh', data };
   throw new InputError(`${path} holds a mesh, but no cell or point data. Give a solver's result.`);
 }
