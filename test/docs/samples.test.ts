@@ -28,7 +28,8 @@ describe.each(PAGES)('$path', (page) => {
 
   // The solvers' and the viewer's commands run long, and have tests of their own.
   const commands = blocksOf(page, 'sh').flatMap(
-    ({ code }) => code.replaceAll('\\\n', ' ').match(/npx coppice (refine|info|schemes|new-scheme)\b[^#\n&]*/g) ?? [],
+    ({ code }) =>
+      code.replaceAll('\\\n', ' ').match(/npx coppice (refine|adapt|info|schemes|new-scheme)\b[^#\n&]*/g) ?? [],
   );
   test.for(commands)('has a command that runs: %s', (command, { skip }) => {
     const args = wordsOf(command).slice(2);

@@ -23,10 +23,13 @@ export function layMeshData(data: MeshData, cells: CellMesh, areRoots: boolean):
     data,
     match,
     cellLabels: Float64Array.from(match.fileCells, (cell) => data.cellLabels?.[cell] ?? cell),
-    fields: areRoots && data.highOrder !== undefined ? meshFields(cells, { order: 2 }) : [
-      ...pickAtCells(cells, cellData, match.fileCells),
-      ...(nodes === undefined ? [] : pickAtNodes(nodes, pointData, match.verticesAt(nodes))),
-    ],
+    fields:
+      areRoots && data.highOrder !== undefined
+        ? meshFields(cells, { order: 2 })
+        : [
+            ...pickAtCells(cells, cellData, match.fileCells),
+            ...(nodes === undefined ? [] : pickAtNodes(nodes, pointData, match.verticesAt(nodes))),
+          ],
   };
 }
 
