@@ -17,5 +17,4 @@ export type { ElementFace, ElementOperations, FaceElement, Gluing, TreeElement, 
 /** @internal */
 export { describePath, RULE_LAWS, RuleError } from './rule-error.js';
 export type { Note, NoteListener } from './note.js';
-/** @internal */
 export { jacobianSign } from './geometry/jacobian-sign.js';

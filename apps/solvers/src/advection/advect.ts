@@ -37,7 +37,7 @@ export async function advect(
   const flow = options.velocity === undefined ? standardFlow(box) : flowFromText(options.velocity, dimension);
   const levelSet =
     options.initial === undefined ? standardLevelSet(box) : compileFormulas('--initial', options.initial, ['phi']);
-  const mesher = new Mesher(communicator, { level, maxLevel, transition }, BYTES_PER_CELL);
+  const mesher = new Mesher(communicator, { level, maxLevel, transition }, BYTES_PER_CELL, options.onNote);
   const recorder = new Recorder(options, endTime, level < maxLevel && transition === 'none');
   const watch = new Stopwatch(PHASES);
 
@@ -74,7 +74,7 @@ export async function advect(
       const marks = markBand(phi, volumes, dimension, band);
       watch.lap('solve');
       const adapted = mesher.adapt(cells, marks);
-      const { values } = transfer(field(), adapted, { method: 'constant' });
+      const { values } = transfer(field(), adapted, { method: 'constant', conservative: false });
       // A lone rank has no ghosts to make room for.
       phi = communicator.size === 1 ? values : adapted.ghosts().extend(values);
       cells = adapted;

@@ -1,4 +1,5 @@
-import type { RankProgram } from '@coppice/facade';
+import type { Communicator, RankProgram } from '@coppice/facade';
+import { withNotes } from '../common/checks.js';
 import { plotConvergence, studyConvergence } from '../common/convergence.js';
 import { isPlot, writePlots } from '../common/recorder.js';
 import { advect } from './advect.js';
@@ -6,7 +7,11 @@ import type { AdvectionOptions } from './command.js';
 import { advectionMesh } from './mesh.js';
 import type { AdvectionReport } from './report.js';
 
-const program: RankProgram<AdvectionOptions, AdvectionReport, string> = async (communicator, options, progress) => {
+async function solve(
+  communicator: Communicator,
+  options: AdvectionOptions,
+  progress: (text: string) => void,
+): Promise<AdvectionReport> {
   const mesh = await advectionMesh(options);
   const report = await advect(mesh, communicator, options, progress);
   const plots = options.output?.filter(isPlot) ?? [];
@@ -18,6 +23,9 @@ const program: RankProgram<AdvectionOptions, AdvectionReport, string> = async (c
   const labels = { title: 'Advection of a level set', yLabel: 'volume loss' };
   await writePlots(plots, communicator, plotConvergence(convergence, labels, report));
   return { ...report, convergence };
-};
+}
+
+const program: RankProgram<AdvectionOptions, AdvectionReport, string> = (communicator, options, progress) =>
+  withNotes(communicator, options, (noted) => solve(communicator, noted, progress));
 
 export default program;

@@ -1,8 +1,9 @@
 import { finishCells, freeMemory, MemoryBudget, uniform } from '@coppice/facade';
-import type { CellMesh, CoarseMesh, Communicator, CycleOptions } from '@coppice/facade';
+import type { CellMesh, CoarseMesh, Communicator, CycleOptions, NoteListener } from '@coppice/facade';
+import { checkManifold, checkVolumes } from './checks.js';
 import type { Levels, TransitionName } from './marching.js';
 
-/** Makes the cells that a solver runs on, between its two levels. */
+/** Makes and checks the cells that a solver runs on, between its two levels. */
 export class Mesher {
   private readonly cycle: CycleOptions & { readonly budget: MemoryBudget };
 
@@ -11,6 +12,7 @@ export class Mesher {
     private readonly communicator: Communicator,
     private readonly settings: Levels & { readonly transition: TransitionName },
     bytesPerCell: number,
+    private readonly onNote?: NoteListener,
   ) {
     const memory = { bytes: freeMemory(communicator), bytesPerCell, ranks: communicator.size };
     const budget = new MemoryBudget({ ...memory, remedy: 'Lower --level or --max-level' });
@@ -20,12 +22,17 @@ export class Mesher {
   /** The uniform mesh of the coarsest level. Collective. */
   start(mesh: CoarseMesh): CellMesh {
     const { level } = this.settings;
+    checkManifold(mesh);
     this.cycle.budget.check(`Level ${level}`, mesh.treeCount * 2 ** (mesh.dimension * level), 'cells');
-    return finishCells(uniform(mesh, level, { communicator: this.communicator }), this.cycle);
+    return checkVolumes(
+      finishCells(uniform(mesh, level, { communicator: this.communicator }), this.cycle),
+      this.onNote,
+    );
   }
 
   /** Refines where a mark is positive and coarsens where it is negative, by one level. Collective. */
   adapt(cells: CellMesh, marks: Int8Array, maxLevel: number = this.settings.maxLevel): CellMesh {
-    return finishCells(cells.adapt(marks, { minLevel: this.settings.level, maxLevel }), this.cycle);
+    const adapted = cells.adapt(marks, { minLevel: this.settings.level, maxLevel });
+    return checkVolumes(finishCells(adapted, this.cycle), this.onNote);
   }
 }

@@ -7,6 +7,7 @@ import {
   type CellMesh,
   type Communicator,
   type FieldValues,
+  type WriteOptions,
 } from '@coppice/facade';
 import { DEFAULT_FRAMES, type MarchingOptions } from './marching.js';
 
@@ -22,15 +23,23 @@ export class Recorder {
   private readonly series: TimeSeries[];
   private readonly files: readonly string[];
   private readonly frames: number;
+  /** Finite volumes have straight edges, so no order is lost. */
+  private readonly writing: WriteOptions;
   private lastFrame = -1;
 
   /** Refuses now what could not be written at the end. A run that restarts carries on its series. */
   constructor(
-    { output = [], frames = DEFAULT_FRAMES, restart }: MarchingOptions & { readonly restart?: string | undefined },
+    {
+      output = [],
+      frames = DEFAULT_FRAMES,
+      restart,
+      onNote,
+    }: MarchingOptions & { readonly restart?: string | undefined },
     private readonly endTime: number,
     hasHangingNodes: boolean,
   ) {
     this.frames = frames;
+    this.writing = { order: 1, onNote };
     this.series = output.filter(isSeries).map((path) => new TimeSeries(path, { resume: restart !== undefined }));
     this.files = output.filter((path) => !isSeries(path) && !isPlot(path));
     for (const path of output.filter(isPlot)) checkOutput(path, { format: 'vtu' });
@@ -51,12 +60,12 @@ export class Recorder {
   /** Collective. */
   async writeFrame(time: number, cells: CellMesh, fields: readonly FieldValues[]): Promise<void> {
     this.lastFrame = this.frameAt(time);
-    for (const series of this.series) await series.write(time, cells, { fields });
+    for (const series of this.series) await series.write(time, cells, { ...this.writing, fields });
   }
 
   /** Collective. */
   async writeLast(cells: CellMesh, fields: readonly FieldValues[]): Promise<void> {
-    for (const path of this.files) await writeMesh(path, cells, { fields });
+    for (const path of this.files) await writeMesh(path, cells, { ...this.writing, fields });
   }
 
   private frameAt(time: number): number {

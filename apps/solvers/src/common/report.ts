@@ -1,4 +1,5 @@
-import { isLeadProcess } from '@coppice/facade';
+import { isLeadProcess, type Note } from '@coppice/facade';
+import { printNote } from '@coppice/terminal';
 import type { SharedOptions } from './options.js';
 
 /** One entry of a report's `steps`: a cycle of adaptation, or the time steps between two of them. */
@@ -9,14 +10,16 @@ export interface Step {
   readonly error: number | null;
 }
 
-/** Prints a report as JSON or as the text that `describe` makes. Under MPI only the first process does. */
+/** Prints a report as JSON or as the text that `describe` makes, and its notes to standard error. Under MPI only the first process does. */
 export function printReport<Report extends { readonly steps: readonly Step[] }>(
-  report: Report,
+  noted: Report & { readonly notes?: readonly Note[] },
   options: SharedOptions,
   describe: (report: Report) => string,
 ): void {
   if (options.mpi && !isLeadProcess()) return;
-  process.stdout.write(`${options.json ? JSON.stringify(report, undefined, 2) : describe(report)}\n`);
+  const { notes = [], ...report } = noted;
+  for (const { message } of notes) printNote(message);
+  process.stdout.write(`${options.json ? JSON.stringify(report, undefined, 2) : describe(noted)}\n`);
 }
 
 /** Rows of text as columns that are flush right. The first row is the heading. */

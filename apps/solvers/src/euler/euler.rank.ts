@@ -1,4 +1,5 @@
-import type { RankProgram } from '@coppice/facade';
+import type { Communicator, RankProgram } from '@coppice/facade';
+import { withNotes } from '../common/checks.js';
 import { plotConvergence, studyConvergence } from '../common/convergence.js';
 import { convergencePlot } from '../common/plot.js';
 import { isPlot, writePlots } from '../common/recorder.js';
@@ -15,7 +16,11 @@ function plotResidual({ steps }: EulerReport): string {
   return convergencePlot({ ...labels, series, xScale: 'linear' });
 }
 
-const program: RankProgram<EulerOptions, EulerReport, string> = async (communicator, options, progress) => {
+async function solve(
+  communicator: Communicator,
+  options: EulerOptions,
+  progress: (text: string) => void,
+): Promise<EulerReport> {
   const simulation = await setUp(communicator, options);
   const report = await march(simulation, options, progress);
   const plots = options.output?.filter(isPlot) ?? [];
@@ -33,6 +38,9 @@ const program: RankProgram<EulerOptions, EulerReport, string> = async (communica
   const { title, errorName } = CASES[report.case];
   await writePlots(plots, communicator, plotConvergence(convergence, { title, yLabel: errorName }, report));
   return { ...report, convergence };
-};
+}
+
+const program: RankProgram<EulerOptions, EulerReport, string> = (communicator, options, progress) =>
+  withNotes(communicator, options, (noted) => solve(communicator, noted, progress));
 
 export default program;

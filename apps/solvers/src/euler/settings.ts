@@ -30,7 +30,17 @@ export function checkOptions(options: EulerOptions): void {
     if (stray !== undefined) throw new InputError(`--${stray} ${reason}.`);
   };
   if (options.restart !== undefined) {
-    const fixed = ['case', 'shape', 'mesh', 'periodic', 'initial', 'boundary', 'gamma', 'transition'] as const;
+    const fixed = [
+      'case',
+      'shape',
+      'mesh',
+      'periodic',
+      'geometry',
+      'initial',
+      'boundary',
+      'gamma',
+      'transition',
+    ] as const;
     refuse(fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
   } else if (options.mesh === undefined) {
     refuse(['initial', 'boundary', 'gamma', 'periodic'], 'needs --mesh: a case brings its own gas and boundaries');

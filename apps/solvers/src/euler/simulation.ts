@@ -5,8 +5,10 @@ import {
   type CoarseMesh,
   type Communicator,
   type FieldValues,
+  type NoteListener,
 } from '@coppice/facade';
 import { boxOf } from '../common/box.js';
+import { checkVolumes } from '../common/checks.js';
 import { Mesher } from '../common/mesher.js';
 import { PHASES, Stopwatch } from '../common/stopwatch.js';
 import { DENSITY, ENERGY, PRESSURE, toConserved, toPrimitive, VARIABLES } from './gas.js';
@@ -56,12 +58,13 @@ export class Simulation {
     communicator: Communicator,
     readonly settings: Settings,
     snapshot?: Snapshot,
+    onNote?: NoteListener,
   ) {
     boxOf(mesh);
     this.problem = settings.case ? CASES[settings.case].problem(mesh.dimension) : userProblem(mesh, settings);
-    this.mesher = new Mesher(communicator, settings, BYTES_PER_CELL);
+    this.mesher = new Mesher(communicator, settings, BYTES_PER_CELL, onNote);
     if (snapshot) {
-      const grid = new Grid(snapshot.cells, this.problem.conditionOn);
+      const grid = new Grid(checkVolumes(snapshot.cells, onNote), this.problem.conditionOn);
       this.flow = new GasFlow(grid, settings.gamma, snapshot.conserved, snapshot.time);
     } else {
       this.flow = this.initialFlow(this.mesher.start(mesh));
@@ -157,11 +160,12 @@ export class Simulation {
     const { grid, conserved, gamma, time } = this.flow;
     const cells = this.adaptedCells();
     const field = cellField(grid.cells, 'conserved', conserved, VARIABLES);
-    let { values } = transfer(field, cells, { method: 'linear' });
+    // Where curved cells change their volume, to keep the mass would compress the gas and send out waves.
+    let { values } = transfer(field, cells, { method: 'linear', conservative: false });
     // Each component is limited by itself, so in a strong shock the pressure may come out negative. Means never do.
     const failed = toPrimitive(values, gamma, new Float64Array(values.length));
     if (cells.communicator.allReduce(Float64Array.of(failed), 'max')[0]! >= 0)
-      values = transfer(field, cells, { method: 'constant' }).values;
+      values = transfer(field, cells, { method: 'constant', conservative: false }).values;
     this.flow = new GasFlow(new Grid(cells, this.problem.conditionOn, grid), gamma, values, time);
     this.watch.lap('mesh');
   }

@@ -9,6 +9,7 @@ import {
 } from '@coppice/facade';
 import { short } from '../common/formulas.js';
 import { describeProgress } from '../common/marching.js';
+import { meshOptions } from '../common/options.js';
 import { Recorder } from '../common/recorder.js';
 import { isCheckpoint, loadSimulation, saveSimulation } from './checkpoint.js';
 import type { EulerOptions } from './command.js';
@@ -37,7 +38,7 @@ export async function setUp(communicator: Communicator, options: EulerOptions): 
     snapshot?.cells.mesh ??
     (options.mesh === undefined
       ? caseMesh(options)
-      : await readMesh(options.mesh, { periodic: options.periodic ?? [], onFile }));
+      : await readMesh(options.mesh, { ...meshOptions(options), periodic: options.periodic ?? [], onFile }));
   const settings = overrideSettings(snapshot?.settings ?? defaultSettings(options, mesh), options);
   if (snapshot && (snapshot.time >= settings.endTime || snapshot.history.step >= (options.maxSteps ?? Infinity))) {
     const place = `step ${snapshot.history.step}, at time ${short(snapshot.time)}`;
@@ -45,7 +46,7 @@ export async function setUp(communicator: Communicator, options: EulerOptions): 
       `${options.restart}: the run is past its end already (${place}). Raise --end-time or --max-steps.`,
     );
   }
-  return new Simulation(mesh, communicator, settings, snapshot);
+  return new Simulation(mesh, communicator, settings, snapshot, options.onNote);
 }
 
 /** Runs a simulation to its end, and writes the meshes and checkpoints that the options ask for. Collective. */

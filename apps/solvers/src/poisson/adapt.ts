@@ -6,7 +6,9 @@ import {
   uniform,
   type Communicator,
   type Forest,
+  type NoteListener,
 } from '@coppice/facade';
+import { checkSpace } from './check-space.js';
 import { measure } from './measure.js';
 import type { Problem } from './problem.js';
 import { recoveryIndicators } from './recovery-estimator.js';
@@ -63,11 +65,16 @@ function refine({ space: { cells }, indicators }: State, { uniform: all, theta, 
 }
 
 /** Solve, estimate, mark, refine: yields each solution, until a limit is reached or nothing is left to gain. Collective. */
-export function* solveAdaptively(problem: Problem, settings: Settings, communicator?: Communicator): Generator<State> {
+export function* solveAdaptively(
+  problem: Problem,
+  settings: Settings,
+  communicator?: Communicator,
+  onNote?: NoteListener,
+): Generator<State> {
   const { order, transition, balance, tolerance, targetError = 0 } = settings;
   let start = performance.now();
   const first = uniform(problem.mesh, firstLevel(problem, settings), communicator && { communicator });
-  let space = new Space(problem, finishCells(first, { balance, transition }), order);
+  let space = checkSpace(new Space(problem, finishCells(first, { balance, transition }), order), onNote);
   let guess: Float64Array | undefined;
   for (let count = 1; ; count++) {
     const { u, load, iterations, complexity, noise } = solve(space, { balance, tolerance, guess });
@@ -89,6 +96,6 @@ export function* solveAdaptively(problem: Problem, settings: Settings, communica
     const next = new Space(problem, finer, order);
     if (next.nodes.globalIndependentCount > settings.maxUnknowns) return;
     guess = transfer(nodeField(space.nodes, 'u', u), next.nodes).values;
-    space = next;
+    space = checkSpace(next, onNote);
   }
 }

@@ -6,8 +6,11 @@ import {
   readMesh,
   writeMesh,
   type Communicator,
+  type RankProgram,
 } from '@coppice/facade';
 import { formatCount } from '@coppice/terminal';
+import { checkManifold, withNotes } from '../common/checks.js';
+import { meshOptions, type SharedOptions } from '../common/options.js';
 import { isPlot } from '../common/recorder.js';
 import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
 import { builtInProblem } from './cases.js';
@@ -15,7 +18,7 @@ import type { Problem } from './problem.js';
 import type { ProblemOptions, Settings } from './settings.js';
 import { userProblem } from './user-problem.js';
 
-export interface Input extends Settings, ProblemOptions {
+export interface Input extends Settings, ProblemOptions, SharedOptions {
   /** A `.pvd` file gets every step, and any other the last. The command draws the plots. */
   readonly output: readonly string[];
 }
@@ -47,31 +50,29 @@ function fieldsOf({ space, u, indicators }: State) {
   ];
 }
 
-/** What every rank runs. */
-export default async function run(
-  communicator: Communicator,
-  input: Input,
-  report: (line: string) => void,
-): Promise<Report> {
+async function solve(communicator: Communicator, input: Input, report: (line: string) => void): Promise<Report> {
+  const { onNote } = input;
   const onFile = guardInputs(input.output);
+  const mesh = input.mesh === undefined ? undefined : await readMesh(input.mesh, { ...meshOptions(input), onFile });
+  if (mesh !== undefined) checkManifold(mesh);
   const problem =
-    input.mesh === undefined
-      ? builtInProblem(input.case ?? 'lshape', input.shape)
-      : userProblem(input.mesh, await readMesh(input.mesh, { onFile }), input);
+    mesh === undefined ? builtInProblem(input.case ?? 'lshape', input.shape) : userProblem(input.mesh!, mesh, input);
   checkMemory(problem, input, communicator);
   const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
   const series = input.output.filter(isSeries).map((path) => new TimeSeries(path));
   const steps: Step[] = [];
   let last: State | undefined;
   report('solving on the first mesh');
-  for (last of solveAdaptively(problem, input, communicator)) {
-    for (const each of series) await each.write(steps.length, last.space.cells, { fields: fieldsOf(last) });
+  for (last of solveAdaptively(problem, input, communicator, onNote)) {
+    for (const each of series)
+      await each.write(steps.length, last.space.cells, { fields: fieldsOf(last), order: 1, onNote });
     const { unknowns, error } = last.step;
     report(`step ${steps.length}: ${formatCount(unknowns)} unknowns, error ${error.toExponential(2)}`);
     steps.push(last.step);
   }
   for (const path of input.output) {
-    if (!isSeries(path) && !isPlot(path)) await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!) });
+    if (!isSeries(path) && !isPlot(path))
+      await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!), order: 1, onNote });
   }
   return {
     problem: problem.name,
@@ -82,3 +83,8 @@ export default async function run(
     steps,
   };
 }
+
+const program: RankProgram<Input, Report, string> = (communicator, input, report) =>
+  withNotes(communicator, input, (noted) => solve(communicator, noted, report));
+
+export default program;
