@@ -35,18 +35,18 @@ const SHAPE_BY_NODES: Readonly<Record<number, Readonly<Record<number, ShapeName>
 // The dimension of each family. The number that follows is that of the nodes. The first match counts.
 const FAMILIES: readonly (readonly [RegExp, number])[] = [
   [/^(?:T[23]D|R2D|RB[23]D|RAX|[A-Z]+1D|DCCAX(?=2))(\d)/, 1],
-  [/^(?:STRI|D?S|R3D|M3D|SFM3D|F3D(?=3)|[A-Z]+2D|[CG][A-Z]*P[SE]G?|[ACDG][A-Z]*AX)(\d)/, 2],
+  [/^(?:STRI|[DU]?S|R3D|M3D|SFM3D|F3D(?=3)|[A-Z]+2D|[CG][A-Z]*P[SE]G?|[ACDG][A-Z]*AX)(\d)/, 2],
   [/^(?:[A-Z]+3D|SC|CSS)(\d+)/, 3],
 ];
 
 /** Springs, masses, connectors and the like, which fill no space. */
 export const isAbaqusConnector = (name: string): boolean =>
-  /^(MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|CONN|DCOUP|D?GAP|JOINT|ITT|ISL|PC3D|PD3D|D$)/.test(name);
+  /^(MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|CONN|DCOUP|D?GAP|JOINT|ITT|ISL|PC3D|PD3D|D$|D[A-Z]{4,}$|U(?!1$)\d+$)/.test(name);
 
 function dimensionAndNodes(name: string): [number, number] | undefined {
   // Beams and axisymmetric shells are named by their order.
   const order = /^(?:(?:B|PIPE|ELBOW)[23]|D?SAX|MG?AX|SFMG?AX)([123])/.exec(name)?.[1];
-  if (order !== undefined || name.startsWith('FRAME')) return [1, order === '2' ? 3 : 2];
+  if (order !== undefined || name.startsWith('FRAME') || name === 'U1') return [1, order === '2' ? 3 : 2];
   for (const [pattern, dimension] of FAMILIES) {
     const nodes = pattern.exec(name)?.[1];
     if (nodes !== undefined) return [dimension, Number(nodes)];
@@ -65,4 +65,51 @@ export function abaqusCellType(name: string, actualNodes?: number): CellType | u
   const between =
     nodes === 27 ? VTK_BETWEEN.hex.replace(/ 0347.*/, ` 01234567 ${ABAQUS_FACES.hex!.join(' ')}`) : undefined;
   return cellType(GMSH_CORNERS, shape, nodes, between ?? VTK_BETWEEN[shape]);
+}
+
+/** What an element stands for. A plane element is a section of a solid, and a connector fills no space. */
+export type Family = 'solid' | 'plane' | 'shell' | 'beam' | 'truss' | 'connector';
+
+export function familyOf(name: string): Family {
+  const dimension = isAbaqusConnector(name) ? 0 : dimensionAndNodes(name)![0];
+  if (dimension === 1) return /^T[23]D/.test(name) ? 'truss' : 'beam';
+  // Gmsh gives the name M3D9 to any quad of nine nodes.
+  if (dimension === 2) return /^([DU]?S|R3D|M3D[^9])/.test(name) ? 'shell' : 'plane';
+  return dimension === 3 ? 'solid' : 'connector';
+}
+
+/** A label that names one of `ABAQUS_FACES`, such as S3, P1NU, F2FC or EDNOR4. */
+export interface FaceLabel {
+  readonly face: number;
+  /** The same label for another face. */
+  of(face: number): string;
+}
+
+/** Undefined if the label means the whole element: a body load, a shell's top or bottom, or a beam's flank. */
+export function faceLabel(family: Family, label: string): FaceLabel | undefined {
+  const [, letters = '', digit, rest] = /^([A-Z]+)(\d)(.*)$/.exec(label) ?? [];
+  if (digit === undefined || family === 'connector') return undefined;
+  // CalculiX expands shells and beams to solids, and these labels count the faces of that solid.
+  const isExpanded = /^[SFR]$/.test(letters);
+  if (family === 'beam' || family === 'truss') {
+    const face = letters === 'END' ? +digit - 1 : isExpanded ? '64'.indexOf(digit) : -1;
+    return face < 0 ? undefined : { face, of: () => label };
+  }
+  const first = family === 'shell' && isExpanded ? 3 : 1;
+  if (family === 'shell' && (isExpanded ? digit === '1' || digit === '2' : !letters.startsWith('E'))) return undefined;
+  return { face: +digit - first, of: (face) => `${letters}${face + first}${rest}` };
+}
+
+/**
+ * The type for a cell of this shape and number of nodes, in the family of the type `name`. It keeps reduced integration
+ * for second-order quads, hexes and beams, and the letters for hybrid and coupled elements.
+ */
+export function relatedType(name: string, shape: ShapeName, nodes: number): string {
+  const byOrder = /^((?:B|PIPE|ELBOW)[23]|D?SAX|MG?AX|SFMG?AX)[123](.*)$/.exec(name);
+  if (byOrder !== null) return `${byOrder[1]}${nodes - 1}${byOrder[2]}`;
+  const [, head = name, tail = ''] = /^(.*?[123]D|[A-Z]+)\d+(.*)$/.exec(name) ?? [];
+  const prefix = head === 'STRI' ? 'S' : name === 'M3D9' ? 'CPS' : head;
+  if (nodes === 9 && prefix === 'CPS') return 'M3D9';
+  const reduced = tail.includes('R') && nodes > shapeNamed(shape).corners.length && /^(quad|hex)$/.test(shape);
+  return `${prefix}${nodes}${reduced ? 'R' : ''}${name === 'C3D10T' ? '' : tail.replace(/[^HTPE]/g, '')}`;
 }

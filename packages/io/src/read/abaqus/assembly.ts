@@ -1,7 +1,7 @@
 import { LabelIndex } from '../build/label-index.js';
-import { IntList } from '../build/lists.js';
+import { IntList, RealList } from '../build/lists.js';
 import { failUnknownNode, type MeshBuilder } from '../build/mesh-builder.js';
-import { failHere } from './deck.js';
+import { failHere } from './lines.js';
 import type { ElementBlock, Instance } from './model.js';
 
 /** An instance's nodes or elements: their labels, and the number that the first has in the whole model. */
@@ -19,12 +19,14 @@ export interface Placed {
 /** Copies instances into the mesh, and remembers their elements as the file gave them, for sets and surfaces. */
 export class Assembly {
   readonly mesh: MeshBuilder;
-  /** For each element of the model: its block, its index in the mesh's table, and where its `vertices` start. */
+  /** The file's number for each element of the model. */
+  readonly labels = new RealList();
+  readonly blocks: ElementBlock[] = [];
+  /** For each element: its block, its index in the mesh's table or -1, and where its `vertices` start. */
   private readonly blockOf = new IntList();
   private readonly indices = new IntList();
   private readonly starts = new IntList();
   private readonly vertices = new IntList();
-  private readonly blocks: ElementBlock[] = [];
 
   constructor(mesh: MeshBuilder) {
     this.mesh = mesh;
@@ -42,10 +44,10 @@ export class Assembly {
     return this.indices.values[element]!;
   }
 
-  /** In the file's order. */
+  /** In the file's order, with -1 for a node 0. */
   verticesOf(element: number): Int32Array {
-    const start = this.starts.values[element]!;
-    return this.vertices.values.subarray(start, start + this.blockOfElement(element).type.nodes);
+    const end = element + 1 < this.starts.length ? this.starts.values[element + 1]! : this.vertices.length;
+    return this.vertices.values.subarray(this.starts.values[element]!, end);
   }
 
   place(instance: Instance): Placed {
@@ -80,18 +82,19 @@ export class Assembly {
         );
       }
       this.starts.push(this.vertices.length);
-      for (let i = 0; i < type.nodes; i++) {
+      for (let i = 0, count = rows.values[at++]!; i < count; i++) {
         const node = rows.values[at++]!;
         const index = nodes.index.indexOf(node);
-        // Node 0 stands for a middle node that is left out.
-        if (index < 0 && (node !== 0 || type.corners.includes(i))) {
+        // Node 0 stands for a middle node that is left out, or for the open end of a network.
+        if (index < 0 && (node !== 0 || type?.corners.includes(i))) {
           failUnknownNode(label, node, failHere(scanner, places.values[row]));
         }
         this.vertices.push((mesh.nodes[i] = index < 0 ? -1 : nodes.first + index));
       }
       elements.add(label);
       this.blockOf.push(this.blocks.length - 1);
-      this.indices.push(mesh.addElement(type, label));
+      this.labels.push(label);
+      this.indices.push(type === undefined ? -1 : mesh.addElement(type, label));
     }
   }
 }

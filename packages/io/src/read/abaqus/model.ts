@@ -1,19 +1,23 @@
-import { abaqusCellType, isAbaqusConnector } from '../../cell-types/abaqus.js';
+import { abaqusCellType, familyOf, isAbaqusConnector, type Family } from '../../cell-types/abaqus.js';
 import type { CellType } from '../../cell-types/cell-type.js';
 import { IntList, RealList } from '../build/lists.js';
 import { checkFinite } from '../build/mesh-builder.js';
 import { startsNumber, type Scanner } from '../bytes/scanner.js';
 import { CUT_OFF, quoted, type Fail } from '../mesh-format-error.js';
-import { failHere, type Deck, type Keyword } from './deck.js';
+import { failHere, normalised, type DeckLines, type Keyword } from './lines.js';
 import { readInstanceMotion, readPoint, readSystem, toCartesian, type Motion } from './motion.js';
 
 /** A bare number is a label, even if a set has that name. */
 export type Reference = number | string;
 
 export interface ElementBlock {
-  readonly type: CellType;
-  readonly isShell: boolean;
-  /** For each element: its label, then its nodes' labels. */
+  /** Of the type, in upper case. */
+  readonly name: string;
+  readonly keyword: Keyword;
+  /** Undefined for springs, masses and the like. */
+  readonly type: CellType | undefined;
+  readonly family: Family;
+  /** For each element: its label, the number of its nodes, and their labels. */
   readonly rows: RealList;
   /** For messages: the file, and where in it each element stands. */
   readonly scanner: Scanner;
@@ -34,6 +38,7 @@ export interface SetLines {
 export interface SurfaceLines {
   readonly kind: 'node' | 'element';
   readonly name: string;
+  readonly keyword: Keyword;
   readonly rows: { readonly reference: Reference; readonly side: string; readonly fail: Fail }[];
 }
 
@@ -53,8 +58,18 @@ export interface Instance {
   readonly motion?: Motion | undefined;
 }
 
+/** A keyword with its data lines. */
+export interface Card {
+  readonly keyword: Keyword;
+  readonly scope: Scope;
+  /** Whether it is part of the mesh: nodes, elements, sets, surfaces, and the parts that hold them. */
+  readonly isMesh: boolean;
+}
+
 /** These make or move nodes and elements, so passing over them would give a wrong mesh. */
 const GENERATORS = new Set(['NGEN', 'NFILL', 'NCOPY', 'NMAP', 'ELGEN', 'ELCOPY', 'IMPORT']);
+
+const MESH_CARDS = /^(NODE|ELEMENT|NSET|ELSET|SYSTEM|(END)?(PART|ASSEMBLY|INSTANCE))$/;
 
 const required = ({ name, parameters, fail }: Keyword, parameter: string): string =>
   parameters.get(parameter) || fail(`*${name} has no ${parameter}`);
@@ -65,7 +80,7 @@ function startSet(scope: Scope, kind: SetLines['kind'], name: string | undefined
   return set;
 }
 
-function readNodes(deck: Deck, keyword: Keyword, scope: Scope, motion: Motion | undefined): void {
+function readNodes(deck: DeckLines, keyword: Keyword, scope: Scope, motion: Motion | undefined): void {
   const set = startSet(scope, 'node', keyword.parameters.get('NSET'), keyword);
   const system = keyword.parameters.get('SYSTEM')?.toUpperCase();
   for (; deck.nextData(); deck.scanner.skipLine()) {
@@ -81,7 +96,7 @@ function readNodes(deck: Deck, keyword: Keyword, scope: Scope, motion: Motion | 
 }
 
 /** Gmsh writes second-order cells for which Abaqus has no name under the first-order one. The first row tells. */
-function actualType(deck: Deck, name: string, named: CellType): CellType {
+function actualType(deck: DeckLines, name: string, named: CellType): CellType {
   const { scanner } = deck;
   const start = scanner.at;
   let numbers = 0;
@@ -92,49 +107,69 @@ function actualType(deck: Deck, name: string, named: CellType): CellType {
   }
   scanner.at = start;
   const actual = numbers - 1 > named.nodes ? abaqusCellType(name, numbers - 1) : undefined;
-  return actual?.shape === named.shape ? actual : named;
+  // Where the full row has a name of its own, CalculiX reads its first nodes alone.
+  return actual?.shape === named.shape && ![6, 8, 10, 20].includes(actual.nodes) ? actual : named;
 }
 
-function readElements(deck: Deck, keyword: Keyword, scope: Scope): void {
-  const name = required(keyword, 'TYPE').toUpperCase();
-  const set = startSet(scope, 'element', keyword.parameters.get('ELSET'), keyword);
-  if (isAbaqusConnector(name)) return;
-  const named =
-    abaqusCellType(name) ??
-    keyword.fail(
-      `element type ${quoted(name)} is not supported`,
-      'Name a standard type of the same shape, such as C3D8',
+/** Reads the nodes of one element into `rows`. As in CalculiX, the row may go on with numbers that its type does not need. */
+function readRow(deck: DeckLines, { name, type, rows }: ElementBlock): void {
+  const { scanner } = deck;
+  const start = scanner.at;
+  const label = deck.integer('an element number');
+  const tooFew = (count: number, remedy?: string): never =>
+    failHere(scanner, start)(
+      `element ${label} does not have the ${type!.nodes} nodes of a ${name}, but only ${count}`,
+      remedy,
     );
-  // Beams may add a node for their orientation, and cohesive and variable elements further ones.
-  const mayHaveMore = named.shape.dimension === 1 || /^COH|V/.test(name);
-  const type = !mayHaveMore && deck.nextData() ? actualType(deck, name, named) : named;
+  rows.push(label);
+  rows.push(0);
+  const first = rows.length;
+  let onFirstLine = -1;
+  for (let node = 0; node < (type?.nodes ?? 0); node++) {
+    if (!deck.hasValue()) {
+      if (onFirstLine < 0) onFirstLine = node;
+      if (!deck.nextData()) tooFew(node, scanner.peek() < 0 ? CUT_OFF : undefined);
+    }
+    rows.push(deck.integer('a node number'));
+  }
+  while (deck.hasValue()) {
+    const node = deck.integer('a node number');
+    // A short row that goes on with more than it lacks has run into the next element.
+    if (node !== 0 && onFirstLine >= 0 && onFirstLine < 8) tooFew(onFirstLine);
+    // Beams may add a node for their orientation, and cohesive and variable elements further ones.
+    if (type === undefined || type.shape.dimension === 1 || /^COH|V/.test(name)) rows.push(node);
+  }
+  rows.values[first - 1] = rows.length - first;
+}
+
+function readElements(deck: DeckLines, keyword: Keyword, scope: Scope): void {
+  const name = normalised(required(keyword, 'TYPE'));
+  const set = startSet(scope, 'element', keyword.parameters.get('ELSET'), keyword);
+  let type = isAbaqusConnector(name)
+    ? undefined
+    : (abaqusCellType(name) ??
+      keyword.fail(
+        `element type ${quoted(name)} is not supported`,
+        'Name a standard type of the same shape, such as C3D8',
+      ));
+  if (type !== undefined && type.shape.dimension > 1 && !/^COH|V/.test(name) && deck.nextData())
+    type = actualType(deck, name, type);
   let block: ElementBlock | undefined;
   for (; deck.nextData(); deck.scanner.skipLine()) {
     if (!deck.hasValue()) continue;
     const { scanner } = deck;
     if (block?.scanner !== scanner) {
-      block = { type, isShell: /^D?S/.test(name), rows: new RealList(), scanner, places: new IntList() };
+      block = { name, keyword, type, family: familyOf(name), rows: new RealList(), scanner, places: new IntList() };
       scope.blocks.push(block);
     }
-    const start = scanner.at;
-    const label = deck.integer('an element number');
-    const wrongCount = (amount: string, remedy?: string): never =>
-      failHere(scanner, start)(
-        `element ${label} does not have the ${type.nodes} nodes of a ${name}, but ${amount}`,
-        remedy,
-      );
-    block.places.push(start);
-    block.rows.push(label);
-    for (let node = 0; node < type.nodes; node++) {
-      if (!deck.hasValue() && !deck.nextData()) wrongCount(`only ${node}`, scanner.peek() < 0 ? CUT_OFF : undefined);
-      block.rows.push(deck.integer('a node number'));
-    }
-    while (!mayHaveMore && deck.hasValue()) if (deck.integer('a node number') !== 0) wrongCount('another number');
-    if (set.name) set.labels.push(label);
+    const row = block.rows.length;
+    block.places.push(scanner.at);
+    readRow(deck, block);
+    if (set.name) set.labels.push(block.rows.values[row]!);
   }
 }
 
-function readSet(deck: Deck, keyword: Keyword, scope: Scope): void {
+function readSet(deck: DeckLines, keyword: Keyword, scope: Scope): void {
   const set = startSet(scope, keyword.name === 'NSET' ? 'node' : 'element', required(keyword, keyword.name), keyword);
   const generates = [...keyword.parameters.keys()].some((parameter) => parameter.startsWith('GEN'));
   for (; deck.nextData(); deck.scanner.skipLine()) {
@@ -159,12 +194,12 @@ function startsLabel({ bytes, at }: Scanner): boolean {
   return end > at && (end === bytes.length || bytes[end]! <= 32 || bytes[end] === 44);
 }
 
-function readSurface(deck: Deck, keyword: Keyword, scope: Scope): void {
+function readSurface(deck: DeckLines, keyword: Keyword, scope: Scope): void {
   const kind = keyword.parameters.get('TYPE')?.toLowerCase() ?? 'element';
   // The others are analytical, or made of other surfaces.
   if ((kind !== 'element' && kind !== 'node') || keyword.parameters.has('COMBINE') || keyword.parameters.has('CROP'))
     return;
-  const surface: SurfaceLines = { kind, name: required(keyword, 'NAME'), rows: [] };
+  const surface: SurfaceLines = { kind, name: required(keyword, 'NAME'), keyword, rows: [] };
   scope.surfaces.push(surface);
   for (; deck.nextData(); deck.scanner.skipLine()) {
     const fail = failHere(deck.scanner);
@@ -175,7 +210,8 @@ function readSurface(deck: Deck, keyword: Keyword, scope: Scope): void {
 }
 
 /** Reads the whole deck: the instances, and last the top level, whose name is empty. */
-export function readModel(deck: Deck): Instance[] {
+export function readModel(deck: DeckLines): { instances: Instance[]; cards: Card[] } {
+  const cards: Card[] = [];
   const top = new Scope();
   const parts = new Map<string, Instance>();
   const instances: Instance[] = [];
@@ -187,6 +223,7 @@ export function readModel(deck: Deck): Instance[] {
     if (GENERATORS.has(name)) fail(`*${name} is not supported`, 'Export the mesh with all nodes and elements listed');
     if (parameters.has('INPUT') && /^(NODE|ELEMENT|NSET|ELSET)$/.test(name)) deck.include(keyword);
     if (/^(PART|ASSEMBLY|INSTANCE)$/.test(name)) open.push(keyword);
+    const surfaces = scope.surfaces.length;
     if (name === 'NODE') readNodes(deck, keyword, scope, system);
     else if (name === 'ELEMENT') readElements(deck, keyword, scope);
     else if (name === 'NSET' || name === 'ELSET') readSet(deck, keyword, scope);
@@ -205,8 +242,9 @@ export function readModel(deck: Deck): Instance[] {
       open.pop();
       [scope, system] = [top, undefined];
     }
+    cards.push({ keyword, scope, isMesh: name === 'SURFACE' ? scope.surfaces.length > surfaces : MESH_CARDS.test(name) });
   }
   const unclosed = open.at(-1);
   unclosed?.fail(`*${unclosed.name} has no *END ${unclosed.name}`, CUT_OFF);
-  return [...(instances.length > 0 ? instances : parts.values()), { name: '', scopes: [top] }];
+  return { instances: [...(instances.length > 0 ? instances : parts.values()), { name: '', scopes: [top] }], cards };
 }

@@ -1,20 +1,20 @@
 import type { Fail } from '../mesh-format-error.js';
-import type { Deck } from './deck.js';
+import type { DeckLines } from './lines.js';
 
 export type Point = readonly [number, number, number];
 
 /** Takes local coordinates to global ones. */
 export type Motion = (point: Point) => Point;
 
-const combine = (a: Point, s: number, b: Point): Point => [a[0] + s * b[0], a[1] + s * b[1], a[2] + s * b[2]];
-const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const cross = (a: Point, b: Point): Point => [
+export const combine = (a: Point, s: number, b: Point): Point => [a[0] + s * b[0], a[1] + s * b[1], a[2] + s * b[2]];
+export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const cross = (a: Point, b: Point): Point => [
   a[1] * b[2] - a[2] * b[1],
   a[2] * b[0] - a[0] * b[2],
   a[0] * b[1] - a[1] * b[0],
 ];
 
-function unit(vector: Point, fail: Fail): Point {
+export function unit(vector: Point, fail: Fail): Point {
   const length = Math.hypot(...vector);
   return length > 0
     ? [vector[0] / length, vector[1] / length, vector[2] / length]
@@ -27,10 +27,10 @@ function cosSin(degrees: number): [number, number] {
   return degrees % 90 === 0 ? [Math.round(pair[0]), Math.round(pair[1])] : pair;
 }
 
-export const readPoint = (deck: Deck): Point => [deck.real(), deck.real(), deck.real()];
+export const readPoint = (deck: DeckLines): Point => [deck.real(), deck.real(), deck.real()];
 
 /** The data lines of *INSTANCE: a shift, and after it a turn about the axis from a to b. */
-export function readInstanceMotion(deck: Deck, fail: Fail): Motion | undefined {
+export function readInstanceMotion(deck: DeckLines, fail: Fail): Motion | undefined {
   if (!deck.nextData()) return undefined;
   const shift = readPoint(deck);
   deck.scanner.skipLine();
@@ -48,7 +48,7 @@ export function readInstanceMotion(deck: Deck, fail: Fail): Motion | undefined {
 }
 
 /** The data lines of *SYSTEM: the origin, a point on the x axis, and a point in the x-y plane. */
-export function readSystem(deck: Deck, fail: Fail): Motion | undefined {
+export function readSystem(deck: DeckLines, fail: Fail): Motion | undefined {
   if (!deck.nextData()) return undefined;
   const origin = readPoint(deck);
   if (!deck.hasValue()) return (point) => combine(point, 1, origin);

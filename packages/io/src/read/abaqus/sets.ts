@@ -1,6 +1,7 @@
 import { IntList } from '../build/lists.js';
 import { quoted, type Fail } from '../mesh-format-error.js';
 import type { Assembly, Numbering, Placed } from './assembly.js';
+import type { Keyword } from './lines.js';
 import type { Reference, SetLines } from './model.js';
 
 type Kind = SetLines['kind'];
@@ -11,7 +12,9 @@ export interface NamedSet {
   readonly name: string;
   /** Marked by Abaqus/CAE as its own. */
   readonly internal: boolean;
-  /** Vertices of the mesh, or elements of the assembly. */
+  /** The cards that define it. */
+  readonly keywords: Keyword[];
+  /** Vertices of the mesh, or elements of the assembly. As in CalculiX, one that is listed twice counts twice. */
   readonly members: IntList;
 }
 
@@ -38,9 +41,15 @@ export class Sets {
     for (const owner of placed) {
       this.byOwner.set(owner, new Map());
       const lines = owner.instance.scopes.flatMap((scope) => scope.sets);
-      // Labels first, so that a set may name one that is defined further down.
-      for (const set of lines) this.addLabels(owner, set);
-      for (const set of lines) this.addReferences(owner, set);
+      // As in CalculiX, the sets of *NODE and *ELEMENT come first, and a set takes what another holds at that line.
+      const isListed = ({ keyword }: SetLines): number => Number(keyword.name.endsWith('SET'));
+      const waiting: SetLines[] = [];
+      for (const set of lines.toSorted((a, b) => isListed(a) - isListed(b))) {
+        this.addLabels(owner, set);
+        if (this.looksAhead(owner, set)) waiting.push(set);
+        else this.addReferences(owner, set);
+      }
+      for (const set of waiting) this.addReferences(owner, set);
     }
   }
 
@@ -57,11 +66,17 @@ export class Sets {
     const set = this.find(from, kind, reference);
     if (set !== undefined) return set.members.values.subarray(0, this.assembly.mesh.spend(set.members.length));
     const text = String(reference);
-    const [owner, label] = /^\d+$/.test(text) ? [from, text] : this.split(text);
-    if (owner === undefined || !/^\d+$/.test(label)) return fail(`the ${kind} set ${quoted(text)} is not defined`);
-    const members = new IntList();
-    addLabel(members, this.numbering(owner, kind), Number(label));
-    return members.view();
+    const member = this.numbered(from, kind, text) ?? fail(`the ${kind} set ${quoted(text)} is not defined`);
+    return member < 0 ? new Int32Array() : Int32Array.of(member);
+  }
+
+  /** The node or element that a number, or `instance.number`, names: -1 if there is none, and undefined for a name. */
+  numbered(from: Placed, kind: Kind, text: string): number | undefined {
+    const [owner, label] = /^\+?\d+$/.test(text) ? [from, text] : this.split(text);
+    if (owner === undefined || !/^\+?\d+$/.test(label)) return undefined;
+    const { index, first } = this.numbering(owner, kind);
+    const found = index.indexOf(Number(label));
+    return found < 0 ? -1 : first + found;
   }
 
   private split(reference: string): [Placed | undefined, string] {
@@ -85,10 +100,11 @@ export class Sets {
     const sets = this.byOwner.get(owner)!;
     const key = `${kind} ${name.toUpperCase()}`;
     if (!sets.has(key)) {
-      sets.set(key, { owner, kind, name, internal: keyword.parameters.has('INTERNAL'), members: new IntList() });
+      sets.set(key, { owner, kind, name, internal: keyword.parameters.has('INTERNAL'), keywords: [], members: new IntList() });
       this.all.push(sets.get(key)!);
     }
-    const { members } = sets.get(key)!;
+    const { members, keywords } = sets.get(key)!;
+    keywords.push(keyword);
     const numbering = this.numbering(this.sourceOf(owner, lines), kind);
     mesh.spend(100 + lines.labels.length + lines.ranges.length);
     for (const label of lines.labels.view()) addLabel(members, numbering, label);
@@ -105,6 +121,13 @@ export class Sets {
     }
   }
 
+  /** Whether the lines name a set that is defined further down. */
+  private looksAhead(owner: Placed, lines: SetLines): boolean {
+    const source = this.sourceOf(owner, lines);
+    const elements = lines.keyword.name === 'NSET' && lines.keyword.parameters.has('ELSET');
+    return elements || lines.references.some((name) => this.find(source, lines.kind, name) === undefined);
+  }
+
   private addReferences(owner: Placed, lines: SetLines): void {
     const { kind, keyword } = lines;
     const { members } = this.find(owner, kind, lines.name)!;
@@ -114,10 +137,11 @@ export class Sets {
       for (const member of this.membersOf(source, kind, reference, keyword.fail)) members.push(member);
     }
     const elements = keyword.name === 'NSET' ? keyword.parameters.get('ELSET') : undefined;
+    const seen = new Set<number>();
     for (const element of elements ? this.membersOf(source, 'element', elements, keyword.fail) : []) {
       const vertices = this.assembly.verticesOf(element);
       this.assembly.mesh.spend(vertices.length);
-      for (const vertex of vertices) if (vertex >= 0) members.push(vertex);
+      for (const vertex of vertices) if (vertex >= 0 && seen.size < seen.add(vertex).size) members.push(vertex);
     }
   }
 }

@@ -1,65 +1,76 @@
-import { ABAQUS_FACES } from '../../cell-types/abaqus.js';
-import { gmshCellTypes, GMSH_TYPE_OF_SHAPE } from '../../cell-types/gmsh.js';
-import { quoted, type Fail } from '../mesh-format-error.js';
-import type { Assembly } from './assembly.js';
+import { ABAQUS_FACES, faceLabel } from '../../cell-types/abaqus.js';
+import { IntList } from '../build/lists.js';
+import { quoted } from '../mesh-format-error.js';
+import type { Assembly, Placed } from './assembly.js';
+import type { SurfaceLines } from './model.js';
+import type { NamedSet, Sets } from './sets.js';
 
-/** Shape ids of the vertex, line, triangle and quad. */
-const SHAPE_BY_CORNERS = [0, 0, 1, 3, 2];
+/** A surface of elements has a label for each member, such as S3 or SPOS. One of nodes has none. */
+export interface Surface extends NamedSet {
+  readonly labels: readonly string[];
+}
 
 /** The vertices of each face in cyclic order, S1 first. */
-function facesOf(assembly: Assembly, element: number): number[][] {
-  const { shape, corners } = assembly.blockOfElement(element).type;
+export function facesOf(assembly: Assembly, element: number): number[][] {
+  const { type } = assembly.blockOfElement(element);
   const vertices = assembly.verticesOf(element);
-  if (shape.dimension === 1) return corners.map((node) => [vertices[node]!]);
-  return ABAQUS_FACES[shape.name]!.map((face) => Array.from(face, (node) => vertices[Number(node)]!));
+  if (type === undefined) return [];
+  if (type.shape.dimension === 1) return type.corners.map((node) => [vertices[node]!]);
+  return ABAQUS_FACES[type.shape.name]!.map((face) => Array.from(face, (node) => vertices[Number(node)]!));
 }
 
-function addFace(assembly: Assembly, group: string, element: number, face: number[]): void {
-  const { mesh } = assembly;
-  const corners = [...new Set(face)];
-  // Nothing may be left of a collapsed element's face.
-  if (corners.length < assembly.blockOfElement(element).type.shape.dimension) return;
-  const type = gmshCellTypes()[GMSH_TYPE_OF_SHAPE[SHAPE_BY_CORNERS[corners.length]!]!]!;
-  mesh.spend(8);
-  mesh.nodes.set(corners);
-  mesh.group(type.shape.dimension, group).elements.push(mesh.addElement(type, element));
-}
-
-export function addWhole(assembly: Assembly, group: string, element: number): void {
-  const { dimension } = assembly.blockOfElement(element).type.shape;
-  assembly.mesh.group(dimension, group).elements.push(assembly.indexInTable(element));
-}
-
-/** Without a side, a surface is the faces of these elements that no other element of the model has. */
-export function addFreeFaces(assembly: Assembly, group: string, elements: readonly number[]): void {
+/** Without a label, a surface is the faces of these solids that no other element of the model has, and all of any other. */
+function freeFaces(assembly: Assembly, elements: readonly number[]): [element: number, label: string][] {
   const keyOf = (face: number[]): string => String([...new Set(face)].toSorted());
+  const top = assembly.mesh.dimension;
+  const isSolid = (element: number): boolean => {
+    const { type, family } = assembly.blockOfElement(element);
+    return type?.shape.dimension === top && family !== 'shell';
+  };
   const uses = new Map<string, number>();
-  const solids = [...new Set(elements)].filter((element) => {
-    const { type, isShell } = assembly.blockOfElement(element);
-    const isSolid = type.shape.dimension === assembly.mesh.dimension && !isShell;
-    if (!isSolid) addWhole(assembly, group, element);
-    return isSolid;
-  });
-  for (const element of solids) for (const face of facesOf(assembly, element)) uses.set(keyOf(face), 0);
+  for (const element of elements.filter(isSolid)) for (const face of facesOf(assembly, element)) uses.set(keyOf(face), 0);
   assembly.mesh.spend(100 * assembly.elementCount);
   for (let element = 0; element < assembly.elementCount; element++) {
-    if (assembly.blockOfElement(element).type.shape.dimension !== assembly.mesh.dimension) continue;
+    if (!isSolid(element)) continue;
     for (const key of facesOf(assembly, element).map(keyOf)) if (uses.has(key)) uses.set(key, uses.get(key)! + 1);
   }
-  for (const element of solids) {
-    for (const face of facesOf(assembly, element))
-      if (uses.get(keyOf(face)) === 1) addFace(assembly, group, element, face);
-  }
+  return [...new Set(elements)].flatMap((element): [number, string][] =>
+    isSolid(element)
+      ? facesOf(assembly, element).flatMap((face, i) =>
+          uses.get(keyOf(face)) === 1 ? [[element, `${top === 1 ? 'END' : 'S'}${i + 1}`]] : [],
+        )
+      : [[element, '']],
+  );
 }
 
-/** Adds the side S1, S2..., E1, E2..., END1, END2, SPOS or SNEG of an element to a group. */
-export function addSide(assembly: Assembly, group: string, element: number, side: string, fail: Fail): void {
-  const { type, isShell } = assembly.blockOfElement(element);
-  if (side === 'SPOS' || side === 'SNEG') return addWhole(assembly, group, element);
-  const [, letter, digit] = /^(S|E|END)(\d)$/.exec(side) ?? [];
-  // CalculiX calls a shell's two faces S1 and S2, and its edges S3 and on.
-  const number = Number(digit) - (isShell && type.shape.dimension === 2 && letter === 'S' ? 2 : 0);
-  if (number < 1 && digit !== '0') return addWhole(assembly, group, element);
-  const face = letter === 'E' && type.shape.dimension === 3 ? undefined : facesOf(assembly, element)[number - 1];
-  addFace(assembly, group, element, face ?? fail(`a ${type.shape.name} has no side ${quoted(side)} that can be read`));
+function isSideOf(assembly: Assembly, element: number, label: string): boolean {
+  const { type, family } = assembly.blockOfElement(element);
+  if (type === undefined || /^S(POS|NEG)$/.test(label)) return true;
+  if (!(family === 'solid' ? /^S\d$/ : /^(S[PN\d]|E\d|END\d)$/).test(label)) return false;
+  const face = faceLabel(family, label)?.face ?? 0;
+  return face >= 0 && face < type.shape.faces.length;
+}
+
+/** Lists the members of a *SURFACE one by one. */
+export function resolveSurface(assembly: Assembly, sets: Sets, owner: Placed, lines: SurfaceLines): Surface {
+  const { kind, name, keyword } = lines;
+  const members = new IntList();
+  const labels: string[] = [];
+  const sideless: number[] = [];
+  assembly.mesh.spend(100 + 10 * lines.rows.length);
+  for (const { reference, side, fail } of lines.rows) {
+    for (const member of sets.membersOf(owner, kind, reference, fail)) {
+      if (kind === 'node') members.push(member);
+      else if (side === '') sideless.push(member);
+      else if (isSideOf(assembly, member, side)) {
+        members.push(member);
+        labels.push(side);
+      } else fail(`a ${assembly.blockOfElement(member).type!.shape.name} has no side ${quoted(side)} that can be read`);
+    }
+  }
+  for (const [element, label] of sideless.length > 0 ? freeFaces(assembly, sideless) : []) {
+    members.push(element);
+    labels.push(label);
+  }
+  return { owner, kind, name, internal: false, keywords: [keyword], members, labels };
 }

@@ -7,10 +7,21 @@ const [QUOTE, STAR, COMMA] = [34, 42, 44];
 const MAX_DEPTH = 16;
 const MAX_INCLUDES = 1000;
 
+/** A stretch of one file. */
+export interface Span {
+  readonly scanner: Scanner;
+  readonly from: number;
+  readonly to: number;
+}
+
 /** A keyword line. Its name and its parameters' names are in upper case, without spaces. */
 export interface Keyword {
   readonly name: string;
   readonly parameters: ReadonlyMap<string, string>;
+  /** The line as the file has it. */
+  readonly text: string;
+  /** All that follows, comments too, up to the next keyword. It is filled as the deck is read. */
+  readonly body: Span[];
   /** Fails at this line. */
   readonly fail: Fail;
 }
@@ -23,14 +34,18 @@ export function failHere(scanner: Scanner, at = scanner.at): Fail {
   };
 }
 
-const normalised = (name: string): string => name.replace(/\s/g, '').toUpperCase();
+export const normalised = (name: string): string => name.replace(/\s/g, '').toUpperCase();
 
 /** The keyword lines and data lines of an input file, with comments left out and included files spliced in. */
-export class Deck {
+export class DeckLines {
   /** Of the file that is being read. */
   scanner: Scanner;
+  /** What stands before the first keyword. */
+  readonly preamble: Span[] = [];
+  private body = this.preamble;
+  private spanStart = 0;
   private file: MeshFile;
-  private readonly outer: [MeshFile, Scanner][] = [];
+  private readonly outer: [MeshFile, Scanner, spanStart: number][] = [];
   private includes = 0;
   private readonly onInclude: (file: MeshFile) => void;
   /** The keyword that `nextData` ran into. */
@@ -57,13 +72,16 @@ export class Deck {
       const first = scanner.peek();
       if (first >= 0 && first !== STAR) return true;
       if (first < 0) {
+        this.endSpan();
         if (this.outer.length === 0) return false;
-        [this.file, this.scanner] = this.outer.pop()!;
+        [this.file, this.scanner, this.spanStart] = this.outer.pop()!;
       } else if (scanner.bytes[scanner.at + 1] === STAR) scanner.skipLine();
       else {
+        this.endSpan();
         const keyword = this.readKeyword();
+        this.spanStart = scanner.at;
         if (keyword.name === 'INCLUDE') this.include(keyword);
-        else this.ahead = keyword;
+        else [this.ahead, this.body] = [keyword, keyword.body];
       }
     }
     return false;
@@ -80,8 +98,8 @@ export class Deck {
     const file = this.outer[0]?.[0].sibling?.(relative) ?? this.file.sibling?.(relative);
     if (file === undefined) return fail(`the included file ${quoted(path)} is missing`, 'Keep it with this file');
     this.onInclude(file);
-    this.outer.push([this.file, this.scanner]);
-    [this.file, this.scanner] = [file, new Scanner(file, { stops: ',*' })];
+    this.outer.push([this.file, this.scanner, this.spanStart]);
+    [this.file, this.scanner, this.spanStart] = [file, new Scanner(file, { stops: ',*' }), 0];
   }
 
   /** Whether this line has another field, empty or not. */
@@ -119,6 +137,12 @@ export class Deck {
     return this.endField(decodeText(field).trim().replaceAll('"', ''));
   }
 
+  private endSpan(): void {
+    const { scanner, spanStart: from } = this;
+    if (scanner.at > from) this.body.push({ scanner, from, to: scanner.at });
+    this.spanStart = scanner.at;
+  }
+
   private endField<T>(value: T): T {
     if (this.scanner.peekInLine() === COMMA) this.scanner.at++;
     return value;
@@ -128,16 +152,15 @@ export class Deck {
     const { scanner } = this;
     const fail = failHere(scanner);
     let line = scanner.restOfLine().slice(1);
+    let end = scanner.at;
     // A final comma continues the line, but some programs also leave one before the data.
     while (line.endsWith(',') && line.length < 65536 && /[a-z]/i.test(String.fromCharCode(scanner.peek()))) {
-      const start = scanner.at;
       const more = scanner.restOfLine();
-      if (!/=|^(generate|internal|unsorted)\b/i.test(more)) {
-        scanner.at = start;
-        break;
-      }
-      line += more;
+      if (!/=|^(generate|internal|unsorted)\b/i.test(more)) break;
+      [line, end] = [line + more, scanner.at];
     }
+    scanner.at = end;
+    scanner.skipLine();
     const [name = '', ...fields] = line.match(/(?:"[^"]*"|[^,])+/g) ?? [];
     const parameters = new Map<string, string>();
     for (const field of fields) {
@@ -145,6 +168,6 @@ export class Deck {
       const text = value.join('=').trim();
       parameters.set(normalised(key), /^"(.*)"$/.exec(text)?.[1] ?? text);
     }
-    return { name: normalised(name), parameters, fail };
+    return { name: normalised(name), parameters, text: `*${line}`, body: [], fail };
   }
 }

@@ -1,0 +1,38 @@
+import { ABAQUS_FACES, abaqusCellType, relatedType } from '../cell-types/abaqus.js';
+import type { Middles } from '../write/flat/middles.js';
+import { maskOf, slotsOf } from './slots.js';
+
+/** How a cell is written as an element. */
+export interface ElementType {
+  readonly name: string;
+  /** The slot of each node in the file's order. */
+  readonly slots: readonly number[];
+  /** For each of our faces: the file's, from 0. */
+  readonly faces: readonly number[];
+}
+
+const PYRAMID = 7;
+/** CalculiX has no pyramid, but takes a hex whose top has shrunk to the apex. */
+const PYRAMID_AS_HEX = [0, 1, 2, 3, 4, 4, 4, 4];
+
+/** The type in the family of the type `like` for cells of this shape. `like` itself, if it fits. */
+export function elementType(like: string, shapeId: number, middles: Middles): ElementType {
+  const { shape, masks, filled } = slotsOf(shapeId);
+  const named = abaqusCellType(like)!;
+  const fits = named.shape === shape && named.nodes === filled[middles];
+  const collapses = shapeId === PYRAMID && !fits;
+  const written = collapses ? slotsOf(4) : slotsOf(shapeId);
+  const nodes = written.filled[collapses && middles === 'all' ? 'edges' : middles];
+  const name = fits ? like : relatedType(like, written.shape.name, nodes);
+  const type = abaqusCellType(name, nodes)!;
+  const own = (corners: readonly number[]): number =>
+    maskOf(collapses ? corners.map((corner) => PYRAMID_AS_HEX[corner]!) : corners);
+  const slots: number[] = [];
+  [...type.corners, ...(type.middles ?? [])].forEach((place, entity) => {
+    if (place >= 0) slots[place] = masks.indexOf(own(written.shape.entities[entity]!.corners));
+  });
+  const theirs = ABAQUS_FACES[written.shape.name]!.map((face) =>
+    own(Array.from(face, (place) => (shape.dimension === 1 ? +place : type.corners.indexOf(+place)))),
+  );
+  return { name, slots, faces: shape.faces.map((corners) => theirs.indexOf(maskOf(corners))) };
+}

@@ -1,0 +1,86 @@
+import { SHAPES, faceVector, signedVolume } from '@coppice/scheme';
+import { MIRROR } from '../write/flat/corner-orders.js';
+
+const [HEX, QUAD, PRISM] = [4, 2, 6];
+
+/** The dot product of the edges from corner 0 to corner `i` of one cell and to corner `k` of another. */
+function agreement(a: Float64Array, i: number, b: Float64Array, k: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < 3; axis++) sum += (a[3 * i + axis]! - a[axis]!) * (b[3 * k + axis]! - b[axis]!);
+  return sum;
+}
+
+/** Turns the axes of a quad or a hex to those of the element that it comes from. */
+function alignAxes(dimension: number, own: Float64Array, parent: Float64Array, order: Uint8Array): void {
+  let taken = 0;
+  order.fill(0);
+  for (let axis = 0; axis < dimension; axis++) {
+    let [best, most] = [0, 0];
+    for (let step = 1; step < 1 << dimension; step *= 2) {
+      const value = agreement(own, step, parent, 1 << axis);
+      if ((taken & step) === 0 && (best === 0 || Math.abs(value) > Math.abs(most))) [best, most] = [step, value];
+    }
+    taken |= best;
+    for (let corner = 0; corner < 1 << dimension; corner++) if (((corner >> axis) & 1) === +(most >= 0)) order[corner]! |= best;
+  }
+}
+
+const ordered = new Float64Array(24);
+
+/**
+ * Writes which of a cell's corners to take in turn, so that it has the normal or direction of the element that it comes
+ * from, and its axes where it can. Both are given in their tree's coordinates. `flip` asks for the other handedness.
+ */
+export function orient(
+  shape: number,
+  own: Float64Array,
+  parentShape: number,
+  parent: Float64Array,
+  flip: boolean,
+  order: Uint8Array,
+): void {
+  const { corners, dimension, name } = SHAPES[shape]!;
+  const isAlike = shape === parentShape;
+  const upsideDown = isAlike && shape === PRISM && agreement(own, 3, parent, 3) < 0;
+  if (isAlike && (shape === HEX || shape === QUAD)) alignAxes(dimension, own, parent, order);
+  else for (let i = 0; i < corners.length; i++) order[i] = upsideDown ? (i + 3) % 6 : i;
+  for (let i = 0; i < 3 * corners.length; i++) ordered[i] = own[3 * order[(i / 3) | 0]! + (i % 3)]!;
+  if ((signedVolume(shape, ordered) * signedVolume(parentShape, parent) > 0) !== flip) return;
+  for (let i = 0; i < corners.length; i++) {
+    const other = Number(MIRROR[name][i]);
+    if (other > i) [order[i], order[other]] = [order[other]!, order[i]!];
+  }
+}
+
+/** Whether a cell has the corners of an element. Writes its own number for each of them. */
+export function sameCorners(element: Float64Array, own: Float64Array, order: Uint8Array): boolean {
+  const size = Math.sqrt(agreement(own, 1, own, 1));
+  const gap = (i: number, k: number): number =>
+    Math.abs(element[i]! - own[k]!) + Math.abs(element[i + 1]! - own[k + 1]!) + Math.abs(element[i + 2]! - own[k + 2]!);
+  for (let i = 0; i < element.length; i += 3) {
+    let k = 0;
+    while (k < element.length && gap(i, k) > 1e-6 * size) k += 3;
+    if (k === element.length) return false;
+    order[i / 3] = k / 3;
+  }
+  return true;
+}
+
+const normal = new Float64Array(3);
+
+/** A bit for each face of an element in whose plane one of the first `count` corners of a cell lies. */
+export function facesTouched(shape: number, element: Float64Array, own: Float64Array, count: number): number {
+  const { faces, dimension } = SHAPES[shape]!;
+  let touched = dimension === 3 ? 0 : 255;
+  for (let face = 0; dimension === 3 && face < faces.length; face++) {
+    faceVector(shape, face, element, normal);
+    const origin = 3 * faces[face]![0]!;
+    const rounding = 1e-9 * (Math.abs(normal[0]!) + Math.abs(normal[1]!) + Math.abs(normal[2]!));
+    for (let at = 0; at < 3 * count; at += 3) {
+      let height = 0;
+      for (let axis = 0; axis < 3; axis++) height += normal[axis]! * (own[at + axis]! - element[origin + axis]!);
+      if (Math.abs(height) <= rounding) touched |= 1 << face;
+    }
+  }
+  return touched;
+}
