@@ -91,7 +91,9 @@ export async function writeModel(
   const orders = chooseOrders(model, options);
   const order = orders.order === 'input' ? orderOf(cells.mesh.data) : orders.order;
   const report = inspectCells(cells, { order, serendipity: orders.serendipity });
-  const notes = [...((model.isResumed ? input.file.data : cells.mesh.data).notes ?? []), ...report.notes];
+  const keepsDeck = input.layout.deck !== undefined && all.some((path) => formatOf(path, 'output') === input.format);
+  const ofInput = (model.isResumed ? input.file.data : cells.mesh.data).notes ?? [];
+  const notes = [...ofInput.filter(({ code }) => !(keepsDeck && code.startsWith('deck-'))), ...report.notes];
   await writeAllOrNone(cells.communicator, async () => {
     await writeFiles(all, model, orders, (note) => notes.push(note));
     if (options.strict) enforceStrict(notes);

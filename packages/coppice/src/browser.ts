@@ -32,6 +32,7 @@ export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-me
 export { cellExpression, compileExpression } from './expression/expression.js';
 export { distributeMesh } from './meshes/distribute-mesh.js';
 export type { FieldValues, WriteOptions } from '@coppice/io';
+export { placeDeck, type Deck } from '@coppice/io';
 export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';
 export * from '@coppice/fields';
 export type { MeshProblem, MeshReport, PeriodicMap } from '@coppice/kernel';

@@ -11,6 +11,7 @@ export {
   type MeshWriter,
   type WriteOptions,
 } from './write/mesh-writer.js';
+export { placeDeck, type Deck } from './deck/deck.js';
 export { meshWritersModule } from './write/writers-module.js';
 /** @internal */
 export { encodeParts, findFormat, inFile, streamParts, writersIn } from './write/encode-parts.js';

@@ -25,7 +25,8 @@ interface RefineOptions extends Omit<Plan, 'mesh'> {
 }
 
 async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
-  const input: Plan = { mesh, ...options, output: outputsFor(mesh, options.output) };
+  const order = options.order ?? (options.deck ? 'input' : undefined);
+  const input: Plan = { mesh, ...options, ...(order && { order }), output: outputsFor(mesh, options.output) };
   const { notes, report } = await runWithProgress<Outcome>(new URL('./refine.rank.js', import.meta.url), input, {
     ranks,
     mpi,
@@ -83,6 +84,8 @@ export function addRefineCommand(program: Command): void {
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')
     .option('--wedge-order <version>', 'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)', oneOf('--wedge-order', ['9.6', '9.7']))
     .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))
+    .option('--deck', 'from .inp to .inp: keep materials, steps, supports and loads, and the order of the elements')
+    .option('--hanging <way>', 'equations: tie the hanging nodes of an .inp file with *EQUATION', oneOf('--hanging', ['equations']))
     .option('--quality', "measure every cell's quality, and write it as cell data")
     .option(...STRICT_OPTION)
     .option(...JSON_OPTION)

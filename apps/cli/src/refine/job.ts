@@ -15,6 +15,7 @@ import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
 import { countLevels } from '../counts.js';
 import { loadPlugins, named, type Plugins } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
+import { notesOnInput } from './deck.js';
 import { budgetsFor } from './memory.js';
 import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { idleSchemes } from './scheme-choice.js';
@@ -75,7 +76,7 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   const balance = chooseBalance(plan, mesh.dimension, transition);
   // A transition that cannot serve a scheme refuses the roots too.
   if (transition !== undefined) uniform(mesh, 0, { communicator }).transition(transition);
-  notes.push(...(mesh.data.notes ?? []));
+  notes.push(...notesOnInput(plan, source, outputs));
   notes.push(...idleSchemes(plan.scheme ?? [], plugins.schemes, mesh).map(noEffect));
   checkField(plan, source);
   const test = await readTest(plan, source);

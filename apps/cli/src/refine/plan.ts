@@ -30,6 +30,8 @@ export interface Plan {
   readonly output?: readonly string[];
   readonly order?: '1' | '2' | 'input';
   readonly serendipity?: boolean;
+  readonly deck?: boolean;
+  readonly hanging?: 'equations';
   readonly wedgeOrder?: '9.6' | '9.7';
   readonly mshVersion?: '4.1' | '2.2';
   readonly quality?: boolean;
@@ -82,7 +84,7 @@ export function planOutputs(plan: Plan, plugins: Plugins): Output[] {
 
 /** The balance that was asked for, if the transition can do with it. */
 export function chooseBalance(plan: Plan, dimension: number, transition?: TransitionScheme): Adjacency | 'none' {
-  const { balance = transition?.hanging ?? 'face' } = plan;
+  const { balance = transition?.hanging ?? (plan.hanging ? 'edge' : 'face') } = plan;
   if (transition === undefined) return balance;
   const { name, hanging } = transition;
   if (balance !== 'none' && (balance !== 'face' || hanging === 'face' || dimension < 3)) return balance;

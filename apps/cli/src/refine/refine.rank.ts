@@ -64,6 +64,8 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
         fields,
         order,
         serendipity: plan.serendipity,
+        deck: plan.deck,
+        hanging: plan.hanging,
         wedgeOrder: plan.wedgeOrder,
         quality: plan.quality,
         plugins: plugins.modules,

@@ -1,8 +1,34 @@
+import { placeDeck, readMeshData, writeMesh } from '@coppice/facade';
+import { pairCells } from '../match/match-cells.js';
 import type { ModelFormat } from './format.js';
-import { meshFileFormat } from './mesh-file.js';
 
-/** The decks of CalculiX and Abaqus. */
+/** The decks of CalculiX and Abaqus. The cards of each step come from the file at hand, so its user may edit them. */
 export const deckFormat: ModelFormat = {
-  ...meshFileFormat,
   owns: (path) => /\.inp$/i.test(path),
+  hangings({ cells: { mesh }, layout }) {
+    if (layout.deck?.hasShells ?? (mesh.mixed || mesh.data.oriented)) return ['transition'];
+    // A transition would bring tets and pyramids among hexes, and triangles among quads.
+    const isSimplicial = mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1);
+    return isSimplicial || layout.deck === undefined ? ['transition', 'equations'] : ['equations', 'transition'];
+  },
+  async open(path, context) {
+    const data = await readMeshData(path, context);
+    return {
+      data,
+      lay(cells) {
+        const deck = placeDeck(data, cells);
+        if (typeof deck === 'string') return deck;
+        const match = pairCells(cells, data, deck.elements);
+        const cellLabels = Float64Array.from(match.fileCells, (cell) => data.cellLabels![cell]!);
+        return { data, match, cellLabels, fields: [], deck, keepCited: (forest) => deck.keepCited(forest, context) };
+      },
+    };
+  },
+  write: (path, cells, { fields, ...options }) =>
+    writeMesh(path, cells, {
+      ...options,
+      fields: fields('own'),
+      deck: options.from.layout.deck,
+      hanging: options.settings.hanging === 'equations' ? 'equations' : undefined,
+    }),
 };

@@ -1,4 +1,4 @@
-import type { Checkpoint, Field, ReadOptions, WriteMeshOptions } from '@coppice/facade';
+import type { Checkpoint, Deck, Field, ReadOptions, WriteMeshOptions } from '@coppice/facade';
 import type { CellMesh, Communicator, Forest, MeshData } from '@coppice/kernel';
 import type { ContainerModule, NoteListener } from '@coppice/scheme';
 import type { CellMatch } from '../match/match-cells.js';
@@ -20,6 +20,8 @@ export interface Layout {
   /** The file's arrays, and the place of each local cell in them. Without these, results are matched by position. */
   readonly data?: MeshData;
   readonly match?: CellMatch;
+  /** The cards of an `.inp` file. */
+  readonly deck?: Deck;
   /** Undoes the coarsening that would lose what the file refers to. Collective. */
   keepCited?(forest: Forest): Forest;
 }

@@ -79,6 +79,15 @@ function turnOnto(cell: Cell, file: FileCells, fileCell: number, tolerance: Tole
   return turn;
 }
 
+/** For cells whose partners in a file are known, by their global index. */
+export function pairCells(cells: CellMesh, data: MeshData, partners: Int32Array): CellMatch {
+  const file = new FileCells(data);
+  const fileCells = partners.slice(cells.firstCell, cells.firstCell + cells.cellCount);
+  const turns = new Int32Array(cells.cellCount);
+  cells.forEachCell((cell) => (turns[cell.index] = turnOnto(cell, file, fileCells[cell.index]!, () => Infinity)));
+  return new CellMatch(file, fileCells, turns);
+}
+
 /**
  * Pairs the cells with a file's by the places of their corners, whatever the numbering. `guess` names the file's cell
  * to try first for a local cell. Undefined unless the cells of all ranks have partners. Collective.

@@ -6,7 +6,6 @@ import type { FilePart, WriteOptions } from '../write/mesh-writer.js';
 import { followCards, meshCards } from './cards.js';
 import { DeckMesh } from './deck-mesh.js';
 import { Follower } from './follower.js';
-import { needsEquations } from './hanging.js';
 import { Ledger } from './ledger.js';
 import { matchRoots } from './match.js';
 import { blocksOf, meshParts } from './mesh-cards.js';
@@ -24,7 +23,10 @@ const meshOf = (contents: Contents): DeckMesh => entryOf(meshes, contents, () =>
 /** Follows the whole deck to other cells without writing it, to learn what they could not hold. */
 function trial(placement: Placement, cells: CellMesh): { ledger: Ledger; cells: NewCells } {
   const ledger = new Ledger('trial');
-  const follower = new Follower(new NewNodes(new NewCells(placement, cells, { middles: (own) => own, keepsTrusses: true }), false), ledger);
+  const follower = new Follower(
+    new NewNodes(new NewCells(placement, cells, { middles: (own) => own, keepsTrusses: true }), false),
+    ledger,
+  );
   checkElements(follower);
   followSets(follower);
   followCards(follower);
@@ -38,6 +40,11 @@ export class Deck {
     /** @internal */
     readonly placement: Placement,
   ) {}
+
+  /** @internal For each cell of all ranks: its element among the cells of the deck's `MeshData`. A truss may span several. */
+  get elements(): Int32Array {
+    return this.placement.elements;
+  }
 
   /** Whether it has shells or beams, whose hanging nodes equations cannot tie. */
   get hasShells(): boolean {
@@ -74,12 +81,14 @@ export class Deck {
  */
 export function placeDeck(data: MeshData, cells: CellMesh): Deck | string {
   const contents = contentsOf(data);
-  if (contents === undefined) throw new InputError(`${data.source ?? 'The mesh'} was not read from an .inp file, so it has no deck.`);
+  if (contents === undefined)
+    throw new InputError(`${data.source ?? 'The mesh'} was not read from an .inp file, so it has no deck.`);
   const whole = gatherCells(cells)();
   const placement = place(meshOf(contents), whole);
   if (typeof placement === 'string') return placement;
   // The cells of a transition give way to others, so they can hold nothing of their own.
-  const merged = whole.cellCount > whole.forest.leafCount ? trial(placement, whole.forest).ledger.firstMerged : undefined;
+  const merged =
+    whole.cellCount > whole.forest.leafCount ? trial(placement, whole.forest).ledger.firstMerged : undefined;
   return merged === undefined ? new Deck(placement) : `${merged} has a border between the cells of a transition`;
 }
 
@@ -92,7 +101,7 @@ export function comesFromDeck({ mesh }: CellMesh): boolean {
 const textPart = (lines: readonly string[]): string => lines.map((line) => `${line}\n`).join('');
 
 /** The file for cells on one rank, from a deck: all of it with the option `deck`, and otherwise its mesh. */
-export function encodeDeck(cells: CellMesh, options: WriteOptions, onNote: NoteListener): FilePart[] {
+export function encodeDeck(cells: CellMesh, options: WriteOptions, ties: boolean, onNote: NoteListener): FilePart[] {
   const { deck, serendipity } = options;
   const { placement } = deck instanceof Deck ? deck : (placeDeck(cells.mesh.data, uniform(cells.mesh)) as Deck);
   const order = options.order ?? (deck ? 'input' : 1);
@@ -102,7 +111,7 @@ export function encodeDeck(cells: CellMesh, options: WriteOptions, onNote: NoteL
   };
   const ledger = new Ledger(deck ? 'deck' : 'mesh');
   const newCells = new NewCells(placement, cells, { middles, keepsTrusses: Boolean(deck) });
-  const follower = new Follower(new NewNodes(newCells, needsEquations(cells)), ledger);
+  const follower = new Follower(new NewNodes(newCells, ties), ledger);
   if (deck) checkInstances(follower);
   checkElements(follower);
   const sets = followSets(follower);

@@ -199,21 +199,23 @@ export class NewCells {
         reach[2 * element + 1] = index + 1;
       }
       const { points, filled } = slotsOf(shapeId);
-      for (let i = 0; i < 3 * filled.none; i += 3) own.set(cell.treePointAt(points[i]!, points[i + 1]!, points[i + 2]!, point), i);
+      for (let i = 0; i < 3 * filled.none; i += 3)
+        own.set(cell.treePointAt(points[i]!, points[i + 1]!, points[i + 2]!, point), i);
       let source = placement.elements[from]!;
       if (to - from > 1) source = placement.locate(from, to, innerPoint(own, 0, ALL_CORNERS[shapeId]!, point), local);
       if (source < 0) throw new Error(`Cell ${index} lies in no element of the deck`);
       const parent = placement.cornersOf(source);
       const parentShape = deck.slotsOf(source).shape.id;
-      const isSame = shapeId === parentShape && levels[leaf] === before.levels[oldLeaf] && sameCorners(parent, own, order);
+      const isSame =
+        shapeId === parentShape && levels[leaf] === before.levels[oldLeaf] && sameCorners(parent, own, order);
       if (!isSame || flips[source]) orient(shapeId, own, parentShape, parent, flips[source] === 1, order);
       this.rims[index] = to - from > 1 ? 255 : facesTouched(parentShape, parent, own, filled.none);
       this.orders.push(slotOrder(shapeId, order));
       this.sources[index] = whole[source] && !isSame ? -1 : source;
       if (isSame) this.sameCell[source] = index;
       const middles = deck.middlesOf(source);
-      this.kept[source] ||= +(isSame ? !flips[source] && options.middles(middles) === middles : whole[source]!);
+      const keepsOrder = filled[options.middles(middles)] === filled[middles] || middles === options.middles(middles);
+      this.kept[source] ||= +(isSame ? !flips[source] && keepsOrder : whole[source]!);
     });
   }
 }
-

@@ -2,6 +2,7 @@ import type { CellMesh, Communicator } from '@coppice/kernel';
 import { InputError, LimitError } from '@coppice/scheme';
 import type { Container } from 'inversify';
 import { consoleListener } from '../notes.js';
+import { MeshFormatError } from '../read/mesh-format-error.js';
 import { utf8 } from './chunks.js';
 import { hangs } from './flat/hanging.js';
 import { MESH_WRITER, type FilePart, type MeshWriter, type WriteOptions } from './mesh-writer.js';
@@ -30,11 +31,12 @@ export const withListener = (cells: CellMesh, options: WriteOptions): WriteOptio
 
 /** Has a writer encode the cells, unless they hang and it cannot hold that. Collective. */
 export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
-  if (writer.holdsHangingNodes || !hangs(cells)) return writer.encode(cells, withListener(cells, options));
+  const ties = writer.tiesHangingNodes && options.hanging === 'equations';
+  if (writer.holdsHangingNodes || ties || !hangs(cells)) return writer.encode(cells, withListener(cells, options));
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
   throw new LimitError(
     'hanging-nodes',
-    `${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').`,
+    `${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').${writer.tiesHangingNodes ? ' Or use --hanging equations.' : ''}`,
   );
 }
 
@@ -43,7 +45,8 @@ export function inFile<T>(file: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    if (!(error instanceof InputError) || error.message.startsWith(file)) throw error;
+    if (!(error instanceof InputError) || error instanceof MeshFormatError || error.message.startsWith(file))
+      throw error;
     const message = `${file}: ${error.message[0]!.toLowerCase()}${error.message.slice(1)}`;
     throw error instanceof LimitError
       ? new LimitError(error.limit, message)

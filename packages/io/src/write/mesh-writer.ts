@@ -1,5 +1,6 @@
 import type { CellMesh, Nodes } from '@coppice/kernel';
 import type { NoteListener } from '@coppice/scheme';
+import type { Deck } from '../deck/deck.js';
 
 /** Named values to write with a mesh. Writers neither change nor keep them. */
 export interface FieldValues {
@@ -23,6 +24,13 @@ export interface WriteOptions {
   readonly serendipity?: boolean | undefined;
   /** In VTK's formats, prisms are positive for VTK up to 9.6, which is the default, or else from 9.7 on. */
   readonly wedgeOrder?: '9.6' | '9.7' | undefined;
+  /**
+   * For `.inp`: writes the whole deck, with its cards following the mesh, and by default with its elements' order. True
+   * takes the deck that the coarse mesh was read from, and `placeDeck` gives a later one.
+   */
+  readonly deck?: boolean | Deck | undefined;
+  /** For `.inp`: ties the hanging nodes of a forest that is balanced across edges, which it otherwise refuses. */
+  readonly hanging?: 'equations' | undefined;
   /** Is told, before any byte is written, of what the file will not hold. By default, rank 0 warns on the console. */
   readonly onNote?: NoteListener | undefined;
 }
@@ -41,6 +49,8 @@ export interface MeshWriter {
   readonly extensions: readonly string[];
   /** Whether it may be given a mesh with hanging nodes. */
   readonly holdsHangingNodes: boolean;
+  /** @internal Whether it may be given one with the option `hanging`. */
+  readonly tiesHangingNodes?: boolean;
   /** The parts of the file in order, as many on each rank. Collective. Throws an `InputError` if the format cannot hold the mesh. */
   encode(cells: CellMesh, options: WriteOptions): FilePart[];
 }
