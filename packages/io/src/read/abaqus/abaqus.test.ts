@@ -9,7 +9,7 @@ const inp = (text: string, others?: Record<string, string>) => read('a.inp', tex
 
 test('keywords may be in lower case, and keyword and data lines may be continued', () => {
   const loose = `** note\n*node\n${NODES.replace('1,0,0,0', '1,,')}*node output\nU\n* Element , type = c3d8r ,\n elset="E"\n1, 1, 2, 3,\n** note\n4, 5, 6, 7, 8,\n`;
-  expect(inp(loose)).toEqual(inp(CUBE));
+  expect({ ...inp(loose), notes: undefined }).toEqual(inp(CUBE));
 });
 
 test('a bare number in a surface is an element, and a quoted one the set of that name', () => {
@@ -18,9 +18,11 @@ test('a bare number in a surface is an element, and a quoted one the set of that
   expect(Object.values(groups).slice(-2)).toEqual([['1 2 4'], ['2 3 4']]);
 });
 
-test('an element with too few or too many nodes is refused', () => {
+test('an element with too few nodes is refused, and of too many the first count, as in CalculiX', () => {
   expect(() => inp(`${element('C3D4', '124')}2,2,3,4,7\n`)).toThrow('a.inp:11: element 1 does not have the 4 nodes');
-  expect(() => inp(element('C3D4', '12457'))).toThrow('a.inp:11: element 1 does not have the 4 nodes');
+  const long = inp(`${element('C3D4', '12457').trimEnd()},\n2,2,3,4,7\n`);
+  expect(cellsOf(long).map(({ vertices }) => vertices.toSorted().join(''))).toEqual(['0134', '1236']);
+  expect(long.notes).toMatchObject([{ code: 'extra-nodes' }]);
 });
 
 test.each([

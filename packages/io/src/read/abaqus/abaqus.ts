@@ -75,7 +75,9 @@ function notesOn({ name }: MeshFile, { cards, assembly }: Model): Note[] {
       .map(({ keyword }) => keyword.text.split(',')[0]!.trim().toUpperCase()),
   );
   const { blocks } = assembly;
-  const types = listed(blocks.filter((block) => block.type && !PLAIN_TYPES.test(block.name)).map((block) => block.name));
+  const types = listed(
+    blocks.filter((block) => block.type && !PLAIN_TYPES.test(block.name)).map((block) => block.name),
+  );
   const connectors = listed(blocks.filter((block) => !block.type).map((block) => block.name));
   const notes: Note[] = [];
   const add = (code: string, what: string, remedy: string): number =>
@@ -83,7 +85,9 @@ function notesOn({ name }: MeshFile, { cards, assembly }: Model): Note[] {
   if (dropped) add('deck-cards', `the cards ${dropped} are dropped`, '.inp with --deck, or use coppice adapt');
   if (types) add('deck-elements', `the element types ${types} are dropped, and only their shapes stay`, '.inp');
   if (connectors) add('deck-elements', `the elements of type ${connectors} are dropped`, '.inp');
-  return notes;
+  const long = listed(blocks.filter((block) => block.hasExtras).map((block) => block.name));
+  const message = `${name}: elements of type ${long} list more nodes than that type has. As in CalculiX, only the first count.`;
+  return long ? [...notes, { kind: 'remark', code: 'extra-nodes', message }] : notes;
 }
 
 function readAbaqus(file: MeshFile): MeshData {

@@ -22,6 +22,8 @@ export interface ElementBlock {
   /** For messages: the file, and where in it each element stands. */
   readonly scanner: Scanner;
   readonly places: IntList;
+  /** Whether a row has more nodes than the type takes. */
+  hasExtras?: boolean;
 }
 
 /** One *NSET or *ELSET, or the set that *NODE or *ELEMENT names. */
@@ -112,7 +114,8 @@ function actualType(deck: DeckLines, name: string, named: CellType): CellType {
 }
 
 /** Reads the nodes of one element into `rows`. As in CalculiX, the row may go on with numbers that its type does not need. */
-function readRow(deck: DeckLines, { name, type, rows }: ElementBlock): void {
+function readRow(deck: DeckLines, block: ElementBlock): void {
+  const { name, type, rows } = block;
   const { scanner } = deck;
   const start = scanner.at;
   const label = deck.integer('an element number');
@@ -138,6 +141,7 @@ function readRow(deck: DeckLines, { name, type, rows }: ElementBlock): void {
     if (node !== 0 && onFirstLine >= 0 && onFirstLine < 8) tooFew(onFirstLine);
     // Beams may add a node for their orientation, and cohesive and variable elements further ones.
     if (type === undefined || type.shape.dimension === 1 || /^COH|V/.test(name)) rows.push(node);
+    else block.hasExtras ||= node !== 0;
   }
   rows.values[first - 1] = rows.length - first;
 }
@@ -242,7 +246,11 @@ export function readModel(deck: DeckLines): { instances: Instance[]; cards: Card
       open.pop();
       [scope, system] = [top, undefined];
     }
-    cards.push({ keyword, scope, isMesh: name === 'SURFACE' ? scope.surfaces.length > surfaces : MESH_CARDS.test(name) });
+    cards.push({
+      keyword,
+      scope,
+      isMesh: name === 'SURFACE' ? scope.surfaces.length > surfaces : MESH_CARDS.test(name),
+    });
   }
   const unclosed = open.at(-1);
   unclosed?.fail(`*${unclosed.name} has no *END ${unclosed.name}`, CUT_OFF);
