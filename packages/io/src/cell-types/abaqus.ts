@@ -41,7 +41,9 @@ const FAMILIES: readonly (readonly [RegExp, number])[] = [
 
 /** Springs, masses, connectors and the like, which fill no space. */
 export const isAbaqusConnector = (name: string): boolean =>
-  /^(MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|CONN|DCOUP|D?GAP|JOINT|ITT|ISL|PC3D|PD3D|D$|D[A-Z]{4,}$|U(?!1$)\d+$)/.test(name);
+  /^(MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|CONN|DCOUP|D?GAP|JOINT|ITT|ISL|PC3D|PD3D|D$|D[A-Z]{4,}$|U(?!1$)\d+$)/.test(
+    name,
+  );
 
 function dimensionAndNodes(name: string): [number, number] | undefined {
   // Beams and axisymmetric shells are named by their order.

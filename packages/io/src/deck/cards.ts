@@ -20,7 +20,11 @@ const verbatim = ({ keyword }: Card): string[] => Array.from(rowsOf(keyword.body
 
 function equationCard(follower: Follower, comment: string, equations: readonly Term[][]): string[] {
   if (equations.length === 0) return [];
-  return ['*EQUATION', comment, ...equations.flatMap((terms) => equationLines(terms, (node) => follower.numbers.nodes[node]!))];
+  return [
+    '*EQUATION',
+    comment,
+    ...equations.flatMap((terms) => equationLines(terms, (node) => follower.numbers.nodes[node]!)),
+  ];
 }
 
 /** A card that is not known may stay only if nothing in it can mean nodes or elements. */
@@ -33,8 +37,15 @@ function checkUnknown(follower: Follower, card: Card): void {
       ? true
       : (['node', 'element'] as const).some((kind) => contents.sets.find(owner, kind, field) !== undefined);
   const keys = [...parameters.keys()];
-  if (keys.some((key) => /NSET|^ELEMENT$|^INPUT$|^FILE$/.test(key)) || [...rowsOf(body)].some(({ fields }) => fields.some(citesMesh)))
-    ledger.refuse(fail, `${titleOf(card)} is not known, and may cite nodes or elements that change`, 'Take it out, and add it to the result');
+  if (
+    keys.some((key) => /NSET|^ELEMENT$|^INPUT$|^FILE$/.test(key)) ||
+    [...rowsOf(body)].some(({ fields }) => fields.some(citesMesh))
+  )
+    ledger.refuse(
+      fail,
+      `${titleOf(card)} is not known, and may cite nodes or elements that change`,
+      'Take it out, and add it to the result',
+    );
   else ledger.note('remark', 'unknown-card', fail, `${titleOf(card)} is not known, and is copied as it stands`);
 }
 
@@ -44,13 +55,25 @@ function checkParameters(follower: Follower, card: Card): void {
   const { name, parameters, fail } = card.keyword;
   const cited = { what: titleOf(card), fail, isVital: true };
   for (const [key, value] of parameters)
-    if (key.endsWith('NODE')) follower.resolve(card, 'node', value, card.keyword)?.members.forEach((node) => follower.pin(node, cited));
-  const beam = name === 'PRE-TENSIONSECTION' ? follower.resolve(card, 'element', parameters.get('ELEMENT'), card.keyword) : undefined;
+    if (key.endsWith('NODE'))
+      follower.resolve(card, 'node', value, card.keyword)?.members.forEach((node) => follower.pin(node, cited));
+  const beam =
+    name === 'PRE-TENSIONSECTION'
+      ? follower.resolve(card, 'element', parameters.get('ELEMENT'), card.keyword)
+      : undefined;
   if (beam?.members.some((item) => !follower.isKept(item)))
     ledger.refuse(fail, '*PRE-TENSION SECTION is on one element, which is refined', 'Refine elsewhere');
-  const usesModes = /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) || parameters.has('MODALDYNAMIC');
-  if (roleOf(card.keyword) === 'stored' || (usesModes && !contents.cards.some(({ keyword }) => keyword.parameters.has('STORAGE'))))
-    ledger.refuse(fail, `${titleOf(card)} reads a file that was made for the mesh as it is`, 'Refine the deck that makes that file');
+  const usesModes =
+    /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) || parameters.has('MODALDYNAMIC');
+  if (
+    roleOf(card.keyword) === 'stored' ||
+    (usesModes && !contents.cards.some(({ keyword }) => keyword.parameters.has('STORAGE')))
+  )
+    ledger.refuse(
+      fail,
+      `${titleOf(card)} reads a file that was made for the mesh as it is`,
+      'Refine the deck that makes that file',
+    );
 }
 
 /** The sum that CalculiX prints leaves out what the equations of hanging nodes pass on to the set's nodes. */
@@ -58,7 +81,8 @@ function checkTotals(follower: Follower, card: Card): void {
   const { parameters, body, fail, name } = card.keyword;
   if (name !== 'NODEPRINT' || !/^(YES|ONLY)$/i.test(parameters.get('TOTALS') ?? '')) return;
   const set = follower.resolve(card, 'node', parameters.get('NSET'), card.keyword)?.set;
-  if (set === undefined || ![...rowsOf(body)].some(({ fields }) => fields.some((field) => normalised(field) === 'RF'))) return;
+  if (set === undefined || ![...rowsOf(body)].some(({ fields }) => fields.some((field) => normalised(field) === 'RF')))
+    return;
   const members = new Set(follower.nodesOf(set));
   for (const [node, { nodes }] of follower.nodes.hanging) {
     if (nodes.every((master) => members.has(master) === members.has(node))) continue;
@@ -95,7 +119,8 @@ export function followCards(follower: Follower): Cards {
     checkParameters(follower, card);
     if (role === 'node-values') return values.values(card, step);
     if (role === 'point-load' || role === 'points') return pointRows(follower, card, role === 'point-load');
-    if (role === 'element-load' || role === 'element-values') return elementRows(follower, card, role === 'element-load');
+    if (role === 'element-load' || role === 'element-values')
+      return elementRows(follower, card, role === 'element-load');
     if (role === 'integration-points') return integrationPointRows(follower, card);
     if (role === 'node-list') return nodeList(follower, card);
     if (role === 'element-list') return elementList(follower, card);
@@ -111,7 +136,10 @@ export function followCards(follower: Follower): Cards {
     if (name === 'STEP') step++;
     const rows = isSame ? verbatim(card) : rowsFor(card);
     if (name === 'ENDSTEP') values.endStep();
-    return () => (rows === undefined ? closingComments(body).filter((line) => line !== HANGING_COMMENT) : [text, ...(typeof rows === 'function' ? rows() : rows)]);
+    return () =>
+      rows === undefined
+        ? closingComments(body).filter((line) => line !== HANGING_COMMENT)
+        : [text, ...(typeof rows === 'function' ? rows() : rows)];
   });
   if (!contents.cards.some(({ keyword }) => keyword.name === 'ENDSTEP')) values.endStep();
   values.checkHanging();

@@ -41,7 +41,9 @@ export class DeckMesh {
       return element;
     });
     this.starts = new Int32Array(this.count + 1);
-    shapes.forEach((shape, element) => (this.starts[element + 1] = slotsOf(shape).filled[midVertices ? 'all' : 'none']));
+    shapes.forEach(
+      (shape, element) => (this.starts[element + 1] = slotsOf(shape).filled[midVertices ? 'all' : 'none']),
+    );
     this.nodes = new Int32Array(accumulate(this.starts));
     for (let element = 0, corner = 0, middle = 0; element < this.count; element++) {
       const { shape, masks, entityOf } = this.slotsOf(element);
@@ -105,7 +107,8 @@ export class DeckMesh {
   /** Our number for the face that the file counts as `face`, or -1 if it has collapsed. */
   faceOf(element: number, face: number): number {
     const { firstFace, faces } = SHAPES[this.contents.data.shapes[element]!]!;
-    const own = this.entityWith(element, facesOf(this.contents.assembly, this.itemOf[element]!)[face] ?? []) - firstFace;
+    const own =
+      this.entityWith(element, facesOf(this.contents.assembly, this.itemOf[element]!)[face] ?? []) - firstFace;
     return own >= 0 && own < faces.length ? own : -1;
   }
 
@@ -113,7 +116,8 @@ export class DeckMesh {
   isFreeTruss(element: number): boolean {
     if (this.blockOf(element).family !== 'truss') return false;
     const ends = [this.nodeIn(element, 0), this.nodeIn(element, 1)];
-    const holds = (other: number): boolean => this.blockOf(other).family !== 'truss' && this.entityWith(other, ends) >= 0;
+    const holds = (other: number): boolean =>
+      this.blockOf(other).family !== 'truss' && this.entityWith(other, ends) >= 0;
     return !this.elementsAt(ends[0]!).some(holds);
   }
 }

@@ -26,10 +26,13 @@ export function elementRows(follower: Follower, card: Card, hasLabels: boolean):
     for (const item of members) sides.push([item, label]);
     if (members.length > 0 && members.every((item) => follower.isKept(item))) return [row.text];
     return Array.from(members).flatMap((item) =>
-      follower.sidesOf(item, label).map(([number, side]) => [hasLabels ? `${number}, ${side}` : number, ...values].join(',')),
+      follower
+        .sidesOf(item, label)
+        .map(([number, side]) => [hasLabels ? `${number}, ${side}` : number, ...values].join(',')),
     );
   });
-  for (const { row, sides } of alike.values()) follower.checkSides(sides, { what: titleOf(card), fail: row.fail, isVital: true });
+  for (const { row, sides } of alike.values())
+    follower.checkSides(sides, { what: titleOf(card), fail: row.fail, isVital: true });
   return lines;
 }
 
@@ -45,13 +48,33 @@ export function elementList(follower: Follower, card: Card): string[] {
     });
     return row.fields.length === 0 ? [row.text] : inLines(entries);
   });
-  follower.merges.checkElements(follower.asElements(numbered), { what: titleOf(card), fail: card.keyword.fail, isVital: true });
+  follower.merges.checkElements(follower.asElements(numbered), {
+    what: titleOf(card),
+    fail: card.keyword.fail,
+    isVital: true,
+  });
   return lines;
 }
 
 /** CalculiX's integration points, by the nodes of a solid or a plane element and its letter for reduced integration. */
 const POINTS = new Map(
-  Object.entries({ C3D4: 1, C3D10: 4, C3D6: 2, C3D15: 9, C3D8: 8, C3D8I: 8, C3D8R: 1, C3D20: 27, C3D20R: 8, 3: 2, 6: 9, 4: 8, '4R': 1, 8: 27, '8R': 8 }),
+  Object.entries({
+    C3D4: 1,
+    C3D10: 4,
+    C3D6: 2,
+    C3D15: 9,
+    C3D8: 8,
+    C3D8I: 8,
+    C3D8R: 1,
+    C3D20: 27,
+    C3D20R: 8,
+    3: 2,
+    6: 9,
+    4: 8,
+    '4R': 1,
+    8: 27,
+    '8R': 8,
+  }),
 );
 const pointsOf = (type: string): number | undefined => POINTS.get(type.replace(/^(CPS|CPE|CAX)/, ''));
 
@@ -60,7 +83,11 @@ export function integrationPointRows(follower: Follower, card: Card): string[] {
   const { cells, deck, ledger, numbers } = follower;
   const rows = [...rowsOf(card.keyword.body)];
   const refuse = ({ fail }: Row): void =>
-    ledger.refuse(fail, `${titleOf(card)} has values that vary within an element which is refined`, 'Give them by a user routine, or alike at all its points');
+    ledger.refuse(
+      fail,
+      `${titleOf(card)} has values that vary within an element which is refined`,
+      'Give them by a user routine, or alike at all its points',
+    );
   const byElement = new Map<number, Row[]>();
   const lines = rows.flatMap((row) => {
     if (row.fields.length === 0) return [row.text];
@@ -74,7 +101,8 @@ export function integrationPointRows(follower: Follower, card: Card): string[] {
   const alike = new Map<string, number[]>();
   const added = [...byElement].flatMap(([element, own]) => {
     const [first, ...others] = own.map(({ fields }) => String(fields.slice(2).map(realOf)));
-    const isComplete = new Set(own.map(({ fields }) => Number(fields[1]))).size === pointsOf(deck.blockOf(element).name);
+    const isComplete =
+      new Set(own.map(({ fields }) => Number(fields[1]))).size === pointsOf(deck.blockOf(element).name);
     if (!isComplete || others.some((values) => values !== first)) refuse(own[0]!);
     entryOf(alike, first!, () => []).push(element);
     const values = restOf({ ...own[0]!, text: restOf(own[0]!).slice(1) });
@@ -95,7 +123,11 @@ export function normalRows(follower: Follower, card: Card): string[] {
     for (const item of follower.resolve(card, 'element', row.fields[0], row)?.members ?? []) {
       if (follower.isKept(item)) continue;
       follower.ledger.needed.add(follower.deck.elementOf[item]!);
-      follower.ledger.refuse(row.fail, '*NORMAL gives normals for an element that is refined', 'Leave them to the solver, or refine elsewhere');
+      follower.ledger.refuse(
+        row.fail,
+        '*NORMAL gives normals for an element that is refined',
+        'Leave them to the solver, or refine elsewhere',
+      );
     }
     return row.text;
   });

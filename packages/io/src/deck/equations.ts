@@ -19,7 +19,13 @@ export function equationLines(terms: readonly Term[], numberOf: (node: number) =
     return `${numberOf(node)}, ${dof}, ${/[.e]/.test(text) ? text : `${text}.`}`;
   });
   const lines = [String(terms.length)];
-  for (let at = 0; at < texts.length; at += 4) lines.push(texts.slice(at, at + 4).join(',').replaceAll(' ', ''));
+  for (let at = 0; at < texts.length; at += 4)
+    lines.push(
+      texts
+        .slice(at, at + 4)
+        .join(',')
+        .replaceAll(' ', ''),
+    );
   return lines;
 }
 
@@ -54,7 +60,9 @@ export class Equations {
       if (fields.length === 0 && row.text !== HANGING_COMMENT) lines.push(row.text);
       if (fields.length === 0) continue;
       if (rows.push(row) === 1) count = Number(fields[0]);
-      else for (let at = 0; at < fields.length; at += 3) terms.push([this.nodeIn(card, row, at), dofOf(fields[at + 1]), realOf(fields[at + 2])]);
+      else
+        for (let at = 0; at < fields.length; at += 3)
+          terms.push([this.nodeIn(card, row, at), dofOf(fields[at + 1]), realOf(fields[at + 2])]);
       if (terms.length < count) continue;
       const masters = follower.cells.placement.hanging.get(terms[0]?.[0] ?? -1)?.nodes;
       if (masters === undefined || terms.length < 3 || !terms.slice(1).every(([node]) => masters.includes(node))) {
@@ -78,12 +86,18 @@ export class Equations {
       const has = (node: number): boolean => involved.has(node) || values.isEverHeld(node, dof);
       const added = spread
         .from(involved, has, (element, entity) => !spread.isChord(element, entity, has))
-        .filter((node) => !values.isEverHeld(node, dof) && nodes.homeOf(node).some((each) => involved.has(each)) && isFree(node, dof));
+        .filter(
+          (node) =>
+            !values.isEverHeld(node, dof) && nodes.homeOf(node).some((each) => involved.has(each)) && isFree(node, dof),
+        );
       const paired = this.pair(added, dof);
       if (paired !== undefined) return paired;
-      const cause = 'new nodes between those of *EQUATION are tied to the old ones, so the solution gets no finer there';
+      const cause =
+        'new nodes between those of *EQUATION are tied to the old ones, so the solution gets no finer there';
       ledger.note('remark', 'equations-extended', this.first!.keyword.fail, cause);
-      return added.filter((node) => !nodes.hanging.has(node)).map((node) => tieTerms(this.frames, node, dof, nodes.stencilOf(node)));
+      return added
+        .filter((node) => !nodes.hanging.has(node))
+        .map((node) => tieTerms(this.frames, node, dof, nodes.stencilOf(node)));
     });
   }
 
@@ -100,14 +114,22 @@ export class Equations {
       const own = stencil.nodes.map((each) => this.byDependent.get(dofKey(each, dof))?.terms);
       const model = own[0];
       const isAlike = (terms: readonly Term[] | undefined): boolean =>
-        terms !== undefined && terms.length === model?.length && terms.every(([, d, factor], i) => d === model[i]![1] && factor === model[i]![2]);
+        terms !== undefined &&
+        terms.length === model?.length &&
+        terms.every(([, d, factor], i) => d === model[i]![1] && factor === model[i]![2]);
       if (!own.every(isAlike)) continue;
       const terms = model!.map(([, termDof, factor], i): Term => {
         const images = own.map((each) => each![i]![0]);
-        const image = images.every((each) => each === images[0]) ? images[0]! : (byKey.get(keyOf(images, stencil.weights)) ?? -1);
+        const image = images.every((each) => each === images[0])
+          ? images[0]!
+          : (byKey.get(keyOf(images, stencil.weights)) ?? -1);
         return [image, termDof, factor];
       });
-      if (terms.some(([image]) => image < 0 || (left.has(image) && nodes.hanging.has(image))) || terms.some(([, d]) => d !== dof)) return undefined;
+      if (
+        terms.some(([image]) => image < 0 || (left.has(image) && nodes.hanging.has(image))) ||
+        terms.some(([, d]) => d !== dof)
+      )
+        return undefined;
       if (!stencil.nodes.every((each) => this.frames.areAlike(node, each))) return undefined;
       for (const [image] of terms) left.delete(image);
       found.push(terms);
@@ -119,7 +141,11 @@ export class Equations {
     const { members } = this.follower.resolve(card, 'node', row.fields[at], row) ?? {};
     if (members?.length === 1) return members[0]!;
     if (!this.follower.cells.isUnchanged)
-      this.follower.ledger.refuse(row.fail, 'a term of *EQUATION names no single node', "Give each node's equation by its number");
+      this.follower.ledger.refuse(
+        row.fail,
+        'a term of *EQUATION names no single node',
+        "Give each node's equation by its number",
+      );
     return -1;
   }
 

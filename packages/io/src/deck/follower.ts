@@ -48,7 +48,12 @@ export class Follower {
   }
 
   /** Undefined for a name that no set of this kind has. A number that nothing has gives no members. */
-  resolve(card: Card, kind: NamedSet['kind'], field: string | undefined, row: Pick<Row, 'fail'>): Reference | undefined {
+  resolve(
+    card: Card,
+    kind: NamedSet['kind'],
+    field: string | undefined,
+    row: Pick<Row, 'fail'>,
+  ): Reference | undefined {
     if (!field) return undefined;
     const { sets } = this.contents;
     const owner = this.contents.ownerOf(card);
@@ -56,7 +61,12 @@ export class Follower {
     if (set !== undefined) return { set, members: set.members.view() };
     const member = sets.numbered(owner, kind, field);
     if (member === -1)
-      this.ledger.note('loss', 'deck-changed', row.fail, `${titleOf(card)} cites ${kind}s that are not defined, which are left out`);
+      this.ledger.note(
+        'loss',
+        'deck-changed',
+        row.fail,
+        `${titleOf(card)} cites ${kind}s that are not defined, which are left out`,
+      );
     return member === undefined ? undefined : { members: member < 0 ? new Int32Array() : Int32Array.of(member) };
   }
 
@@ -87,7 +97,12 @@ export class Follower {
       const nodes = this.grow(members, cited, fillsSpace(set));
       if (this.ledger.purpose === 'mesh' && points.has(set) && nodes.length !== members.length) {
         const cause = `${cited.what} goes from ${members.length} nodes to ${nodes.length}, and so does the total of a load on it`;
-        this.ledger.note('loss', 'deck-changed', points.get(set)!.fail, `${cause}. Give --deck, which keeps that total`);
+        this.ledger.note(
+          'loss',
+          'deck-changed',
+          points.get(set)!.fail,
+          `${cause}. Give --deck, which keeps that total`,
+        );
       }
       return nodes;
     });
@@ -108,7 +123,10 @@ export class Follower {
       if (isVolume || !spread.isDoubtful(element, entity)) return true;
       const isChord = spread.isChord(element, entity, has);
       if (isChord) doubt('stay out of it');
-      else if (entity === this.deck.slotsOf(element).shape.entities.length - 1 || spread.coveredAround(element, entity, has).length > 0)
+      else if (
+        entity === this.deck.slotsOf(element).shape.entities.length - 1 ||
+        spread.coveredAround(element, entity, has).length > 0
+      )
         if ((isShallow ??= onBoundary())) doubt('join it');
       return !isChord;
     });
@@ -166,7 +184,13 @@ export class Follower {
   checkSides(sides: readonly (readonly [item: number, label: string])[], cited: Citation): void {
     if (!this.cells.mayMergeAny) return;
     const keys = sides.map(([item, label]) => this.faceOf(item, label));
-    this.merges.checkFaces(keys.filter((key): key is number => key !== undefined && key >= 0), cited);
-    this.merges.checkElements(this.asElements(sides.filter((_, i) => keys[i] === undefined).map(([item]) => item)), cited);
+    this.merges.checkFaces(
+      keys.filter((key): key is number => key !== undefined && key >= 0),
+      cited,
+    );
+    this.merges.checkElements(
+      this.asElements(sides.filter((_, i) => keys[i] === undefined).map(([item]) => item)),
+      cited,
+    );
   }
 }

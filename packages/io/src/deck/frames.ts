@@ -33,7 +33,10 @@ function frameOf(isCylindrical: boolean, a: Point, b: Point, fail: Fail): Frame 
 export class Frames {
   private readonly frames = new Map<number, Frame>();
 
-  constructor(private readonly follower: Follower, cards: readonly Card[]) {
+  constructor(
+    private readonly follower: Follower,
+    cards: readonly Card[],
+  ) {
     for (const card of cards) {
       const { keyword } = card;
       if (keyword.name !== 'TRANSFORM') continue;
@@ -57,7 +60,9 @@ export class Frames {
   /** The axes of a node's frame at the place of the node `at`. */
   axesOf(node: number, at: number = node): Axes {
     const { coordinates } = this.follower.nodes;
-    return this.frames.get(node)?.([coordinates[3 * at]!, coordinates[3 * at + 1]!, coordinates[3 * at + 2]!]) ?? GLOBAL;
+    return (
+      this.frames.get(node)?.([coordinates[3 * at]!, coordinates[3 * at + 1]!, coordinates[3 * at + 2]!]) ?? GLOBAL
+    );
   }
 
   /** A degree of freedom of a node, as pairs of a degree of freedom of another and its factor. */

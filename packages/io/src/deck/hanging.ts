@@ -50,7 +50,10 @@ function finePoints({ shapes, cellStarts, cellNodes, pointCount, filled }: Latti
       for (let slot = shape.corners.length; slot < filled(cell); slot++) {
         const point = cellNodes[start + slot]!;
         if (((masks[slot]! >> corner) & 1) === 0 || list.some(([known]) => known === point)) continue;
-        list.push([point, Int32Array.from(shape.entities[entityOf[masks[slot]!]!]!.corners, (i) => cellNodes[start + i]!)]);
+        list.push([
+          point,
+          Int32Array.from(shape.entities[entityOf[masks[slot]!]!]!.corners, (i) => cellNodes[start + i]!),
+        ]);
       }
     }
   });

@@ -47,7 +47,8 @@ export const distance = (a: ArrayLike<number>, i: number, b: ArrayLike<number>, 
 
 function along(coordinates: ArrayLike<number>, points: Int32Array): number {
   let sum = 0;
-  for (const point of points) for (let axis = 0; axis < 3; axis++) sum += DIRECTION[axis]! * coordinates[3 * point + axis]!;
+  for (const point of points)
+    for (let axis = 0; axis < 3; axis++) sum += DIRECTION[axis]! * coordinates[3 * point + axis]!;
   return sum / points.length;
 }
 
@@ -77,7 +78,7 @@ export function matchByPosition(
   function find(cell: number, shape: number, at: ArrayLike<number>, own: Int32Array): number {
     const [key, tolerance] = [along(at, own), toleranceOf(shape, at, own)];
     let low = 0;
-    for (let high = sorted.length; low < high; ) {
+    for (let high = sorted.length; low < high;) {
       const middle = (low + high) >>> 1;
       if (keys[sorted[middle]!]! < key - tolerance) low = middle + 1;
       else high = middle;
@@ -102,9 +103,19 @@ export function matchByPosition(
     const start = points.cellStarts[index]!;
     let element = match.elements[index - 1]!;
     if (tree !== lastTree || !match.whole[element])
-      element = find(index, shapeId, coordinates, points.cellNodes.subarray(start, start + SHAPES[shapeId]!.corners.length));
+      element = find(
+        index,
+        shapeId,
+        coordinates,
+        points.cellNodes.subarray(start, start + SHAPES[shapeId]!.corners.length),
+      );
     if (element < 0 && shape === 'line' && tree !== lastTree) {
-      element = find(index, shapeId, data.vertices, data.cellVertices.subarray(cellStarts[tree]!, cellStarts[tree + 1]!));
+      element = find(
+        index,
+        shapeId,
+        data.vertices,
+        data.cellVertices.subarray(cellStarts[tree]!, cellStarts[tree + 1]!),
+      );
       if (element >= 0 && deck.isFreeTruss(element)) match.whole[element] = 1;
       else element = -1;
     }

@@ -43,13 +43,20 @@ export function blocksOf(follower: Follower): Block[] {
   const blocks: Block[] = [];
   let [from, open]: [ElementBlock | undefined, Map<string, Block>] = [undefined, new Map()];
   const add = (type: string, row: number, item: number): void => {
-    const block = open.get(type) ?? entryOf(open, type, () => blocks[blocks.push({ from: from!, type, rows: new IntList(), items: new IntList() }) - 1]!);
+    const block =
+      open.get(type) ??
+      entryOf(
+        open,
+        type,
+        () => blocks[blocks.push({ from: from!, type, rows: new IntList(), items: new IntList() }) - 1]!,
+      );
     block.rows.push(row);
     block.items.push(item);
   };
   for (let item = 0, first = 0; item < assembly.elementCount; item++) {
     // Instances of a part share its blocks.
-    if (assembly.blockOfElement(item) !== from || item - first === from.places.length) [from, open, first] = [assembly.blockOfElement(item), new Map(), item];
+    if (assembly.blockOfElement(item) !== from || item - first === from.places.length)
+      [from, open, first] = [assembly.blockOfElement(item), new Map(), item];
     const element = deck.elementOf[item]!;
     if (follower.isKept(item)) add(from.name, -1 - item, item);
     else if (element >= 0) for (const cell of cells.childrenOf(element)) add(cells.typeOf(cell).name, cell, item);
@@ -66,7 +73,8 @@ function elementCard(follower: Follower, block: Block): FilePart[] {
     const [row, item] = [block.rows.values[i]!, block.items.values[i]!];
     let entry = 0;
     out.number(row < 0 ? numbers.items[item]! : numbers.cells[row]!);
-    if (row >= 0) for (const slot of cells.typeOf(row).slots) writeEntry(out, entry++, numbers.nodes[nodes.nodeIn(row, slot)]!);
+    if (row >= 0)
+      for (const slot of cells.typeOf(row).slots) writeEntry(out, entry++, numbers.nodes[nodes.nodeIn(row, slot)]!);
     if (row >= 0 && block.from.type!.shape.dimension > 1) return;
     for (const node of assembly.verticesOf(item).subarray(row < 0 ? 0 : block.from.type!.nodes))
       writeEntry(out, entry++, node < 0 ? 0 : numbers.nodes[node]!);
@@ -87,7 +95,9 @@ function setCard({ keyword, numbers, labels }: SetCard): FilePart[] {
 export function meshParts(follower: Follower, blocks: readonly Block[], sets: readonly SetCard[]): FilePart[] {
   const { nodes, numbers, contents } = follower;
   const order = numbers.nodes.filter((_, node) => nodes.written[node] === 1);
-  const named = contents.shownSets.filter(({ kind, keywords }) => kind === 'node' && keywords.every(({ name }) => name === 'NODE'));
+  const named = contents.shownSets.filter(
+    ({ kind, keywords }) => kind === 'node' && keywords.every(({ name }) => name === 'NODE'),
+  );
   // A set of all nodes stays on the *NODE card.
   const all = sets.find(
     (card) =>

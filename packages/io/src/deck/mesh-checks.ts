@@ -18,7 +18,12 @@ export function checkElements(follower: Follower): void {
     if (type === undefined) {
       const cited = { what: `the ${name} element ${numbers.items[item]}`, fail: keyword.fail, isVital: true };
       for (const node of assembly.verticesOf(item)) if (!follower.pin(node, cited)) nodes.written[node] = 1;
-      if (/^U\d/.test(name)) ledger.refuse(keyword.fail, `user elements of type ${name} cannot be refined with the rest`, 'Use a standard type');
+      if (/^U\d/.test(name))
+        ledger.refuse(
+          keyword.fail,
+          `user elements of type ${name} cannot be refined with the rest`,
+          'Use a standard type',
+        );
     }
     if (element < 0 || cells.sameCell[element]! >= 0) continue;
     if (family === 'truss' && deck.isFreeTruss(element)) {
@@ -36,7 +41,11 @@ export function checkElements(follower: Follower): void {
   const { twins } = cells.placement;
   if (twins !== undefined) {
     const cause = `nodes ${numbers.nodes[twins[1]]} and ${numbers.nodes[twins[2]]} are both in the middle of one edge, and refining joins them`;
-    ledger.refuse(deck.blockOf(twins[0]).keyword.fail, cause, 'Give the two sides corners of their own, or one middle node');
+    ledger.refuse(
+      deck.blockOf(twins[0]).keyword.fail,
+      cause,
+      'Give the two sides corners of their own, or one middle node',
+    );
   }
 }
 
@@ -44,20 +53,53 @@ export function checkElements(follower: Follower): void {
 export function noteTypes(follower: Follower, blocks: readonly { from: ElementBlock; type: string }[]): void {
   const { ledger, cells, deck, contents } = follower;
   const { vertices } = cells.placement;
-  const remark = (code: string, { keyword }: ElementBlock, message: string): void => ledger.note('remark', code, keyword.fail, message);
+  const remark = (code: string, { keyword }: ElementBlock, message: string): void =>
+    ledger.note('remark', code, keyword.fail, message);
   for (const { from, type } of blocks) {
     if (type !== from.name) remark('element-type', from, `elements of type ${from.name} give ones of type ${type}`);
-    if (/^U[S1]/.test(type) && type !== from.name) ledger.refuse(from.keyword.fail, `${from.name} has no such relative as ${type}`, 'Keep its order, and use no transition');
+    if (/^U[S1]/.test(type) && type !== from.name)
+      ledger.refuse(
+        from.keyword.fail,
+        `${from.name} has no such relative as ${type}`,
+        'Keep its order, and use no transition',
+      );
     if (/^C3D(5|13|14|18|27)/.test(type))
-      remark('not-for-calculix', from, `CalculiX has no ${type}. For it, write pyramids as C3D8 with the apex four times, and no nodes inside faces`);
+      remark(
+        'not-for-calculix',
+        from,
+        `CalculiX has no ${type}. For it, write pyramids as C3D8 with the apex four times, and no nodes inside faces`,
+      );
   }
-  const lifted = deck.itemOf.findIndex((_, element) => deck.blockOf(element).family === 'plane' && !deck.covers(element, deck.slotsOf(element).shape.entities.length - 1, (node) => vertices[3 * node + 2] === 0));
-  if (lifted >= 0) remark('not-for-calculix', deck.blockOf(lifted), `CalculiX takes ${deck.blockOf(lifted).name} only in the plane z = 0. Move the mesh there, or use shells`);
+  const lifted = deck.itemOf.findIndex(
+    (_, element) =>
+      deck.blockOf(element).family === 'plane' &&
+      !deck.covers(element, deck.slotsOf(element).shape.entities.length - 1, (node) => vertices[3 * node + 2] === 0),
+  );
+  if (lifted >= 0)
+    remark(
+      'not-for-calculix',
+      deck.blockOf(lifted),
+      `CalculiX takes ${deck.blockOf(lifted).name} only in the plane z = 0. Move the mesh there, or use shells`,
+    );
   const edges = contents.surfaces.find(({ labels }) => labels.some((label) => /^E\d/.test(label)));
-  if (edges) ledger.note('remark', 'not-for-calculix', edges.keywords[0]!.fail, "CalculiX calls a shell's edges S3 to S6. For it, write those in place of E1 to E4");
-  if (cells.turned > 0) remark('turned', deck.blockOf(0), `${cells.turned} elements were inside out, and are written with their nodes in the other order`);
-  const pyramid = cells.shapes.findIndex((shape, cell) => shape === 7 && cells.typeOf(cell).slots.length === 20 && !cells.kept[cells.sources[cell]!]);
-  if (pyramid >= 0) ledger.note('loss', 'collapsed-pyramids', deck.blockOf(cells.sources[pyramid]!).keyword.fail, COLLAPSED_PYRAMIDS);
+  if (edges)
+    ledger.note(
+      'remark',
+      'not-for-calculix',
+      edges.keywords[0]!.fail,
+      "CalculiX calls a shell's edges S3 to S6. For it, write those in place of E1 to E4",
+    );
+  if (cells.turned > 0)
+    remark(
+      'turned',
+      deck.blockOf(0),
+      `${cells.turned} elements were inside out, and are written with their nodes in the other order`,
+    );
+  const pyramid = cells.shapes.findIndex(
+    (shape, cell) => shape === 7 && cells.typeOf(cell).slots.length === 20 && !cells.kept[cells.sources[cell]!],
+  );
+  if (pyramid >= 0)
+    ledger.note('loss', 'collapsed-pyramids', deck.blockOf(cells.sources[pyramid]!).keyword.fail, COLLAPSED_PYRAMIDS);
 }
 
 export const COLLAPSED_PYRAMIDS =

@@ -16,9 +16,15 @@ export function checkInstances({ contents, numbers, ledger }: Follower): void {
   const instances = cards.filter(({ keyword }) => keyword.name === 'INSTANCE');
   const parts = cards.filter(({ keyword }) => keyword.name === 'PART');
   const last = instances.at(-1) ?? parts.at(-1);
-  if (placed.length > 2 || parts.length > 1) ledger.refuse(last!.keyword.fail, 'the cards of several parts or instances cannot follow the mesh', remedy);
+  if (placed.length > 2 || parts.length > 1)
+    ledger.refuse(last!.keyword.fail, 'the cards of several parts or instances cannot follow the mesh', remedy);
   if (!numbers.areKept) ledger.refuse(last!.keyword.fail, 'the instance and the assembly use the same numbers', remedy);
-  const moves = ([[1, 0, 0], [0, 1, 0]] as const).some((point) => String(placed[0]!.instance.motion?.(point) ?? point) !== String(point));
+  const moves = (
+    [
+      [1, 0, 0],
+      [0, 1, 0],
+    ] as const
+  ).some((point) => String(placed[0]!.instance.motion?.(point) ?? point) !== String(point));
   if (moves) ledger.refuse(last!.keyword.fail, 'the cards of an instance that is moved cannot follow the mesh', remedy);
 }
 
@@ -29,14 +35,20 @@ export function withFlatNames(contents: Contents, cards: Cards): Cards {
   const own = [...contents.sets.all, ...contents.surfaces].filter((set) => set.owner === owner);
   const labels = new Map(own.map((set) => [set.name.toUpperCase(), labelOf(contents, set)]));
   const prefix = `${owner!.instance.name}.`.toUpperCase();
-  const inPart = new Set(contents.cards.filter((card) => contents.ownerOf(card) === owner).map(({ keyword }) => keyword.text));
+  const inPart = new Set(
+    contents.cards.filter((card) => contents.ownerOf(card) === owner).map(({ keyword }) => keyword.text),
+  );
   const rewrite = (line: string): string =>
     line.startsWith('**')
       ? line
-      : line.replace(/(^|,\s*\w*SET\s*=|[,=])(\s*)([^,=]*[^,=\s])(?=\s*(,|$))/gi, (all, lead: string, gap: string, field: string) => {
-          const name = field.replaceAll('"', '').toUpperCase();
-          if (name.startsWith(prefix)) return `${lead}${gap}${labels.get(name.slice(prefix.length)) ?? name.slice(prefix.length)}`;
-          return lead.length > 1 && inPart.has(line) && labels.has(name) ? `${lead}${gap}${labels.get(name)}` : all;
-        });
+      : line.replace(
+          /(^|,\s*\w*SET\s*=|[,=])(\s*)([^,=]*[^,=\s])(?=\s*(,|$))/gi,
+          (all, lead: string, gap: string, field: string) => {
+            const name = field.replaceAll('"', '').toUpperCase();
+            if (name.startsWith(prefix))
+              return `${lead}${gap}${labels.get(name.slice(prefix.length)) ?? name.slice(prefix.length)}`;
+            return lead.length > 1 && inPart.has(line) && labels.has(name) ? `${lead}${gap}${labels.get(name)}` : all;
+          },
+        );
   return { before: cards.before.map(rewrite), after: cards.after.map(rewrite) };
 }

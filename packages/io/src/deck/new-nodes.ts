@@ -57,7 +57,13 @@ export class NewNodes {
     this.findHomes();
     this.written = this.findWritten();
     this.coordinates = this.position(points.coordinates());
-    const lattice = { shapes: cells.shapes, cellStarts, cellNodes, pointCount: count, filled: (cell: number) => cells.filled(cell) };
+    const lattice = {
+      shapes: cells.shapes,
+      cellStarts,
+      cellNodes,
+      pointCount: count,
+      filled: (cell: number) => cells.filled(cell),
+    };
     this.hanging = new Map(
       Array.from(ties ? hangingPoints(lattice) : [], ([point, { nodes, weights }]) => [
         this.nodeAt[point]!,
@@ -94,7 +100,12 @@ export class NewNodes {
   stencilOf(node: number): Stencil {
     const { deck } = this;
     const element = this.elementOf(node);
-    return stencilAt(deck.slotsOf(element), (slot) => deck.nodeIn(element, slot), this.places, 3 * (node - deck.nodeCount));
+    return stencilAt(
+      deck.slotsOf(element),
+      (slot) => deck.nodeIn(element, slot),
+      this.places,
+      3 * (node - deck.nodeCount),
+    );
   }
 
   private findHomes(): void {
@@ -159,7 +170,8 @@ export class NewNodes {
     const coordinates = new Float64Array(3 * this.limit);
     coordinates.set(vertices);
     coordinates.set(geometric, 3 * deck.nodeCount);
-    const rounding = 4e-10 * geometric.reduce((most, value, i) => Math.max(most, Math.abs(value - geometric[i % 3]!)), 0);
+    const rounding =
+      4e-10 * geometric.reduce((most, value, i) => Math.max(most, Math.abs(value - geometric[i % 3]!)), 0);
     this.nodeAt.forEach((node, point) => {
       if (node < 0) return;
       if (node < deck.nodeCount) {

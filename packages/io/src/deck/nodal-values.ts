@@ -15,7 +15,8 @@ export interface Given {
 }
 
 /** With these, the values come from elsewhere than the row. */
-const isComputed = ({ card }: Given): boolean => ['FIXED', 'USER', 'SUBMODEL'].some((key) => card.keyword.parameters.has(key));
+const isComputed = ({ card }: Given): boolean =>
+  ['FIXED', 'USER', 'SUBMODEL'].some((key) => card.keyword.parameters.has(key));
 
 /** Values can be blended if they go through time alike. */
 export function historyOf({ card, step }: Pick<Given, 'card' | 'step'>): string {
@@ -66,7 +67,8 @@ export class NodalValues {
     const further = new Map<number, Given>();
     // Where a support is not in every step, hanging nodes were left to their equations.
     for (const [node, stencil] of this.isSupport && touched.size > 0 ? cells.placement.hanging : []) {
-      if (touched.has(node) || !stencil.nodes.every(has) || !stencil.nodes.some((master) => touched.has(master))) continue;
+      if (touched.has(node) || !stencil.nodes.every(has) || !stencil.nodes.some((master) => touched.has(master)))
+        continue;
       const given = this.blend(stencil);
       if (given === undefined || (has(node) && areEqual(at.get(node)!, given))) continue;
       at.set(node, given);
@@ -106,7 +108,8 @@ export class NodalValues {
       const left = this.blend(gone);
       const size = Math.max(...gone.nodes.flatMap((each) => at.get(each)!.values.map(Math.abs)));
       const differs = (value: number, i: number): boolean => Math.abs(value - (left!.values[i] ?? 0)) > 1e-6 * size;
-      if (left === undefined || given.values.some(differs)) ledger.loseNode(deck.elementsAt(node), numbers.nodes[node]!, cited, true);
+      if (left === undefined || given.values.some(differs))
+        ledger.loseNode(deck.elementsAt(node), numbers.nodes[node]!, cited, true);
     }
     this.unchecked = [];
   }
@@ -119,7 +122,9 @@ export class NodalValues {
       given.card === lead.card || historyOf(given) === historyOf(lead) || (isZero(given) && !isComputed(lead));
     if (!all.every(isAlike)) return undefined;
     const length = Math.max(...all.map(({ values }) => values.length));
-    const values = Array.from({ length }, (_, i) => all.reduce((sum, given, k) => sum + weights[k]! * (given.values[i] ?? 0), 0));
+    const values = Array.from({ length }, (_, i) =>
+      all.reduce((sum, given, k) => sum + weights[k]! * (given.values[i] ?? 0), 0),
+    );
     return { ...lead, values, set: undefined };
   }
 

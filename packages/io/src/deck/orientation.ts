@@ -21,7 +21,8 @@ function alignAxes(dimension: number, own: Float64Array, parent: Float64Array, o
       if ((taken & step) === 0 && (best === 0 || Math.abs(value) > Math.abs(most))) [best, most] = [step, value];
     }
     taken |= best;
-    for (let corner = 0; corner < 1 << dimension; corner++) if (((corner >> axis) & 1) === +(most >= 0)) order[corner]! |= best;
+    for (let corner = 0; corner < 1 << dimension; corner++)
+      if (((corner >> axis) & 1) === +(most >= 0)) order[corner]! |= best;
   }
 }
 
@@ -45,7 +46,7 @@ export function orient(
   if (isAlike && (shape === HEX || shape === QUAD)) alignAxes(dimension, own, parent, order);
   else for (let i = 0; i < corners.length; i++) order[i] = upsideDown ? (i + 3) % 6 : i;
   for (let i = 0; i < 3 * corners.length; i++) ordered[i] = own[3 * order[(i / 3) | 0]! + (i % 3)]!;
-  if ((signedVolume(shape, ordered) * signedVolume(parentShape, parent) > 0) !== flip) return;
+  if (signedVolume(shape, ordered) * signedVolume(parentShape, parent) > 0 !== flip) return;
   for (let i = 0; i < corners.length; i++) {
     const other = Number(MIRROR[name][i]);
     if (other > i) [order[i], order[other]] = [order[other]!, order[i]!];

@@ -157,7 +157,11 @@ export function place(deck: DeckMesh, cells: CellMesh): Placement | string {
   placement.forEachSlot((cell, slot, node) => {
     const start = cellStarts[cell]!;
     if (slot === 0)
-      tolerance = toleranceOf(shapes[cell]!, coordinates, cellNodes.subarray(start, start + SHAPES[shapes[cell]!]!.corners.length));
+      tolerance = toleranceOf(
+        shapes[cell]!,
+        coordinates,
+        cellNodes.subarray(start, start + SHAPES[shapes[cell]!]!.corners.length),
+      );
     const point = cellNodes[start + slot]!;
     if (node < 0 || nodeAt[point] === node) return;
     const label = vertexLabels![node];
@@ -172,7 +176,10 @@ export function place(deck: DeckMesh, cells: CellMesh): Placement | string {
     return match.whole[element] ? 0 : deck.slotsOf(element).filled[deck.middlesOf(element)];
   });
   placement.hanging = new Map(
-    Array.from(ties, ([point, { nodes, weights }]) => [nodeAt[point]!, { nodes: nodes.map((each) => nodeAt[each]!), weights }]),
+    Array.from(ties, ([point, { nodes, weights }]) => [
+      nodeAt[point]!,
+      { nodes: nodes.map((each) => nodeAt[each]!), weights },
+    ]),
   );
   return placement;
 }

@@ -12,7 +12,9 @@ function movedLoad(follower: Follower, card: Card, row: Row, node: number): stri
   for (const element of deck.elementsAt(node)) ledger.needed.add(element);
   const cause = `${titleOf(card)} loads nodes that the new elements do not have, so their neighbours take the loads`;
   ledger.note('remark', 'load-moved', row.fail, cause);
-  return around.nodes.map((each, i) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(around.weights[i]! * realOf(row.fields[2]))}`);
+  return around.nodes.map(
+    (each, i) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(around.weights[i]! * realOf(row.fields[2]))}`,
+  );
 }
 
 /** Rows that give each of their nodes a load or a weight. They stay on those nodes, so their total stays too. */
@@ -53,11 +55,14 @@ export function mpcRows(follower: Follower, card: Card): string[] {
   const cited = { what: '*MPC', fail: card.keyword.fail, isVital: true };
   const data = rows.filter(({ fields }) => fields.length > 0);
   const [kind = '', ...fields] = data.flatMap((row) => row.fields).filter((field) => field !== '0' && field !== '');
-  const members = fields.flatMap((field) => Array.from(follower.resolve(card, 'node', field, card.keyword)?.members ?? []));
+  const members = fields.flatMap((field) =>
+    Array.from(follower.resolve(card, 'node', field, card.keyword)?.members ?? []),
+  );
   for (const node of members) follower.pin(node, cited);
   const grows = /^(PLANE|STRAIGHT)$/i.test(kind);
   const hasSets = fields.some((field) => follower.resolve(card, 'node', field, card.keyword)?.set !== undefined);
-  if ((!grows && !hasSets) || data.slice(1).some((row) => /^[a-z]/i.test(row.fields[0]!) && !hasSets)) return rows.map(({ text }) => text);
+  if ((!grows && !hasSets) || data.slice(1).some((row) => /^[a-z]/i.test(row.fields[0]!) && !hasSets))
+    return rows.map(({ text }) => text);
   const all = grows ? follower.grow(members, cited).filter((node) => !follower.nodes.hanging.has(node)) : members;
   const comments = rows.filter((row) => row.fields.length === 0).map(({ text }) => text);
   return [...inLines([kind, ...all.map((node) => follower.numbers.nodes[node]!)]), ...comments];

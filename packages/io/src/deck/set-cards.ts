@@ -13,10 +13,15 @@ export interface SetCard {
 }
 
 /** Whether a set is just the elements of *ELEMENT cards, which then name it. */
-export const isOfBlocks = ({ kind, keywords }: NamedSet): boolean => kind === 'element' && keywords.every(({ name }) => name === 'ELEMENT');
+export const isOfBlocks = ({ kind, keywords }: NamedSet): boolean =>
+  kind === 'element' && keywords.every(({ name }) => name === 'ELEMENT');
 
 function surfaceCard(name: string, sides: readonly (readonly [number, string])[]): SetCard {
-  return { keyword: `*SURFACE, NAME=${name}, TYPE=ELEMENT`, numbers: sides.map(([number]) => number), labels: sides.map(([, label]) => label) };
+  return {
+    keyword: `*SURFACE, NAME=${name}, TYPE=ELEMENT`,
+    numbers: sides.map(([number]) => number),
+    labels: sides.map(([, label]) => label),
+  };
 }
 
 function followSurface(follower: Follower, surface: Surface): SetCard {
@@ -29,9 +34,13 @@ function followSurface(follower: Follower, surface: Surface): SetCard {
   const sides = Array.from(surface.members.view(), (item, i) => [item, surface.labels[i]!] as const);
   const byLabel = new Map<string, (typeof sides)[number][]>();
   // A shell's top is one thing, and its bottom another.
-  for (const side of sides) entryOf(byLabel, follower.faceOf(...side) === undefined ? side[1] : 'faces', () => []).push(side);
+  for (const side of sides)
+    entryOf(byLabel, follower.faceOf(...side) === undefined ? side[1] : 'faces', () => []).push(side);
   for (const alike of byLabel.values()) follower.checkSides(alike, follower.cite(surface, 'surface'));
-  return surfaceCard(name, sides.flatMap(([item, label]) => follower.sidesOf(item, label)));
+  return surfaceCard(
+    name,
+    sides.flatMap(([item, label]) => follower.sidesOf(item, label)),
+  );
 }
 
 /** Gmsh marks faces and edges with elements that have no section. They become a surface, or a set of nodes. */
@@ -50,15 +59,24 @@ function followMarks(follower: Follower, set: NamedSet): SetCard[] {
     const entity = deck.entityWith(element, corners);
     if (marked.dimension === shape.dimension - 1) {
       const first = deck.blockOf(element).family === 'shell' ? 3 : 1;
-      const file = shape.faces.findIndex((_, face) => follower.faceOf(deck.itemOf[element]!, `S${face + first}`) === faceKey(element, entity - shape.firstFace));
+      const file = shape.faces.findIndex(
+        (_, face) =>
+          follower.faceOf(deck.itemOf[element]!, `S${face + first}`) === faceKey(element, entity - shape.firstFace),
+      );
       for (const side of follower.sidesOf(deck.itemOf[element]!, `S${file + first}`)) sides.push(side);
     } else for (const node of deck.nodesOn(element, entity)) nodes.add(node);
   }
   if (cells.isUnchanged || sides.length + nodes.size === 0) return [];
   const cited = follower.cite(set);
-  follower.ledger.note('remark', 'marks-converted', cited.fail, 'elements without a section that lie on faces or edges become surfaces and node sets');
+  follower.ledger.note(
+    'remark',
+    'marks-converted',
+    cited.fail,
+    'elements without a section that lie on faces or edges become surfaces and node sets',
+  );
   const name = labelOf(contents, set);
-  const isTaken = (kind: readonly NamedSet[]): boolean => kind.some((other) => other !== set && other.name.toUpperCase() === set.name.toUpperCase());
+  const isTaken = (kind: readonly NamedSet[]): boolean =>
+    kind.some((other) => other !== set && other.name.toUpperCase() === set.name.toUpperCase());
   const grown = follower.grow(nodes, cited).map((node) => numbers.nodes[node]!);
   return [
     ...(sides.length > 0 && !isTaken(contents.surfaces) ? [surfaceCard(name, sides)] : []),
@@ -74,7 +92,8 @@ export function followSets(follower: Follower): SetCard[] {
   // Cards may cite the sets that Abaqus/CAE keeps to itself.
   const cards = (follower.ledger.purpose === 'mesh' ? shownSets : sets.all).flatMap((set): SetCard[] => {
     const name = labelOf(contents, set);
-    if (set.kind === 'node') return [{ keyword: `*NSET, NSET=${name}`, numbers: follower.nodesOf(set).map((node) => numbers.nodes[node]!) }];
+    if (set.kind === 'node')
+      return [{ keyword: `*NSET, NSET=${name}`, numbers: follower.nodesOf(set).map((node) => numbers.nodes[node]!) }];
     const own = followMarks(follower, set);
     marks.push(...own);
     if (isOfBlocks(set)) {

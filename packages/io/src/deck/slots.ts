@@ -36,7 +36,9 @@ function describe(shape: Shape): Slots {
     dimensions: carriers.map(({ dimension }) => dimension),
     points: lagrangeBasis(shape.id, 2).points,
     within: wholes.map((whole) => [...masks.keys()].filter((slot) => (masks[slot]! & ~whole) === 0)),
-    entityOf: Uint8Array.from({ length: 1 << corners }, (_, mask) => wholes.findIndex((whole) => (mask & ~whole) === 0)),
+    entityOf: Uint8Array.from({ length: 1 << corners }, (_, mask) =>
+      wholes.findIndex((whole) => (mask & ~whole) === 0),
+    ),
     filled: { none: corners, edges: corners + shape.edges.length, all: masks.length },
   };
 }
@@ -97,7 +99,12 @@ export function stencilAt(slots: Slots, nodeIn: (slot: number) => number, point:
 const UNEVEN = [1, 1.0173, 0.9781, 1.0319, 0.9637, 1.0431, 0.9893, 1.0097];
 
 /** A point near the middle of these corners, and on no plane along which a cell would be cut. */
-export function innerPoint(coordinates: ArrayLike<number>, at: number, corners: readonly number[], out: Float64Array): Float64Array {
+export function innerPoint(
+  coordinates: ArrayLike<number>,
+  at: number,
+  corners: readonly number[],
+  out: Float64Array,
+): Float64Array {
   let sum = 0;
   out.fill(0);
   corners.forEach((corner, i) => {

@@ -11,7 +11,8 @@ export class Spread {
   private readonly deck: DeckMesh;
   private readonly goneNear = lazily(() => {
     const lists = new Map<number, number[]>();
-    for (const [node, gone] of this.nodes.gone()) if (gone?.byCoarsening) entryOf(lists, gone.around[0]!, () => []).push(node);
+    for (const [node, gone] of this.nodes.gone())
+      if (gone?.byCoarsening) entryOf(lists, gone.around[0]!, () => []).push(node);
     return lists;
   });
 
@@ -34,7 +35,8 @@ export class Spread {
       for (const node of nodes.addedIn(element)) {
         const entity = nodes.entityOf(node);
         const bit = 1 << entity;
-        if ((asked & bit) === 0 && deck.covers(element, entity, has) && accepts?.(element, entity) !== false) covered |= bit;
+        if ((asked & bit) === 0 && deck.covers(element, entity, has) && accepts?.(element, entity) !== false)
+          covered |= bit;
         asked |= bit;
         if (covered & bit) found.push(node);
       }
@@ -75,7 +77,8 @@ export class Spread {
       const all = deck.nodesOn(other, shape.entities.length - 1);
       if (all.some((node) => has(node) && !boundary.nodes[node])) return false;
       const isCovered = all.every(has);
-      if (isCovered && shape.corners.length > shape.dimension + 1 && own.every((node) => all.includes(node))) return false;
+      if (isCovered && shape.corners.length > shape.dimension + 1 && own.every((node) => all.includes(node)))
+        return false;
       isOpen ||= !isCovered;
       for (let face = 0; face < shape.faces.length; face++) {
         if (((boundary.faces[other]! >> face) & 1) === 0 || !deck.covers(other, shape.firstFace + face, has)) continue;

@@ -37,12 +37,19 @@ export function movedRigidly(follower: Follower): Set<number> {
     if (name === 'RIGIDBODY') {
       const set = follower.resolve(card, 'node', parameters.get('NSET'), card.keyword)?.set;
       const items = Array.from(follower.resolve(card, 'element', parameters.get('ELSET'), card.keyword)?.members ?? []);
-      const inside = follower.asElements(items).flatMap((element) => deck.nodesOn(element, deck.slotsOf(element).shape.entities.length - 1));
-      nodes = set ? follower.nodesOf(set) : follower.grow(new Set(inside), { what: '*RIGID BODY', fail, isVital: false }, true);
+      const inside = follower
+        .asElements(items)
+        .flatMap((element) => deck.nodesOn(element, deck.slotsOf(element).shape.entities.length - 1));
+      nodes = set
+        ? follower.nodesOf(set)
+        : follower.grow(new Set(inside), { what: '*RIGID BODY', fail, isVital: false }, true);
     } else if (name === 'KINEMATIC' && i > 0) {
       nodes = nodesOfSurface(follower, card, contents.cards[i - 1]!.keyword.parameters.get('SURFACE'));
-      const ranges = [...rowsOf(body)].filter(({ fields }) => fields.length > 0).map(({ fields }) => fields.map(Number));
-      if (ranges.length > 0) dofs = dofs.filter((dof) => ranges.some(([first = 0, last = first]) => first <= dof && dof <= last));
+      const ranges = [...rowsOf(body)]
+        .filter(({ fields }) => fields.length > 0)
+        .map(({ fields }) => fields.map(Number));
+      if (ranges.length > 0)
+        dofs = dofs.filter((dof) => ranges.some(([first = 0, last = first]) => first <= dof && dof <= last));
     }
     for (const node of nodes) for (const dof of dofs) moved.add(dofKey(node, dof));
   });
@@ -60,7 +67,11 @@ function checkCards(follower: Follower): void {
     const slave = isCyclic ? [...rowsOf(body)].find(({ fields }) => fields.length > 0)?.fields[0] : undefined;
     const surface = name === 'PRE-TENSIONSECTION' ? parameters.get('SURFACE') : slave;
     if (surface !== undefined && nodesOfSurface(follower, card, surface).some((node) => nodes.hanging.has(node)))
-      ledger.refuse(fail, `${titleOf(card)} cannot have hanging nodes on the surface ${surface}`, `Refine all of it alike. Or ${CONFORMING.toLowerCase()}`);
+      ledger.refuse(
+        fail,
+        `${titleOf(card)} cannot have hanging nodes on the surface ${surface}`,
+        `Refine all of it alike. Or ${CONFORMING.toLowerCase()}`,
+      );
   }
 }
 
@@ -69,7 +80,10 @@ function dofsOf({ contents }: Follower, isPlane: boolean): number[] {
   const names = contents.cards.map(({ keyword }) => keyword.name);
   let isThermal = names.some((name) => /^HEATTRANSFER|COUPLEDTEMP/.test(name));
   let isMechanical = names.some((name) => MECHANICAL.test(name));
-  if (!isThermal && !isMechanical) isMechanical = !(isThermal = contents.assembly.blocks.some(({ name }) => name.startsWith('DC') && !name.startsWith('DCOUP')));
+  if (!isThermal && !isMechanical)
+    isMechanical = !(isThermal = contents.assembly.blocks.some(
+      ({ name }) => name.startsWith('DC') && !name.startsWith('DCOUP'),
+    ));
   return [...(isMechanical ? (isPlane ? [1, 2] : [1, 2, 3]) : []), ...(isThermal ? [THERMAL] : [])];
 }
 
@@ -89,7 +103,10 @@ export function hangingEquations(
       const { family, name } = deck.blockOf(cells.sources[cell]!);
       if (family === 'solid') inSolids.add(node);
       if (family === 'shell' || family === 'beam')
-        throw new LimitError('hanging-nodes', `Elements of type ${name} have hanging nodes, whose rotations equations cannot tie. ${CONFORMING}.`);
+        throw new LimitError(
+          'hanging-nodes',
+          `Elements of type ${name} have hanging nodes, whose rotations equations cannot tie. ${CONFORMING}.`,
+        );
     }
   }
   if (constraints !== undefined) checkCards(follower);
@@ -98,7 +115,8 @@ export function hangingEquations(
     (inSolids.has(node) ? ofSolids : ofPlanes).flatMap((dof) => {
       if (constraints?.values.isAlwaysHeld(node, dof) || constraints?.rigid.has(dofKey(node, dof))) return [];
       const own = constraints?.equations.byDependent.get(dofKey(node, dof));
-      if (own !== undefined) ledger.refuse(own.row.fail, `this equation is for node ${numbers.nodes[node]}, which now hangs`, CONFORMING);
+      if (own !== undefined)
+        ledger.refuse(own.row.fail, `this equation is for node ${numbers.nodes[node]}, which now hangs`, CONFORMING);
       return [tieTerms(frames, node, dof, stencil)];
     }),
   );

@@ -17,7 +17,16 @@ export const dofKey = (node: number, dof: number): number => 32 * node + dof;
 
 /** Abaqus's names for kinds of support. */
 const NAMED_SUPPORTS = new Map(
-  Object.entries({ ENCASTRE: '123456', PINNED: '123', XSYMM: '156', YSYMM: '246', ZSYMM: '345', XASYMM: '234', YASYMM: '135', ZASYMM: '126' }),
+  Object.entries({
+    ENCASTRE: '123456',
+    PINNED: '123',
+    XSYMM: '156',
+    YSYMM: '246',
+    ZSYMM: '345',
+    XASYMM: '234',
+    YASYMM: '135',
+    ZASYMM: '126',
+  }),
 );
 
 function dofsOf({ fields: [, first = '', last] }: Row): number[] | undefined {
@@ -63,18 +72,23 @@ export class ValueCards {
     const rows = Array.from(rowsOf(card.keyword.body), (row) => {
       const nodes = follower.resolve(card, 'node', row.fields[0], row);
       const dofs = nodes ? dofsOf(row) : [];
-      if (dofs === undefined) follower.ledger.refuse(row.fail, 'this row of *BOUNDARY names no degrees of freedom', 'Give their numbers');
+      if (dofs === undefined)
+        follower.ledger.refuse(row.fail, 'this row of *BOUNDARY names no degrees of freedom', 'Give their numbers');
       const given = { values: [realOf(row.fields[3])], card, row, step, set: nodes?.set };
-      for (const dof of dofs ?? []) entryOf(this.supports, dof, () => new NodalValues(follower, true)).give(nodes!, given);
+      for (const dof of dofs ?? [])
+        entryOf(this.supports, dof, () => new NodalValues(follower, true)).give(nodes!, given);
       return { row, nodes, dofs: dofs ?? [] };
     });
     const further = Array.from(this.supports, ([dof, values]) => [dof, values.settle(card)] as const);
-    const isTied = (node: number, dof: number): boolean => follower.nodes.hanging.has(node) && !this.isAlwaysHeld(node, dof);
-    const line = (node: number, dof: number, value: string): string => `${follower.numbers.nodes[node]}, ${dof}, ${dof}, ${value}`;
+    const isTied = (node: number, dof: number): boolean =>
+      follower.nodes.hanging.has(node) && !this.isAlwaysHeld(node, dof);
+    const line = (node: number, dof: number, value: string): string =>
+      `${follower.numbers.nodes[node]}, ${dof}, ${dof}, ${value}`;
     return () => {
       const own = rows.flatMap(({ row, nodes, dofs }) => {
         const all = nodes && this.nodesNow(nodes);
-        if (all === undefined || (all.length > 0 && !all.some((node) => dofs.some((dof) => isTied(node, dof))))) return [row.text];
+        if (all === undefined || (all.length > 0 && !all.some((node) => dofs.some((dof) => isTied(node, dof)))))
+          return [row.text];
         return all.flatMap((node) =>
           dofs.some((dof) => isTied(node, dof))
             ? dofs.filter((dof) => !isTied(node, dof)).map((dof) => line(node, dof, row.fields[3] ?? '0.'))
@@ -82,7 +96,9 @@ export class ValueCards {
         );
       });
       const added = further.flatMap(([dof, nodes]) =>
-        [...nodes].filter(([node]) => !isTied(node, dof)).map(([node, given]) => [given, line(node, dof, valueText(given.values[0]!))] as const),
+        [...nodes]
+          .filter(([node]) => !isTied(node, dof))
+          .map(([node, given]) => [given, line(node, dof, valueText(given.values[0]!))] as const),
       );
       return withFurther(card, step, own, added);
     };
@@ -93,7 +109,8 @@ export class ValueCards {
     const { name } = card.keyword;
     const type = name === 'INITIALCONDITIONS' ? typeOf(card.keyword) : name;
     const hasDof = /VELOCITY|DISPLACEMENT/.test(type);
-    const valuesOf = (dof: string): NodalValues => entryOf(this.fields, `${type} ${dof}`, () => new NodalValues(follower, false));
+    const valuesOf = (dof: string): NodalValues =>
+      entryOf(this.fields, `${type} ${dof}`, () => new NodalValues(follower, false));
     if (name === 'TEMPERATURE' && this.startsAnew(card, step)) {
       valuesOf('').at.clear();
       for (const [node, given] of this.initialTemperatures) valuesOf('').at.set(node, given);
@@ -104,7 +121,13 @@ export class ValueCards {
       if (nodes === undefined) return [row.text];
       const dof = hasDof ? `, ${Number(row.fields[1])}` : '';
       dofs.add(dof);
-      valuesOf(dof).give(nodes, { values: row.fields.slice(hasDof ? 2 : 1).map(realOf), card, row, step, set: nodes.set });
+      valuesOf(dof).give(nodes, {
+        values: row.fields.slice(hasDof ? 2 : 1).map(realOf),
+        card,
+        row,
+        step,
+        set: nodes.set,
+      });
       return nodes.set || this.nodesNow(nodes).length > 0 ? [row.text] : [];
     });
     const added = [...dofs].flatMap((dof) =>
@@ -124,9 +147,11 @@ export class ValueCards {
     for (const [dof, { at }] of this.supports) {
       for (const [node, given] of at) {
         this.everHeld.add(dofKey(node, dof));
-        if (nodes.hanging.has(node)) this.stepsHeld.set(dofKey(node, dof), (this.stepsHeld.get(dofKey(node, dof)) ?? 0) + 1);
+        if (nodes.hanging.has(node))
+          this.stepsHeld.set(dofKey(node, dof), (this.stepsHeld.get(dofKey(node, dof)) ?? 0) + 1);
         if (node >= nodes.deck.nodeCount && !this.hasItsDirection(node, dof)) {
-          const cause = '*BOUNDARY holds neighbouring nodes along the axes of different *TRANSFORM cards, which the nodes between them cannot follow';
+          const cause =
+            '*BOUNDARY holds neighbouring nodes along the axes of different *TRANSFORM cards, which the nodes between them cannot follow';
           ledger.refuse(given.row.fail, cause, 'Put all these nodes under one *TRANSFORM');
         }
       }
@@ -138,9 +163,14 @@ export class ValueCards {
     const { nodes, numbers, ledger, contents } = this.follower;
     for (const [key, steps] of this.stepsHeld) {
       const [node, dof] = [Math.floor(key / 32), key % 32];
-      if (steps === this.steps || nodes.hanging.get(node)!.nodes.every((master) => this.isEverHeld(master, dof))) continue;
+      if (steps === this.steps || nodes.hanging.get(node)!.nodes.every((master) => this.isEverHeld(master, dof)))
+        continue;
       const { fail } = contents.cards.findLast(({ keyword }) => keyword.name === 'BOUNDARY')!.keyword;
-      ledger.refuse(fail, `node ${numbers.nodes[node]} hangs, and has a support in only some steps`, 'Use --transition conforming');
+      ledger.refuse(
+        fail,
+        `node ${numbers.nodes[node]} hangs, and has a support in only some steps`,
+        'Use --transition conforming',
+      );
     }
   }
 
@@ -159,11 +189,17 @@ export class ValueCards {
     const { frames } = this;
     if (dof > 6 || frames.areGlobal) return true;
     const first = dof > 3 ? 4 : 1;
-    const isClamped = (each: number): boolean => [0, 1, 2].every((i) => this.supports.get(first + i)?.at.get(each)?.values[0] === 0);
+    const isClamped = (each: number): boolean =>
+      [0, 1, 2].every((i) => this.supports.get(first + i)?.at.get(each)?.values[0] === 0);
     const direction = frames.axesOf(node)[dof - first]!;
     return this.follower.nodes
       .homeOf(node)
-      .every((each) => frames.areAlike(node, each) || isClamped(each) || dot(direction, frames.axesOf(each, node)[dof - first]!) > 1 - 1e-12);
+      .every(
+        (each) =>
+          frames.areAlike(node, each) ||
+          isClamped(each) ||
+          dot(direction, frames.axesOf(each, node)[dof - first]!) > 1 - 1e-12,
+      );
   }
 }
 
@@ -173,7 +209,8 @@ function withFurther(card: Card, step: number, own: string[], added: readonly (r
   for (const [given, line] of added) {
     const isOwn = given.card === card || historyOf(given) === historyOf({ card, step });
     const plain = card.keyword.text.replace(/,\s*(?!\s*TYPE\s*=)[^,]*/gi, '');
-    const other = historyOf(given) === '' || given.step !== step ? plain : given.card.keyword.text.replace(/,\s*OP\s*=[^,]*/i, '');
+    const other =
+      historyOf(given) === '' || given.step !== step ? plain : given.card.keyword.text.replace(/,\s*OP\s*=[^,]*/i, '');
     entryOf(cards, isOwn ? card.keyword.text : `${other}\n`, () => []).push(line);
   }
   const end = own.findLastIndex((line) => !/^\s*(\*|$)/.test(line)) + 1;

@@ -29,7 +29,9 @@ export function* rowsOf(body: readonly Span[]): Generator<Row> {
 export function closingComments(body: readonly Span[]): string[] {
   const last = body.at(-1);
   if (last === undefined) return [];
-  const tail = [...rowsOf([{ ...last, from: Math.max(last.from, last.to - 4096) }])].slice(+(last.to - last.from > 4096));
+  const tail = [...rowsOf([{ ...last, from: Math.max(last.from, last.to - 4096) }])].slice(
+    +(last.to - last.from > 4096),
+  );
   const comments = tail.slice(tail.findLastIndex(({ fields }) => fields.length > 0) + 1);
   return comments.map(({ text }) => text).filter((text) => text.includes('**'));
 }

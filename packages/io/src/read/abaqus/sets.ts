@@ -100,7 +100,14 @@ export class Sets {
     const sets = this.byOwner.get(owner)!;
     const key = `${kind} ${name.toUpperCase()}`;
     if (!sets.has(key)) {
-      sets.set(key, { owner, kind, name, internal: keyword.parameters.has('INTERNAL'), keywords: [], members: new IntList() });
+      sets.set(key, {
+        owner,
+        kind,
+        name,
+        internal: keyword.parameters.has('INTERNAL'),
+        keywords: [],
+        members: new IntList(),
+      });
       this.all.push(sets.get(key)!);
     }
     const { members, keywords } = sets.get(key)!;

@@ -28,7 +28,8 @@ function freeFaces(assembly: Assembly, elements: readonly number[]): [element: n
     return type?.shape.dimension === top && family !== 'shell';
   };
   const uses = new Map<string, number>();
-  for (const element of elements.filter(isSolid)) for (const face of facesOf(assembly, element)) uses.set(keyOf(face), 0);
+  for (const element of elements.filter(isSolid))
+    for (const face of facesOf(assembly, element)) uses.set(keyOf(face), 0);
   assembly.mesh.spend(100 * assembly.elementCount);
   for (let element = 0; element < assembly.elementCount; element++) {
     if (!isSolid(element)) continue;
