@@ -21,5 +21,5 @@ export function countLevels({ forest, communicator }: CellMesh): Float64Array {
 
 /** The name of the transition that made the cells, as `--transition` takes it. */
 export function transitionOf(cells: CellMesh): string {
-  return cells === cells.forest ? 'none' : (cells as TransitionMesh).scheme.name;
+  return (cells as Partial<TransitionMesh>).scheme?.name ?? 'none';
 }

@@ -23,3 +23,6 @@ export { adaptToField, type AdaptToFieldOptions } from './input/adapt-to-field.j
 export { meshField, meshFields } from './input/mesh-fields.js';
 export { finishCells, type CycleOptions } from './cycle/finish-cells.js';
 export { MemoryBudget, type MemoryBudgetOptions } from './cycle/memory-budget.js';
+export { directionalIndicator } from './indicators/directional.js';
+export { markDirections, type DirectionOptions } from './markers/directions.js';
+export { splitToField } from './input/split-to-field.js';

@@ -23,7 +23,7 @@ export { encodeCheckpoint } from './checkpoint/encode-checkpoint.js';
 /** @internal */
 export { CheckpointFile, inMemory, type RandomAccess } from './checkpoint/checkpoint-file.js';
 /** @internal */
-export { restoreFields, restoreForest } from './checkpoint/restore.js';
+export { restoreDirectional, restoreFields, restoreForest } from './checkpoint/restore.js';
 /** @internal */
 export { gatherJson, inStep } from './write/collectives.js';
 export { forestColumns } from './write/vtk/columns.js';

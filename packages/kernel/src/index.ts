@@ -64,3 +64,6 @@ export { treeEntitiesOfCorners } from './api/tree-entities.js';
 export { latticeCounts, latticeIndex, MAX_LATTICE_ORDER } from './coarse/lattice.js';
 /** @internal */
 export { HighOrderInterpolation } from './coarse/high-order.js';
+export type { AxisMasks, DirectionalMesh, SplitOptions } from './api/directional-mesh.js';
+/** @internal */
+export { directionalFrom, isDirectional } from './api/directional-mesh.js';

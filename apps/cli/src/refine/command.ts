@@ -61,6 +61,7 @@ export function addRefineCommand(program: Command): void {
     .option('--field <name>', "adapt to this cell or point data of the mesh's file")
     .option('--target-cells <n>', 'with --field: the number of cells to end with', wholeNumber('--target-cells', 1, 1e12))
     .option('--criterion <name>', 'with --field: hessian or gradient (default: hessian)', oneOf('--criterion', ['hessian', 'gradient']))
+    .option('--directional', 'with --field: halve quads, hexes and prisms only in the directions in which it varies')
     .option('--max-level <n>', 'stop at this level (default: --level + 3; with --field, 30)', level('--max-level'))
     .option('--balance <across>', 'none, face, edge or corner (default: what the transition needs, else face)', oneOf('--balance', CONTACTS))
     .option('--transition <name>', 'none, faces, conforming or simplex (default: none)')

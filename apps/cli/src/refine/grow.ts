@@ -1,4 +1,4 @@
-import { adaptToField, uniform, type Forest, type MemoryBudget } from '@coppice/facade';
+import { adaptToField, splitToField, uniform, type CellMesh, type Forest, type MemoryBudget } from '@coppice/facade';
 import { countLevels } from '../counts.js';
 import type { Job, Test } from './job.js';
 import { uniformLeafCount } from './memory.js';
@@ -39,7 +39,7 @@ export function startingForest({ plan: { level = 0 }, source, budget, communicat
 /** Goes on to `--target-cells`, if that is given. Collective. */
 export function growToField(forest: Forest, { plan, source, balance, transition, notes }: Job): Forest {
   const { field, targetCells, maxLevel } = plan;
-  if (field === undefined || targetCells === undefined) return forest;
+  if (field === undefined || targetCells === undefined || plan.directional) return forest;
   return adaptToField(forest, source.fields?.find(({ name }) => name === field) ?? field, {
     targetCells,
     maxLevel,
@@ -49,5 +49,22 @@ export function growToField(forest: Forest, { plan, source, balance, transition,
     balance: balance === 'none' ? undefined : balance,
     // A checkpoint's forest may be fine in the wrong places. What --where and --near have refined stays.
     minLevel: source.forest && !plan.where && !plan.near ? (plan.level ?? 0) : undefined,
+  });
+}
+
+/** The directional splits of `--directional`, and those of a checkpoint whose leaves are still the same. Collective. */
+export function splitDirections(forest: Forest, { plan, source, transition, notes }: Job): CellMesh | undefined {
+  const { field, targetCells, maxLevel } = plan;
+  const isSame = forest.globalLeafCount === source.forest?.globalLeafCount && (field === undefined || plan.directional);
+  const kept = isSame && transition === undefined ? source.directional : undefined;
+  if (source.directional !== undefined && kept === undefined) {
+    const message = `${plan.mesh}: its directional splits are dropped, since its leaves are refined or filled.`;
+    notes.push({ kind: 'loss', code: 'splits-dropped', message });
+  }
+  if (!plan.directional) return kept?.partition();
+  return splitToField(kept ?? forest, source.fields?.find(({ name }) => name === field) ?? field!, {
+    targetCells: targetCells!,
+    maxLevel,
+    onNote: (note) => notes.push(note),
   });
 }

@@ -73,7 +73,8 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   const source = await openSource(plan, plugins, communicator);
   const { mesh, forest } = source;
   const transition = plan.transition === undefined ? transitionNamed(source.transition) : asked;
-  const balance = chooseBalance(plan, mesh.dimension, transition);
+  const keepsLeaves = source.directional !== undefined && (plan.balance ?? transition) === undefined;
+  const balance = keepsLeaves ? 'none' : chooseBalance(plan, mesh.dimension, transition);
   // A transition that cannot serve a scheme refuses the roots too.
   if (transition !== undefined) uniform(mesh, 0, { communicator }).transition(transition);
   notes.push(...notesOnInput(plan, source, outputs));

@@ -14,6 +14,7 @@ export interface Plan {
   readonly field?: string;
   readonly targetCells?: number;
   readonly criterion?: 'hessian' | 'gradient';
+  readonly directional?: boolean;
   readonly maxLevel?: number;
   readonly balance?: Adjacency | 'none';
   readonly transition?: string;
@@ -60,6 +61,9 @@ export function checkPlan(plan: Plan): string[] {
   if (field === undefined && (targetCells ?? plan.criterion) !== undefined) {
     throw new InputError(`${targetCells === undefined ? '--criterion' : '--target-cells'} needs --field NAME.`);
   }
+  if (plan.directional && field === undefined) throw new InputError('--directional needs --field NAME.');
+  if (plan.directional && (plan.criterion !== undefined || (plan.transition ?? 'none') !== 'none'))
+    throw new InputError('--directional has its own criterion, and no transition. Leave out --criterion and --transition.');
   if (plan.serendipity !== undefined && (plan.order ?? '1') === '1')
     throw new InputError(`--${plan.serendipity ? '' : 'no-'}serendipity needs --order 2 or --order input.`);
   const adapts = plan.where !== undefined || plan.near !== undefined || field !== undefined;

@@ -14,7 +14,7 @@ import {
   type Communicator,
   type Note,
 } from '@coppice/facade';
-import { grow, growToField, startingForest } from './grow.js';
+import { grow, growToField, splitDirections, startingForest } from './grow.js';
 import { noEffect, prepare, type Job } from './job.js';
 import type { Outcome, Plan } from './plan.js';
 import { countByRank, takeCensus } from './report.js';
@@ -38,7 +38,8 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
   const { forest } = await steps.time('balance', refined.globalLeafCount, () =>
     finishCells(refined, { balance, budget }),
   );
-  if (transition === undefined) return forest;
+  const split = await steps.time('refine', undefined, () => splitDirections(forest, job));
+  if (transition === undefined) return split ?? forest;
   const fill = { balance, transition, budget: job.cellBudget };
   return steps.time('transition', forest.globalLeafCount, () => finishCells(forest, fill));
 }

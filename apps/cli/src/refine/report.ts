@@ -84,7 +84,7 @@ export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: Ce
     if (!mesh.mixed || SHAPES[cell.shapeId]!.dimension === mesh.dimension) add(volume, cell.volume);
   };
   if (measuresTrees) uniform(mesh, 0, { communicator }).forEachCell(measure);
-  const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
+  const subelements = (cells as Partial<TransitionMesh>).subelementCount ?? 0;
   let untilSample = (stride - (cells.firstCell % stride)) % stride;
   const isOneShape = new Set(mesh.schemes.flatMap(({ rule }) => rule.types.map(({ shape }) => shape))).size === 1;
   const countsShapes = subelements > 0 || !isOneShape;

@@ -11,6 +11,7 @@ import {
   readMeshData,
   type CoarseMesh,
   type Communicator,
+  type DirectionalMesh,
   type Field,
   type FoamCase,
   type Forest,
@@ -29,6 +30,7 @@ export interface Source {
   readonly mesh: CoarseMesh;
   readonly forest?: Forest;
   readonly transition?: string;
+  readonly directional?: DirectionalMesh | undefined;
   readonly fields?: readonly Field[];
   readonly state?: unknown;
   readonly foamCase?: FoamCase;
@@ -88,5 +90,6 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     communicator,
     partitionMesh,
   });
-  return { mesh: forest.mesh, forest, transition: transitionOf(cells), fields, state };
+  const directional = 'halvings' in cells ? (cells as DirectionalMesh) : undefined;
+  return { mesh: forest.mesh, forest, directional, transition: transitionOf(cells), fields, state };
 }

@@ -16,6 +16,7 @@ export interface EulerOptions extends MarchingOptions {
   readonly boundary?: readonly string[] | undefined;
   readonly gamma?: number | undefined;
   readonly tolerance?: number | undefined;
+  readonly directional?: boolean | undefined;
   readonly maxSteps?: number | undefined;
   readonly checkpointEvery?: number | undefined;
   readonly restart?: string | undefined;
@@ -54,6 +55,7 @@ export function addEulerCommand(solve: Command): void {
       "refine where a linear fit misses by more (default: the case's, or 0.01)",
       numberAbove('--tolerance', 0),
     )
+    .option('--directional', "halve cells one direction at a time, by van der Vegt's sensor")
     .option('--max-steps <n>', 'stop after this step', wholeNumber('--max-steps', 1))
     .option(
       '--checkpoint-every <n>',

@@ -1,3 +1,4 @@
+import { cellField, directionalIndicator, markDirections, type CellMesh, type DirectionalMesh, type Forest } from '@coppice/facade';
 import { DENSITY, PRESSURE, VARIABLES } from './gas.js';
 import type { GasFlow } from './gas-flow.js';
 import { ROW, TO_OTHER, WEIGHT } from './stencil.js';
@@ -65,4 +66,18 @@ function spread({ grid, stencil: { first, other } }: GasFlow, marks: Int8Array):
     }
   }
   return raised;
+}
+
+/**
+ * Halves and merges cells by van der Vegt's sensor, of the density, the velocity and the pressure, each over its size.
+ * His loss of total pressure is left out, as it needs a free stream. Collective.
+ */
+export function splitWaves(flow: GasFlow, tolerance: number, buffer: number, maxLevel: number): CellMesh {
+  const { cells } = flow.grid;
+  const sizes = Array.from({ length: VARIABLES }, (_, variable) => sizeOf(flow, variable));
+  const scaled = flow.primitive.slice(0, VARIABLES * cells.cellCount).map((value, at) => value / sizes[at % VARIABLES]!);
+  const sensor = directionalIndicator(cellField(cells, 'gas', scaled, VARIABLES));
+  const { split, merge } = markDirections(cells, sensor, { tolerance: Math.min(tolerance, 1), buffer });
+  const boxes = 'halvings' in cells ? (cells as DirectionalMesh) : (cells as Forest).split(() => 0);
+  return boxes.split(split, { merge, maxLevel }).partition();
 }

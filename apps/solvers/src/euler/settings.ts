@@ -17,6 +17,7 @@ export interface Settings extends Levels {
   readonly boundary: readonly string[];
   readonly gamma: number;
   readonly transition: TransitionName;
+  readonly directional?: boolean;
   readonly cfl: number;
   readonly endTime: number;
   readonly adaptEvery: number;
@@ -29,6 +30,8 @@ export function checkOptions(options: EulerOptions): void {
     const stray = names.find((name) => options[name] !== undefined);
     if (stray !== undefined) throw new InputError(`--${stray} ${reason}.`);
   };
+  if (options.directional && (options.transition ?? 'none') !== 'none')
+    throw new InputError('--directional cannot go with --transition: its cells hang.');
   if (options.restart !== undefined) {
     const fixed = [
       'case',
@@ -40,6 +43,7 @@ export function checkOptions(options: EulerOptions): void {
       'boundary',
       'gamma',
       'transition',
+      'directional',
     ] as const;
     refuse(fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
   } else if (options.mesh === undefined) {
@@ -53,10 +57,10 @@ export function checkOptions(options: EulerOptions): void {
 
 export function defaultSettings(options: EulerOptions, mesh: CoarseMesh): Settings {
   const name = options.mesh === undefined ? (options.case ?? 'sod') : null;
-  const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none' } = options;
+  const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none', directional = false } = options;
   const levels = levelsFor(mesh, { level: 3, maxLevel: mesh.dimension < 3 ? 7 : 5 }, options);
   const defaults = name ? CASES[name].defaults(mesh.dimension) : { ...levels, endTime: 1, tolerance: 0.01 };
-  return { case: name, initial, boundary, gamma, transition, cfl: 0.8, adaptEvery: 8, ...defaults };
+  return { case: name, initial, boundary, gamma, transition, directional, cfl: 0.8, adaptEvery: 8, ...defaults };
 }
 
 /** Applies the options that may also change at a restart. */

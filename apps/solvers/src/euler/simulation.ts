@@ -14,7 +14,7 @@ import { PHASES, Stopwatch } from '../common/stopwatch.js';
 import { DENSITY, ENERGY, PRESSURE, toConserved, toPrimitive, VARIABLES } from './gas.js';
 import { GasFlow } from './gas-flow.js';
 import { Grid } from './grid.js';
-import { markWaves } from './marks.js';
+import { markWaves, splitWaves } from './marks.js';
 import { integrate } from './measure.js';
 import type { Problem } from './problem.js';
 import type { EulerReport, EulerStep } from './report.js';
@@ -151,6 +151,7 @@ export class Simulation {
     // A wave crosses about 1 / d cells in a step of Courant number 1. The marks' own width gives one layer more.
     const crossed = (adaptEvery * Math.min(cfl, 1)) / this.flow.grid.cells.mesh.dimension;
     const layers = this.problem.settlingTime ? STEADY_LAYERS : Math.min(Math.ceil(crossed) - 1, MOST_LAYERS);
+    if (this.settings.directional) return splitWaves(this.flow, tolerance, layers, this.finestLevel());
     const marks = markWaves(this.flow, this.problem.watched ?? [DENSITY, PRESSURE], tolerance, layers);
     this.watch.lap('solve');
     return this.mesher.adapt(this.flow.grid.cells, marks, this.finestLevel());

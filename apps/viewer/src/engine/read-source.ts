@@ -16,8 +16,7 @@ export type Origin = { readonly data: MeshData; readonly checkpoint?: undefined 
 
 /** The transition that a checkpoint was saved with. */
 export function savedTransition({ checkpoint }: Origin): string {
-  const cells = checkpoint?.cells;
-  return cells === checkpoint?.forest ? 'none' : (cells as TransitionMesh).scheme.name;
+  return (checkpoint?.cells as Partial<TransitionMesh> | undefined)?.scheme?.name ?? 'none';
 }
 
 export async function readSource({ argument, files }: Source): Promise<Origin> {

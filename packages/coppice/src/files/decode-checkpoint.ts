@@ -1,5 +1,5 @@
 import type { Field } from '@coppice/fields';
-import { CheckpointFile, inMemory, inStep, restoreFields, restoreForest, type MeshFile } from '@coppice/io';
+import { CheckpointFile, inMemory, inStep, restoreDirectional, restoreFields, restoreForest, type MeshFile } from '@coppice/io';
 import { geometryFrom, SERIAL, type CellMesh, type CoarseMesh, type Communicator, type Forest } from '@coppice/kernel';
 import { ELEMENT_SCHEME, TRANSITION_SCHEME, type ElementScheme, type TransitionScheme } from '@coppice/scheme';
 import { createContainer } from '../container.js';
@@ -9,7 +9,7 @@ import { distributeMesh } from '../meshes/distribute-mesh.js';
 /** What a checkpoint held. */
 export interface Checkpoint {
   readonly forest: Forest;
-  /** The forest's transition if that was saved, and otherwise the forest. */
+  /** The forest's transition or directional mesh if that was saved, and otherwise the forest. */
   readonly cells: CellMesh;
   /** In the order in which they were saved. */
   readonly fields: Field[];
@@ -102,7 +102,10 @@ export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptio
     const cause = `the checkpoint's transition ${quoted(transition.name)} does not fit across the sides that are now joined`;
     file.fail(cause, 'Save it without a transition, and join the sides then');
   }
-  const cells = transition === undefined ? forest : forest.transition(transition);
+  if (file.header.directional && options.periodic)
+    file.fail('the checkpoint has directional splits, which need not fit across sides that are joined now', 'Join the sides before splitting');
+  const filled = transition === undefined ? forest : forest.transition(transition);
+  const cells = file.header.directional ? restoreDirectional(file, forest) : filled;
   return { forest, cells, fields: restoreFields(file, cells), state: file.header.state };
 }
 

@@ -114,14 +114,13 @@ export function adaptToField(forest: Forest, field: Field | string, options: Ada
       break;
     }
   }
-  if (Math.abs(cells.globalCellCount - targetCells) > TOLERANCE * targetCells) {
-    const [found, wanted] = [cells.globalCellCount, targetCells].map((count) => count.toLocaleString('en'));
-    const cause = 'The cells at the start, the limit on the level, or the size of a step allow no closer count';
-    options.onNote?.({
-      kind: 'remark',
-      code: 'missed-target',
-      message: `There are ${found} cells, not ${wanted}. ${cause}.`,
-    });
-  }
+  noteMissedTarget(cells.globalCellCount, options);
   return cells.forest.partition();
+}
+
+export function noteMissedTarget(count: number, { targetCells, onNote }: AdaptToFieldOptions): void {
+  if (Math.abs(count - targetCells) <= TOLERANCE * targetCells) return;
+  const [found, wanted] = [count, targetCells].map((each) => each.toLocaleString('en'));
+  const cause = 'The cells at the start, the limit on the level, or the size of a step allow no closer count';
+  onNote?.({ kind: 'remark', code: 'missed-target', message: `There are ${found} cells, not ${wanted}. ${cause}.` });
 }

@@ -82,7 +82,7 @@ export function searchMarks(
  * cells' own transition all count. Collective.
  */
 export function markByCount(cells: CellMesh, indicator: ArrayLike<number>, options: CountOptions): Int8Array {
-  const transition = cells === cells.forest ? undefined : (cells as TransitionMesh).scheme;
+  const transition = (cells as Partial<TransitionMesh>).scheme;
   const trial = { balance: options.balance ?? 'none', transition, partition: false } as const;
   const countAfter = (marks: Int8Array): number => finishCells(cells.adapt(marks), trial).globalCellCount;
   return searchMarks(new Marking(cells, indicator, options), options, countAfter);

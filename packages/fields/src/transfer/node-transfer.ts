@@ -62,6 +62,7 @@ interface Cargo {
 class NodeTransfer implements BlockVisitor {
   private readonly source = new Outlines();
   private readonly target = new Outlines();
+  private lastFound = 0;
   private readonly known: Uint8Array;
   private readonly weights: Float64Array;
   private readonly corners = new Float64Array(24);
@@ -121,7 +122,7 @@ class NodeTransfer implements BlockVisitor {
         this.evaluate(source.shapes[holder]!, this.sourceStarts[source.first + holder]!, node);
       }
     }
-    source.count = target.count = 0;
+    source.count = target.count = this.lastFound = 0;
   }
 
   private isBent(cell: Cell): boolean {
@@ -135,7 +136,9 @@ class NodeTransfer implements BlockVisitor {
     let best = -1;
     let least = Infinity;
     for (let pass = 0; pass < 2 && best < 0; pass++) {
-      for (let cell = 0; cell < source.count && least > NEAR; cell++) {
+      for (let tried = 0; tried < source.count && least > NEAR; tried++) {
+        // A leaf of a directional mesh can hold thousands of cells, so the search spreads out from the last one found.
+        const cell = (this.lastFound + source.count + (tried & 1 ? (tried + 1) / 2 : -tried / 2)) % source.count;
         if (pass === 0 && !source.isNear(cell)) continue;
         const shape = source.shapes[cell]!;
         for (let i = 0; i < 24; i++) corners[i] = source.numbers[STRIDE * cell + i]!;
@@ -147,7 +150,7 @@ class NodeTransfer implements BlockVisitor {
         this.place.set(trial);
       }
     }
-    return best >= 0 ? best : this.nearestCorner();
+    return (this.lastFound = best >= 0 ? best : this.nearestCorner());
   }
 
   /** Newton's method fails at a corner where a cell is flat or pinched. That corner is then the place. */

@@ -28,6 +28,14 @@ function flagSpreading(changes: CellChanges, fewest: number): Uint8Array {
 export function findSlopes(fields: readonly CellField[], changes: CellChanges, fewest: number): Float64Array[] {
   const { source } = changes;
   const flags = source.giveBack(flagSpreading(changes, fewest));
+  return slopesOf(fields, flags).map((slopes, i) => {
+    const size = SLOPE_SIZE * fields[i]!.components;
+    return source.fetch(slopes, (cell) => flags[cell]! * size);
+  });
+}
+
+/** The same for the flagged cells of the fields' own mesh. Collective. */
+export function slopesOf(fields: readonly CellField[], flags: Uint8Array): Float64Array[] {
   let flagged = 0;
   for (let cell = 0; cell < flags.length; cell++) flagged += flags[cell]!;
   const fit = leastSquaresFor(fields[0]!.cells, flags);
@@ -52,6 +60,6 @@ export function findSlopes(fields: readonly CellField[], changes: CellChanges, f
         slopes[at++] = high;
       }
     }
-    return source.fetch(slopes, (cell) => flags[cell]! * SLOPE_SIZE * components);
+    return slopes;
   });
 }

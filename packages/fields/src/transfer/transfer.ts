@@ -1,7 +1,7 @@
 import { entryOf, type CellMesh, type Nodes } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { checkField, type CellField, type Field, type NodeField } from '../field.js';
-import { transferCellFields } from './cell-transfer.js';
+import { transferAnyCellFields } from './directional-transfer.js';
 import { transferNodeFields } from './node-transfer.js';
 import { restoreIntegrals } from './restore-integrals.js';
 
@@ -59,7 +59,7 @@ export function transfer(
     const results =
       'cellNodes' in support
         ? transferNodeFields(group as NodeField[], nodesLike(support))
-        : transferCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
+        : transferAnyCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
     if (group[0]!.nodes !== undefined && options.conservative)
       restoreIntegrals(group as NodeField[], results as NodeField[]);
     places.forEach((place, i) => (moved[place] = results[i]!));

@@ -1,4 +1,4 @@
-import { markersEvery, shareOf, type CellMesh, type CoarseMesh, type TransitionMesh } from '@coppice/kernel';
+import { isDirectional, markersEvery, shareOf, type CellMesh, type CoarseMesh, type TransitionMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { bytesOf, coalesced, utf8 } from '../write/chunks.js';
 import { gatherJson, inStep } from '../write/collectives.js';
@@ -61,6 +61,15 @@ function ownRows({ nodes, values, components }: CheckedField): { local: number; 
   return nodes === undefined ? [{ local: 0, count: values.length / components }] : ownedRuns(nodes);
 }
 
+/** A directional mesh is stored as two fields before the user's: each leaf's number of cells, and each cell's box. */
+function boxFields(cells: CellMesh): CheckedField[] {
+  if (!isDirectional(cells)) return [];
+  return [
+    { name: '', on: 'leaves', components: 1, values: cells.leafCells.counts() },
+    { name: '', on: 'cells', components: 4, values: cells.leafCells.boxes },
+  ];
+}
+
 function sealed<T extends Pick<Extent, 'at'>>(blocks: Iterable<T>, contentOf: (block: T) => Uint8Array): FilePart {
   function* chunks(): Generator<Uint8Array> {
     for (const block of blocks) {
@@ -76,7 +85,7 @@ function sealed<T extends Pick<Extent, 'at'>>(blocks: Iterable<T>, contentOf: (b
 export function encodeCheckpoint(cells: CellMesh, contents: CheckpointContents): FilePart[] {
   const { forest, mesh, communicator } = cells;
   const { rank } = communicator;
-  const fields = checkFields(cells, contents.fields);
+  const fields = [...boxFields(cells), ...checkFields(cells, contents.fields)];
   const rows = fields.map(ownRows);
   const ownMesh = ownMeshBlock(mesh, rank);
   const reports = gatherJson(communicator, {
@@ -90,7 +99,8 @@ export function encodeCheckpoint(cells: CellMesh, contents: CheckpointContents):
     partitionedMesh: mesh.treeOffsets !== undefined,
     mesh: reports.flatMap((report) => report.mesh),
     leaves: reports.map(({ leaves }) => leaves),
-    transition: cells === forest ? null : (cells as TransitionMesh).scheme.name,
+    transition: (cells as Partial<TransitionMesh>).scheme?.name ?? null,
+    ...(isDirectional(cells) && { directional: true }),
     fields: fields.map(({ name, values, components, on, nodes }, field) => ({
       name,
       type: typeOf(values)!,

@@ -37,6 +37,8 @@ export interface Header {
   /** By rank. */
   readonly leaves: readonly number[];
   readonly transition: string | null;
+  /** Set if the first two fields hold the cells of a directional mesh. */
+  readonly directional?: boolean;
   readonly fields: readonly FieldEntry[];
   readonly state?: unknown;
 }
@@ -70,6 +72,7 @@ export function isHeader(value: unknown): value is Header {
     header.mesh.some(({ trees }) => trees > 0) &&
     isListOf(header.leaves, isCount) &&
     (header.transition === null || typeof header.transition === 'string') &&
-    isListOf(header.fields, isFieldEntry)
+    isListOf(header.fields, isFieldEntry) &&
+    (!header.directional || header.fields.slice(0, 2).map(({ on, components }) => on + components).join() === 'leaves1,cells4')
   );
 }

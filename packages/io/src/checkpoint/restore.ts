@@ -1,4 +1,5 @@
 import {
+  directionalFrom,
   forestFromLevels,
   type CellMesh,
   type CoarseMesh,
@@ -9,7 +10,7 @@ import {
 import { InputError } from '@coppice/scheme';
 import { quoted } from '../read/mesh-format-error.js';
 import { bytesOf } from '../write/chunks.js';
-import { inStep } from '../write/collectives.js';
+import { inStep, sumCounts } from '../write/collectives.js';
 import { ARRAY_TYPES } from '../write/field-values.js';
 import type { CheckpointFile } from './checkpoint-file.js';
 import { decodeLevels } from './level-blocks.js';
@@ -73,11 +74,25 @@ function readRows(file: CheckpointFile, field: number, wanted: readonly NodeRun[
   return values;
 }
 
+/** The directional mesh that the first two fields describe. Collective. */
+export function restoreDirectional(file: CheckpointFile, forest: Forest): CellMesh {
+  const { communicator, firstCell, leafCount, globalLeafCount } = forest;
+  const read = (field: number, first: number, count: number, total: number): Float64Array =>
+    inStep(communicator, () => readRows(file, field, [{ local: 0, first, count, total }], count));
+  const counts = read(0, firstCell, leafCount, globalLeafCount);
+  const own = counts.reduce((sum, count) => sum + count, 0);
+  const { before, total } = sumCounts(communicator, [own]);
+  const boxes = Int32Array.from(read(1, before[0]!, own, total[0]!));
+  return directionalFrom(forest, counts, boxes, (build) => inStep(communicator, build));
+}
+
 /** Fields that were saved on nodes of one order share one `Nodes`. Collective. */
 export function restoreFields(file: CheckpointFile, all: CellMesh): RestoredField[] {
   const { communicator } = all;
   const known = new Map<number, Nodes>();
-  return file.header.fields.map(({ name, components, on, order }, field) => {
+  const skipped = file.header.directional ? 2 : 0;
+  return file.header.fields.slice(skipped).map(({ name, components, on, order }, place) => {
+    const field = skipped + place;
     if (on === 'cells' || on === 'leaves') {
       const cells = on === 'cells' ? all : all.forest;
       const run = { local: 0, first: cells.firstCell, count: cells.cellCount, total: cells.globalCellCount };

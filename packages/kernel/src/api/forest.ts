@@ -27,6 +27,7 @@ import { LeafIndex, type Neighbour } from '../tree/leaf-index.js';
 import { searchTable } from '../tree/search.js';
 import { fillLeaves, type Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
+import { DirectionalMesh, type AxisMasks, type SplitOptions } from './directional-mesh.js';
 import { Overlay } from './overlay.js';
 import { TransitionMesh } from './transition-mesh.js';
 
@@ -122,6 +123,14 @@ export class Forest extends CellMesh {
     const viewOf = (fill: Fill): TransitionMesh => new TransitionMesh(this, transition, fill);
     const table = this.ghosts(transition.hanging).leaves.table(true);
     return viewOf(fillLeaves(this.leaves, table, transition, (fill) => viewOf(fill).nodes(1)));
+  }
+
+  /**
+   * Halves each leaf along the axes of its mask, in a view whose cells can be halved and merged again. The trees must be
+   * quads, triangles, hexes or prisms. Collective.
+   */
+  split(masks: AxisMasks, options: Pick<SplitOptions, 'maxLevel'> = {}): DirectionalMesh {
+    return new DirectionalMesh(this).split(masks, options);
   }
 
   /** Lays another forest on the same coarse mesh over this one, to carry data from it. Collective. */

@@ -1,10 +1,14 @@
 import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import type { NumberArray } from '../arrays.js';
+import { BoxCells } from '../cells/boxes/box-cells.js';
+import type { Ghosts } from '../cells/ghosts.js';
+import { BoxNodeIds, BoxTies } from '../cells/nodes/box-nodes.js';
 import { CellNodeIds } from '../cells/nodes/cell-node-ids.js';
 import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
 import { GlobalNumbers, NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { HangingNodes } from '../cells/nodes/hanging-nodes.js';
 import { nodeEntities } from '../cells/nodes/layouts.js';
+import type { NodeIds, NodeTies } from '../cells/nodes/node-ids.js';
 import { Numbering } from '../cells/nodes/numbering.js';
 import { isMiddleOf } from '../cells/nodes/tree-points.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
@@ -48,8 +52,7 @@ export class Nodes {
   ) {
     const { communicator } = cells;
     const ghosts = cells.ghosts('corner');
-    const nodeIds = new CellNodeIds(ghosts, order, use, serendipity);
-    const hanging = use === 'solver' && cells.leafCells === undefined ? new HangingNodes(nodeIds) : undefined;
+    const [nodeIds, hanging] = this.identify(ghosts);
     const numbering = new Numbering(nodeIds, hanging);
     this.offsets = new NodeOffsets(communicator, numbering.counts[FREE]!, numbering.counts[HANGING]!);
     const global = communicator.size === 1 ? undefined : new GlobalNumbers(ghosts, nodeIds, numbering, this.offsets);
@@ -152,6 +155,16 @@ export class Nodes {
         values[(this.independentCount + row) * components + component] = sum;
       }
     }
+  }
+
+  private identify(ghosts: Ghosts): [NodeIds, NodeTies | undefined] {
+    const { cells, order, use, serendipity } = this;
+    if (cells.leafCells instanceof BoxCells) {
+      const ids = new BoxNodeIds(ghosts, order, use, serendipity);
+      return [ids, use === 'solver' ? new BoxTies(ghosts, ids) : undefined];
+    }
+    const ids = new CellNodeIds(ghosts, order, use, serendipity);
+    return [ids, use === 'solver' && cells.leafCells === undefined ? new HangingNodes(ids) : undefined];
   }
 
   private linkCopies(): Halo {

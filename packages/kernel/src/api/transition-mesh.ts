@@ -1,20 +1,20 @@
 import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
-import { accumulate, lastAtMost } from '../arrays.js';
+import { lastAtMost } from '../arrays.js';
 import { FacetWalk } from '../cells/facet-walk.js';
 import { Ghosts } from '../cells/ghosts.js';
-import type { LeafCells } from '../cells/leaf-cells.js';
+import type { TemplateCells } from '../cells/template-cells.js';
 import { MAX_LEAVES } from '../constants.js';
-import { answerOf, type AdaptOptions } from '../leaves/adapt.js';
+import type { AdaptOptions } from '../leaves/adapt.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
 import { forEachLeaf, tooManyLeaves } from '../leaves/leaves.js';
 import { locatePoints, type LocateOptions, type Locations } from '../query/locate.js';
-import { checkCount } from '../ranks/halo.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { BranchTable } from '../tree/branch-table.js';
 import type { Neighbour } from '../tree/leaf-index.js';
 import type { Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
+import { FaceLinks, pollLeaves } from './cells-in-leaves.js';
 import type { Forest } from './forest.js';
 import type { Nodes } from './nodes.js';
 
@@ -23,10 +23,9 @@ import type { Nodes } from './nodes.js';
  * leaf, then by subelement id. Subelements are never refined: marks flow back to the leaves, and make one step.
  */
 export class TransitionMesh extends CellMesh {
-  /** Triples (face, neighbour, dual face), by cell. */
-  private links: { readonly starts: Int32Array; readonly triples: Int32Array } | undefined;
+  private links: FaceLinks | undefined;
   /** @internal */
-  declare readonly leafCells: LeafCells;
+  declare readonly leafCells: TemplateCells;
   /** How many local leaves gave way to subelements. */
   readonly filledLeafCount: number;
   /** How many local cells are subelements. */
@@ -64,19 +63,19 @@ export class TransitionMesh extends CellMesh {
 
   /** Marks for the leaves: 1 if any cell of a leaf asks to be refined, -1 if all ask to be coarsened, else 0. */
   leafMarks(marks: CellMarks): Int8Array {
-    return this.poll(marks, (mark) => mark);
+    return pollLeaves(this, marks, (mark) => mark);
   }
 
   refine(test: CellTest, options?: AdaptOptions): Forest {
     return this.forest.refine(
-      this.poll(test, (mark) => Number(mark !== 0)),
+      pollLeaves(this, test, (mark) => Number(mark !== 0)),
       options,
     );
   }
 
   coarsen(test: CellTest, options?: AdaptOptions): Forest {
     return this.forest.adapt(
-      this.poll(test, (mark) => (mark !== 0 ? -1 : 0)),
+      pollLeaves(this, test, (mark) => (mark !== 0 ? -1 : 0)),
       options,
     );
   }
@@ -109,7 +108,7 @@ export class TransitionMesh extends CellMesh {
   forEachFace(visit: (face: Face) => void, ghosts: Ghosts = this.ghosts()): void {
     this.checkOwn(ghosts);
     const closing = this.scheme.hanging === 'face' ? this.forest.closingFaces(visit) : visit;
-    new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells!, closing).all();
+    new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells as TemplateCells, closing).all();
   }
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
@@ -121,48 +120,12 @@ export class TransitionMesh extends CellMesh {
     if (across !== 'face')
       throw new InputError(`A transitioned mesh has neighbours across faces only. Use its nodes for '${across}'.`);
     this.checkFace(this.cell(index).shapeId, which);
-    const { starts, triples } = (this.links ??= this.link(this.knownGhosts('face')));
-    const found: Neighbour[] = [];
-    for (let at = 3 * starts[index]!; at < 3 * starts[index + 1]!; at += 3) {
-      if (which === undefined || triples[at] === which)
-        found.push({ index: triples[at + 1]!, dualFace: triples[at + 2]! });
-    }
-    return found.toSorted((a, b) => a.index - b.index || a.dualFace - b.dualFace);
+    return (this.links ??= new FaceLinks(this, this.knownGhosts('face'))).of(index, which);
   }
 
   /** @internal */
   protected findGhosts(adjacency: Adjacency): Ghosts {
     const { leaves } = this.forest.ghosts(adjacency);
     return new Ghosts(this, adjacency, leaves, this.leafCells.withGhosts(leaves));
-  }
-
-  private poll(marks: CellTest | CellMarks, read: (mark: number) => number): Int8Array {
-    if (typeof marks !== 'function') checkCount('marks', marks.length, this.cellCount);
-    const wishes = new Int8Array(this.forest.leafCount).fill(-1);
-    this.forEachCell((cell) => {
-      const wish = read(+(typeof marks === 'function' ? answerOf(marks(cell)) : marks[cell.index]!));
-      wishes[cell.leaf] = Math.max(wishes[cell.leaf]!, Math.sign(wish) || 0);
-    });
-    return wishes;
-  }
-
-  private link(ghosts: Ghosts): { starts: Int32Array; triples: Int32Array } {
-    const forEachLink = (visit: (cell: number, face: number, other: number, dualFace: number) => void): void =>
-      this.forEachFace(({ cell, cellFace, neighbour, neighbourFace }) => {
-        if (neighbour < 0) return;
-        visit(cell, cellFace, neighbour, neighbourFace);
-        visit(neighbour, neighbourFace, cell, cellFace);
-      }, ghosts);
-    const starts = new Int32Array(this.cellCount + ghosts.count + 1);
-    forEachLink((cell) => starts[cell + 1]!++);
-    const triples = new Int32Array(3 * accumulate(starts));
-    const next = starts.slice();
-    forEachLink((cell, face, other, dualFace) => {
-      const at = 3 * next[cell]!++;
-      triples[at] = face;
-      triples[at + 1] = other;
-      triples[at + 2] = dualFace;
-    });
-    return { starts, triples };
   }
 }

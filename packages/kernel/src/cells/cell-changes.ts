@@ -1,4 +1,3 @@
-import { WHOLE } from '../constants.js';
 import type { Cell } from '../leaves/cell.js';
 import { Changes } from '../leaves/changes.js';
 import { startWalk, LeafWalk } from '../leaves/leaves.js';
@@ -75,10 +74,9 @@ export class CellChanges {
     const before = this.source.leafCells;
     const after = this.target.leafCells;
     if (before === undefined && after === undefined) return most;
-    const isComparable = before?.templates === after?.templates;
     for (let count = 0; count < most; count++) {
-      const template = before?.templateOf[from + count] ?? WHOLE;
-      if (template !== (after?.templateOf[to + count] ?? WHOLE) || (template !== WHOLE && !isComparable)) return count;
+      if ((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)) continue;
+      if (after === undefined || !before?.isAlike(from + count, after, to + count)) return count;
     }
     return most;
   }

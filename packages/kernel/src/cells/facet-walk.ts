@@ -7,7 +7,7 @@ import { FaceWalk, type BoundaryOptions } from '../tree/face-walk.js';
 import type { LeafFace } from '../tree/leaf-face.js';
 import { TableCursor } from '../tree/table-cursor.js';
 import { facesOfTemplates, type Facet, type InnerFace, type TemplateFaces } from './facets.js';
-import type { LeafCells } from './leaf-cells.js';
+import type { TemplateCells } from './template-cells.js';
 
 /** One side of a face: a leaf in the branch table, and a facet of its template. */
 class Side {
@@ -19,7 +19,7 @@ class Side {
 
   constructor(
     table: BranchTable,
-    private readonly leafCells: LeafCells,
+    private readonly leafCells: TemplateCells,
   ) {
     this.cursor = new TableCursor(table);
   }
@@ -51,7 +51,7 @@ class SubelementFace extends FaceCursor {
   readonly other: Side;
   inner: InnerFace | undefined = undefined;
 
-  constructor(table: BranchTable, leafCells: LeafCells) {
+  constructor(table: BranchTable, leafCells: TemplateCells) {
     super(table.mesh);
     this.own = new Side(table, leafCells);
     this.other = new Side(table, leafCells);
@@ -114,7 +114,7 @@ export class FacetWalk {
   constructor(
     private readonly table: BranchTable,
     private readonly leafCount: number,
-    private readonly leafCells: LeafCells,
+    private readonly leafCells: TemplateCells,
     private readonly visit: (face: FaceCursor) => void,
   ) {
     this.face = new SubelementFace(table, leafCells);

@@ -110,7 +110,10 @@ class Descent {
     cursor.toRoot(tree);
     for (let level = 0; level < this.level; level++) cursor.toChild(this.children[level]!);
     this.inLeaf.set(this.reference);
-    const cell = this.nearest(tree, count, (each) => leafCells.focus(cursor, leaf, each));
+    const known = leafCells.cellAt?.(leaf, this.reference);
+    const from = known ?? 0;
+    const cell =
+      from + this.nearest(tree, known === undefined ? count : 1, (each) => leafCells.focus(cursor, leaf, from + each));
     cursor.focus(undefined);
     return first + cell;
   }

@@ -21,6 +21,8 @@ export interface Subcell {
   readonly volumeShare: number;
   /** Whether its handedness differs from the leaf's. */
   readonly mirrored: boolean;
+  /** Set if this object moves from cell to cell: one that stays, and whose nodes lie in the same entities of the leaf. */
+  readonly model?: Pick<Subcell, 'shape' | 'corners' | 'points'>;
 }
 
 /** The cells of every leaf of one type and one case. Its faces and nodes are worked out once too, where they are used. */

@@ -18,7 +18,7 @@ export function mayHaveCurvedHangingEdges({ mesh, levels, communicator }: Leaves
 }
 
 /** By shape and face: its corners in the order of a walk round it. */
-const RIMS = SHAPES.map(({ faces }) =>
+export const RIMS = SHAPES.map(({ faces }) =>
   faces.map((face) => (face.length === 4 ? [0, 1, 3, 2].map((i) => face[i]!) : face)),
 );
 

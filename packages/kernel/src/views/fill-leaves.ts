@@ -1,5 +1,5 @@
 import { InputError, type TransitionScheme } from '@coppice/scheme';
-import { LeafCells } from '../cells/leaf-cells.js';
+import { TemplateCells } from '../cells/template-cells.js';
 import { WHOLE } from '../constants.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
@@ -12,7 +12,7 @@ import { untangle } from './untangle.js';
 
 /** The cells that a transition puts in this rank's leaves. */
 export interface Fill {
-  readonly leafCells: LeafCells;
+  readonly leafCells: TemplateCells;
   readonly filledLeafCount: number;
   readonly subelementCount: number;
 }
@@ -40,7 +40,7 @@ export function fillLeaves(
   if (dimension > 0) masks.findAll();
   const subelementCount = pickTemplates(store, fills, masks.leaves.view());
   const cutsAll = fillPlainLeaves(leaves, store, fills);
-  const leafCells = new LeafCells(store, fills);
+  const leafCells = new TemplateCells(store, fills);
   let filled =
     untangle(leaves, store, leafCells, fills) || cutsAll
       ? counted(leafCells)
@@ -53,11 +53,11 @@ export function fillLeaves(
     const changed = untangle(leaves, store, cut, uncut);
     // A cone adds a node, and cuts go by the nodes' numbers, so they must be made again.
     if (leaves.communicator.allReduce(Float64Array.of(+changed), 'max')[0] === 0) return counted(cut);
-    filled = counted(new LeafCells(store, uncut));
+    filled = counted(new TemplateCells(store, uncut));
   }
 }
 
-function counted(leafCells: LeafCells): Fill {
+function counted(leafCells: TemplateCells): Fill {
   let [filledLeafCount, subelementCount] = [0, 0];
   for (const number of leafCells.templateOf) {
     if (number === WHOLE) continue;
@@ -88,7 +88,7 @@ function fillPlainLeaves(leaves: Leaves, store: TemplateStore, fills: TemplateNu
 }
 
 /** Cuts every cell further, by the order of its corners' global numbers. Those do not depend on the number of ranks. */
-function subdivide(leaves: Leaves, store: TemplateStore, leafCells: LeafCells, nodes: Corners): LeafCells {
+function subdivide(leaves: Leaves, store: TemplateStore, leafCells: TemplateCells, nodes: Corners): TemplateCells {
   const { firstCells } = leafCells;
   const { cellStarts, cellNodes } = nodes;
   const numbers = nodes.globalIndices();
@@ -107,7 +107,7 @@ function subdivide(leaves: Leaves, store: TemplateStore, leafCells: LeafCells, n
     }
     templateOf[leaf] = store.forOrders(kernelType, leafCells.templateOf[leaf]!, orders);
   });
-  return new LeafCells(store, templateOf);
+  return new TemplateCells(store, templateOf);
 }
 
 function sameNodeTwice({ name }: TransitionScheme): InputError {

@@ -1,6 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
-import type { LeafCells } from '../cells/leaf-cells.js';
+import type { TemplateCells } from '../cells/template-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { WHOLE } from '../constants.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
@@ -38,7 +38,7 @@ function worstJacobian(leaf: CellCursor, { cells }: Template): number {
  * centre instead, which has the same faces, so no neighbour need know. `judged` holds the cells as they would be, and
  * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
  */
-export function untangle(leaves: Leaves, store: TemplateStore, judged: LeafCells, fills: TemplateNumbers): boolean {
+export function untangle(leaves: Leaves, store: TemplateStore, judged: TemplateCells, fills: TemplateNumbers): boolean {
   if (!isDistorted(leaves.mesh)) return false;
   const { templateOf } = judged;
   // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.

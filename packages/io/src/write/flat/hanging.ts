@@ -1,4 +1,4 @@
-import type { CellMesh, TransitionMesh } from '@coppice/kernel';
+import { isDirectional, type CellMesh, type TransitionMesh } from '@coppice/kernel';
 
 /** Whether, with no face left hanging, cells of two sizes meet along an edge alone. Collective. */
 function hasLooseEdge({ forest, firstCellOfLeaf: starts }: TransitionMesh): boolean {
@@ -12,6 +12,7 @@ export function hangs(cells: CellMesh): boolean {
   const { forest, communicator, mesh } = cells;
   const onAnyRank = (holds: boolean): boolean => communicator.allReduce(Float64Array.of(+holds), 'max')[0] === 1;
   if (mesh.dimension === 1) return false;
+  if (isDirectional(cells)) return hasHangingNodes(cells);
   if (cells !== forest) {
     const { scheme, subelementCount } = cells as TransitionMesh;
     if (scheme.hanging !== 'face' || mesh.dimension === 2) return false;
@@ -29,6 +30,10 @@ export function hangs(cells: CellMesh): boolean {
   const [finest, coarsest] = communicator.allReduce(range, 'max');
   if (finest === -coarsest!) return false;
   // Levels may differ between parts of a mesh that do not touch, or only at a corner.
-  const nodes = forest.nodes();
+  return hasHangingNodes(forest);
+}
+
+function hasHangingNodes(cells: CellMesh): boolean {
+  const nodes = cells.nodes();
   return nodes.globalIndependentCount < nodes.globalCount;
 }

@@ -4,21 +4,33 @@ import { MAX_ENTITIES, WHOLE } from '../../constants.js';
 import type { Templates } from '../../tables/template.js';
 import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
 import type { Ghosts } from '../ghosts.js';
-import type { LeafCells } from '../leaf-cells.js';
+import type { TemplateCells } from '../template-cells.js';
 import { serendipityCount, shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
+import { NodeIds } from './node-ids.js';
 
 const templateLayouts = new WeakMap<Templates, TemplateLayout[][]>();
 
-/** The node id of every node of every cell. Cells are in curve order here, so some ghosts come before the local ones. */
-export class CellNodeIds implements LeafVisitor {
-  nodeIds: Int32Array;
-  length = 0;
-  /** By cell in curve order, and one more. */
-  readonly starts: Int32Array;
+/** The most nodes that any cell has. */
+function mostNodes(
+  {
+    cells: {
+      leaves: { mesh },
+    },
+    leafCells,
+  }: Ghosts,
+  order: number,
+): number {
+  const ofLeaves = mesh.tables.types.map(({ shape }) => shapeLayout(shape, order).points.length);
+  if (leafCells === undefined) return Math.max(...ofLeaves);
+  if (order > 2) throw new InputError(`A transitioned mesh has nodes of order 1 or 2, not ${order}.`);
+  const { mostCorners } = (leafCells as TemplateCells).templates;
+  const used = SHAPES.filter(({ dimension, corners }) => dimension === mesh.dimension && corners.length <= mostCorners);
+  return Math.max(...ofLeaves, ...used.map(({ id }) => lagrangeBasis(id, order).count));
+}
+
+/** The node ids of a forest or a transition, from the ids of the entities of its leaves. */
+export class CellNodeIds extends NodeIds implements LeafVisitor {
   readonly walk: EntityWalk;
-  /** The number of ghost cells before the local ones. */
-  readonly lowerCount: number;
-  readonly localCount: number;
   /** Above order 1, by id: the first node id of the nodes inside an entity of a leaf. */
   innerBlock = new Int32Array(0);
   /** By type. */
@@ -26,7 +38,7 @@ export class CellNodeIds implements LeafVisitor {
   private cell = 0;
   /** Whether the node in the middle of an entity is the vertex that finer cells have there. */
   private readonly sharesMiddles: boolean;
-  private readonly leafCells: LeafCells | undefined;
+  private readonly leafCells: TemplateCells | undefined;
   private readonly templateLayouts: TemplateLayout[] = [];
   private leafIds = new Int32Array(64);
   private readonly corners = new Int32Array(8);
@@ -37,32 +49,14 @@ export class CellNodeIds implements LeafVisitor {
     use: 'solver' | 'file',
     private readonly serendipity: boolean,
   ) {
-    const { cellCount, leaves } = ghosts.cells;
-    const { mesh } = leaves;
-    const { leafCells } = ghosts;
-    this.leafCells = leafCells;
+    super(ghosts, mostNodes(ghosts, order));
+    const { mesh } = ghosts.cells.leaves;
+    const leafCells = (this.leafCells = ghosts.leafCells as TemplateCells | undefined);
     this.layouts = mesh.tables.types.map(({ shape }) => shapeLayout(shape, order));
-    let mostNodes = Math.max(...this.layouts.map(({ points }) => points.length));
     if (leafCells !== undefined) {
-      if (order > 2) throw new InputError(`A transitioned mesh has nodes of order 1 or 2, not ${order}.`);
-      const used = SHAPES.filter(
-        ({ dimension, corners }) => dimension === mesh.dimension && corners.length <= leafCells.templates.mostCorners,
-      );
-      mostNodes = Math.max(mostNodes, ...used.map(({ id }) => lagrangeBasis(id, order).count));
       if (!templateLayouts.has(leafCells.templates)) templateLayouts.set(leafCells.templates, [[], [], [], []]);
       this.templateLayouts = templateLayouts.get(leafCells.templates)![order + Number(serendipity)]!;
     }
-    const capacity = (cellCount + 2 * ghosts.count) * mostNodes;
-    if (capacity >= 2 ** 31)
-      throw new InputError(`${cellCount} cells of order ${order} have too many nodes for one rank. Use more ranks.`);
-    this.nodeIds = new Int32Array(capacity);
-    this.starts = new Int32Array(cellCount + ghosts.count + 1);
-    this.localCount = cellCount;
-    const { lowerCount } = ghosts.leaves;
-    this.lowerCount =
-      leafCells === undefined || lowerCount === 0
-        ? lowerCount
-        : leafCells.firstCells[leaves.levels.length + lowerCount]! - cellCount;
     const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
       use === 'solver' ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
     );
@@ -71,18 +65,12 @@ export class CellNodeIds implements LeafVisitor {
     this.walk.run(this);
   }
 
-  /** Where the node ids of a local or ghost cell start. They end where those of `curveIndex + 1` start. */
-  curveIndex(cell: number): number {
-    if (cell < this.localCount) return cell + this.lowerCount;
-    return cell < this.localCount + this.lowerCount ? cell - this.localCount : cell;
+  get count(): number {
+    return this.walk.nodeIdCount;
   }
 
-  /** Adds node ids after those of all cells, and returns where they start. */
-  append(nodeIds: readonly number[]): number {
-    if (this.length + nodeIds.length > this.nodeIds.length)
-      this.nodeIds = grown(this.nodeIds, this.length + nodeIds.length);
-    this.nodeIds.set(nodeIds, this.length);
-    return (this.length += nodeIds.length) - nodeIds.length;
+  addId(): number {
+    return this.walk.addNodeIds(1);
   }
 
   visit(leaf: number, level: number, slot: number): void {

@@ -1,5 +1,5 @@
 import { grown } from '../../arrays.js';
-import type { Row } from './hanging-nodes.js';
+import type { Row } from './node-ids.js';
 
 /**
  * The hanging nodes as a sparse matrix in compressed rows. Node `independentCount + r` is the sum of

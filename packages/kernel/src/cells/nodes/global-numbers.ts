@@ -2,8 +2,7 @@ import { bytesOf, entryOf, float64View, grown, lastAtMost, type IntList } from '
 import type { Ghosts } from '../ghosts.js';
 import { FREE, HANGING, OTHERS } from '../../constants.js';
 import type { Communicator } from '../../ranks/communicator.js';
-import type { CellNodeIds } from './cell-node-ids.js';
-import type { HangingNodes } from './hanging-nodes.js';
+import type { NodeIds, NodeTies } from './node-ids.js';
 import { type Numbering } from './numbering.js';
 
 /** Who owns which global node. All independent nodes come first, by rank, and then all hanging ones. */
@@ -58,11 +57,11 @@ export class GlobalNumbers {
 
   constructor(
     private readonly ghosts: Ghosts,
-    private readonly cells: CellNodeIds,
+    private readonly cells: NodeIds,
     private readonly numbering: Numbering,
     private readonly offsets: NodeOffsets,
   ) {
-    this.numbers = new Float64Array(cells.walk.nodeIdCount);
+    this.numbers = new Float64Array(cells.count);
     for (const run of [FREE, HANGING]) this.own[run] = new Int32Array(numbering.counts[run]!);
     this.numbered = numbering.numberedIds();
     const seen = this.numbered.view();
@@ -96,7 +95,7 @@ export class GlobalNumbers {
   }
 
   /** Numbers the masters of all hanging nodes. Where a master hangs on leaves that this rank cannot see, its owner is asked. */
-  addMasters(hanging: HangingNodes): void {
+  addMasters(hanging: NodeTies): void {
     const { numbering, cells, offsets } = this;
     const { communicator } = this.ghosts.halo;
     let missing: number[] = [];
@@ -130,7 +129,7 @@ export class GlobalNumbers {
     }
   }
 
-  private addMastersOf(nodeId: number, { rows, rowOf, baseOf }: HangingNodes): void {
+  private addMastersOf(nodeId: number, { rows, rowOf, baseOf }: NodeTies): void {
     const { nodeIds } = this.cells;
     const { offsets } = rows[rowOf[nodeId]!]!;
     for (let i = 0; i < offsets.length; i++) {
@@ -147,7 +146,7 @@ export class GlobalNumbers {
     return (
       own ??
       entryOf(this.foreign, node, () => {
-        const added = nodeId ?? this.cells.walk.addNodeIds(1);
+        const added = nodeId ?? this.cells.addId();
         if (added >= this.numbers.length) this.numbers = grown(this.numbers, added + 1);
         this.numbers[added] = node + 1;
         this.numbering.add(added, run + OTHERS);
@@ -158,7 +157,7 @@ export class GlobalNumbers {
   }
 
   /** For each node: the number of its masters, their global nodes, and their weights. */
-  private describeRows(nodes: Float64Array, { rows, rowOf, baseOf }: HangingNodes): Float64Array {
+  private describeRows(nodes: Float64Array, { rows, rowOf, baseOf }: NodeTies): Float64Array {
     return Float64Array.from(
       Array.from(nodes).flatMap((node) => {
         const nodeId = this.idFor(node);

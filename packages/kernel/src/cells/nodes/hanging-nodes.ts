@@ -1,16 +1,10 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
-import { touched } from '../../arrays.js';
 import { MAX_ENTITIES } from '../../constants.js';
 import { IDENTITY, apply, compose, type Affine, type Point } from '../../tables/affine.js';
 import type { CellNodeIds } from './cell-node-ids.js';
 import type { LeafVisitor } from '../../tree/entity-walk.js';
 import { isSamePoint, shapeLayout } from './layouts.js';
-
-/** A row of the constraints: a weighted sum of some nodes of a coarser leaf, given by their offsets among its node ids. */
-export interface Row {
-  readonly offsets: Int32Array;
-  readonly weights: Float64Array;
-}
+import { NodeTies } from './node-ids.js';
 
 /** The rows of the nodes on the pieces of an entity that lies in a coarser leaf's. */
 interface Stencil {
@@ -26,19 +20,14 @@ interface Stencil {
 const KEPT_DEPTH = 3;
 
 /** Finds the node ids that lie inside an edge or a face of a coarser leaf, and ties each to that leaf's nodes. */
-export class HangingNodes implements LeafVisitor {
-  /** By node id: the number of its row, or 0 if it is free, and where in the cells' node ids that row's offsets start. */
-  rowOf: Int32Array;
-  baseOf: Int32Array;
-  readonly rows: Row[] = [{ offsets: new Int32Array(), weights: new Float64Array() }];
+export class HangingNodes extends NodeTies implements LeafVisitor {
   private hasTwins = false;
   private readonly done: Uint8Array;
   private readonly stencils: (Stencil | undefined)[] = [];
 
   constructor(private readonly cells: CellNodeIds) {
+    super(cells.count);
     const { walk } = cells;
-    this.rowOf = touched(new Int32Array(walk.nodeIdCount));
-    this.baseOf = new Int32Array(walk.nodeIdCount);
     this.done = new Uint8Array(walk.entityIdCount);
     walk.run(this, true);
     if (this.hasTwins) this.mergeTwins();
@@ -58,19 +47,6 @@ export class HangingNodes implements LeafVisitor {
       const { shape } = tables.types[type]!;
       this.tie(id, (this.stencils[incidence] ??= this.makeStencil(shape, incidence, IDENTITY)), shape, base, 1);
     }
-  }
-
-  /** For each hanging node, from `first` up to `end`: its row and its base. */
-  links(nodeOf: Int32Array, first: number, end: number): Int32Array {
-    const { rowOf, baseOf } = this;
-    const links = new Int32Array(2 * (end - first));
-    for (let nodeId = 0; nodeId < nodeOf.length; nodeId++) {
-      const link = 2 * (nodeOf[nodeId]! - first);
-      if (link < 0) continue;
-      links[link] = rowOf[nodeId]!;
-      links[link + 1] = baseOf[nodeId]!;
-    }
-    return links;
   }
 
   /** Ties the nodes on an entity's pieces. It stops at a piece with nodes of its own, whose leaf ties what lies deeper. */

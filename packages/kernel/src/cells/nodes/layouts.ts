@@ -44,7 +44,7 @@ export function shapeLayout(shape: Shape, order: number): ShapeLayout {
 }
 
 /** The nodes of a subelement, in its leaf's reference coordinates. */
-export function subcellPoints({ shape, points }: Subcell, order: number): Point[] {
+export function subcellPoints({ shape, points }: Pick<Subcell, 'shape' | 'points'>, order: number): Point[] {
   const weights = new Float64Array(points.length);
   return shapeLayout(shape, order).points.map(([xi, eta, zeta]) => {
     lagrangeBasis(shape.id, 1).values(xi!, eta!, zeta!, weights);
@@ -52,13 +52,14 @@ export function subcellPoints({ shape, points }: Subcell, order: number): Point[
   });
 }
 
-const subcellEntities = new WeakMap<Subcell, Uint8Array[]>();
+const subcellEntities = new WeakMap<object, Uint8Array[]>();
 
 /** For each node of a leaf, or of a subelement of it: the entity of the leaf inside which it lies. */
 export function nodeEntities(leafShape: Shape, subcell: Subcell | undefined, order: number): Uint8Array {
   if (subcell === undefined) return shapeLayout(leafShape, order).entities;
-  if (!subcellEntities.has(subcell)) subcellEntities.set(subcell, []);
-  return (subcellEntities.get(subcell)![order] ??= Uint8Array.from(subcellPoints(subcell, order), (point) =>
+  const model = subcell.model ?? subcell;
+  if (!subcellEntities.has(model)) subcellEntities.set(model, []);
+  return (subcellEntities.get(model)![order] ??= Uint8Array.from(subcellPoints(model, order), (point) =>
     entityAt(leafShape, point),
   ));
 }

@@ -1,7 +1,6 @@
 import { IntList, grown, touched } from '../../arrays.js';
 import { FREE, HANGING, OTHERS } from '../../constants.js';
-import type { CellNodeIds } from './cell-node-ids.js';
-import type { HangingNodes } from './hanging-nodes.js';
+import type { NodeIds, NodeTies } from './node-ids.js';
 
 const NO_ROWS = new Int32Array();
 
@@ -38,11 +37,11 @@ export class Numbering {
   readonly counts = new Int32Array(4);
 
   constructor(
-    private readonly cells: CellNodeIds,
-    hanging: HangingNodes | undefined,
+    private readonly cells: NodeIds,
+    hanging: NodeTies | undefined,
   ) {
-    const { nodeIds, starts, lowerCount, localCount, walk } = cells;
-    const marks = (this.marks = touched(new Int32Array(walk.nodeIdCount)));
+    const { nodeIds, starts, lowerCount, localCount, count } = cells;
+    const marks = (this.marks = touched(new Int32Array(count)));
     for (let at = 0; at < starts[lowerCount]!; at++) marks[nodeIds[at]!] = OTHERS;
     const local = nodeIds.subarray(starts[lowerCount], starts[lowerCount + localCount]);
     markFirstTouches(local, hanging?.rowOf ?? NO_ROWS, marks, this.counts);
