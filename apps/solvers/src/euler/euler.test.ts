@@ -155,3 +155,12 @@ test.each([
   expect({ status, stdout, lines: stderr.trim().split('\n').length }).toEqual({ status: 2, stdout: '', lines: 1 });
   expect(stderr).toMatch(message);
 });
+
+test("directional cells give van der Vegt's ramp its angle and pressure, and keep a moving shock's mass on two ranks", () => {
+  const ramp = solve('--case ramp --directional --max-level 4');
+  expect(Math.abs(measured(ramp, 'shockAngle') - 39.314)).toBeLessThan(0.5);
+  expect(Math.abs(measured(ramp, 'pressure') / 0.304746 - 1)).toBeLessThan(0.005);
+  const sod = solve('--case sod --directional --max-level 4 --ranks 2');
+  expectConserved(sod);
+  expect(sod.error).toBeLessThan(0.02);
+});

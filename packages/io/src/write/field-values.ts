@@ -1,4 +1,4 @@
-import type { CellMesh, NumberArray, TransitionMesh } from '@coppice/kernel';
+import { isDirectional, type CellMesh, type NumberArray, type TransitionMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { quoted } from '../read/mesh-format-error.js';
 import type { FieldValues } from './mesh-writer.js';
@@ -34,6 +34,8 @@ function isStale(field: FieldValues, cells: CellMesh): boolean {
   const { cells: home } = field as { readonly cells?: Partial<CellMesh> };
   if (home?.forest === undefined || home === cells) return false;
   const [own, other] = [cells.forest.levels, home.forest.levels];
+  const boxes = [cells, home as CellMesh].map((each) => (isDirectional(each) ? each.leafCells.boxes : undefined));
+  if (boxes[1]?.some((word, at) => word !== boxes[0]?.[at])) return true;
   if (home !== home.forest && (home as TransitionMesh).scheme !== (cells as TransitionMesh).scheme) return true;
   return own !== other && (own.length !== other.length || own.some((level, leaf) => level !== other[leaf]));
 }

@@ -119,7 +119,7 @@ export class DirectionalMesh extends CellMesh {
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
     const table = new BranchTable(this.leaves);
-    new BoxFaceWalk(table, this.forest.leafCount, this.leafCells, visit).boundaries(options.taggedInner ?? false);
+    new BoxFaceWalk(table, this.forest.leafCount, this.leafCells, visit).boundaries(options);
   }
 
   neighbours(index: number, across: Adjacency = 'face', which?: number): Neighbour[] {

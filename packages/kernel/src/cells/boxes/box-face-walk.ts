@@ -1,7 +1,7 @@
 import { SHAPES, type Shape } from '@coppice/scheme';
 import { IntList } from '../../arrays.js';
 import type { BranchTable } from '../../tree/branch-table.js';
-import { FaceWalk } from '../../tree/face-walk.js';
+import { FaceWalk, type BoundaryOptions } from '../../tree/face-walk.js';
 import type { LeafFace } from '../../tree/leaf-face.js';
 import { BOX_WORDS, DIAGONAL, FULL, KIND, LOWER, UPPER, diagonalStart, lengthOf, startOf, writeCorner } from './box.js';
 import type { BoxCells } from './box-cells.js';
@@ -63,8 +63,8 @@ export class BoxFaceWalk {
     table.forEachLeaf(table.firstTree, table.endTree, (leaf, parent, slot) => this.inside(leaf, parent, slot));
   }
 
-  boundaries(inner: boolean): void {
-    this.leafFaces.boundaries(inner);
+  boundaries(options: BoundaryOptions): void {
+    this.leafFaces.boundaries(options);
   }
 
   private between(leaves: LeafFace): void {
