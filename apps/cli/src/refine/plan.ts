@@ -63,7 +63,9 @@ export function checkPlan(plan: Plan): string[] {
   }
   if (plan.directional && field === undefined) throw new InputError('--directional needs --field NAME.');
   if (plan.directional && (plan.criterion !== undefined || (plan.transition ?? 'none') !== 'none'))
-    throw new InputError('--directional has its own criterion, and no transition. Leave out --criterion and --transition.');
+    throw new InputError(
+      '--directional has its own criterion, and no transition. Leave out --criterion and --transition.',
+    );
   if (plan.serendipity !== undefined && (plan.order ?? '1') === '1')
     throw new InputError(`--${plan.serendipity ? '' : 'no-'}serendipity needs --order 2 or --order input.`);
   const adapts = plan.where !== undefined || plan.near !== undefined || field !== undefined;

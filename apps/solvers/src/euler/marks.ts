@@ -1,4 +1,11 @@
-import { cellField, directionalIndicator, markDirections, type CellMesh, type DirectionalMesh, type Forest } from '@coppice/facade';
+import {
+  cellField,
+  directionalIndicator,
+  markDirections,
+  type CellMesh,
+  type DirectionalMesh,
+  type Forest,
+} from '@coppice/facade';
 import { DENSITY, PRESSURE, VARIABLES } from './gas.js';
 import type { GasFlow } from './gas-flow.js';
 import { ROW, TO_OTHER, WEIGHT } from './stencil.js';
@@ -75,7 +82,9 @@ function spread({ grid, stencil: { first, other } }: GasFlow, marks: Int8Array):
 export function splitWaves(flow: GasFlow, tolerance: number, buffer: number, maxLevel: number): CellMesh {
   const { cells } = flow.grid;
   const sizes = Array.from({ length: VARIABLES }, (_, variable) => sizeOf(flow, variable));
-  const scaled = flow.primitive.slice(0, VARIABLES * cells.cellCount).map((value, at) => value / sizes[at % VARIABLES]!);
+  const scaled = flow.primitive
+    .slice(0, VARIABLES * cells.cellCount)
+    .map((value, at) => value / sizes[at % VARIABLES]!);
   const sensor = directionalIndicator(cellField(cells, 'gas', scaled, VARIABLES));
   const { split, merge } = markDirections(cells, sensor, { tolerance: Math.min(tolerance, 1), buffer });
   const boxes = 'halvings' in cells ? (cells as DirectionalMesh) : (cells as Forest).split(() => 0);

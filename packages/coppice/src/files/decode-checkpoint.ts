@@ -1,5 +1,13 @@
 import type { Field } from '@coppice/fields';
-import { CheckpointFile, inMemory, inStep, restoreDirectional, restoreFields, restoreForest, type MeshFile } from '@coppice/io';
+import {
+  CheckpointFile,
+  inMemory,
+  inStep,
+  restoreDirectional,
+  restoreFields,
+  restoreForest,
+  type MeshFile,
+} from '@coppice/io';
 import { geometryFrom, SERIAL, type CellMesh, type CoarseMesh, type Communicator, type Forest } from '@coppice/kernel';
 import { ELEMENT_SCHEME, TRANSITION_SCHEME, type ElementScheme, type TransitionScheme } from '@coppice/scheme';
 import { createContainer } from '../container.js';
@@ -103,7 +111,10 @@ export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptio
     file.fail(cause, 'Save it without a transition, and join the sides then');
   }
   if (file.header.directional && options.periodic)
-    file.fail('the checkpoint has directional splits, which need not fit across sides that are joined now', 'Join the sides before splitting');
+    file.fail(
+      'the checkpoint has directional splits, which need not fit across sides that are joined now',
+      'Join the sides before splitting',
+    );
   const filled = transition === undefined ? forest : forest.transition(transition);
   const cells = file.header.directional ? restoreDirectional(file, forest) : filled;
   return { forest, cells, fields: restoreFields(file, cells), state: file.header.state };

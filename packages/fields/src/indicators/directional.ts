@@ -37,7 +37,8 @@ export function axisLengths(cells: CellMesh): Float64Array {
     const { edges } = SHAPES[shapeId]!;
     for (let edge = 0; edge < edges.length; edge++) {
       let square = 0;
-      for (let i = 0; i < 3; i++) square += (corners[3 * edges[edge]![0]! + i]! - corners[3 * edges[edge]![1]! + i]!) ** 2;
+      for (let i = 0; i < 3; i++)
+        square += (corners[3 * edges[edge]![0]! + i]! - corners[3 * edges[edge]![1]! + i]!) ** 2;
       const axis = EDGE_AXES[shapeId]![edge]!;
       lengths[3 * index + axis]! += Math.sqrt(square) / counts[shapeId]![axis]!;
     }
@@ -59,7 +60,14 @@ function raiseAlongEdges(jumps: Float64Array, { nodes, values, components }: Nod
     const { edges } = SHAPES[shape]!;
     for (let edge = 0, first = nodes.cellStarts[cell]!; edge < edges.length; edge++) {
       const from = nodes.cellNodes[first + edges[edge]![0]!]!;
-      raise(jumps, 3 * cell + EDGE_AXES[shape]![edge]!, values, components, from, nodes.cellNodes[first + edges[edge]![1]!]!);
+      raise(
+        jumps,
+        3 * cell + EDGE_AXES[shape]![edge]!,
+        values,
+        components,
+        from,
+        nodes.cellNodes[first + edges[edge]![1]!]!,
+      );
     }
   });
 }
@@ -74,12 +82,16 @@ export function directionalIndicator(field: Field): Float64Array {
   const cells = cellsOf(field);
   const other = cells.mesh.schemes.find(({ shape }) => !['quad', 'triangle', 'hex', 'prism'].includes(shape.name));
   if (other !== undefined)
-    throw new InputError(`Directional splits need quads, triangles, hexes or prisms, but this mesh has ${other.shape.name}s.`);
+    throw new InputError(
+      `Directional splits need quads, triangles, hexes or prisms, but this mesh has ${other.shape.name}s.`,
+    );
   const jumps = new Float64Array(3 * cells.cellCount);
   if (field.nodes !== undefined) raiseAlongEdges(jumps, field);
   else {
     const values = cells.ghosts().extend(field.values);
-    forEachAxisLink(cells, (cell, axis, across) => raise(jumps, 3 * cell + axis, values, field.components, cell, across));
+    forEachAxisLink(cells, (cell, axis, across) =>
+      raise(jumps, 3 * cell + axis, values, field.components, cell, across),
+    );
   }
   return axisLengths(cells).map((length, at) => (length * jumps[at]!) ** 2);
 }

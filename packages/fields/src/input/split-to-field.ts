@@ -32,7 +32,12 @@ export function splitToField(
   const sensor = directionalIndicator(transfer(given, cells, { method: 'linear', conservative: false }));
   if (communicator.allReduce(Float64Array.of(+sensor.every(Number.isFinite)), 'min')[0] === 0)
     throw new InputError(`The field "${given.name}" has values that are not finite, so it cannot guide refinement.`);
-  const slopes = cellField(cells, 'slopes', axisLengths(cells).map((length, at) => (length && sensor[at]! / length ** 4)), 3);
+  const slopes = cellField(
+    cells,
+    'slopes',
+    axisLengths(cells).map((length, at) => length && sensor[at]! / length ** 4),
+    3,
+  );
 
   while (cells.globalCellCount < target) {
     const current = cells;

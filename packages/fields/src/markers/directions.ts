@@ -16,7 +16,9 @@ export interface DirectionOptions {
 
 /** For each cell, a bit for each axis whose entry passes the test. */
 export function masksWhere(cellCount: number, test: (entry: number) => boolean): Uint8Array {
-  return new Uint8Array(cellCount).map((_, cell) => +test(3 * cell) + 2 * +test(3 * cell + 1) + 4 * +test(3 * cell + 2));
+  return new Uint8Array(cellCount).map(
+    (_, cell) => +test(3 * cell) + 2 * +test(3 * cell + 1) + 4 * +test(3 * cell + 2),
+  );
 }
 
 /** Masks for `cells.split(split, { merge })`, from the three values for each cell of `directionalIndicator`. Collective. */

@@ -1,4 +1,11 @@
-import { isDirectional, markersEvery, shareOf, type CellMesh, type CoarseMesh, type TransitionMesh } from '@coppice/kernel';
+import {
+  isDirectional,
+  markersEvery,
+  shareOf,
+  type CellMesh,
+  type CoarseMesh,
+  type TransitionMesh,
+} from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { bytesOf, coalesced, utf8 } from '../write/chunks.js';
 import { gatherJson, inStep } from '../write/collectives.js';

@@ -73,6 +73,10 @@ export function isHeader(value: unknown): value is Header {
     isListOf(header.leaves, isCount) &&
     (header.transition === null || typeof header.transition === 'string') &&
     isListOf(header.fields, isFieldEntry) &&
-    (!header.directional || header.fields.slice(0, 2).map(({ on, components }) => on + components).join() === 'leaves1,cells4')
+    (!header.directional ||
+      header.fields
+        .slice(0, 2)
+        .map(({ on, components }) => on + components)
+        .join() === 'leaves1,cells4')
   );
 }
