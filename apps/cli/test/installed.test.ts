@@ -1,6 +1,7 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { DIST } from '../../../test/support/built.js';
 import { packedInstall, shell } from '../../../test/support/installed.js';
 
 test(
@@ -17,3 +18,10 @@ test(
     expect(JSON.parse(printed)).toMatchObject({ schemes: ['hex-gray'], volume: 1, ranks: [half, half] });
   },
 );
+
+test('the installed package has all files of the viewer', { timeout: 300_000 }, async () => {
+  const project = await packedInstall();
+  shell(project, 'node_modules/.bin/coppice', 'view', '--export', 'viewer-test');
+  const expected = [...readdirSync(join(DIST, 'viewer')), 'start.json'];
+  expect(readdirSync(join(project, 'viewer-test')).toSorted()).toEqual(expected.toSorted());
+});

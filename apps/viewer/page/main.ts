@@ -5,8 +5,6 @@ import { Stage } from './stage.js';
 import { showError, showNote } from './tasks.js';
 import { Viewer } from './viewer.js';
 
-/** How long typing must pause before the expression is tried. */
-const TYPING_MS = 400;
 /** A pointer that moves further than this many pixels drags, and does not click. */
 const CLICK_SLACK = 4;
 
@@ -35,18 +33,10 @@ function wireFiles(viewer: Viewer): void {
 }
 
 function wireRecipe(viewer: Viewer): void {
-  let timer: number | undefined;
-  const refine = (): void => {
-    clearTimeout(timer);
-    viewer.refine();
-  };
-  const refineSoon = (): void => {
-    clearTimeout(timer);
-    timer = setTimeout(refine, TYPING_MS);
-  };
+  const refine = (): void => viewer.refine();
   for (const id of ['scheme', 'balance', 'transition']) on(id, 'change', refine);
   for (const id of ['where', 'level', 'max-level', 'parts']) {
-    on(id, 'input', refineSoon);
+    on(id, 'input', () => viewer.refineSoon());
     byId(id).addEventListener('keydown', (event) => {
       if (event.key !== 'Enter') return;
       event.preventDefault();
@@ -66,19 +56,12 @@ function wireRecipe(viewer: Viewer): void {
 }
 
 function wireView(viewer: Viewer, stage: Stage): void {
-  let wasApart = false;
-  const style = (): void => {
-    const shrink = input('shrink').valueAsNumber;
-    stage.style(shrink, input('edges').checked);
-    if (wasApart !== shrink > 0) viewer.redraw();
-    wasApart = shrink > 0;
-  };
-  for (const id of ['shrink', 'edges']) on(id, 'input', style);
+  for (const id of ['shrink', 'edges']) on(id, 'input', () => viewer.restyle());
   for (const id of ['cut-at', 'flip', 'whole', 'curve']) on(id, 'input', () => viewer.redraw());
   on('colour', 'change', () => viewer.recolour());
   on('cut', 'change', () => viewer.aimCut());
   on('fit', 'click', () => stage.fit());
-  style();
+  viewer.restyle();
 }
 
 function wireCells(viewer: Viewer, stage: Stage, canvas: HTMLCanvasElement): void {
@@ -90,8 +73,9 @@ function wireCells(viewer: Viewer, stage: Stage, canvas: HTMLCanvasElement): voi
   };
   let down = { x: 0, y: 0 };
   canvas.addEventListener('pointerdown', ({ x, y }) => (down = { x, y }));
-  canvas.addEventListener('click', ({ x, y, offsetX, offsetY, shiftKey }) => {
-    if (Math.hypot(x - down.x, y - down.y) > CLICK_SLACK) return;
+  canvas.addEventListener('click', ({ x, y, offsetX, offsetY, shiftKey, detail }) => {
+    // The second click of a double click would land in a child of the cell that the first has split.
+    if (detail > 1 || Math.hypot(x - down.x, y - down.y) > CLICK_SLACK) return;
     click((2 * offsetX) / canvas.clientWidth - 1, 1 - (2 * offsetY) / canvas.clientHeight, shiftKey);
   });
   canvas.addEventListener('keydown', (event) => {
@@ -136,7 +120,7 @@ function main(): void {
   on('save-vtu', 'click', () => viewer.save('vtu'));
   on('save-msh', 'click', () => viewer.save('msh'));
   on('save-picture', 'click', () => viewer.save('png'));
-  on('copy', 'click', () => void copyCommand());
+  on('copy', 'click', () => viewer.whenRefined('Copying', copyCommand));
   viewer.open(openFromServer);
 }
 

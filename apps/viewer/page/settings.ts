@@ -11,12 +11,12 @@ export const PLAIN: Settings = {
   level: 0,
   where: '',
   maxLevel: 3,
-  balance: 'auto',
+  balance: '',
   transition: '',
   parts: 1,
 };
 
-const AXES: Readonly<Record<string, Point>> = { x: [1, 0, 0], y: [0, 1, 0], z: [0, 0, 1] };
+export const AXES: Readonly<Record<string, Point>> = { x: [1, 0, 0], y: [0, 1, 0], z: [0, 0, 1] };
 const MOST_HINTED_GROUPS = 50;
 
 function wholeNumber(id: string): number {
@@ -54,12 +54,17 @@ export function writeSettings({ scheme, level, where, maxLevel, balance, transit
   limitBalance();
 }
 
+/** Offers only the controls that have an effect. */
+function limitCut(): void {
+  const isUncut = select('cut').value === '';
+  input('cut-at').disabled = input('flip').disabled = isUncut;
+  input('whole').disabled = isUncut || input('shrink').valueAsNumber > 0;
+}
+
 /** `facing` is the normal of the cut "facing me". */
 export function readView(facing: Point, hidden: readonly number[]): View {
   const axis = select('cut').value;
-  const apart = input('shrink').valueAsNumber > 0;
-  input('cut-at').disabled = input('flip').disabled = axis === '';
-  input('whole').disabled = axis === '' || apart;
+  limitCut();
   const cut: Cut = {
     normal: AXES[axis] ?? facing,
     at: input('cut-at').valueAsNumber,
@@ -70,9 +75,22 @@ export function readView(facing: Point, hidden: readonly number[]): View {
     colour: select('colour').value,
     hidden,
     cut: axis === '' ? undefined : cut,
-    apart,
+    apart: input('shrink').valueAsNumber > 0,
     curve: input('curve').checked,
   };
+}
+
+export function writeView({ colour, cut, curve }: View, shrink: number): void {
+  select('colour').value = colour;
+  select('cut').value = cut === undefined ? '' : (Object.keys(AXES).find((axis) => AXES[axis] === cut.normal) ?? 'eye');
+  if (cut !== undefined) {
+    input('cut-at').value = `${cut.at}`;
+    input('flip').checked = cut.flip;
+    input('whole').checked = cut.whole;
+  }
+  input('shrink').value = `${shrink}`;
+  input('curve').checked = curve;
+  limitCut();
 }
 
 /** Fills the menu of meshes. `own` are the user's files, as the menu's values and labels. */

@@ -1,6 +1,6 @@
 // Where meshes come from: the menu, the server, and files that are dropped or opened.
 import type { Recipe, Source } from '../src/engine/protocol.js';
-import type { Start } from '../src/start.js';
+import { EXAMPLE, type Start } from '../src/start.js';
 
 /** A mesh, with the settings that it opens with. */
 export interface Opening {
@@ -10,10 +10,9 @@ export interface Opening {
   readonly cut?: { readonly axis: 'x' | 'y' | 'z'; readonly at: number; readonly flip: boolean };
 }
 
-const EXAMPLE = 'hybrid-channel.msh';
 const MAX_FILE_BYTES = 2 ** 30;
 /** Of several files, one of these is the mesh and the others are its parts. */
-const MAIN_FILES = [/\.pvtu$/i, /\.ele$/i, /\.(inp|msh|vtu|vtk|mesh|su2|json|coppice)$/i];
+const MAIN_FILES = [/\.pvtu$/i, /\.ele$/i, /\.(inp|msh|vtu|vtk|mesh|su2|json|coppice)(\.gz)?$/i];
 
 const SPHERE = 'abs(hypot(x - 1, y, z - 1) - 0.7) < 0.6 * h';
 const CIRCLE = 'abs(hypot(x - 0.5, y - 0.5) - 0.3) < 0.6 * h';
@@ -32,6 +31,7 @@ const BUILT_IN: Readonly<Record<string, Partial<Recipe>>> = {
 
 export const MENU: readonly string[] = [EXAMPLE, ...Object.keys(BUILT_IN)];
 
+let examplePath = `examples/${EXAMPLE}`;
 let loadings = 0;
 const sourceOf = (argument: string, files?: Source['files']): Source => ({ id: ++loadings, argument, files });
 
@@ -44,7 +44,7 @@ async function fetchFile(url: string, name: string): Promise<Blob> {
 /** An entry of the menu, refined so that there is something to see. */
 export async function openFromMenu(name: string): Promise<Opening> {
   if (name !== EXAMPLE) return { recipe: { source: sourceOf(name), ...BUILT_IN[name] }, menuEntry: name };
-  const source = sourceOf(`examples/${name}`, [{ path: name, content: await fetchFile(name, name) }]);
+  const source = sourceOf(examplePath, [{ path: name, content: await fetchFile(name, name) }]);
   const where = 'abs(y - 1 - 0.45 * sin(2 * x)) < 0.75 * h';
   return {
     recipe: { source, where, maxLevel: 2, transition: 'conforming' },
@@ -55,7 +55,8 @@ export async function openFromMenu(name: string): Promise<Opening> {
 
 /** What `coppice view` was given. */
 export async function openFromServer(): Promise<Opening> {
-  const { builtIn, file } = JSON.parse(await (await fetchFile('start.json', 'start.json')).text()) as Start;
+  const { example, builtIn, file } = JSON.parse(await (await fetchFile('start.json', 'start.json')).text()) as Start;
+  examplePath = example ?? examplePath;
   if (builtIn !== undefined)
     return { recipe: { source: sourceOf(builtIn) }, menuEntry: MENU.find((name) => name === builtIn) };
   if (file === undefined) return openFromMenu(EXAMPLE);

@@ -1,24 +1,25 @@
-import { LinearSRGBColorSpace, Mesh, Scene, Vector3, WebGLRenderer, type LineSegments } from 'three';
+import { LinearSRGBColorSpace, Mesh, Scene, Vector3, WebGLRenderer, type LineSegments, type Points } from 'three';
 import type { CellReport, Picture, Point, Surface } from '../src/engine/protocol.js';
 import { CellMaterial, geometryOf } from './cell-material.js';
 import { byId } from './dom.js';
 import { Eye, type Pose } from './eye.js';
-import { boxOf, curveOf } from './lines.js';
+import { boxOf, curveOf, edgesOf, pointsOf } from './lines.js';
 import { pickCell } from './pick.js';
 
 /** How far the cells of an exploded leaf move, as a multiple of their distance from its centre. */
 const SPREAD = 1.1;
 /** In the order of drawing. */
-const LAYERS = ['box', 'cells', 'group', 'around', 'hidden', 'own', 'curve'] as const;
+const LAYERS = ['box', 'members', 'cells', 'strokes', 'group', 'around', 'hidden', 'own', 'curve'] as const;
 
 /** Draws what the worker sends, and only when something has changed. */
 export class Stage {
   readonly eye: Eye;
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
-  private readonly layers = new Map<(typeof LAYERS)[number], Mesh | LineSegments>();
+  private readonly layers = new Map<(typeof LAYERS)[number], Mesh | LineSegments | Points>();
   private readonly materials = {
     cells: new CellMaterial(),
+    members: new CellMaterial(),
     group: new CellMaterial(),
     around: new CellMaterial(),
     own: new CellMaterial(),
@@ -43,6 +44,8 @@ export class Stage {
     for (const material of [own, around]) {
       Object.assign(material, { polygonOffset: true, polygonOffsetFactor: -1, polygonOffsetUnits: -2 });
     }
+    // The see-through cells must not tint the members that lie in their faces.
+    Object.assign(this.materials.members, { polygonOffset: true, polygonOffsetFactor: -0.5, polygonOffsetUnits: -1 });
     new ResizeObserver(() => this.invalidate()).observe(canvas);
     canvas.addEventListener('webglcontextrestored', () => this.invalidate());
   }
@@ -50,6 +53,9 @@ export class Stage {
   show(picture: Picture, isCut: boolean): void {
     this.picture = picture;
     this.placeSurface('cells', picture.surface);
+    const { surface, edges, points } = picture.members ?? {};
+    this.placeSurface('members', surface);
+    this.place('strokes', edges ? edgesOf(edges) : points && pointsOf(points));
     this.place('curve', picture.curve && curveOf(picture.curve));
     this.place('box', isCut ? boxOf(this.halves) : undefined);
   }
@@ -70,6 +76,7 @@ export class Stage {
     }
     const { origin, spread } = this.materials.group.uniforms;
     const middle = new Vector3(...group.middle);
+    this.eye.prepare(this.aspect);
     if (before === undefined || !middle.equals(origin.value)) this.eye.approach(middle, (1 + SPREAD) * group.radius);
     origin.value = middle;
     spread.value = SPREAD;
@@ -77,7 +84,7 @@ export class Stage {
 
   style(shrink: number, edges: boolean): void {
     this.shrink = shrink;
-    this.materials.cells.uniforms.edges.value = Number(edges);
+    for (const layer of ['cells', 'members'] as const) this.materials[layer].uniforms.edges.value = Number(edges);
     this.invalidate();
   }
 
@@ -88,11 +95,15 @@ export class Stage {
 
   /** The cell at a point of the picture, which spans -1 to 1. */
   pick(x: number, y: number): number | undefined {
-    const surface = this.exploded?.surface ?? this.picture?.surface;
+    const surfaces = this.exploded ? [this.exploded.surface] : [this.picture?.members?.surface, this.picture?.surface];
     const { shrink, spread, origin } = this.materials[this.exploded ? 'group' : 'cells'].uniforms;
     const motion = { shrink: shrink.value, spread: spread.value, origin: origin.value };
     this.eye.prepare(this.aspect);
-    return surface && pickCell(this.eye.rayThrough(x, y), surface, motion);
+    const ray = this.eye.rayThrough(x, y);
+    return surfaces.reduce<number | undefined>(
+      (cell, surface) => cell ?? (surface && pickCell(ray, surface, motion)),
+      undefined,
+    );
   }
 
   /** The picture at twice the size of the canvas, on a clear ground. */
@@ -117,7 +128,7 @@ export class Stage {
     this.place(layer, surface && new Mesh(geometryOf(surface), this.materials[layer]));
   }
 
-  private place(layer: (typeof LAYERS)[number], object: Mesh | LineSegments | undefined): void {
+  private place(layer: (typeof LAYERS)[number], object: Mesh | LineSegments | Points | undefined): void {
     this.layers.get(layer)?.removeFromParent().geometry.dispose();
     this.layers.delete(layer);
     if (object !== undefined) {
@@ -146,8 +157,9 @@ export class Stage {
       material.uniforms.shrink.value = material === materials.group ? 0 : this.shrink;
     }
     for (const [name, object] of layers) object.visible = exploded ? name === 'group' : withBox || name !== 'box';
-    // The curve runs inside the cells.
-    if (!layers.has('curve')) materials.cells.setOpacity(1, 1);
+    // The curve runs inside the cells, and a solid's groups may lie there.
+    const hasInnerGroups = this.picture?.members !== undefined && this.picture.summary.dimension === 3;
+    if (!layers.has('curve') && !hasInnerGroups) materials.cells.setOpacity(1, 1);
     else if (this.picture!.summary.dimension === 2) materials.cells.setOpacity(0.35, 0.5);
     else materials.cells.setOpacity(0.08, 0.35);
     this.eye.prepare(this.aspect);

@@ -1,24 +1,32 @@
 import { outputStem } from '../src/engine/names.js';
-import type { CellReport, Click, Picture, Point, Recipe, View } from '../src/engine/protocol.js';
-import { byId, download, input, select } from './dom.js';
+import type { CellReport, Click, Picture, Point, Recipe, Summary, View } from '../src/engine/protocol.js';
+import { byId, download, input } from './dom.js';
 import { Cancelled, Engine } from './engine.js';
 import { showInspector } from './inspector.js';
 import { showLegend } from './legend.js';
-import { PLAIN, readSettings, readView, showMeshes, showSummary, writeSettings } from './settings.js';
+import { showNotes } from './notes.js';
+import { AXES, PLAIN, readSettings, readView, showMeshes, showSummary, writeSettings, writeView } from './settings.js';
 import { openFromMenu, type Opening } from './sources.js';
 import type { Stage } from './stage.js';
-import { showError, showNote, Tasks } from './tasks.js';
+import { showNote, Tasks } from './tasks.js';
 
 const REFINING = 'Refining';
+const DRAWING = 'Drawing';
+/** How long typing must pause before the expression is tried. */
+const TYPING_MS = 400;
 /** A refinement that has run this long is given up when the settings change again. */
 const STALE_MS = 1000;
 
 /** What the page does. Whatever fails or is cancelled, the last picture stays, and `shown` tells how it was made. */
 export class Viewer {
   private readonly engine = new Engine();
-  private readonly tasks = new Tasks(REFINING);
+  private readonly tasks = new Tasks([REFINING, DRAWING]);
   private readonly ownMeshes = new Map<string, Opening>();
   private shown: Recipe | undefined;
+  /** How the picture looks at it. */
+  private seen: { view: View; summary: Summary; shrink: number } | undefined;
+  /** Runs during a pause in the typing. */
+  private typing: number | undefined;
   private menuEntry = '';
   private clicks: readonly Click[] = [];
   private hidden: readonly number[] = [];
@@ -36,6 +44,7 @@ export class Viewer {
 
   /** Shows another mesh. One of the user's own is added to the menu. */
   open(load: () => Promise<Opening>): void {
+    this.endTyping();
     this.tasks.dropWaiting();
     if (this.tasks.age(REFINING) > STALE_MS) this.engine.stop();
     this.tasks.add('Reading', async () => {
@@ -52,20 +61,15 @@ export class Viewer {
 
   /** Builds the forest that the settings and the clicks describe. */
   refine(): void {
+    this.endTyping();
     if (this.tasks.age(REFINING) > STALE_MS) this.engine.stop();
     this.tasks.add(REFINING, async () => {
       if (this.shown === undefined) return;
-      const settings = readSettings();
-      // A path means another element in another scheme.
-      const clicks = settings.scheme === this.shown.scheme ? this.clicks : [];
-      const recipe = { ...settings, source: this.shown.source, clicks };
+      const recipe = { ...readSettings(), source: this.shown.source, clicks: this.clicks };
       const view = this.view();
-      const asked = this.clicks;
       try {
         const picture = await this.engine.call('show', recipe, view);
-        if (this.clicks === asked) this.clicks = clicks;
-        this.accept(recipe);
-        this.present(picture, view);
+        this.accept(recipe, picture, view);
       } catch (error) {
         if (!(error instanceof Cancelled)) this.clicks = this.shown.clicks;
         throw error;
@@ -73,12 +77,26 @@ export class Viewer {
     });
   }
 
+  /** Refines once the typing pauses. */
+  refineSoon(): void {
+    this.endTyping();
+    this.typing = setTimeout(() => this.refine(), TYPING_MS);
+  }
+
   /** Shows the same forest in the way that the settings describe. */
   redraw(): void {
-    this.tasks.add('Drawing', async () => {
+    this.tasks.add(DRAWING, async () => {
       const view = this.view();
       if (this.shown !== undefined) this.present(await this.engine.call('show', this.shown, view), view);
     });
+  }
+
+  /** The graphics card shrinks the cells and draws the edges, but cells that come apart show more faces. */
+  restyle(): void {
+    const shrink = input('shrink').valueAsNumber;
+    this.stage.style(shrink, input('edges').checked);
+    if (this.seen?.view.apart === shrink > 0 && !this.tasks.isBusy) this.seen.shrink = shrink;
+    else this.redraw();
   }
 
   recolour(): void {
@@ -92,12 +110,21 @@ export class Viewer {
     this.redraw();
   }
 
+  /** Stops all work, and sets the controls back to what the picture shows. */
   cancel(): void {
+    this.endTyping();
     this.tasks.dropWaiting();
     this.engine.stop();
     this.clicks = this.shown?.clicks ?? [];
     if (this.shown !== undefined) writeSettings(this.shown);
-    showError('');
+    if (this.seen !== undefined) {
+      const { view, shrink } = this.seen;
+      this.hidden = view.hidden;
+      if (view.cut !== undefined && !Object.values(AXES).includes(view.cut.normal)) this.facing = view.cut.normal;
+      writeView(view, shrink);
+      this.stage.style(shrink, input('edges').checked);
+    }
+    this.tasks.forgetErrors();
     showNote(this.shown === undefined ? 'Cancelled.' : 'Cancelled. The last mesh stays.');
   }
 
@@ -116,8 +143,8 @@ export class Viewer {
     if (recipe === undefined || index === undefined) return;
     this.tasks.add(`Finding cell ${index}`, async () => {
       const { click } = await this.engine.call('inspect', recipe, index);
-      const isSameMesh = recipe.source === this.shown?.source && recipe.scheme === this.shown.scheme;
-      if (isSameMesh) this.setClicks([...this.clicks, click]);
+      const isKnown = this.clicks.some((earlier) => JSON.stringify(earlier) === JSON.stringify(click));
+      if (recipe.source === this.shown?.source && !isKnown) this.setClicks([...this.clicks, click]);
     });
   }
 
@@ -134,33 +161,54 @@ export class Viewer {
   }
 
   save(format: 'vtu' | 'msh' | 'png'): void {
-    this.tasks.add(`Saving ${format.toUpperCase()}`, async () => {
-      if (this.shown === undefined) return;
-      const content = format === 'png' ? this.stage.photograph() : this.engine.call('save', this.shown, format);
-      download(`${outputStem(this.shown.source.argument)}.${format}`, await content);
+    this.whenRefined(`Saving ${format.toUpperCase()}`, async (recipe) => {
+      const name = `${outputStem(recipe.source.argument)}.${format}`;
+      if (format === 'png') return download(name, await this.stage.photograph());
+      const { content, notes } = await this.engine.call('save', recipe, format);
+      showNotes(this.seen!.summary.notes, { name, notes });
+      download(name, content);
     });
+  }
+
+  /** Acts on the mesh that the controls describe by now, and not on an earlier one that is still in the picture. */
+  whenRefined(kind: string, act: (recipe: Recipe) => Promise<void>): void {
+    if (this.typing !== undefined) this.refine();
+    let hasWaited = this.tasks.has(REFINING);
+    const task = async (): Promise<void> => {
+      if (this.tasks.has(REFINING)) {
+        hasWaited = true;
+        return this.tasks.add(kind, task);
+      }
+      if (hasWaited && this.tasks.hasFailed(REFINING))
+        throw new Error(`${kind} was given up, since the settings make no mesh.`);
+      if (this.shown !== undefined) await act(this.shown);
+    };
+    this.tasks.add(kind, task);
+  }
+
+  private endTyping(): void {
+    clearTimeout(this.typing);
+    this.typing = undefined;
   }
 
   private async start({ recipe: given, cut }: Opening): Promise<void> {
     const asked: Recipe = { ...PLAIN, clicks: [], ...given };
-    const normal: Point = [Number(cut?.axis === 'x'), Number(cut?.axis === 'y'), Number(cut?.axis === 'z')];
     const view: View = {
       ...this.view(),
       colour: '',
       hidden: [],
-      cut: cut && { ...cut, normal, whole: input('whole').checked },
+      cut: cut && { ...cut, normal: AXES[cut.axis]!, whole: input('whole').checked },
     };
     const picture = await this.engine.call('show', asked, view);
-    const recipe = { ...asked, transition: picture.summary.transition };
+    const { balance, transition } = picture.summary;
+    const recipe = { ...asked, balance, transition };
     this.clicks = this.hidden = [];
-    this.accept(recipe);
-    this.present(picture, view);
+    this.accept(recipe, picture, view);
     writeSettings(recipe);
-    select('colour').value = picture.colour;
-    select('cut').value = cut?.axis ?? '';
-    input('cut-at').value = `${cut?.at ?? 0.5}`;
-    input('flip').checked = cut?.flip ?? false;
-    this.view();
+    input('cut-at').value = '0.5';
+    input('flip').checked = false;
+    writeView(this.seen!.view, this.seen!.shrink);
+    this.tasks.forgetErrors();
     document.title = `${recipe.source.argument} – coppice`;
     this.stage.fit();
   }
@@ -169,14 +217,20 @@ export class Viewer {
     return readView(this.facing, this.hidden);
   }
 
-  private accept(recipe: Recipe): void {
-    if (JSON.stringify(recipe) !== JSON.stringify(this.shown)) this.deselect();
+  private accept(recipe: Recipe, picture: Picture, view: View): void {
+    if (JSON.stringify(recipe) !== JSON.stringify(this.shown)) {
+      this.deselect();
+      showNotes(picture.summary.notes);
+    }
     this.shown = recipe;
     byId('undo').hidden = byId('forget').hidden = recipe.clicks.length === 0;
-    showError('');
+    this.present(picture, view);
   }
 
   private present(picture: Picture, view: View): void {
+    const shrink = view.apart ? input('shrink').valueAsNumber || (this.seen?.shrink ?? 0) : 0;
+    this.seen = { view: { ...view, colour: picture.colour }, summary: picture.summary, shrink };
+    this.tasks.forgetErrors(DRAWING);
     this.stage.show(picture, view.cut !== undefined);
     showSummary(picture.summary);
     showNote(picture.note);
@@ -194,8 +248,9 @@ export class Viewer {
   private select(report: CellReport | undefined, exploded: boolean): void {
     this.selected = report;
     this.exploded = exploded && report?.group !== undefined;
-    this.stage.select(report, this.exploded);
+    // The panel first, since the picture makes room for it.
     showInspector(report, this.exploded, (index) => this.inspect(index));
+    this.stage.select(report, this.exploded);
   }
 
   private showMenu(): void {

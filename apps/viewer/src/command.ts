@@ -1,4 +1,4 @@
-import { wholeNumber } from '@coppice/terminal';
+import { printNote, wholeNumber } from '@coppice/terminal';
 import { Option, type Command } from 'commander';
 
 interface ViewOptions {
@@ -10,13 +10,16 @@ interface ViewOptions {
 async function view(file: string | undefined, options: ViewOptions): Promise<void> {
   // Loaded late, so that the other commands do not pay for an HTTP server.
   const { exportSite, openInBrowser, planSite, serve } = await import('./server/index.js');
-  const site = planSite(file);
   if (options.export !== undefined) {
-    exportSite(site, options.export);
+    // A served page shows a file's faults to the one who can mend them. An exported one would show them to visitors.
+    exportSite(
+      planSite(file, ({ message }) => printNote(message)),
+      options.export,
+    );
     console.log(`Wrote the viewer to ${options.export}. Any web server can serve that folder.`);
     return;
   }
-  const address = await serve(site, options.port);
+  const address = await serve(planSite(file), options.port);
   console.log(`The viewer is at ${address}`);
   console.error('Press Ctrl+C to stop it.');
   if (options.open) openInBrowser(address);

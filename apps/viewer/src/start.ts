@@ -1,5 +1,10 @@
-/** What `start.json` tells the page to open. With neither entry, it opens its example. */
+/** The mesh that comes with the page. */
+export const EXAMPLE = 'hybrid-channel.msh';
+
+/** What `start.json` tells the page to open. With no built-in mesh and no file, it opens its example. */
 export interface Start {
+  /** Where the command line finds the example, if not in `examples/`. */
+  readonly example?: string;
   readonly builtIn?: string;
   readonly file?: {
     /** As the user typed it, for the command line. */

@@ -2,11 +2,31 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
-import { chromium, type Browser, type Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { CLI, importBuilt, run, runCli, userFolder } from '../../../test/support/built.js';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { CLI, importBuilt, runCli, userFolder } from '../../../test/support/built.js';
 import { has, ROOT } from '../../../test/support/environment.js';
-import { packedInstall } from '../../../test/support/installed.js';
+import {
+  browser,
+  button,
+  change,
+  clickCanvas,
+  control,
+  count,
+  coverage,
+  drop,
+  legend,
+  page,
+  press,
+  runCopiedCommand,
+  save,
+  set,
+  settled,
+  terms,
+  text,
+  useBrowser,
+  VIEWPORT,
+  visit,
+} from './browser.js';
 import { startViewer, TETGEN } from './support.js';
 
 const CHANNEL = join(ROOT, 'examples/hybrid-channel.msh');
@@ -14,121 +34,58 @@ const MARKUP = '<img src=x onerror=alert(1)><b>bold</b>';
 /** It holds everywhere, but takes many seconds to reach the limit on cells. */
 const SLOW_EXPRESSION = Array.from({ length: 400 }, (_, i) => `sin(x + ${i}) < 2`).join(' && ');
 
-let browser: Browser;
-let page: Page;
-let address: string;
-/** Requests that leave the site, errors and dialogs. */
-const mishaps: string[] = [];
+/** Three hexes in a row, whose groups overlap or lie inside. */
+const BAR = JSON.stringify({
+  format: 'coppice-mesh',
+  version: 1,
+  vertices: Array.from({ length: 16 }, (_, i) => [i >> 2, i & 1, (i >> 1) & 1]),
+  cells: [0, 4, 8].map((first) => ({ shape: 'hex', vertices: [0, 4, 1, 5, 2, 6, 3, 7].map((i) => first + i) })),
+  groups: [
+    { name: 'all', cells: [0, 1, 2] },
+    { name: 'middle', cells: [1] },
+    {
+      name: 'ends',
+      faces: [
+        [0, 1, 2, 3],
+        [12, 13, 14, 15],
+      ],
+    },
+    { name: 'left', faces: [[0, 1, 2, 3]] },
+    { name: 'weld', faces: [[4, 5, 6, 7]] },
+    {
+      name: 'rail',
+      edges: [
+        [1, 5],
+        [5, 9],
+      ],
+    },
+    { name: 'middle', vertices: [0, 15] },
+  ],
+});
 
-const text = async (selector: string) => (await page.textContent(selector))!;
-const control = (label: string) => page.getByLabel(label, { exact: true });
-const button = (name: string | RegExp) => page.getByRole('button', { name, exact: true });
-const settled = () => page.waitForSelector('body[aria-busy=false]');
+const gmsh = (nodes: string[], elements: string[], more = '') =>
+  `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n${nodes.length}\n${nodes.map((node, i) => `${i + 1} ${node} 0\n`).join('')}$EndNodes\n` +
+  `$Elements\n${elements.length}\n${elements.map((element, i) => `${i + 1} ${element}\n`).join('')}$EndElements\n${more}`;
+const elementData = (name: string, values: number[]) =>
+  `$ElementData\n1\n"${name}"\n1\n0\n3\n0\n1\n${values.length}\n${values.map((value, i) => `${i + 1} ${value}\n`).join('')}$EndElementData\n`;
 
-async function visit(site: string) {
-  address = site;
-  await page.goto(site);
-  await settled();
-}
+/** Whether the page saved the bytes that the copied command wrote. */
+const isSavedAsWritten = (cwd: string, name: string) =>
+  readFileSync(join(cwd, 'saved', name)).equals(readFileSync(join(cwd, name)));
 
-/** Sets the controls with these labels, one after the other. */
-async function set(values: Record<string, string | number | boolean>) {
-  for (const [label, value] of Object.entries(values)) {
-    const kind = await control(label).evaluate((element: HTMLInputElement) => element.type);
-    if (kind === 'select-one') await control(label).selectOption(`${value}`);
-    else if (typeof value === 'boolean') await control(label).setChecked(value);
-    else await control(label).fill(`${value}`);
-    if (kind === 'number' || kind === 'textarea') await page.keyboard.press('Enter');
-    await settled();
-  }
-}
-
-async function press(name: string | RegExp) {
-  await button(name).click();
-  await settled();
-}
-
-async function clickCanvas(across: number, down: number) {
-  const { x, y, width, height } = (await page.locator('canvas').boundingBox())!;
-  await page.mouse.click(x + across * width, y + down * height);
-  await settled();
-}
-
-async function drop(files: Record<string, string | Uint8Array>) {
-  const entries = Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const);
-  await page.evaluate((given) => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, bytes] of given) dataTransfer.items.add(new File([Uint8Array.from(bytes)], name));
-    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-  }, entries);
-  await settled();
-}
-
-/** A description list, by term. */
-const terms = (selector: string): Promise<Record<string, string>> =>
-  page.$$eval(`${selector} div`, (rows) =>
-    Object.fromEntries(rows.map((row) => [...row.children].map((each) => each.textContent))),
-  );
-const count = async (name: string) => Number((await terms('#counts'))[name]!.replaceAll(',', ''));
-const legend = async () => {
-  const entries = await page.locator('#legend .entry').allTextContents();
-  return Object.fromEntries(
-    entries.map((entry) => [entry.replace(/ \S+$/, ''), Number(entry.split(' ').at(-1)!.replaceAll(',', ''))]),
-  );
-};
-
-async function save(name: string, folder: string) {
-  const [download] = await Promise.all([page.waitForEvent('download'), press(name)]);
-  const path = join(folder, 'saved', download.suggestedFilename());
-  await download.saveAs(path);
-  return path;
-}
-
-/** Copies the page's command, and gives it to a shell. */
-async function runCopiedCommand(cwd: string) {
-  await press(/^Cop/);
-  const command = await page.evaluate(() => navigator.clipboard.readText());
-  const script = `coppice() { "$NODE" "$CLI" "$@"; }; ${command} --json`;
-  const { stdout, stderr } = run('sh', ['-c', script], { cwd, env: { ...process.env, NODE: process.execPath, CLI } });
-  expect(stderr).toBe('');
-  return JSON.parse(stdout);
-}
-
-/** The share of the saved picture that is covered. */
-async function coverage() {
-  const png = readFileSync(await save('Save picture', userFolder())).toString('base64');
-  return page.evaluate(async (encoded) => {
-    const image = await createImageBitmap(new Blob([Uint8Array.from(atob(encoded), (char) => char.charCodeAt(0))]));
-    const context = new OffscreenCanvas(100, 100).getContext('2d')!;
-    context.drawImage(image, 0, 0, 100, 100);
-    return context.getImageData(0, 0, 100, 100).data.filter((byte, i) => i % 4 === 3 && byte > 200).length / 1e4;
-  }, png);
-}
+const notes = () => page.locator('#notes li').allTextContents();
+const values = (...labels: string[]) => Promise.all(labels.map((label) => control(label).inputValue()));
 
 describe.skipIf(!has('chromium'))('in Chromium', () => {
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: run('sh', ['-c', 'command -v chromium']).stdout.trim(),
-      args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-background-networking'],
-    });
-    const permissions = ['clipboard-read', 'clipboard-write'];
-    page = await browser.newPage({ viewport: { width: 900, height: 480 }, reducedMotion: 'reduce', permissions });
-    page.setDefaultTimeout(90_000);
-    page.context().on('request', (request) => request.url().startsWith(address) || mishaps.push(request.url()));
-    page.on('console', (message) => message.type() === 'error' && mishaps.push(message.text()));
-    page.on('pageerror', (error) => mishaps.push(error.message));
-    page.on('dialog', (dialog) => mishaps.push(dialog.message()) && dialog.dismiss());
-    await visit(await startViewer(CLI, [CHANNEL]));
-  });
-  afterAll(() => browser?.close());
-  afterEach(() => expect(mishaps.splice(0)).toEqual([]));
+  useBrowser();
+  beforeAll(async () => visit(await startViewer(CLI, [CHANNEL])));
 
   test("the hybrid channel is refined, cut, clicked and saved, with the command line's counts", async () => {
     const cwd = userFolder();
     const where = 'group("obstacle") && z > 0.6';
-    await set({ 'to level': 1, Where: where, Transition: 'conforming', 'Colour by': 'shape' });
-    const args = ['--where', where, '--max-level', '1', '--transition', 'conforming', '--json'];
-    const report = JSON.parse(runCli(['refine', CHANNEL, ...args]).stdout);
+    await change({ 'to level': 1, Where: where });
+    await set({ Transition: 'conforming', 'Colour by': 'shape' });
+    const report = await runCopiedCommand(cwd);
     expect(report.subelements).toBeGreaterThan(0);
     expect([await count('Trees'), await count('Leaves'), await count('Cells')]).toEqual([
       report.trees,
@@ -138,12 +95,13 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect(await legend()).toEqual(report.cellsByShape);
 
     // The channel spans 0 < y < 2, and is seen from y < 0. The click meets a cell that was inside it.
-    await set({ Cut: 'y', Flip: true, Plane: 0.7 });
+    await change({ Cut: 'y', Flip: true, Plane: 0.7 });
+    await settled();
     await clickCanvas(0.52, 0.48);
     const [, y] = (await terms('#facts')).Centre!.split(', ').map(Number);
     expect(Math.abs(y! - 1.4)).toBeLessThan(0.2);
 
-    const { readMesh, cellExpression, uniform } = await importBuilt();
+    const { cellExpression, inspectMesh, readMesh, readMeshData, uniform } = await importBuilt();
     const mesh = await readMesh(CHANNEL);
     const cells = uniform(mesh)
       .refine(cellExpression(where, mesh), { maxLevel: 1 })
@@ -157,16 +115,14 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect(await control('Cell number').inputValue()).toBe(neighbours[0].split(' ')[1]);
 
     for (const format of ['VTU', 'MSH']) {
-      const saved = JSON.parse(runCli(['info', await save(`Save ${format}`, cwd), '--json']).stdout);
+      const saved = inspectMesh(await readMeshData(await save(`Save ${format}`, cwd)));
       expect(saved).toMatchObject({ trees: report.cells, cellsByShape: report.cellsByShape, problems: [] });
       expect(saved.volume).toBeCloseTo(11.75, 9);
     }
-    await runCopiedCommand(cwd);
-    const written = ['saved', '.'].map((folder) => readFileSync(join(cwd, folder, 'hybrid-channel-refined.vtu')));
-    expect(written[0]!.equals(written[1]!)).toBe(true);
+    expect(isSavedAsWritten(cwd, 'hybrid-channel-refined.vtu')).toBe(true);
   });
 
-  test('clicks refine, and the copied command makes the same cells on the same parts', async () => {
+  test('clicks refine, and the copied command makes the same cells, parts and file', async () => {
     await set({ Mesh: 'square:triangle', 'to level': 3, Parts: 3, Refine: true });
     const counts = [await count('Leaves')];
     for (let click = 0; click < 3; click++) {
@@ -174,7 +130,10 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
       counts.push(await count('Leaves'));
       expect(counts.at(-1)).toBeGreaterThanOrEqual(counts.at(-2)! + 3);
     }
-    const report = await runCopiedCommand(userFolder());
+    const cwd = userFolder();
+    const report = await runCopiedCommand(cwd);
+    await save('Save VTU', cwd);
+    expect(isSavedAsWritten(cwd, 'square-triangle-refined.vtu')).toBe(true);
     expect(Object.values(await legend())).toEqual(report.ranks.map(({ leaves }) => leaves));
     await set({ 'Colour by': 'level', Inspect: true });
     expect(Object.values(await legend())).toEqual(Object.values(report.leavesPerLevel));
@@ -182,6 +141,22 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect(await count('Leaves')).toBe(counts[2]);
     await press('Clear clicks');
     expect(await count('Leaves')).toBe(counts[0]);
+  });
+
+  test('a double click is one click, and clicks outlast a change of scheme', async () => {
+    await set({ Mesh: 'square:quad', Where: '', 'From level': 1, Balance: 'none', Refine: true });
+    await clickCanvas(0.55, 0.4, 2);
+    expect(await count('Leaves')).toBe(7);
+    await clickCanvas(0.55, 0.4);
+    const command = await text('#command');
+    await set({ Scheme: 'quad-hilbert' });
+    expect((await text('#command')).replace(' --scheme quad-hilbert', '')).toBe(command);
+    expect(await count('Leaves')).toBe(10);
+    await set({ Scheme: 'quad-peano', Inspect: true });
+    expect(await legend()).toMatchObject({ 'level 3': 9 });
+    await press('Undo click');
+    await press('Undo click');
+    expect([await count('Leaves'), await page.isVisible('#undo')]).toEqual([9, false]);
   });
 
   test('the picture shows the cut, the shrinking and the exploded leaf, and the keyboard reaches a cell', async () => {
@@ -220,12 +195,16 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     };
     await set({ Where: 'x < radius' });
     await expectError(/radius/);
-    await set({ 'Space-filling curve': false });
-    await expectError(/radius/);
+    const others = { 'Space-filling curve': false, 'Cell number': 1e6, 'Colour by': 'shape', Shrink: 0.1, Parts: 2 };
+    for (const [label, value] of Object.entries(others)) {
+      await set({ [label]: value });
+      await expectError(/radius/);
+    }
+    await set({ Shrink: 0 });
     await set({ 'From level': 31 });
     await expectError('"From level" must be a whole number from 0 to 30');
     await drop({ 'cut.msh': readFileSync(CHANNEL).subarray(0, 5000) });
-    await expectError(/^cut\.msh:\d+/);
+    await expectError(/^cut\.msh:\d+/m);
     await drop({ 'tet.ele': TETGEN['tet.ele'] });
     await expectError(/tet\.node/);
     await drop(TETGEN);
@@ -274,13 +253,30 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect((await runCopiedCommand(cwd)).cells).toBe(await count('Leaves'));
   });
 
-  test('a runaway refinement is stopped, and a long one can be cancelled', async () => {
+  test('a checkpoint that was saved without balance opens as it was saved', async () => {
+    const { createMesh, encodeMesh, uniform } = await importBuilt();
+    const forest = uniform(createMesh('brick:2x1')).refine(({ x, y, h }) => x < 1 && x + h > 1 && y < h, {
+      maxLevel: 3,
+    });
+    expect(forest.balance().leafCount).toBeGreaterThan(11);
+    await drop({ 'steep.coppice': Buffer.concat([...encodeMesh('coppice', forest)]) });
+    expect([await count('Leaves'), ...(await values('Balance'))]).toEqual([11, 'none']);
+    expect(await text('#command')).toContain('--balance none');
+  });
+
+  test('a runaway refinement is stopped, and a cancelled one leaves the controls as the picture is', async () => {
     await set({ Mesh: 'cube:hex', 'to level': 2, Where: '1' });
     await set({ 'to level': 30 });
     expect(await text('#error')).toContain('more than 5,000,000 cells');
     await control('Where').fill(SLOW_EXPRESSION);
     await page.keyboard.press('Enter');
-    await press('Cancel');
+    await change({ 'Colour by': 'shape', Cut: 'x', Shrink: 0.2, 'Space-filling curve': true });
+    await button('Cancel').click();
+    await settled();
+    expect([...(await values('Colour by', 'Cut', 'Shrink')), await control('Space-filling curve').isChecked()]).toEqual(
+      ['level', '', '0', false],
+    );
+    expect(await legend()).toEqual({ 'level 2': 64 });
     expect(await text('#note')).toContain('Cancelled');
     expect([await text('#error'), await count('Leaves'), await control('to level').inputValue()]).toEqual([
       '',
@@ -291,20 +287,130 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect(await count('Leaves')).toBe(512);
   });
 
+  test("a 2D mesh's boundary is drawn as edges, by group", async () => {
+    // Two sides of the unit square are in group 7, and one in group 8.
+    await drop({
+      'sides.msh': gmsh(['0 0', '1 0', '1 1', '0 1'], ['3 0 1 2 3 4', '1 1 7 1 2', '1 1 7 3 4', '1 1 8 2 3']),
+    });
+    await set({ 'From level': 2, 'Colour by': 'boundary' });
+    expect(await legend()).toEqual({ 'no group': 4, 7: 8, 8: 4 });
+    expect((await coverage('7')) / (await coverage('8'))).toBeCloseTo(2, 0);
+    await press(/^7 /);
+    expect(await coverage('7')).toBe(0);
+  });
+
+  test('each group that info lists is shown with its count, also where groups overlap or lie inside', async () => {
+    const { createMesh, inspectMesh } = await importBuilt();
+    const { groups } = inspectMesh(createMesh(JSON.parse(BAR)).data);
+    await drop({ 'bar.json': BAR });
+    const together = {};
+    for (const kind of ['tag', 'boundary', 'edges', 'points']) {
+      await set({ 'Colour by': kind });
+      Object.assign(together, await legend());
+    }
+    const counts = groups.map(({ name, tag, count: members }) => [`${name} (${tag})`, members]);
+    expect(together).toEqual({ ...Object.fromEntries(counts), 'no group': 12 });
+
+    const alone = await page.$$eval('#colour option', (options: HTMLOptionElement[]) =>
+      options.filter(({ text: label }) => label.startsWith('Group: ')).map(({ value }) => value),
+    );
+    expect(alone).toHaveLength(7);
+    for (const [i, colour] of alone.entries()) {
+      await set({ 'Colour by': colour });
+      expect(Object.entries(await legend())).toEqual([counts[i]]);
+      // A region, an inner face, edges at the back, and points.
+      if (i === 1 || i > 3) expect(await coverage(groups[i].name)).toBeGreaterThan(0);
+    }
+    await set({ 'From level': 1, 'Colour by': 'edges' });
+    expect(Object.values(await legend())).toEqual([4]);
+  });
+
+  test('numbers have the digits that tell them apart, and whole ones are exact', async () => {
+    const data = elementData('p', [101325, 101329.75]) + elementData('id', [12346, 7654321]);
+    await drop({ 'p.msh': gmsh(['0 0', '1 0', '1 1', '0 1'], ['2 0 1 2 3', '2 0 1 3 4'], data) });
+    await set({ 'Colour by': 'field 0', 'Cell number': 1 });
+    expect(await page.locator('#legend span').allTextContents()).toEqual(['101325', '101329.75']);
+    expect(await terms('#facts')).toMatchObject({ p: '101329.75', id: '7654321' });
+    await set({ 'Cell number': 0 });
+    expect(await terms('#facts')).toMatchObject({ p: '101325', id: '12346' });
+  });
+
+  test("the notes are the command line's: the reader's, those on cracks, and the writer's", async () => {
+    // A second-order quad, and beside it two whose common node hangs.
+    const nodes = ['0 0', '1 0', '1 2', '0 2', '2 0', '2 1', '1 1', '2 2', '0.5 0', '1 1', '0.5 2', '0 1'];
+    const elements = ['16 0 1 2 3 4 9 10 11 12', '3 0 2 5 6 7', '3 0 7 6 8 3'];
+    const files = { 'hanging.msh': gmsh(nodes, elements, '$Unheard\n1\n$EndUnheard\n') };
+    await drop(files);
+    await set({ Where: 'x > 1.4 && y < 1', 'to level': 1, Transition: 'conforming' });
+    const beforeSaving = await notes();
+    expect(beforeSaving.join()).toMatch(/crack|hanging/);
+    const cwd = userFolder(files);
+    await save('Save VTU', cwd);
+    const afterSaving = (await notes()).map((note) => note.replace(/^hanging-refined.vtu: /, ''));
+    expect(afterSaving.length).toBeGreaterThan(beforeSaving.length);
+    expect(afterSaving.toSorted()).toEqual((await runCopiedCommand(cwd)).notes.toSorted());
+    await set({ Mesh: 'line' });
+    expect(await page.isVisible('#notes')).toBe(false);
+  });
+
+  test('a save within the typing pause holds the new mesh, or is given up with it', async () => {
+    const { readMeshData } = await importBuilt();
+    await set({ Mesh: 'line', Where: '' });
+    const saveAfter = (id: string, value: string) =>
+      page.evaluate(
+        ([control, typed]) => {
+          Object.assign(document.getElementById(control)!, { value: typed }).dispatchEvent(new Event('input'));
+          document.getElementById('save-vtu')!.click();
+        },
+        [id, value],
+      );
+    const [download] = await Promise.all([page.waitForEvent('download'), saveAfter('level', '5')]);
+    expect((await readMeshData(await download.path())).shapes).toHaveLength(32);
+    await saveAfter('where', 'x <');
+    await settled();
+    expect(await text('#error')).toMatch(/column 4[^]*Saving VTU was given up/);
+  });
+
+  test("on a phone, the exploded leaf and the cell's panel are both on the screen", async () => {
+    await set({
+      Mesh: 'brick:4x2',
+      'From level': 0,
+      Where: 'x < 1 && y < 1',
+      'to level': 1,
+      Transition: 'faces',
+      'Cell number': 5,
+    });
+    await press('Explode');
+    for (const size of [{ width: 375, height: 667 }, VIEWPORT]) {
+      await page.setViewportSize(size);
+      await page.evaluate(() => scrollTo(0, 0));
+      const [canvas, panel] = await Promise.all(
+        ['canvas', '#inspector'].map(async (id) => (await page.locator(id).boundingBox())!),
+      );
+      expect(panel.y >= canvas.y + canvas.height - 1 || panel.x >= canvas.x + canvas.width).toBe(true);
+      expect(panel.y + panel.height).toBeLessThanOrEqual(size.height);
+      expect(Math.min(canvas.width, canvas.height)).toBeGreaterThan(200);
+    }
+    await press('Close');
+  });
+
   test('every control has a name', async () => {
     expect(await page.locator('body').ariaSnapshot()).not.toMatch(
       /- (button|combobox|textbox|spinbutton|slider|checkbox|radio)\b(?! ")/,
     );
   });
 
-  test('the installed package serves the viewer, and exports it as a site that works in any folder', async () => {
-    const project = await packedInstall();
-    const cli = join(project, 'node_modules/coppice/dist/cli.js');
-    await visit(await startViewer(cli, [], project));
-    expect([await text('#error'), await count('Trees')]).toEqual(['', 4201]);
+  test("the example's command runs in a folder that has no examples", async () => {
+    const cwd = userFolder();
+    await visit(await startViewer(CLI, ['line'], cwd));
+    await set({ Mesh: 'hybrid-channel.msh' });
+    const [, path] = /^npx coppice refine (\S+)/.exec(await text('#command'))!;
+    expect(readFileSync(join(cwd, path!)).equals(readFileSync(CHANNEL))).toBe(true);
+  });
 
+  test('an exported site works in any folder', async () => {
     const root = userFolder(TETGEN);
-    expect(run(process.execPath, [cli, 'view', 'tet.node', '--export', 'deep/site'], { cwd: root }).status).toBe(0);
+    expect(runCli(['view', 'tet.node', '--export', 'deep/site'], { cwd: root }).status).toBe(0);
     const types = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
     const server = createServer(({ url }, response) => {
       const path = join(root, url!.replace(/\/$/, '/index.html'));
@@ -318,7 +424,7 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     } finally {
       server.close();
     }
-  }, 400_000);
+  });
 
   test.skipIf(!process.env.COPPICE_SLOW)(
     'a million leaves are refined, cut and clicked',

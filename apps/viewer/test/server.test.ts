@@ -98,6 +98,18 @@ test('bad usage gets one message and the exit code 2', () => {
   }
 });
 
+test('an export refuses a mesh that the page could not open, or that it would replace', () => {
+  const cwd = userFolder({ 'cut.msh': '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0', 'cut.coppice': 'cut' });
+  for (const file of ['cut.msh', 'cut.coppice']) {
+    const { status, stderr } = runCli(['view', file, '--export', 'site'], { cwd });
+    expect([status, stderr, existsSync(join(cwd, 'site'))]).toEqual([2, expect.stringContaining(file), false]);
+  }
+  const deck = '*NODE\n1, 0, 0\n2, 1, 0\n3, 0, 1\n*ELEMENT, TYPE=CPS3\n1, 1, 2, 3\n';
+  const site = userFolder({ 'start.json': '{}', 'worker.js': '', 'mesh-0.bin': deck });
+  const { status, stderr } = runCli(['view', 'mesh-0.bin', '--export', '.'], { cwd: site });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('is an input')]);
+});
+
 test("an export holds the page, the mesh and the licences, and overwrites no one else's page", () => {
   const cwd = userFolder({ 'home/index.html': 'mine' });
   const exportTo = (site: string) => runCli(['view', join(folder, 'tet.ele'), '--export', site], { cwd });

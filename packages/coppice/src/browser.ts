@@ -50,3 +50,4 @@ export type {
 } from '@coppice/kernel';
 export type { LocateOptions, Locations } from '@coppice/kernel';
 export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';
+export { pointAndEdgeGroups } from './meshes/thin-groups.js';

@@ -1,15 +1,62 @@
 import { SHAPES, uniform, type Cell, type CoarseMesh } from '@coppice/facade/browser';
-import type { Click } from './protocol.js';
+import { cross, dot, meanOf, minus } from './plane.js';
+import type { Click, Point } from './protocol.js';
 
-/** Holds for the clicked elements and their ancestors, since a clicked leaf may owe its being to the balance. */
-export function clickTest(clicks: readonly Click[]): (cell: Cell) => boolean {
-  const depthOfTree = new Map<number, number>();
+/** A cell's corners in its tree's reference shape. */
+function cornersInTree(cell: Cell): Point[] {
+  return SHAPES[cell.shapeId]!.corners.map((id) => {
+    const [x, y, z] = cell.treePointAt(id & 1, (id >> 1) & 1, id >> 2);
+    return [x!, y!, z!];
+  });
+}
+
+export function clickOn(leaf: Cell): Click {
+  // Off the centre by no simple fraction, so that the point lies on no face of another scheme's elements.
+  const weights = SHAPES[leaf.shapeId]!.corners.map((_, corner) => 8 + Math.sin(corner * corner + 1));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const corners = cornersInTree(leaf);
+  const mean = (axis: 0 | 1 | 2): number =>
+    corners.reduce((sum, corner, i) => sum + corner[axis] * weights[i]!, 0) / total;
+  return { tree: leaf.tree, level: leaf.level, point: [mean(0), mean(1), mean(2)] };
+}
+
+/** The clicks that lie in an element: on the same side of each face as its centre. */
+function clicksIn(element: Cell, clicks: readonly Click[]): readonly Click[] {
+  const corners = cornersInTree(element);
+  const centre = meanOf(corners);
+  return SHAPES[element.shapeId]!.faces.reduce((inside, face) => {
+    const [a, b, c] = face.map((corner) => corners[corner]!);
+    // Below three dimensions, the unused axes span the face's plane.
+    const normal = cross(b ? minus(b, a!) : [0, 1, 0], c ? minus(c, a!) : [0, 0, 1]);
+    const side = (point: Point): number => Math.sign(dot(normal, minus(point, a!)));
+    return inside.filter(({ point }) => side(point) !== -side(centre));
+  }, clicks);
+}
+
+const nameOf = (element: Cell): string => [element.tree, ...element.path()].join();
+
+/** Visits the clicked elements and their ancestors, since a clicked leaf may owe its being to the balance. */
+function forEachClicked(mesh: CoarseMesh, clicks: readonly Click[], visit: (element: Cell) => void): void {
+  if (clicks.length === 0) return;
+  const byTree = new Map<number, Click[]>(clicks.map(({ tree }) => [tree, []]));
+  for (const click of clicks) byTree.get(click.tree)!.push(click);
+  uniform(mesh).refine((element) => {
+    const deeper = byTree.get(element.tree)?.filter(({ level }) => level >= element.level);
+    if (!deeper?.length || clicksIn(element, deeper).length === 0) return false;
+    visit(element);
+    return true;
+  });
+}
+
+/** Holds for the elements that the clicks split. */
+export function clickTest(mesh: CoarseMesh, clicks: readonly Click[]): (cell: Cell) => boolean {
+  const deepestInTree = new Map<number, number>();
   const elements = new Set<string>();
-  for (const click of clicks) {
-    depthOfTree.set(click[0], Math.max(depthOfTree.get(click[0]) ?? 0, click.length));
-    for (let length = 1; length <= click.length; length++) elements.add(click.slice(0, length).join());
-  }
-  return (cell) => cell.level < (depthOfTree.get(cell.tree) ?? 0) && elements.has([cell.tree, ...cell.path()].join());
+  forEachClicked(mesh, clicks, (element) => {
+    deepestInTree.set(element.tree, Math.max(deepestInTree.get(element.tree) ?? 0, element.level));
+    elements.add(nameOf(element));
+  });
+  return (cell) => cell.level <= (deepestInTree.get(cell.tree) ?? -1) && elements.has(nameOf(cell));
 }
 
 /** The distance from a cell's centre to the nearest middle of a face. */
@@ -37,13 +84,7 @@ export function clickTerms(
   clicks: readonly Click[],
   isSplitAnyway: (cell: Cell) => boolean,
 ): string[] {
-  const isClicked = clickTest(clicks);
   const terms: string[] = [];
-  if (clicks.length === 0) return terms;
-  uniform(mesh).refine((cell) => {
-    if (!isClicked(cell)) return false;
-    if (!isSplitAnyway(cell)) terms.push(termFor(cell));
-    return true;
-  });
+  forEachClicked(mesh, clicks, (element) => void (isSplitAnyway(element) || terms.push(termFor(element))));
   return terms;
 }

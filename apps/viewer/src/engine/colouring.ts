@@ -1,45 +1,60 @@
-import { SHAPES, type Cell, type Group } from '@coppice/facade/browser';
+import { SHAPES, type Cell } from '@coppice/facade/browser';
 import { scalarIn } from './fields.js';
+import { isFlat } from './format.js';
+import { groupColourers } from './group-colouring.js';
 import { partOfLeaf, type Model } from './model.js';
 import { distinctColour, LEVEL_RAMP, NEUTRAL, rampColour, SHAPE_COLOURS, VALUE_RAMP } from './palette.js';
 import type { Choice, Legend } from './protocol.js';
 
+/** The face is -1 for a section. */
+export type ColourOf = (cell: number, face: number) => number;
+
+/** x, y, z and a colour for each point, or for each end of an edge. */
+export interface Dots {
+  readonly places: number[];
+  readonly colours: number[];
+}
+
 export interface Colouring {
   readonly legend: Legend;
-  /** For each cell, the key of its entry in the legend, if cells can be hidden by it. */
-  readonly keys?: Int32Array;
-  readonly colourOf: (cell: number, face: number) => number;
+  /** A 0 for each cell that the legend's switches hide. */
+  readonly shown?: Uint8Array;
+  readonly colourOf: ColourOf;
+  /** What groups hold, to be drawn over the cells: a 1 for each cell, a bit for each face of each, edges or points. */
+  readonly members?:
+    | { readonly cells: Uint8Array; readonly colourOf: ColourOf }
+    | { readonly faces: Uint8Array; readonly colourOf: ColourOf }
+    | { readonly edges: Dots }
+    | { readonly points: Dots };
 }
 
-interface Colourer extends Choice {
-  paint(title: string): Colouring;
+export interface Colourer extends Choice {
+  /** `hidden` are the keys of the legend's entries that are switched off. */
+  paint(hidden: readonly number[]): Colouring;
 }
 
-type Describe = (key: number, place: number, keys: readonly number[]) => [label: string, colour: number];
+type Describe = (key: number, keys: readonly number[]) => [label: string, colour: number];
 
-function legendOf(keys: Iterable<number>, describe: Describe) {
-  const counts = new Map<number, number>();
-  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
-  const entries = [...counts.keys()]
-    .toSorted((a, b) => a - b)
-    .map((key, place, all) => {
-      const [label, colour] = describe(key, place, all);
-      return { key, label, colour, count: counts.get(key)! };
-    });
-  return { entries, colours: new Map(entries.map(({ key, colour }) => [key, colour])) };
-}
-
-function byKind({ cells }: Model, keyOf: (cell: Cell) => number, describe: Describe): Colourer['paint'] {
-  return (title) => {
+function byKind({ cells }: Model, title: string, keyOf: (cell: Cell) => number, describe: Describe): Colourer['paint'] {
+  return (hidden) => {
     const keys = new Int32Array(cells.cellCount);
     cells.forEachCell((cell) => void (keys[cell.index] = keyOf(cell)));
-    const { entries, colours } = legendOf(keys, describe);
-    return { legend: { title, entries, canHide: true }, keys, colourOf: (cell) => colours.get(keys[cell]!)! };
+    const counts: number[] = [];
+    for (const key of keys) counts[key] = (counts[key] ?? 0) + 1;
+    const colours: number[] = [];
+    const entries = Object.keys(counts)
+      .map(Number)
+      .map((key, _, all) => {
+        const [label, colour] = describe(key, all);
+        return { key, label, colour: (colours[key] = colour), count: counts[key]! };
+      });
+    const shown = hidden.length === 0 ? undefined : Uint8Array.from(keys, (key) => Number(!hidden.includes(key)));
+    return { legend: { title, entries }, shown, colourOf: (cell) => colours[keys[cell]!]! };
   };
 }
 
-function byValue({ cells }: Model, valueOf: (cell: Cell) => number): Colourer['paint'] {
-  return (title) => {
+function byValue({ cells }: Model, title: string, valueOf: (cell: Cell) => number): Colourer['paint'] {
+  return () => {
     const values = new Float64Array(cells.cellCount);
     let [min, max] = [Infinity, -Infinity];
     cells.forEachCell((cell) => {
@@ -49,33 +64,16 @@ function byValue({ cells }: Model, valueOf: (cell: Cell) => number): Colourer['p
       max = Math.max(max, value);
     });
     if (min > max) min = max = NaN;
-    // Rounding errors alone should not spread equal cells over the whole ramp.
-    const isFlat = max - min <= 1e-12 * Math.abs(max);
     const colourOf = (cell: number): number => {
       if (!Number.isFinite(values[cell])) return NEUTRAL;
-      return rampColour(VALUE_RAMP, isFlat ? 0.5 : (values[cell]! - min) / (max - min));
+      // Rounding errors alone should not spread equal cells over the whole ramp.
+      return rampColour(VALUE_RAMP, isFlat(min, max) ? 0.5 : (values[cell]! - min) / (max - min));
     };
     return { legend: { title, min, max }, colourOf };
   };
 }
 
-function describeTag(groups: readonly Group[]): Describe {
-  const names = new Map(groups.map(({ tag, name }) => [tag, name === `${tag}` ? name : `${name} (${tag})`]));
-  return (tag, place, tags) =>
-    tag === 0 ? ['no group', NEUTRAL] : [names.get(tag) ?? `${tag}`, distinctColour(place - Number(tags[0] === 0))];
-}
-
-function byBoundary({ cells }: Model, groups: readonly Group[]): Colourer['paint'] {
-  return (title) => {
-    const tags = new Map<number, number>();
-    cells.forEachBoundaryFace((face) => void tags.set(8 * face.cell + face.cellFace, face.tag));
-    const { entries, colours } = legendOf(tags.values(), describeTag(groups));
-    const colourOf = (cell: number, face: number): number => colours.get(tags.get(8 * cell + face) ?? 0) ?? NEUTRAL;
-    return { legend: { title, entries, canHide: false }, colourOf };
-  };
-}
-
-const describeLevel: Describe = (level, _, levels) => [
+const describeLevel: Describe = (level, levels) => [
   `level ${level}`,
   rampColour(LEVEL_RAMP, (level - levels[0]!) / Math.max(2, levels.at(-1)! - levels[0]!)),
 ];
@@ -85,32 +83,31 @@ const describeTransition: Describe = (key) => (key ? ['subelement', SHAPE_COLOUR
 
 /** The ways to colour a model. The first is the default. */
 export function colourers(model: Model, parts: number): Colourer[] {
-  const { mesh, forest } = model.cells;
-  const groupsOf = (dimension: number): Group[] => mesh.groups.filter((group) => group.dimension === dimension);
+  const { leafCount } = model.cells.forest;
   const kind = (id: string, label: string, keyOf: (cell: Cell) => number, describe: Describe): Colourer => ({
     id,
     label,
-    paint: byKind(model, keyOf, describe),
+    paint: byKind(model, label, keyOf, describe),
   });
   const value = (id: string, label: string, valueOf: (cell: Cell) => number): Colourer => ({
     id,
     label,
-    paint: byValue(model, valueOf),
+    paint: byValue(model, label, valueOf),
   });
-  const sides = mesh.dimension === 3 ? groupsOf(2) : [];
+  const groups = groupColourers(model.cells);
   return [
     kind('level', 'Level', (cell) => cell.level, describeLevel),
     kind('shape', 'Shape', (cell) => cell.shapeId, describeShape),
-    kind('part', 'Part', (cell) => partOfLeaf(cell.leaf, forest.leafCount, parts), describePart),
+    kind('part', 'Part', (cell) => partOfLeaf(cell.leaf, leafCount, parts), describePart),
     kind('transition', 'Transition', (cell) => Number(cell.subelement >= 0), describeTransition),
     value('quality', 'Quality: scaled Jacobian', (cell) => cell.scaledJacobian),
     value('aspect', 'Quality: aspect ratio', (cell) => cell.aspectRatio),
-    kind('tag', 'Tag: region', (cell) => cell.tag, describeTag(groupsOf(mesh.dimension))),
-    ...(sides.length > 0 ? [{ id: 'boundary', label: 'Tag: boundary', paint: byBoundary(model, sides) }] : []),
+    ...groups.together,
     ...model.fields.map(({ name, components, get }, index) =>
       value(`field ${index}`, `Field: ${name}${components === 1 ? '' : ' (magnitude)'}`, (cell) =>
         scalarIn(cell, get()),
       ),
     ),
+    ...groups.alone,
   ];
 }

@@ -26,7 +26,7 @@ function withClicks(recipe: Recipe, mesh: CoarseMesh): Pick<Recipe, 'where' | 'm
     cell.level < recipe.level || (cell.level < maxLevel && holds !== undefined && holds(cell));
   const terms = clickTerms(mesh, clicks, isSplitAnyway);
   if (terms.length === 0) return recipe;
-  const deepest = Math.max(where === '' ? 0 : maxLevel, ...clicks.map((click) => click.length));
+  const deepest = Math.max(where === '' ? 0 : maxLevel, ...clicks.map((click) => click.level + 1));
   if (where !== '') terms.unshift(deepest > maxLevel ? `level < ${maxLevel} && (${where})` : `(${where})`);
   const joined = terms.join(' || ');
   return compiles(joined, mesh) ? { where: joined, maxLevel: deepest } : undefined;
@@ -41,7 +41,12 @@ export function commandLine(
   const { source, level, scheme, balance, transition, parts } = recipe;
   const expressed = withClicks(recipe, mesh);
   const { where, maxLevel } = expressed ?? recipe;
-  const words = ['coppice', 'refine', source.argument.startsWith('-') ? `./${source.argument}` : source.argument];
+  const words = [
+    'npx',
+    'coppice',
+    'refine',
+    source.argument.startsWith('-') ? `./${source.argument}` : source.argument,
+  ];
   if (scheme !== '') words.push('--scheme', scheme);
   if (level > 0) words.push('--level', `${level}`);
   if (where !== '' && maxLevel > level) words.push('--where', where, '--max-level', `${maxLevel}`);

@@ -1,15 +1,29 @@
 import { meshFields, SHAPES, transfer, type Cell, type CellMesh, type Field } from '@coppice/facade/browser';
+import { isFlat } from './format.js';
 
 /** A field of the file, carried over to the cells when it is first asked for. */
 export interface LazyField {
   readonly name: string;
   readonly components: number;
   get(): Field;
+  /** From its least value to its greatest, for each component. */
+  spreads(): number[];
 }
 
 function once<T>(make: () => T): () => T {
   let made: T | undefined;
   return () => (made ??= make());
+}
+
+function spreadsOf({ values, components }: Field): number[] {
+  return Array.from({ length: components }, (_, component) => {
+    let [min, max] = [Infinity, -Infinity];
+    for (let at = component; at < values.length; at += components) {
+      if (values[at]! < min) min = values[at]!;
+      if (values[at]! > max) max = values[at]!;
+    }
+    return isFlat(min, max) ? 0 : max - min;
+  });
 }
 
 /** The fields of a checkpoint, then the mesh's own data under other names. */
@@ -24,7 +38,7 @@ export function lazyFields(cells: CellMesh, saved: readonly Field[]): LazyField[
     ...[...cellData, ...pointData]
       .map(({ name, components }, index) => ({ name, components, get: () => ofMesh()[index]! }))
       .filter(({ name }) => !saved.some((field) => field.name === name)),
-  ];
+  ].map(({ name, components, get }) => ({ name, components, get, spreads: once(() => spreadsOf(get())) }));
 }
 
 /** One component in a cell. For a field on nodes, the mean at its corners. */

@@ -1,4 +1,5 @@
 import { InputError, SHAPES, type Cell, type CellMesh } from '@coppice/facade/browser';
+import { clickOn } from './clicks.js';
 import { valueIn, type LazyField } from './fields.js';
 import { formatCount, formatNumber } from './format.js';
 import { partOfLeaf, type Model } from './model.js';
@@ -39,11 +40,11 @@ function groupOf(model: Model, siblings: readonly Cell[], chosen: number): CellR
   return { surface, middle: centre, radius: reach / radius };
 }
 
-const list = (values: readonly number[]): string => values.map(formatNumber).join(', ');
-
-function describeField(cell: Cell, { components, get }: LazyField): string {
+function describeField(cell: Cell, { get, spreads }: LazyField): string {
   try {
-    return list(Array.from({ length: components }, (_, component) => valueIn(cell, get(), component)));
+    return spreads()
+      .map((spread, component) => formatNumber(valueIn(cell, get(), component), spread))
+      .join(', ');
   } catch (error) {
     // A field that cannot follow to these cells should not keep the rest from view.
     if (error instanceof InputError) return error.message;
@@ -52,14 +53,14 @@ function describeField(cell: Cell, { components, get }: LazyField): string {
 }
 
 function factsOf({ cells, fields }: Model, cell: Cell, siblings: readonly Cell[], parts: number): CellReport['facts'] {
-  const { forest, mesh } = cells;
+  const { forest } = cells;
   const facts: [string, string][] = [
     ['Level', `${cell.level}`],
     ['Tree', `${cell.tree} (${cell.scheme.name})`],
     ['Path', cell.path().join(' ') || 'root'],
     ['Part', `${partOfLeaf(cell.leaf, forest.leafCount, parts)}`],
-    ['Centre', list([cell.x, cell.y, cell.z])],
-    [['Length', 'Area', 'Volume'][mesh.dimension - 1]!, formatNumber(cell.volume)],
+    ['Centre', [cell.x, cell.y, cell.z].map((value) => formatNumber(value, cell.h)).join(', ')],
+    [['Length', 'Area', 'Volume'][SHAPES[cell.shapeId]!.dimension - 1]!, formatNumber(cell.volume)],
     ['Scaled Jacobian', formatNumber(cell.scaledJacobian)],
     ['Aspect ratio', formatNumber(cell.aspectRatio)],
   ];
@@ -88,7 +89,7 @@ export function inspect(model: Model, index: number, parts: number): CellReport 
   return {
     index,
     shape: cell.shape,
-    click: [cell.tree, ...cell.path()],
+    click: clickOn(cells.forest.cell(cell.leaf)),
     facts: factsOf(model, cell, siblings, parts),
     neighbours: across.map((others) => ({
       cells: others.map((other) => ({ index: other.index, shape: other.shape, level: other.level })),

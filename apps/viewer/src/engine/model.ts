@@ -1,11 +1,14 @@
 import {
   cellExpression,
+  checkCells,
+  distinctNotes,
   finishCells,
   LimitError,
   MemoryBudget,
   type Cell,
   type CellMesh,
   type Forest,
+  type Note,
   type TransitionMesh,
 } from '@coppice/facade/browser';
 import type { Bounds } from './bounds.js';
@@ -30,9 +33,13 @@ const MAX_CELLS = [0, 400_000, 2_000_000, 5_000_000];
 export const partOfLeaf = (leaf: number, leaves: number, parts: number): number =>
   Math.floor(((leaf + 1) * parts - 1) / leaves);
 
+/** What `coppice refine` says of these cells before it writes them. */
+export const notesOn = (cells: CellMesh): Note[] =>
+  distinctNotes([...(cells.mesh.data.notes ?? []), ...checkCells(cells)]);
+
 function refine(start: Forest, { level, where, maxLevel, clicks }: Recipe, maxLeaves: number): Forest {
   const holds = where === '' ? undefined : cellExpression(where, start.mesh);
-  const isClicked = clicks.length === 0 ? undefined : clickTest(clicks);
+  const isClicked = clicks.length === 0 ? undefined : clickTest(start.mesh, clicks);
   const test = (cell: Cell): boolean =>
     (holds !== undefined && cell.level < maxLevel && holds(cell)) || (isClicked !== undefined && isClicked(cell));
   // Not by `uniform`, which would take the memory for a billion leaves before we could count them.
@@ -50,7 +57,11 @@ export function buildCells(start: Forest, recipe: Recipe): Pick<Model, 'cells' |
   const { transition, balance } = recipe;
   try {
     const refined = refine(start, recipe, limit);
-    const cells = finishCells(refined, { balance: balance === 'auto' ? undefined : balance, transition, budget });
+    const cells = finishCells(refined, {
+      balance: balance === 'auto' || balance === '' ? undefined : balance,
+      transition,
+      budget,
+    });
     const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
     return { cells, subelements, seconds: (performance.now() - began) / 1000 };
   } catch (error) {

@@ -1,6 +1,6 @@
 // What the page and its worker tell each other. Each request holds all that its answer depends on, so the page can end
 // a busy worker and start another at any time.
-import type { Adjacency, ShapeName } from '@coppice/facade/browser';
+import type { Adjacency, Note, ShapeName } from '@coppice/facade/browser';
 
 export type Point = readonly [x: number, y: number, z: number];
 
@@ -13,8 +13,13 @@ export interface Source {
   readonly files?: readonly { readonly path: string; readonly content: Blob }[];
 }
 
-/** An element that was clicked: its tree, then the child ids from the root. */
-export type Click = readonly [tree: number, ...path: number[]];
+/** A leaf that was clicked, in terms that every scheme shares: the element of that level which holds the point. */
+export interface Click {
+  readonly tree: number;
+  readonly level: number;
+  /** In the tree's reference shape. */
+  readonly point: Point;
+}
 
 /** How the forest is made. The names are those of `coppice refine`. */
 export interface Recipe {
@@ -26,7 +31,8 @@ export interface Recipe {
   readonly where: string;
   readonly maxLevel: number;
   readonly clicks: readonly Click[];
-  readonly balance: Adjacency | 'none' | 'auto';
+  /** Empty for what leaves a checkpoint as it was saved. */
+  readonly balance: Adjacency | 'none' | 'auto' | '';
   /** Empty for that of the checkpoint, if any. */
   readonly transition: string;
   readonly parts: number;
@@ -47,7 +53,7 @@ export interface Cut {
 export interface View {
   /** The `id` of a colouring. */
   readonly colour: string;
-  /** The keys of the legend's entries whose cells are left out. */
+  /** The keys of the legend's entries that are switched off. */
   readonly hidden: readonly number[];
   readonly cut?: Cut;
   /** Whether cells stand apart, so that their inner faces show. */
@@ -70,6 +76,12 @@ export interface Surface {
   readonly cells: Int32Array;
 }
 
+/** x, y, z and red, green, blue for each point, or for each end of a line, in the space of a `Surface`. */
+export interface Strokes {
+  readonly positions: Float32Array;
+  readonly colours: Float32Array;
+}
+
 export interface LegendEntry {
   readonly key: number;
   readonly label: string;
@@ -78,7 +90,7 @@ export interface LegendEntry {
 }
 
 export type Legend =
-  | { readonly title: string; readonly entries: readonly LegendEntry[]; readonly canHide: boolean }
+  | { readonly title: string; readonly entries: readonly LegendEntry[] }
   | { readonly title: string; readonly min: number; readonly max: number };
 
 export interface Choice {
@@ -94,7 +106,10 @@ export interface Summary {
   readonly cells: number;
   readonly subelements: number;
   readonly seconds: number;
+  readonly balance: Recipe['balance'];
   readonly transition: string;
+  /** The reader's, and those on bad cells and cracks. */
+  readonly notes: readonly Note[];
   /** Half the extent of the mesh along each axis. */
   readonly halves: Point;
   readonly schemes: readonly string[];
@@ -111,8 +126,9 @@ export interface Picture {
   /** The colouring that was asked for, or the default if this mesh has no such one. */
   readonly colour: string;
   readonly legend: Legend;
-  /** The ends of each piece of the curve, and a colour for each end. */
-  readonly curve?: { readonly positions: Float32Array; readonly colours: Float32Array };
+  /** The members of groups. A solid is see-through around them. */
+  readonly members?: { readonly surface?: Surface; readonly edges?: Strokes; readonly points?: Strokes };
+  readonly curve?: Strokes;
   readonly note: string;
 }
 
@@ -131,8 +147,14 @@ export interface CellReport {
   readonly group?: { readonly surface: Surface; readonly middle: Point; readonly radius: number };
 }
 
+export interface Saved {
+  readonly content: Blob;
+  /** The writer's. */
+  readonly notes: readonly Note[];
+}
+
 export interface Services {
   show(recipe: Recipe, view: View): Promise<Picture>;
   inspect(recipe: Recipe, index: number): Promise<CellReport>;
-  save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob>;
+  save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Saved>;
 }

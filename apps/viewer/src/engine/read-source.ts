@@ -19,6 +19,15 @@ export function savedTransition({ checkpoint }: Origin): string {
   return (checkpoint?.cells as Partial<TransitionMesh> | undefined)?.scheme?.name ?? 'none';
 }
 
+/** A checkpoint does not say how it was balanced, but its forest shows whether it was at all. */
+export function savedBalance({ checkpoint }: Origin): 'none' | 'auto' {
+  const forest = checkpoint?.forest;
+  return forest?.balance().leafCount === forest?.leafCount ? 'auto' : 'none';
+}
+
+export const readOrigin = (file: MeshFile): Origin =>
+  holdsCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
+
 export async function readSource({ argument, files }: Source): Promise<Origin> {
   if (files === undefined) return { data: createMesh(argument).data };
   const contents = new Map<string, Uint8Array>();
@@ -33,6 +42,5 @@ export async function readSource({ argument, files }: Source): Promise<Origin> {
       return found === undefined ? undefined : open(found);
     },
   });
-  const file = open(files[0]!.path);
-  return holdsCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
+  return readOrigin(open(files[0]!.path));
 }

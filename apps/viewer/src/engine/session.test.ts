@@ -1,6 +1,7 @@
 import { cellExpression, createMesh, encodeMesh, uniform } from '@coppice/facade/browser';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { formatNumber } from './format.js';
 import type { Click, Point, Recipe, Surface, View } from './protocol.js';
 import { Session } from './session.js';
 
@@ -107,7 +108,7 @@ test('the expression for any clicks makes the forest that is shown', async () =>
         const forest = uniform(mesh, recipe.level)
           .refine(cellExpression(where, mesh), { maxLevel: +maxLevel })
           .balance();
-        const saved = Buffer.from(await (await session.save(recipe, 'vtu')).arrayBuffer());
+        const saved = Buffer.from(await (await session.save(recipe, 'vtu')).content.arrayBuffer());
         expect(saved.equals(Buffer.concat([...encodeMesh('vtu', forest)]))).toBe(true);
       },
     ),
@@ -115,8 +116,72 @@ test('the expression for any clicks makes the forest that is shown', async () =>
   );
 });
 
+test('a click splits the same leaf in every scheme that has it', async () => {
+  const pairs = fc.constantFrom(['square:quad', 'quad-hilbert'], ['cube:hex', 'hex-hilbert']);
+  await fc.assert(
+    fc.asyncProperty(pairs, fc.array(fc.nat(), { minLength: 1, maxLength: 8 }), async ([name, scheme], picks) => {
+      let recipe = recipeOf(name);
+      for (const pick of picks) {
+        const { click } = await session.inspect(recipe, pick % (await session.show(recipe, VIEW)).summary.cells);
+        recipe = { ...recipe, clicks: [...recipe.clicks, click] };
+      }
+      const centres = async (made: Recipe) =>
+        (await session.show(made, { ...VIEW, apart: true })).surface.centres.toSorted();
+      expect(await centres({ ...recipe, scheme })).toEqual(await centres(recipe));
+    }),
+    { seed: 3, numRuns: 10 },
+  );
+});
+
+test('shells beside a solid are drawn whole, and a cut leaves its share of the edges of a group', async () => {
+  const mesh = {
+    format: 'coppice-mesh',
+    version: 1,
+    vertices: [...Array.from({ length: 8 }, (_, i) => [i & 1, (i >> 1) & 1, i >> 2]), [2, 0, 0], [2, 1, 0]],
+    cells: [
+      { shape: 'hex', vertices: [0, 1, 2, 3, 4, 5, 6, 7] },
+      { shape: 'quad', vertices: [1, 8, 3, 9] },
+    ],
+    groups: [{ name: 'rail', edges: [[4, 5]] }],
+  };
+  const recipe = recipeOf('fin.json', { level: 1 }, [JSON.stringify(mesh)]);
+  const radius = Math.sqrt(6) / 2;
+  expect(areaOf((await session.show(recipe, VIEW)).surface, radius)).toBeCloseTo(7, 5);
+  for (const [flip, area, length] of [
+    [false, 2 + 4 * 0.8, 0.8],
+    [true, 3 + 4 * 0.2, 0.2],
+  ] as const) {
+    const cut = { normal: [1, 0, 0], at: 0.4, flip, whole: false } as const;
+    const { surface, members } = await session.show(recipe, { ...VIEW, colour: 'edges', cut });
+    expect(areaOf(surface, radius)).toBeCloseTo(area, 5);
+    const xs = members!.edges!.positions.filter((_, i) => i % 3 === 0);
+    expect(radius * xs.reduce((sum, x, i) => sum + (i % 2 ? Math.abs(x - xs[i - 1]) : 0), 0)).toBeCloseTo(length, 5);
+  }
+});
+
+test('the ends of any range are printed to a hundredth of its width, and whole numbers exactly', () => {
+  const decades = fc.integer({ min: -20, max: 20 });
+  fc.assert(
+    fc.property(fc.double({ min: -10, max: 10, noNaN: true }), decades, fc.nat(11), (digits, size, narrowness) => {
+      const [value, spread] = [digits * 10 ** size, 10 ** (size - narrowness)];
+      expect(Math.abs(Number(formatNumber(value, spread)) - value)).toBeLessThanOrEqual(spread / 100);
+    }),
+    { seed: 4 },
+  );
+  fc.assert(
+    fc.property(fc.maxSafeInteger(), (whole) => Number(formatNumber(whole)) === whole),
+    { seed: 5 },
+  );
+  expect([0.123456, 1e-7 / 3, 2.1e11, 101325.4].map((value) => formatNumber(value))).toEqual([
+    '0.1235',
+    '3.333e-8',
+    '2.1e+11',
+    '101325',
+  ]);
+});
+
 test('a command that cannot hold the clicks says so', async () => {
-  const clicks = Array.from({ length: 400 }, (_, tree): Click => [tree]);
+  const clicks = Array.from({ length: 400 }, (_, tree): Click => ({ tree, level: 0, point: [0.5, 0.5, 0] }));
   const { summary } = await session.show(recipeOf('brick:20x20', { clicks }), VIEW);
   expect(summary).toMatchObject({ leaves: 1600, commandNote: expect.stringContaining('leaves out the clicks') });
   expect(summary.command).not.toContain('--where');

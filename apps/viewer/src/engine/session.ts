@@ -6,7 +6,10 @@ import {
   InputError,
   LimitError,
   uniform,
+  type CellMesh,
   type CoarseMesh,
+  type FieldValues,
+  type Note,
 } from '@coppice/facade/browser';
 import { ELEMENT_SCHEME, type ElementScheme } from '@coppice/scheme';
 import { boundsOf } from './bounds.js';
@@ -15,10 +18,10 @@ import { commandLine } from './command-line.js';
 import { lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
-import { buildCells, type Model } from './model.js';
+import { buildCells, notesOn, partOfLeaf, type Model } from './model.js';
 import { Painter } from './painter.js';
-import type { CellReport, Picture, Recipe, Services, Summary, View } from './protocol.js';
-import { readSource, savedTransition, type Origin } from './read-source.js';
+import type { CellReport, Picture, Recipe, Saved, Services, Summary, View } from './protocol.js';
+import { readSource, savedBalance, savedTransition, type Origin } from './read-source.js';
 
 /** Answers the page. Each step from the file to the picture is made again only when its inputs change. */
 export class Session implements Services {
@@ -37,13 +40,15 @@ export class Session implements Services {
     return inspect((await this.prepare(recipe)).painter.model, index, recipe.parts);
   }
 
-  async save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Blob> {
+  async save(recipe: Recipe, format: 'vtu' | 'msh'): Promise<Saved> {
     const { cells, fields } = (await this.prepare(recipe)).painter.model;
     const stale = forestColumns(cells.mesh.data);
-    const saved = fields.filter(({ name }) => !stale.includes(name)).map((field) => field.get());
+    const saved: FieldValues[] = fields.filter(({ name }) => !stale.includes(name)).map((field) => field.get());
+    if (format === 'vtu' && recipe.parts > 1) saved.unshift(rankColumn(cells, recipe.parts));
+    const notes: Note[] = [];
     try {
-      const chunks = encodeMesh(format, cells, { fields: saved });
-      return new Blob(Array.from(chunks, (chunk) => chunk.slice()));
+      const chunks = encodeMesh(format, cells, { fields: saved, onNote: (note) => void notes.push(note) });
+      return { content: new Blob(Array.from(chunks, (chunk) => chunk.slice())), notes };
     } catch (error) {
       if (!(error instanceof LimitError && error.limit === 'hanging-nodes')) throw error;
       throw new InputError('MSH cannot hold hanging nodes. Choose the transition "conforming", or save VTU.');
@@ -53,7 +58,11 @@ export class Session implements Services {
   private async prepare(asked: Recipe): Promise<{ origin: Origin; recipe: Recipe; painter: Painter }> {
     const { source, scheme } = asked;
     const origin = await this.origin.get(source.id, () => readSource(source));
-    const recipe = { ...asked, transition: asked.transition || savedTransition(origin) };
+    const recipe = {
+      ...asked,
+      balance: asked.balance || savedBalance(origin),
+      transition: asked.transition || savedTransition(origin),
+    };
     const painter = this.painter.get({ ...recipe, parts: 0 }, () => {
       const start = origin.checkpoint
         ? origin.checkpoint.forest
@@ -66,6 +75,13 @@ export class Session implements Services {
     });
     return { origin, recipe, painter };
   }
+}
+
+/** What the VTU writer adds when it runs on several ranks. */
+function rankColumn(cells: CellMesh, parts: number): FieldValues {
+  const values = new Int32Array(cells.cellCount);
+  cells.forEachCell((cell) => void (values[cell.index] = partOfLeaf(cell.leaf, cells.forest.leafCount, parts)));
+  return { name: 'rank', values };
 }
 
 function schemesFor({ data }: CoarseMesh): string[] {
@@ -83,7 +99,9 @@ function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
     cells: cells.cellCount,
     subelements,
     seconds,
+    balance: recipe.balance,
     transition: recipe.transition,
+    notes: notesOn(cells),
     halves: bounds.halves,
     // A forest that exists cannot change its schemes.
     schemes: origin.checkpoint ? [] : schemesFor(mesh),

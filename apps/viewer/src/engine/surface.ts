@@ -87,8 +87,8 @@ export class SurfaceBuilder {
     }
   }
 
-  /** Adds what a plane leaves of those faces, and the section that closes the cell. */
-  addSliced(cell: Cell, mask: number, plane: Plane): void {
+  /** Adds what a plane leaves of those faces, and if asked the section that closes the cell. */
+  addSliced(cell: Cell, mask: number, plane: Plane, closes: boolean): void {
     const { points } = this;
     const shape = cell.shape === 'line' ? HEX : SHAPES[cell.shapeId]!;
     this.load(cell);
@@ -98,7 +98,7 @@ export class SurfaceBuilder {
       const ring = (ids.length === 4 ? [0, 1, 3, 2] : [0, 1, 2]).map((i) => corners[ids[i]!]!);
       this.addPolygon(plane.clip(ring), cell.index, face);
     });
-    if (shape.dimension === 3) this.addPolygon(plane.section(corners, shape.edges), cell.index, -1);
+    if (closes && shape.dimension === 3) this.addPolygon(plane.section(corners, shape.edges), cell.index, -1);
   }
 
   finish(): Surface {

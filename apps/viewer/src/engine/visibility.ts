@@ -1,8 +1,10 @@
-import type { CellMesh } from '@coppice/facade/browser';
+import { SHAPES, type CellMesh } from '@coppice/facade/browser';
 import { ALL_FACES, countBits } from './surface.js';
 
 /** When cells stand apart, layer after layer is drawn whole until there are so many faces. */
 const APART_FACES = 200_000;
+
+const IS_SOLID = SHAPES.map(({ dimension }) => dimension === 3);
 
 /** Finds the faces that can be seen. It keeps who touches whom, so that moving a cut takes one pass over an array. */
 export class Visibility {
@@ -53,6 +55,9 @@ export class Visibility {
   private findBoundary(): Uint8Array {
     const masks = new Uint8Array(this.shapes.length);
     this.cells.forEachBoundaryFace((face) => void (masks[face.cell]! |= 1 << face.cellFace));
+    // Shells and beams beside the solids are drawn whole.
+    if (this.cells.mesh.mixed)
+      this.shapes.forEach((shape, cell) => IS_SOLID[shape] || (masks[cell] = ALL_FACES[shape]!));
     return masks;
   }
 
@@ -61,7 +66,7 @@ export class Visibility {
     let pairs = new Int32Array(6 * this.shapes.length + 16);
     let length = 0;
     this.cells.forEachFace((face) => {
-      if (face.neighbour < 0 || face.periodic) return;
+      if (face.neighbour < 0 || face.periodic || !IS_SOLID[this.shapes[face.cell]!]) return;
       if (length === pairs.length) {
         const larger = new Int32Array(length + 2 * (length >> 2));
         larger.set(pairs);

@@ -7,8 +7,8 @@ import type { Site } from './site.js';
 const MESH_PART = /^mesh-\d+\.bin$/;
 
 /** A published page should not tell where its mesh once lay. */
-function withoutFolder(start: Start): Start {
-  return start.file === undefined ? start : { file: { ...start.file, argument: start.file.parts[0]!.path } };
+function withoutFolder({ builtIn, file }: Start): Start {
+  return { builtIn, file: file && { ...file, argument: file.parts[0]!.path } };
 }
 
 /** Copies the site to a folder that is new, empty, or an earlier export. */

@@ -1,13 +1,15 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix, sep } from 'node:path';
-import { createContainer, InputError } from '@coppice/facade/browser';
-import { parseMesh, type MeshFile } from '@coppice/io';
+import { createMesh, InputError, uniform, type NoteListener } from '@coppice/facade/browser';
+import type { MeshFile } from '@coppice/io';
+import { notesOn } from '../engine/model.js';
+import { readOrigin } from '../engine/read-source.js';
 import { plainPath } from '../start.js';
 
 /** A browser holds the file and the mesh at once, in one tab. */
 const MAX_FILE_BYTES = 2 ** 30;
 /** TetGen and Triangle, Abaqus with its includes, and VTU in pieces. */
-const SPANS_FILES = /\.(node|ele|face|edge|poly|inp|pvtu)$/i;
+const SPANS_FILES = /\.(node|ele|face|edge|poly|inp|pvtu)(\.gz)?$/i;
 
 function checkFile(file: string): void {
   const fail = (cause: string): never => {
@@ -35,28 +37,41 @@ function isFileUnder(folder: string, file: string): boolean {
 }
 
 /**
- * The name of a file, then the paths of the files that its reader asks for. A mesh file may come from anyone, so it
- * cannot draw in what lies outside its own folder.
+ * Opens a file for a reader, and adds the paths of all files that are opened to `found`. A mesh file may come from
+ * anyone, so it cannot draw in what lies outside its own folder.
  */
-export function meshFiles(file: string): string[] {
-  checkFile(file);
-  const folder = dirname(file);
-  const found = new Set([basename(file)]);
-  const open = (path: string): MeshFile => ({
+function openWithin(folder: string, path: string, found: Set<string>): MeshFile {
+  found.add(path);
+  return {
     name: path,
     bytes: readFileSync(join(folder, path)),
     sibling(relative) {
       const other = plainPath(`${posix.dirname(path)}/${relative}`);
-      if (!isFileUnder(folder, join(folder, other))) return undefined;
-      found.add(other);
-      return open(other);
+      return isFileUnder(folder, join(folder, other)) ? openWithin(folder, other, found) : undefined;
     },
-  });
+  };
+}
+
+/** The name of a file, then the paths of the files that its reader asks for. */
+export function meshFiles(file: string): string[] {
+  checkFile(file);
+  const found = new Set([basename(file)]);
   try {
-    if (SPANS_FILES.test(file)) parseMesh(open(basename(file)), createContainer());
+    if (SPANS_FILES.test(file)) readOrigin(openWithin(dirname(file), basename(file), found));
   } catch (error) {
     // The page meets the same fault, and shows it.
     if (!(error instanceof InputError)) throw error;
   }
+  return [...found];
+}
+
+/** As `meshFiles`, but opens the mesh as the page will. Throws the `InputError` that the page would show, and tells its notes. */
+export function checkedMeshFiles(file: string, onNote: NoteListener): string[] {
+  checkFile(file);
+  const found = new Set<string>();
+  const origin = readOrigin(openWithin(dirname(file), basename(file), found));
+  notesOn(origin.checkpoint ? origin.checkpoint.cells : uniform(createMesh(origin.data))).forEach((note) =>
+    onNote(note),
+  );
   return [...found];
 }
