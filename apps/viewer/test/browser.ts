@@ -144,10 +144,20 @@ export function useBrowser(): void {
   beforeAll(async () => {
     browser = await chromium.launch({
       executablePath: run('sh', ['-c', 'command -v chromium']).stdout.trim(),
-      args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-background-networking'],
+      // Only the canvas goes through the emulated graphics card, which is slow.
+      args: [
+        '--use-angle=swiftshader',
+        '--enable-unsafe-swiftshader',
+        '--disable-background-networking',
+        '--disable-gpu-compositing',
+        '--disable-gpu-rasterization',
+      ],
     });
     const permissions = ['clipboard-read', 'clipboard-write'];
     page = await browser.newPage({ viewport: VIEWPORT, reducedMotion: 'reduce', permissions });
+    // Nobody watches, and a saved picture is drawn at once, so a frame now and then will do. The slow test counts frames' cost.
+    if (!process.env.COPPICE_SLOW)
+      await page.addInitScript(() => (window.requestAnimationFrame = (draw) => window.setTimeout(draw, 3000)));
     page.setDefaultTimeout(90_000);
     page.context().on('request', (request) => request.url().startsWith(address) || mishaps.push(request.url()));
     page.on('console', (message) => message.type() === 'error' && mishaps.push(message.text()));

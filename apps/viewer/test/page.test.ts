@@ -78,10 +78,12 @@ const values = (...labels: string[]) => Promise.all(labels.map((label) => contro
 
 describe.skipIf(!has('chromium'))('in Chromium', () => {
   useBrowser();
-  beforeAll(async () => visit(await startViewer(CLI, [CHANNEL])));
+  // The page opens with its example, whose command must run in this folder too.
+  const home = userFolder();
+  beforeAll(async () => visit(await startViewer(CLI, [], home)));
 
   test("the hybrid channel is refined, cut, clicked and saved, with the command line's counts", async () => {
-    const cwd = userFolder();
+    const cwd = home;
     const where = 'group("obstacle") && z > 0.6';
     await change({ 'to level': 1, Where: where });
     await set({ Transition: 'conforming', 'Colour by': 'shape' });
@@ -398,14 +400,6 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect(await page.locator('body').ariaSnapshot()).not.toMatch(
       /- (button|combobox|textbox|spinbutton|slider|checkbox|radio)\b(?! ")/,
     );
-  });
-
-  test("the example's command runs in a folder that has no examples", async () => {
-    const cwd = userFolder();
-    await visit(await startViewer(CLI, ['line'], cwd));
-    await set({ Mesh: 'hybrid-channel.msh' });
-    const [, path] = /^npx coppice refine (\S+)/.exec(await text('#command'))!;
-    expect(readFileSync(join(cwd, path!)).equals(readFileSync(CHANNEL))).toBe(true);
   });
 
   test('an exported site works in any folder', async () => {
