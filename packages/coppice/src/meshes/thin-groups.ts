@@ -1,4 +1,4 @@
-import { forEachThinMember, isRegion, type Group, type Nodes } from '@coppice/kernel';
+import { forEachEdgeInGroup, forEachNodeInGroup, isRegion, type Group, type Nodes } from '@coppice/kernel';
 
 /**
  * This rank's members of the groups that neither `cell.groups` nor `face.groups` tells of: points in 2D and 3D, and
@@ -8,10 +8,14 @@ export function pointAndEdgeGroups(points: Nodes): Map<Group, Int32Array> {
   const { cells, cellStarts, cellNodes, count } = points;
   const { groups, dimension } = cells.mesh;
   const members = groups.map(() => new Map<number, number[]>());
-  forEachThinMember(points, (group, cell, from, to) => {
-    const [a, b] = [cellNodes[cellStarts[cell]! + from]!, cellNodes[cellStarts[cell]! + to]!];
-    members[group]!.set(Math.min(a, b) * count + Math.max(a, b), groups[group]!.dimension === 0 ? [a] : [a, b]);
-  });
+  const nodeOf = (cell: number, node: number): number => cellNodes[cellStarts[cell]! + node]!;
+  forEachNodeInGroup(points, (group, cell, node) => members[group]!.set(nodeOf(cell, node), [nodeOf(cell, node)]));
+  if (dimension === 3) {
+    forEachEdgeInGroup(cells, (group, cell, from, to) => {
+      const ends = [nodeOf(cell, from), nodeOf(cell, to)];
+      members[group]!.set(ends[0]! * count + ends[1]!, ends);
+    });
+  }
   const found = new Map<Group, Int32Array>();
   groups.forEach((group, index) => {
     if (group.dimension < dimension - 1 && !isRegion(group, dimension))
