@@ -1,6 +1,14 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cellField, createMesh, finishCells, uniform, type Communicator, type PlainMesh } from '@coppice/facade';
+import {
+  cellField,
+  createMesh,
+  finishCells,
+  InputError,
+  uniform,
+  type Communicator,
+  type PlainMesh,
+} from '@coppice/facade';
 import { SERIAL, simulateRanks } from '@coppice/kernel';
 import { expect, test } from 'vitest';
 import { newFolder } from '../../../../test/support/new-folder.js';
@@ -8,9 +16,10 @@ import advection from '../advection/advection.rank.js';
 import euler from '../euler/euler.rank.js';
 import { defaultSettings } from '../euler/settings.js';
 import { Simulation } from '../euler/simulation.js';
-import { solveAdaptively } from '../poisson/adapt.js';
+import { checkSpace } from '../poisson/check-space.js';
 import poisson from '../poisson/poisson.rank.js';
 import { DEFAULTS } from '../poisson/settings.js';
+import { Space } from '../poisson/space.js';
 import { userProblem } from '../poisson/user-problem.js';
 
 const folder = newFolder();
@@ -56,17 +65,23 @@ test('Poisson refuses thin curved cells once their hanging nodes fold them, on a
     const [radius, angle] = [1 + 0.01 * point[1]!, point[0]!];
     point.set([radius * Math.cos(angle), radius * Math.sin(angle)]);
   };
-  const solve = (communicator: Communicator): string => {
-    const problem = userProblem('arc', createMesh('square:quad', { geometry }), {
-      source: ['1e6*(x>0.98)*(x*x+y*y<1.002)'],
-    });
+  const check = (communicator: Communicator): string => {
+    const problem = userProblem('arc', createMesh('square:quad', { geometry }), {});
+    const coarse = uniform(problem.mesh, 2, { communicator });
+    checkSpace(new Space(problem, coarse, 1), undefined);
+    const graded = new Space(
+      problem,
+      coarse.refine(({ index }) => coarse.firstCell + index === 12, { recursive: false }),
+      1,
+    );
     try {
-      return `${[...solveAdaptively(problem, { ...DEFAULTS, level: 2, steps: 3 }, communicator)].length} steps`;
+      return checkSpace(graded, undefined) && 'valid';
     } catch (error) {
-      return (error as Error).message;
+      if (!(error instanceof InputError)) throw error;
+      return error.message;
     }
   };
-  for (const message of [solve(SERIAL), ...simulateRanks(2, solve)])
+  for (const message of [check(SERIAL), ...simulateRanks(2, check)])
     expect(message).toMatch(/quad of level 3 .* hanging nodes fold it/);
 });
 

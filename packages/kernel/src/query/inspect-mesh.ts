@@ -6,7 +6,8 @@ import { describeGroups, type Group } from '../coarse/topology/groups.js';
 import { EntityMatcher } from '../coarse/topology/match-entities.js';
 import { dimensionOf, isRegion, type GroupData, type MeshData } from '../coarse/topology/mesh-data.js';
 import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
-import { checkCrowdedFaces, checkFolds, checkOpenFaces } from './face-problems.js';
+import { checkCrowdedFaces, checkOpenFaces } from './face-problems.js';
+import { checkFolds } from './folds.js';
 import { checkCurvature } from './middle-nodes.js';
 import { Problems, type MeshProblem } from './problems.js';
 
@@ -85,11 +86,8 @@ interface Checked {
   readonly signs: Int8Array;
 }
 
-/**
- * Reports the faults of the cells and their faces. Given `contacts`, it is the quicker check of a mesh in use: parts
- * that only touch go there, and duplicate nodes are sought only if they may explain that.
- */
-export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: Problems): Checked {
+/** Reports the faults of the cells and their faces. */
+function checkCoarseCells(data: MeshData, problems: Problems): Checked {
   const { sound, starts, kept } = soundCells(data, problems);
   const signs = new Int8Array(data.shapes.length);
   if (kept.length === 0) return { sound, starts, signs };
@@ -100,13 +98,13 @@ export function checkCoarseCells(data: MeshData, problems: Problems, contacts?: 
       return `Cells ${a} and ${b} join the nodes ${nodes.join(', ')} of their common face by different edges.`;
     }),
   );
-  checkFolds(sound, starts, faces, checkShapes(sound, starts, problems), problems).forEach(
+  checkFolds(sound, starts, faces.set, checkShapes(sound, starts, problems), problems).forEach(
     (sign, cell) => (signs[kept[cell]!] = sign),
   );
   checkCurvature(data, signs, problems);
   checkCrowdedFaces(sound, dimension, faces, problems);
-  let doubled = contacts === undefined ? checkNodes(sound, problems) : undefined;
-  checkOpenFaces(sound, starts, faces, () => (doubled ??= checkNodes(sound, problems)), problems, contacts ?? problems);
+  const doubled = checkNodes(sound, problems);
+  checkOpenFaces(sound, starts, faces.set, () => doubled, problems, problems);
   return { sound, starts, faces, signs };
 }
 

@@ -1,56 +1,58 @@
 import type { Note } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
-import { checkCoarseCells } from './inspect-mesh.js';
-import { Problems, type MeshProblem } from './problems.js';
+import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
+import { checkOpenFaces } from './face-problems.js';
+import { checkFolds } from './folds.js';
+import { checkCurvature } from './middle-nodes.js';
+import { Problems } from './problems.js';
 
 /** What is wrong with the trees that a rank holds. */
 export interface TreeFaults {
   /** One of each code at most. */
   readonly notes: readonly Note[];
-  /** By tree: 1 if it is sound, -1 if it is folded over its neighbours, and 0 if it is flat, tangled or a duplicate. */
+  /** By tree: 1 if it is sound, -1 if it is folded over its neighbours, and 0 if it is flat or tangled. */
   readonly signs: Int8Array;
 }
 
 const known = new WeakMap<CoarseMesh, TreeFaults>();
 
-function findTreeFaults({ data, geometry }: CoarseMesh): TreeFaults {
-  const { midVertices: _, ...straight } = data;
-  const followsMiddles = (geometry?.description as { kind?: string } | undefined)?.kind === 'second-order';
-  const [problems, contacts] = [new Problems(), new Problems()];
-  const { signs } = checkCoarseCells(followsMiddles ? data : straight, problems, contacts);
-  const found = problems.list();
-  const noteOn = (
-    problem: MeshProblem | undefined,
-    kind: Note['kind'],
-    code: string,
-    text: (cause: string) => string,
-  ) =>
-    problem === undefined
-      ? []
-      : [{ kind, code, message: `${text(problem.message)} "coppice info" lists all such places.` }];
-  // Nodes are doubled on purpose, at cracks and contacts.
-  const badCell = found.find(({ kind }) => kind !== 'unmatched-face' && kind !== 'duplicate-node');
-  const crack = found.find(({ kind }) => kind === 'unmatched-face');
+function noteOn(problems: Problems, kind: Note['kind'], code: string, meaning: string): Note[] {
+  const causes = problems.list().slice(0, 1);
+  return causes.map(({ message }) => ({
+    kind,
+    code,
+    message: `${meaning} ${message} "coppice info" lists all such places.`,
+  }));
+}
+
+/** The checks of `inspectMesh`, less those that the making of a mesh has done, and on the faces that it has matched. */
+function findTreeFaults({ data, geometry, cellStarts, topology }: CoarseMesh): TreeFaults {
+  const [cells, duplicates, cracks, contacts] = [new Problems(), new Problems(), new Problems(), new Problems()];
+  const signs = checkFolds(data, cellStarts, topology.openFaces, checkShapes(data, cellStarts, cells), cells);
+  // A cell and its duplicate look like a fold.
+  if (signs.includes(-1)) soundCells(data, duplicates);
+  if ((geometry?.description as { kind?: string } | undefined)?.kind === 'second-order')
+    checkCurvature(data, signs, cells);
+  // Nodes are doubled on purpose, at slits and contacts. They are only sought to explain faces that lie on each other.
+  let doubled: Uint8Array | undefined;
+  checkOpenFaces(
+    data,
+    cellStarts,
+    topology.openFaces,
+    () => (doubled ??= checkNodes(data, new Problems())),
+    cracks,
+    contacts,
+  );
   const notes = [
     ...noteOn(
-      badCell,
+      duplicates.list().length > 0 ? duplicates : cells,
       'bad-cell',
       'faulty-input',
-      (cause) => `The input is faulty, and no refinement mends that. ${cause}`,
+      'The input is faulty, and no refinement mends that.',
     ),
-    ...noteOn(
-      crack,
-      'bad-cell',
-      'crack',
-      (cause) => `The input has a crack, across which its cells are no neighbours. ${cause}`,
-    ),
-    ...noteOn(
-      contacts.list()[0],
-      'remark',
-      'contact',
-      (cause) => `Parts of the input touch, but share no node there, so they stay apart. ${cause}`,
-    ),
+    ...noteOn(cracks, 'bad-cell', 'crack', 'The input has a crack, across which its cells are no neighbours.'),
+    ...noteOn(contacts, 'remark', 'contact', 'Parts of the input touch, but share no node there, so they stay apart.'),
   ];
   return { notes, signs };
 }

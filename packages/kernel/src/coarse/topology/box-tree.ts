@@ -79,6 +79,19 @@ export class BoxTree {
     return false;
   }
 
+  /** Visits each box that touches this one and passes `meets`. That must pass any box around one that it passes. */
+  forEach(box: Float64Array, meets: (boxes: Float64Array, at: number) => boolean, visit: (item: number) => void): void {
+    const { bounds, links, boxes, items, nodeCount } = this;
+    for (let node = 0; node < nodeCount;) {
+      const after = links[2 * node + 1]!;
+      if (!overlap(bounds, 6 * node, box) || !meets(bounds, 6 * node)) node = after;
+      else if (++node === after) {
+        for (let i = links[2 * node - 2]!; i < links[2 * node]!; i++)
+          if (overlap(boxes, 6 * i, box) && meets(boxes, 6 * i)) visit(items[i]!);
+      }
+    }
+  }
+
   /** As `some`, for the boxes within `margin` of the point at `points[at]`, along each axis. */
   someNear(points: ArrayLike<number>, at: number, margin: number, accept: (item: number) => boolean): boolean {
     const { probe } = this;

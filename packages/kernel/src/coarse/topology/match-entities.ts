@@ -17,12 +17,26 @@ export function orientationTo(frame: ArrayLike<number>, own: ArrayLike<number>, 
   return -1;
 }
 
+/** A vertex of so many cells is a hub, such as the centre of a fan. */
+const HUB_CELLS = 255;
+/** Added to the number of a hub, so that it sorts after the other vertices. */
+const HUB = 2 ** 30;
+
+/** A count of the cells at each vertex that stops at `HUB_CELLS`, or undefined if there is no hub. */
+function findHubs({ cellVertices, vertices }: MeshData): Uint8ClampedArray | undefined {
+  const counts = new Uint8ClampedArray(vertices.length / 3);
+  for (let at = 0; at < cellVertices.length; at++) counts[cellVertices[at]!]!++;
+  return counts.includes(HUB_CELLS) ? counts : undefined;
+}
+
 /** Finds which trees share each entity of one dimension, by its vertices. The first use gives an entity its frame. */
 export class EntityMatcher {
   readonly set: EntitySet;
   private readonly firstUse: Int32Array;
   private readonly treeOfUse: Int32Array;
   // Entities are found through their lowest vertex: a list per vertex, which holds the sorted other vertices.
+  // The list of a hub would be long, so hubs count as highest.
+  private readonly hubs: Uint8ClampedArray | undefined;
   private readonly head: Int32Array;
   private readonly records: Int32Array;
   private readonly sorted = new Int32Array(4);
@@ -45,6 +59,7 @@ export class EntityMatcher {
     for (let tree = 0, use = 0; tree < shapes.length; tree++) while (use < firstUse[tree + 1]!) treeOfUse[use++] = tree;
     this.head = new Int32Array(data.vertices.length / 3).fill(-1);
     this.records = new Int32Array(useCount * this.recordWidth());
+    this.hubs = findHubs(data);
     this.set = this.match();
   }
 
@@ -60,13 +75,15 @@ export class EntityMatcher {
 
   /** The entity with these vertices, in any order, or -1. */
   find(vertices: ArrayLike<number>, count: number): number {
-    const { sorted, records } = this;
+    const { sorted, records, hubs } = this;
     sorted[1] = sorted[2] = sorted[3] = -1;
     for (let i = 0; i < count; i++) {
+      const key = hubs !== undefined && hubs[vertices[i]!] === HUB_CELLS ? vertices[i]! + HUB : vertices[i]!;
       let at = i;
-      for (; at > 0 && sorted[at - 1]! > vertices[i]!; at--) sorted[at] = sorted[at - 1]!;
-      sorted[at] = vertices[i]!;
+      for (; at > 0 && sorted[at - 1]! > key; at--) sorted[at] = sorted[at - 1]!;
+      sorted[at] = key;
     }
+    sorted[0]! &= HUB - 1;
     const width = this.recordWidth();
     for (let entity = this.head[sorted[0]!]!; entity >= 0; entity = records[entity * width]!) {
       let i = 1;

@@ -61,7 +61,7 @@ class SideMatcher {
   constructor(private readonly data: MeshData) {
     this.cellStarts = checkMeshData(data);
     this.matcher = new EntityMatcher(data, this.cellStarts, dimensionOf(data) - 1);
-    this.faces = new OpenFaces(data, this.cellStarts, this.matcher, FACE_REACH);
+    this.faces = new OpenFaces(data, this.cellStarts, this.matcher.set, FACE_REACH);
     this.sizes = localSizes(data);
     this.rim = [...new Set(Array.from(this.faces.uses, (_, face) => this.faces.verticesOf(face)).flat())];
     this.rimTree = vertexTree(data, this.rim);
@@ -138,7 +138,7 @@ class SideMatcher {
   /** A motion may also slide a wall along itself. Only faces that come to look at each other are joined. */
   private opposed(motion: Affine, use: number, imageUse: number): boolean {
     const [own, other] = [use, imageUse].map((each) => {
-      outwardNormal(this.data, this.cellStarts, this.matcher, each, this.normal);
+      outwardNormal(this.data, this.cellStarts, this.matcher.set, each, this.normal);
       return Array.from(this.normal);
     });
     return dot(apply({ ...motion, origin: [0, 0, 0] }, own!), other!) < -1e-3;
