@@ -2,7 +2,7 @@ import { SHAPES, type Cell } from '@coppice/facade/browser';
 import { scalarIn } from './fields.js';
 import { isFlat } from './format.js';
 import { groupColourers } from './group-colouring.js';
-import { partOfLeaf, type Model } from './model.js';
+import { isDirectional, partOfLeaf, type Model } from './model.js';
 import { distinctColour, LEVEL_RAMP, NEUTRAL, rampColour, SHAPE_COLOURS, VALUE_RAMP } from './palette.js';
 import type { Choice, Legend } from './protocol.js';
 
@@ -80,6 +80,10 @@ const describeLevel: Describe = (level, levels) => [
 const describeShape: Describe = (id) => [SHAPES[id]!.name, SHAPE_COLOURS[SHAPES[id]!.name]];
 const describePart: Describe = (part) => [`part ${part}`, distinctColour(part)];
 const describeTransition: Describe = (key) => (key ? ['subelement', SHAPE_COLOURS.pyramid] : ['whole leaf', NEUTRAL]);
+const describeHalvings: Describe = (key, keys) => [
+  `ξ ${key >> 10}, η ${(key >> 5) & 31}, ζ ${key & 31}`,
+  key === 0 ? NEUTRAL : distinctColour(keys.indexOf(key)),
+];
 
 /** The ways to colour a model. The first is the default. */
 export function colourers(model: Model, parts: number): Colourer[] {
@@ -94,12 +98,17 @@ export function colourers(model: Model, parts: number): Colourer[] {
     label,
     paint: byValue(model, label, valueOf),
   });
+  const halvings = isDirectional(model.cells) ? model.cells.halvings() : undefined;
+  const cutsOf = ({ index }: Cell): number =>
+    1024 * halvings![3 * index]! + 32 * halvings![3 * index + 1]! + halvings![3 * index + 2]!;
   const groups = groupColourers(model.cells);
   return [
     kind('level', 'Level', (cell) => cell.level, describeLevel),
     kind('shape', 'Shape', (cell) => cell.shapeId, describeShape),
     kind('part', 'Part', (cell) => partOfLeaf(cell.leaf, leafCount, parts), describePart),
-    kind('transition', 'Transition', (cell) => Number(cell.subelement >= 0), describeTransition),
+    halvings
+      ? kind('halvings', 'Halvings', cutsOf, describeHalvings)
+      : kind('transition', 'Transition', (cell) => Number(cell.subelement >= 0), describeTransition),
     value('quality', 'Quality: scaled Jacobian', (cell) => cell.scaledJacobian),
     value('aspect', 'Quality: aspect ratio', (cell) => cell.aspectRatio),
     ...groups.together,

@@ -7,6 +7,7 @@ import {
   MemoryBudget,
   type Cell,
   type CellMesh,
+  type DirectionalMesh,
   type Forest,
   type Note,
   type TransitionMesh,
@@ -37,6 +38,9 @@ export const partOfLeaf = (leaf: number, leaves: number, parts: number): number 
 export const notesOn = (cells: CellMesh): Note[] =>
   distinctNotes([...(cells.mesh.data.notes ?? []), ...checkCells(cells)]);
 
+export const isDirectional = (cells: CellMesh | undefined): cells is DirectionalMesh =>
+  cells !== undefined && 'halvings' in cells;
+
 function refine(start: Forest, { level, where, maxLevel, clicks }: Recipe, maxLeaves: number): Forest {
   const holds = where === '' ? undefined : cellExpression(where, start.mesh);
   const isClicked = clicks.length === 0 ? undefined : clickTest(start.mesh, clicks);
@@ -48,21 +52,23 @@ function refine(start: Forest, { level, where, maxLevel, clicks }: Recipe, maxLe
   return base.refine(test, { maxLevel: isClicked ? undefined : maxLevel, maxLeaves });
 }
 
-/** Refines, balances and transitions, as `coppice refine` does. */
-export function buildCells(start: Forest, recipe: Recipe): Pick<Model, 'cells' | 'subelements' | 'seconds'> {
+/** Refines, balances and transitions, as `coppice refine` does. Directional splits stay while their leaves do. */
+export function buildCells(start: CellMesh, recipe: Recipe): Pick<Model, 'cells' | 'subelements' | 'seconds'> {
   const began = performance.now();
   const limit = MAX_CELLS[start.mesh.dimension]!;
   // A page cannot ask how much memory is free, so its budget is a count of cells.
   const budget = new MemoryBudget({ bytes: limit, bytesPerCell: 1 });
   const { transition, balance } = recipe;
   try {
-    const refined = refine(start, recipe, limit);
-    const cells = finishCells(refined, {
+    const refined = refine(start.forest, recipe, limit);
+    const finished = finishCells(refined, {
       balance: balance === 'auto' || balance === '' ? undefined : balance,
       transition,
       budget,
     });
-    const subelements = cells === cells.forest ? 0 : (cells as TransitionMesh).subelementCount;
+    const isUnchanged = finished === finished.forest && finished.cellCount === start.forest.leafCount;
+    const cells = isUnchanged && isDirectional(start) ? start : finished;
+    const subelements = (cells as Partial<TransitionMesh>).subelementCount ?? 0;
     return { cells, subelements, seconds: (performance.now() - began) / 1000 };
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;

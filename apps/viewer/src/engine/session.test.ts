@@ -203,3 +203,16 @@ test('too many cells are refused, by level or by expression', async () => {
     await expect(session.show(recipeOf('square:quad', runaway), VIEW)).rejects.toThrow('more than 2,000,000 cells');
   }
 });
+
+test("a checkpoint's directional cells are drawn and counted, until their leaves are refined", async () => {
+  const cells = uniform(createMesh('cube:hex'), 1).split(({ x }) => (x < 0.5 ? 4 : 0));
+  const recipe = recipeOf(
+    'split.coppice',
+    {},
+    Array.from(encodeMesh('coppice', cells), (chunk) => chunk.slice()),
+  );
+  const { summary, surface, legend } = await session.show(recipe, { ...VIEW, colour: 'halvings' });
+  expect([summary.cells, summary.notes, areaOf(surface)]).toEqual([12, [], expect.closeTo(6, 4)]);
+  expect(JSON.stringify(legend)).toContain('ξ 0, η 0, ζ 1');
+  expect((await session.show({ ...recipe, level: 2 }, VIEW)).summary.notes).toMatchObject([{ code: 'splits-dropped' }]);
+});

@@ -18,10 +18,16 @@ import { commandLine } from './command-line.js';
 import { lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
-import { buildCells, notesOn, partOfLeaf, type Model } from './model.js';
+import { buildCells, isDirectional, notesOn, partOfLeaf, type Model } from './model.js';
 import { Painter } from './painter.js';
 import type { CellReport, Picture, Recipe, Saved, Services, Summary, View } from './protocol.js';
 import { readSource, savedBalance, savedTransition, type Origin } from './read-source.js';
+
+const SPLITS_DROPPED: Note = {
+  kind: 'loss',
+  code: 'splits-dropped',
+  message: "The checkpoint's directional splits are dropped, since its leaves are refined or filled.",
+};
 
 /** Answers the page. Each step from the file to the picture is made again only when its inputs change. */
 export class Session implements Services {
@@ -65,7 +71,7 @@ export class Session implements Services {
     };
     const painter = this.painter.get({ ...recipe, parts: 0 }, () => {
       const start = origin.checkpoint
-        ? origin.checkpoint.forest
+        ? origin.checkpoint.cells
         : uniform(
             this.mesh.get([source.id, scheme], () => createMesh(origin.data, { schemes: scheme ? [scheme] : [] })),
           );
@@ -101,7 +107,10 @@ function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
     seconds,
     balance: recipe.balance,
     transition: recipe.transition,
-    notes: notesOn(cells),
+    notes: [
+      ...notesOn(cells),
+      ...(isDirectional(origin.checkpoint?.cells) && !isDirectional(cells) ? [SPLITS_DROPPED] : []),
+    ],
     halves: bounds.halves,
     // A forest that exists cannot change its schemes.
     schemes: origin.checkpoint ? [] : schemesFor(mesh),
