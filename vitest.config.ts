@@ -7,6 +7,8 @@ export default defineConfig({
     setupFiles: 'test/support/each-file.ts',
     // Loading the source anew for each test file would take a quarter of the run.
     isolate: false,
+    // Keeps the compiled source from one run to the next.
+    experimental: { fsModuleCache: true },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node itself loads the tools and the builds, as it does for a user.
