@@ -11,7 +11,7 @@ import { Model, type Attachment, type Settings } from './model.js';
 import { readResult } from './results/read-result.js';
 import { listenerOf } from './words.js';
 
-/** How a model is opened. The options of a mesh count when a forest is started; a checkpoint keeps its own, but for `geometry`. `tetOrder` is 'best' by default. */
+/** How a model is opened. The options of a mesh count when a forest is started; a checkpoint keeps its own, but for `geometry`. `tetOrder` is 'best' by default, and `layers` 'auto'. */
 export interface OpenModelOptions extends MeshOptions {
   /** Results of a run on this mesh: `.frd` files, restarts of SU2, or meshes with fields. Of two fields of one name, the later counts. */
   readonly data?: readonly string[] | undefined;
@@ -53,7 +53,8 @@ function startForest(path: string, file: ModelFile, options: MeshOptions, commun
   // it can interpolate them in cells of a high order.
   const { cellData: _cellData, pointData: _pointData, ...bare } = file.data;
   const data = bare.highOrder === undefined ? bare : file.data;
-  const cells = uniform(createMesh(data, { ...options, tetOrder: options.tetOrder ?? 'best' }), 0, { communicator });
+  const { tetOrder = 'best', layers = 'auto' } = options;
+  const cells = uniform(createMesh(data, { ...options, tetOrder, layers }), 0, { communicator });
   const layout = file.lay(cells);
   if (typeof layout === 'string') throw new InputError(`${path} cannot be adapted: ${layout}.`);
   return { cells, layout, written: undefined };

@@ -17,6 +17,7 @@ export type {
   Geometry,
   Ghosts,
   Group,
+  LayersOption,
   MeshData,
   MeshShare,
   Neighbour,
@@ -48,6 +49,7 @@ export type {
   RoundSurface,
   SurfaceOptions,
 } from '@coppice/kernel';
+export { thinCellNotes } from '@coppice/kernel';
 export type { LocateOptions, Locations } from '@coppice/kernel';
 export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';
 export { pointAndEdgeGroups } from './meshes/thin-groups.js';

@@ -17,6 +17,8 @@ export { uniform, type Forest } from './api/forest.js';
 export type { Neighbour } from './tree/leaf-index.js';
 export type { Overlay } from './api/overlay.js';
 export { createCoarseMesh, type CoarseMesh, type CoarseMeshOptions } from './coarse/coarse-mesh.js';
+export type { LayersOption } from './coarse/layers/plan-layers.js';
+export { thinCellNotes } from './api/thin-cell-notes.js';
 export type { Geometry } from './coarse/geometry.js';
 export type { Group } from './coarse/topology/groups.js';
 export type { PluginContainer } from './coarse/registry.js';

@@ -5,7 +5,9 @@ export { ELEMENT_SCHEME, TRANSITION_SCHEME } from './tokens.js';
 export type { Adjacency, Subelement, TransitionCase, TransitionScheme } from './transition-scheme.js';
 export { Container, ContainerModule } from 'inversify';
 export { defineScheme } from './define-scheme.js';
-export type { ElementScheme } from './element-scheme.js';
+export type { ElementScheme, Stack } from './element-scheme.js';
+/** @internal */
+export { stackScheme, stackSchemeNamed } from './stack-scheme.js';
 export type { LagrangeBasis } from './geometry/basis.js';
 export { inverseMap } from './geometry/inverse-map.js';
 export { lagrangeBasis } from './geometry/lagrange.js';

@@ -20,6 +20,8 @@ export interface TransitionCase {
   readonly mask: number;
   /** The leaf's regular children, in curve order. */
   readonly children: readonly Subelement[];
+  /** In a wall layer: for each way in which a stack runs through the leaf, a bit for each edge that points that way. */
+  readonly uprights?: readonly number[];
 }
 
 /** Replaces each leaf that has hanging nodes by a group of subelements. It serves schemes that halve every edge. */
@@ -27,6 +29,8 @@ export interface TransitionScheme {
   readonly name: string;
   /** What the mask describes. It is also the balance that the forest must have. */
   readonly hanging: 'face' | 'edge';
+  /** Whether it serves wall layers too. There, edges that lie above one another hang alike. */
+  readonly fillsLayers?: boolean;
   /** Why trees of this rule cannot be served, or undefined if they can. */
   refuses?(rule: CompleteRule): string | undefined;
   /** The number that is reported for a case. By default, the mask. */

@@ -6,6 +6,7 @@ import {
   type TransitionCase,
   type TransitionScheme,
 } from '@coppice/scheme';
+import { extrudedFill } from './extruded-fill.js';
 import { facetsOf } from './facets.js';
 import { LEAN_FILLS } from './lean-fills.js';
 import { quartersFaces } from './quartered-faces.js';
@@ -37,6 +38,8 @@ function leanFill(leaf: TransitionCase): readonly Subelement[] {
   const { shape, mask } = leaf;
   if (mask !== 0 && mask === 2 ** shape.edges.length - 1) return leaf.children;
   if (mask === 0 || shape.dimension < 3) return plainFill(leaf);
+  const extruded = extrudedFill(leaf);
+  if (extruded !== undefined) return extruded;
   const { least, back } = leastImage(shape, mask);
   const cells = LEAN_FILLS[shape.name]?.[least]?.split(' ');
   if (cells === undefined) return plainFill(leaf);
@@ -47,7 +50,13 @@ function leanFill(leaf: TransitionCase): readonly Subelement[] {
 }
 
 /** The transition `conforming`: for every shape, no hanging node or edge, with few cells of good quality. */
-export const conformingTransition: TransitionScheme = { name: 'conforming', hanging: 'edge', refuses, fill: leanFill };
+export const conformingTransition: TransitionScheme = {
+  name: 'conforming',
+  hanging: 'edge',
+  fillsLayers: true,
+  refuses,
+  fill: leanFill,
+};
 
 /** The faces of `conforming`, but always a plain cone inside. It is there for comparison, and no module binds it. */
 export const coneTransition: TransitionScheme = { name: 'cones', hanging: 'edge', refuses, fill: plainFill };

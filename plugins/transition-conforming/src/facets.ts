@@ -23,7 +23,7 @@ export function swapOrder(corners: readonly number[]): readonly number[] {
 }
 
 /** The triangles and quads (in z-order) into which a 2D entity of a leaf is cut. Their corners are entity numbers. */
-function cut(shape: Shape, entity: number, mask: number): (readonly number[])[] {
+export function cut(shape: Shape, entity: number, mask: number): (readonly number[])[] {
   const ring = swapOrder(shape.entities[entity]!.corners);
   const sides = ring.length;
   const edges = ring.map((corner, i) =>

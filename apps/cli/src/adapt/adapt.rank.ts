@@ -23,6 +23,7 @@ async function open(plan: Plan, communicator: Communicator, onNote: (note: Note)
     communicator,
     onNote,
     tetOrder: plan.tetOrder,
+    layers: plan.layers,
     periodic: plan.periodic === 'none' ? false : plan.periodic,
     geometry: geometryOf(plan.geometry),
   });

@@ -13,7 +13,7 @@ import {
 } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
-import { GEOMETRY_OPTION, PERIODIC_OPTION } from '../refine/mesh-options.js';
+import { GEOMETRY_OPTION, parseLayers, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import { describeReport } from '../refine/report.js';
 import type { Plan, Report } from './plan.js';
 
@@ -76,6 +76,7 @@ export function addAdaptCommand(program: Command): void {
     .option('--tet-order <order>', "best cuts each tet along its shortest diagonal; given goes by the file's corners (default: best)", oneOf('--tet-order', ['best', 'given']))
     .option('--hanging <way>', 'transition, equations, polyhedra or keep (default: what the solver takes)', oneOf('--hanging', ['transition', 'equations', 'polyhedra', 'keep']))
     .option('--transition <name>', 'conforming, simplex or a plugin (default: simplex for tets or triangles)')
+    .option('--layers <walls>', 'refine wall layers along the wall only: auto, none or a group; may be repeated (default: auto)', parseLayers)
     .option(...GEOMETRY_OPTION)
     .option(...PERIODIC_OPTION)
     .option(...PLUGIN_OPTION)

@@ -9,7 +9,16 @@ export interface Plan
     Omit<AdaptModelOptions, 'marks' | 'transition' | 'outputs' | 'memory' | 'onNote'>,
     Pick<
       RefinePlan,
-      'mesh' | 'geometry' | 'tetOrder' | 'periodic' | 'plugin' | 'maxMemory' | 'output' | 'serendipity' | 'strict'
+      | 'mesh'
+      | 'geometry'
+      | 'tetOrder'
+      | 'layers'
+      | 'periodic'
+      | 'plugin'
+      | 'maxMemory'
+      | 'output'
+      | 'serendipity'
+      | 'strict'
     > {
   readonly data?: readonly string[];
   readonly step?: number;

@@ -1,4 +1,11 @@
-import { cylinder, InputError, sphere, type GeometryOption, type PeriodicMap } from '@coppice/facade';
+import {
+  cylinder,
+  InputError,
+  sphere,
+  type GeometryOption,
+  type LayersOption,
+  type PeriodicMap,
+} from '@coppice/facade';
 import { decimal } from '@coppice/terminal';
 
 const AXES = ['x', 'y', 'z'] as const;
@@ -66,6 +73,14 @@ function parsePeriodic(text: string, earlier?: readonly PeriodicMap[] | 'none'):
   if (maps !== undefined) return [...new Set([...(earlier ?? []), ...maps])];
   const forms = 'like x,y or translate:2,0,0 or rotate:90:axis=z:point=0,0,0 or none';
   throw new InputError(`--periodic must be ${forms}, not "${text}".`);
+}
+
+/** Adds one `--layers` to the earlier ones. A group that is named like a keyword is `face:auto` or `face:none`. */
+export function parseLayers(text: string, earlier?: LayersOption): LayersOption {
+  const isKeyword = text === 'auto' || text === 'none';
+  if (earlier === undefined) return isKeyword ? text : [text];
+  if (!isKeyword && typeof earlier !== 'string') return [...earlier, text];
+  throw new InputError('--layers auto and --layers none go with no other --layers.');
 }
 
 /** One `--geometry`. */

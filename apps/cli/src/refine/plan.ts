@@ -1,5 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
-import { checkOutput, InputError, type Adjacency, type Note, type PeriodicMap } from '@coppice/facade';
+import {
+  checkOutput,
+  InputError,
+  type Adjacency,
+  type LayersOption,
+  type Note,
+  type PeriodicMap,
+} from '@coppice/facade';
 import type { TransitionScheme } from '@coppice/scheme';
 import type { Plugins } from '../plugins/load.js';
 import type { Surface } from './mesh-options.js';
@@ -22,6 +29,7 @@ export interface Plan {
   readonly geometry?: readonly Surface[];
   readonly tetOrder?: 'best' | 'given';
   readonly oriented?: boolean;
+  readonly layers?: LayersOption;
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
   readonly partitionMesh?: boolean;

@@ -6,6 +6,7 @@ import {
   inspectCells,
   meshFields,
   saveCheckpoint,
+  thinCellNotes,
   transfer,
   writeAllOrNone,
   writeFoamCase,
@@ -91,7 +92,7 @@ export default async function refine(
     (plan.order === 'input' && (cells.mesh.data.midVertices ?? cells.mesh.data.highOrder) !== undefined);
   const asWritten = { order: isQuadratic ? 2 : 1, serendipity: plan.serendipity } as const;
   const validity = await steps.time('check', count, () => inspectCells(cells, asWritten));
-  job.notes.push(...validity.notes);
+  job.notes.push(...validity.notes, ...(plan.layers === undefined ? thinCellNotes(cells) : []));
   if (plan.strict) enforceStrict(job.notes);
   if (job.outputs.length > 0)
     await steps.time('write', count, () => writeAllOrNone(communicator, () => writeOutputs(cells, job)));

@@ -22,7 +22,10 @@ export function splitWish(wish: string, known: readonly ElementScheme[]): { sche
 /** Notes on the schemes that were asked for, but serve no tree. */
 export function idleSchemes(wishes: readonly string[], known: readonly ElementScheme[], mesh: CoarseMesh): string[] {
   return wishes
-    .filter((wish) => !mesh.schemes.includes(splitWish(wish, known).scheme))
+    .filter((wish) => {
+      const { scheme } = splitWish(wish, known);
+      return !mesh.schemes.some((used) => used === scheme || (used.stack && used.name.startsWith(`${scheme.name}:`)));
+    })
     .map((wish) => `--scheme ${wish} has no effect: no cell of the mesh takes it.`);
 }
 

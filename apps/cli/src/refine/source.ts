@@ -57,7 +57,11 @@ async function openMeshFile(
   const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
   if (!isPartitioned) return createMesh(data, withSchemes);
   // Finding the sides to join takes the whole mesh.
-  return distributeMesh(plan.periodic ? createMesh(data, withSchemes).data : data, communicator, withSchemes);
+  return distributeMesh(
+    plan.periodic ? createMesh(data, { ...withSchemes, layers: 'none' }).data : data,
+    communicator,
+    withSchemes,
+  );
 }
 
 /** Reads a mesh, an OpenFOAM case or a checkpoint. Collective. */
@@ -69,6 +73,7 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     tetOrder: plan.tetOrder,
     oriented: plan.oriented,
     geometry: geometryOf(plan.geometry),
+    layers: plan.layers,
   };
   if (isFoamCase(path)) {
     const foamCase = await readFoamCase(path, { ...options, communicator, onFile: guardInputs(plan.output ?? []) });

@@ -9,7 +9,13 @@ import {
   type MeshFile,
 } from '@coppice/io';
 import { geometryFrom, SERIAL, type CellMesh, type CoarseMesh, type Communicator, type Forest } from '@coppice/kernel';
-import { ELEMENT_SCHEME, TRANSITION_SCHEME, type ElementScheme, type TransitionScheme } from '@coppice/scheme';
+import {
+  ELEMENT_SCHEME,
+  TRANSITION_SCHEME,
+  stackSchemeNamed,
+  type ElementScheme,
+  type TransitionScheme,
+} from '@coppice/scheme';
 import { createContainer } from '../container.js';
 import { createMesh, type MeshOptions } from '../meshes/create-mesh.js';
 import { distributeMesh } from '../meshes/distribute-mesh.js';
@@ -38,17 +44,23 @@ const LOAD_PLUGIN = 'Load its plugin, with --plugin or the option "plugins"';
 const quoted = (name: string): string => JSON.stringify(name.slice(0, 80));
 
 /** The schemes that a checkpoint names, and its geometry. */
-function savedOptions(file: CheckpointFile, options: MeshOptions): MeshOptions & { schemes: ElementScheme[] } {
+function savedOptions(
+  file: CheckpointFile,
+  options: MeshOptions,
+): Omit<MeshOptions, 'schemes'> & { schemes: ElementScheme[] } {
   const { schemes: names, geometry } = file.header;
   const given = (options.schemes ?? []).filter((scheme) => typeof scheme !== 'string');
   const known = [...given, ...createContainer(options.plugins).getAll<ElementScheme>(ELEMENT_SCHEME)];
   const schemes = names.map(
     (wanted) =>
       known.find(({ name }) => name === wanted) ??
+      stackSchemeNamed(wanted, known) ??
       file.fail(`the checkpoint needs the scheme ${quoted(wanted)}, which is not loaded`, LOAD_PLUGIN),
   );
-  if (geometry === null || options.geometry !== undefined) return { ...options, schemes };
-  if (geometry !== 'custom') return { ...options, schemes, geometry: geometryFrom(geometry) };
+  // Stack schemes say all that there is to say of layers.
+  const fixed = { ...options, schemes, layers: 'none' };
+  if (geometry === null || options.geometry !== undefined) return fixed;
+  if (geometry !== 'custom') return { ...fixed, geometry: geometryFrom(geometry) };
   const remedy = 'Pass it again as the option "geometry", or false for straight cells';
   return file.fail('the mesh had a geometry of your own, which a file cannot hold', remedy);
 }
@@ -62,9 +74,10 @@ function byName(schemes: readonly ElementScheme[], nameOf: (tree: number) => str
 export function coarseMeshOf(file: CheckpointFile, options: MeshOptions): CoarseMesh {
   const saved = savedOptions(file, options);
   const { data, schemeOfTree } = file.wholeMesh();
-  if (options.schemeOfTree === undefined && !options.schemes?.length)
+  if (options.schemeOfTree === undefined && !options.schemes?.length && options.layers === undefined)
     return createMesh(data, { ...saved, schemeOfTree: byName(saved.schemes, schemeOfTree) });
-  return createMesh(data, { ...saved, schemes: [...(options.schemes ?? []), ...saved.schemes] });
+  const ordinary = saved.schemes.filter(({ stack }) => stack === undefined);
+  return createMesh(data, { ...saved, layers: options.layers, schemes: [...(options.schemes ?? []), ...ordinary] });
 }
 
 function savedTransition(file: CheckpointFile, options: MeshOptions): TransitionScheme | undefined {
@@ -80,9 +93,14 @@ function savedTransition(file: CheckpointFile, options: MeshOptions): Transition
 function restoreMesh(file: CheckpointFile, options: CheckpointOptions, communicator: Communicator): CoarseMesh {
   const saved = savedOptions(file, options);
   const { schemes, partitionedMesh } = file.header;
+  const hasLayers = saved.schemes.some(({ stack }) => stack !== undefined);
+  if (options.layers !== undefined && options.layers !== 'auto' && (options.layers !== 'none') !== hasLayers) {
+    const cause = `the checkpoint's forest keeps ${hasLayers ? 'its' : 'no'} wall layers, and cannot change that`;
+    file.fail(cause, 'Leave out the layers, or start from the mesh');
+  }
   const other = options.schemes
     ?.map((each) => (typeof each === 'string' ? each : each.name))
-    .find((name) => !schemes.includes(name));
+    .find((name) => !schemes.some((saved) => saved === name || saved.startsWith(`${name}:`)));
   if (other !== undefined)
     file.fail(
       `the checkpoint's forest uses ${schemes.join(', ')}, and cannot change to ${other}`,

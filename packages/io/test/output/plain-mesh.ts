@@ -86,7 +86,7 @@ const triple = (a, b, c) => cross(a, b).reduce((sum, value, i) => sum + value * 
 const CORNER_LISTS = Object.fromEntries(
   Object.entries(FACES).map(([shape, faces]) => [shape, faces.split(' ').map((face) => Array.from(face, Number))]),
 );
-const facesOf = ({ shape, nodes }: Element) => CORNER_LISTS[shape].map((face) => face.map((i) => nodes[i]));
+export const facesOf = ({ shape, nodes }: Element) => CORNER_LISTS[shape].map((face) => face.map((i) => nodes[i]));
 const normalOf = (p) => cross(minus(p[2], p[0]), minus(p[3] ?? p[0], p[1])).map((value) => value / 2);
 
 /** 1 for a point, or the length or area of what has these corners in cyclic order. */

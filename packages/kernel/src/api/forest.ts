@@ -25,6 +25,7 @@ import { GhostLeaves } from '../tree/ghost-leaves.js';
 import { HangingEdges, mayHaveCurvedHangingEdges } from '../tree/hanging-edges.js';
 import { LeafIndex, type Neighbour } from '../tree/leaf-index.js';
 import { searchTable } from '../tree/search.js';
+import { closeStacks } from '../views/close-stacks.js';
 import { fillLeaves, type Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
 import { DirectionalMesh, type AxisMasks, type SplitOptions } from './directional-mesh.js';
@@ -81,12 +82,13 @@ export class Forest extends CellMesh {
       : this.mark(marks, (mark) => mark, true, options);
   }
 
-  /** The least refinement in which neighbours differ by at most one level. Collective. */
+  /** The least refinement in which neighbours differ by at most one level, and wall layers are refined in whole stacks. Collective. */
   balance(across: Adjacency = 'face'): Forest {
     const dimension = contactDimension(across, this.mesh.dimension);
     if (dimension >= this.balancedFrom) return this;
-    const leaves = balanceLeaves(this.leaves, dimension);
-    if (leaves.offsets.at(-1) !== this.globalLeafCount) return new Forest(leaves, dimension);
+    let leaves = balanceLeaves(this.leaves, dimension);
+    if (this.mesh.tables.hasStacks && dimension <= 1) leaves = closeStacks(leaves, dimension);
+    if (leaves !== this.leaves) return new Forest(leaves, dimension);
     this.balancedFrom = dimension;
     return this;
   }
@@ -104,7 +106,10 @@ export class Forest extends CellMesh {
   /** Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. Collective. */
   transition(scheme: string | TransitionScheme): TransitionMesh {
     const transition = this.mesh.registry.transition(scheme);
-    for (const { name, rule, shape } of this.mesh.schemes) {
+    for (const { name, rule, shape, stack } of this.mesh.schemes) {
+      if (stack !== undefined && transition.fillsLayers) continue;
+      if (stack !== undefined)
+        throw new InputError(`The transition "${transition.name}" cannot keep wall layers. Use "conforming", or no layers.`);
       const halves = rule.splits.slice(0, shape.dimension).every((parts) => parts === 2);
       const reason = transition.refuses?.(rule) ?? (halves ? undefined : 'it does not halve every edge');
       if (reason === undefined) continue;

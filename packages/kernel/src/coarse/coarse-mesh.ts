@@ -9,6 +9,7 @@ import { checkMeshData } from './topology/check-data.js';
 import type { Geometry, GeometryOption } from './geometry.js';
 import { GroupTable, type Group } from './topology/groups.js';
 import { findHandedness, type Handedness } from './handedness.js';
+import { planLayers, type LayersOption } from './layers/plan-layers.js';
 import { cellLabel } from './topology/labels.js';
 import type { MeshData } from './topology/mesh-data.js';
 import { Registry, type PluginContainer } from './registry.js';
@@ -22,6 +23,8 @@ export interface CoarseMeshOptions {
   readonly schemeOfTree?: (tree: number) => string | ElementScheme | undefined;
   /** How trees are curved. By default second-order cells follow their middle nodes, and all others are straight. */
   readonly geometry?: GeometryOption;
+  /** The walls whose layers are refined along the wall only; 'none' by default. Notes on them join `data.notes`. */
+  readonly layers?: LayersOption | undefined;
 }
 
 /**
@@ -201,5 +204,13 @@ export function createCoarseMesh(
   container: PluginContainer,
   options: CoarseMeshOptions = {},
 ): CoarseMesh {
-  return new CoarseMesh(data, new Registry(container), options);
+  const registry = new Registry(container);
+  const { layers = 'none', geometry } = options;
+  if (layers === 'none') return new CoarseMesh(data, registry, options);
+  // Layers are found on a mesh with the ordinary schemes, which will do as it is if there are none.
+  const plain = new CoarseMesh(data, registry, { ...options, ...(geometry && { geometry: false }) });
+  const { schemeOfTree, notes } = planLayers(plain, layers);
+  if (schemeOfTree === undefined && notes.length === 0 && !geometry) return plain;
+  const noted = notes.length === 0 ? data : { ...data, notes: [...(data.notes ?? []), ...notes] };
+  return new CoarseMesh(noted, registry, { ...options, ...(schemeOfTree && { schemeOfTree }) });
 }

@@ -1,10 +1,12 @@
-import { InputError, type ElementScheme } from '@coppice/scheme';
+import { InputError, stackSchemeNamed, type ElementScheme, type Note } from '@coppice/scheme';
 import type { Communicator } from '../ranks/communicator.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { tablesFor } from '../tables/tables.js';
 import { CoarseMesh, chooseSchemes, inTableOrder, type CoarseMeshOptions } from './coarse-mesh.js';
+import { planLayers, type LayerPlan } from './layers/plan-layers.js';
 import { periodicClasses } from './parts/contacts.js';
 import { withRings } from './parts/find-rings.js';
+import { joinShares } from './parts/join-shares.js';
 import { mergeSubmeshes } from './parts/merge-submeshes.js';
 import { checksumOf, isFlat, thickness, type MeshShare } from './parts/mesh-part.js';
 import { pack, unpack } from './parts/messages.js';
@@ -85,6 +87,21 @@ function agreeOnOutline(communicator: Communicator, submesh: Submesh | undefined
   throw meshError(submesh.data, cause, 'List the same on every rank, in the same order, even if empty');
 }
 
+/** Layers run across any cut through a mesh, so one rank must have it whole. */
+function layersOf(
+  share: MeshShare | undefined,
+  isAlone: boolean,
+  registry: Registry,
+  options: CoarseMeshOptions,
+): LayerPlan {
+  const { layers = 'none' } = options;
+  if (layers !== 'none' && !isAlone)
+    throw new InputError('Wall layers are found on a whole mesh. Let one rank bring all trees, or leave out "layers".');
+  if (layers === 'none' || !share?.shapes.length) return { notes: [] };
+  const whole = share.vertexNumbers === undefined ? share : joinShares([share]);
+  return planLayers(new CoarseMesh(whole, registry, { ...options, geometry: false }), layers);
+}
+
 /** Makes a partitioned mesh of the trees that the ranks bring, numbered in the order of the ranks. Collective. */
 export function distributeCoarseMesh(
   share: MeshShare | undefined,
@@ -106,20 +123,21 @@ export function distributeCoarseMesh(
 
   const registry = new Registry(container);
   const used: ElementScheme[] = [];
+  const layers = layersOf(share, isAlone, registry, options);
   const schemeOfTree = chooseSchemes(
     meshDataOf({ ...given, data: { ...given.data, periodic: [] } }),
     registry,
-    options,
+    layers.schemeOfTree === undefined ? options : { schemeOfTree: layers.schemeOfTree },
     used,
     first,
   );
   const reports = communicator
-    .allGather(pack({ names: used.map(({ name }) => name), maps: share?.periodic ?? [] }))
-    .map(unpack<{ names: string[]; maps: Int32Array[] }>);
+    .allGather(pack({ names: used.map(({ name }) => name), maps: share?.periodic ?? [], notes: layers.notes }))
+    .map(unpack<{ names: string[]; maps: Int32Array[]; notes: Note[] }>);
   const known = [...used, ...(options.schemes ?? []).map((scheme) => registry.scheme(scheme))];
   const schemes = inTableOrder(
     [...new Set(reports.flatMap(({ names }) => names))].map(
-      (name) => known.find((scheme) => scheme.name === name) ?? registry.scheme(name),
+      (name) => known.find((scheme) => scheme.name === name) ?? stackSchemeNamed(name, known) ?? registry.scheme(name),
     ),
   );
   const { rootTypes } = tablesFor(schemes);
@@ -141,7 +159,9 @@ export function distributeCoarseMesh(
   const flat = isFlat(communicator.allReduce(thickness(own.data, own.dimension), 'min'));
   const whole = { schemes, flat, periodic: false, branched: false, checksum: 0 };
   const treeOffsets = Int32Array.from(offsets);
-  const mesh = new CoarseMesh(meshDataOf(submesh), registry, options, { whole, communicator, treeOffsets, submesh });
+  const notes = reports.flatMap((report) => report.notes);
+  const data = { ...meshDataOf(submesh), ...(notes.length > 0 && { notes }) };
+  const mesh = new CoarseMesh(data, registry, options, { whole, communicator, treeOffsets, submesh });
   // Only the finished topology tells whether the pairs join any faces.
   const { topology } = mesh;
   const sums = Float64Array.of(topology.joins.length, +topology.branched, checksumOf(own.data, own.treeTypes, first));

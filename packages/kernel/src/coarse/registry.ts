@@ -3,6 +3,7 @@ import {
   InputError,
   SHAPES,
   TRANSITION_SCHEME,
+  stackSchemeNamed,
   type ElementScheme,
   type Shape,
   type TransitionScheme,
@@ -33,7 +34,7 @@ export class Registry {
         `The ${found[0]!.shape.name} scheme "${wanted}" is bound ${found.length} times. Load its plugin once.`,
       );
     }
-    return found[0] ?? missing('scheme', wanted, this.schemes);
+    return found[0] ?? stackSchemeNamed(wanted, this.schemes) ?? missing('scheme', wanted, this.schemes);
   }
 
   transition(wanted: string | TransitionScheme): TransitionScheme {

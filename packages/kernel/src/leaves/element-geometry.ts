@@ -1,6 +1,7 @@
 import { MAX_LEVEL, SHAPES, cellVolume } from '@coppice/scheme';
 import { combine } from '../coarse/topology/straight-cells.js';
 import { axisCorners } from '../tables/affine.js';
+import { fanToTree } from '../tables/stack-tables.js';
 import { ElementPath } from './element-path.js';
 
 const AXIS_CORNERS = SHAPES.map((shape) => Int32Array.from(axisCorners(shape).flat()));
@@ -14,6 +15,8 @@ const AXIS_CORNERS = SHAPES.map((shape) => Int32Array.from(axisCorners(shape).fl
 export class ElementGeometry extends ElementPath {
   protected affine = true;
   protected bent = false;
+  /** Of a tree in a fan, whose elements lie on no lattice; otherwise -1. */
+  private apex = -1;
   /** The origin and three axes of an affine tree, and its volume. */
   private readonly map = new Float64Array(13);
   /** By level, in the tree's reference coordinates. */
@@ -97,6 +100,9 @@ export class ElementGeometry extends ElementPath {
     const at = 3 * this.level;
     for (let axis = 0; axis < 3; axis++)
       out[axis] = this.anchors[at + axis]! + cube[from + axis]! * this.sizes[at + axis]!;
+    if (this.apex < 0) return;
+    out[1] = cube[from + 1]!;
+    fanToTree(this.apex, this.anchors[at + 1]!, this.sizes[at + 1]!, out);
   }
 
   /** Moves `count` points of the straight tree, whose places in the element's cube are given, onto the bent one. */
@@ -137,11 +143,12 @@ export class ElementGeometry extends ElementPath {
   private loadTree(): void {
     const { mesh, heldTree, map } = this;
     const corners = this.ancestorCorners[0]!;
-    const { shape, sizes } = this.tables.types[mesh.treeTypes[heldTree]!]!;
+    const { shape, sizes, scheme } = this.tables.types[mesh.treeTypes[heldTree]!]!;
     mesh.treeCorners(heldTree, corners);
     const steps = AXIS_CORNERS[shape.id]!;
     if (mesh.mixed) map.fill(0);
-    this.affine = true;
+    this.apex = scheme.stack?.apex ?? -1;
+    this.affine = this.apex < 0;
     for (let axis = 0; axis < 3; axis++) {
       map[axis] = corners[axis]!;
       for (let step = 0; 2 * step < steps.length; step++) {

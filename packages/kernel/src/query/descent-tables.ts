@@ -22,6 +22,8 @@ export class DescentTables {
   readonly slotByOrder: Int32Array;
   /** By type: whether its scheme mixes shapes. A tree of it that is not affine has no one map for all descendants. */
   readonly mixed: Uint8Array;
+  /** By type: whether it is in a fan, whose children lie in no subcubes. */
+  readonly fans: Uint8Array;
   /** By row: the slots to try. On the boundary, a point may fall into an empty subcube, which lists them all. */
   private readonly slots: number[][] = [];
   /** By type: the origin and the axes of the map from its cube to its reference shape. */
@@ -48,6 +50,7 @@ export class DescentTables {
     this.mixed = Uint8Array.from(types, ({ scheme, shape }) =>
       Number(scheme.rule.types.some((type) => type.shape !== shape.name)),
     );
+    this.fans = Uint8Array.from(types, ({ scheme }) => Number(scheme.stack?.apex !== undefined));
     this.frames = Float64Array.from(
       types.map(({ frame }) => invert(frame)).flatMap(({ origin, axes }) => [origin, ...axes].flat()),
     );

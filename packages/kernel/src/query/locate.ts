@@ -63,6 +63,7 @@ class Descent {
     const { slotSubcube, slotType, slotChild } = this.mesh.tables;
     let type = this.mesh.treeTypes[tree]!;
     if (steps.mixed[type] === 1 && (this.finder.kinds[tree]! & MULTILINEAR) !== 0) return this.toLeafByCorners(tree);
+    if (steps.fans[type] === 1) return this.toLeafByCorners(tree);
     let u = this.finder.reference[0]!;
     let v = this.finder.reference[1]!;
     let w = this.finder.reference[2]!;

@@ -11,6 +11,7 @@ import {
 import { apply, compose, cubeCorner, determinant, frameThrough, invert, mean } from './affine.js';
 import { IDENTITY, type Affine, type Point } from './affine.js';
 import { cornerPoints } from './entity-frames.js';
+import { fanCorner, stackTypeOf, type StackType } from './stack-tables.js';
 
 /** The most element types that the schemes of one mesh may have together. */
 const MAX_TYPES = 256;
@@ -67,6 +68,9 @@ export class TypeTables {
   readonly slotSubcube: Float64Array;
   /** From the child's reference coordinates to its parent's. */
   readonly slotFrames: Affine[] = [];
+  /** By type; undefined outside wall layers. */
+  readonly stacks: readonly (StackType | undefined)[];
+  readonly hasStacks: boolean;
   private readonly weights: Float64Array[] = [];
 
   constructor(readonly schemes: readonly ElementScheme[]) {
@@ -85,6 +89,8 @@ export class TypeTables {
     this.childCount = Uint8Array.from(this.types, (type) => childrenOf(type).length);
     this.shapeOfType = Uint8Array.from(this.types, ({ shape }) => shape.id);
     this.centres = Float64Array.from(this.types.flatMap(({ shape, frame }) => apply(frame, mean(cornerPoints(shape)))));
+    this.stacks = this.types.map(stackTypeOf);
+    this.hasStacks = this.stacks.some((stack) => stack !== undefined);
     this.firstSlot = new Int32Array(this.types.length);
     const slots: { type: number; parentType: number; child: number; last: boolean; subcube: Point }[] = [];
     this.types.forEach((parent, parentType) => {
@@ -96,7 +102,13 @@ export class TypeTables {
         const subcube = [cube % sx, Math.floor(cube / sx) % sy, Math.floor(cube / (sx * sy))];
         const shrink = (point: Point): Point => point.map((value, axis) => value / parent.scheme.rule.splits[axis]!);
         const intoSubcube = { origin: shrink(subcube), axes: IDENTITY.axes.map(shrink) };
-        this.slotFrames.push(compose(toParent, compose(intoSubcube, this.types[type]!.frame)));
+        const { stack, rule } = parent.scheme;
+        const inFan = (corner: Point): Point => fanCorner(stack!.apex!, subcube, rule.splits, corner);
+        this.slotFrames.push(
+          stack?.apex === undefined
+            ? compose(toParent, compose(intoSubcube, this.types[type]!.frame))
+            : frameThrough(parent.shape, cornerPoints(parent.shape).map(inFan)),
+        );
         slots.push({ type, parentType, child, last: child === family.length - 1, subcube });
       });
     });

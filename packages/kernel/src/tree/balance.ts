@@ -8,6 +8,7 @@ import type { Tables } from '../tables/tables.js';
 import { CHILDREN, FOREIGN, META, PARENT, SPARE, REMOTE, FAMILY, slotOfBranch } from './branch.js';
 import { BranchTable } from './branch-table.js';
 import { FaceSplitter } from './face-splitter.js';
+import { StackSplitter } from './stack-splitter.js';
 import { Star } from './star.js';
 import { TableCursor } from './table-cursor.js';
 import { levelsOf } from './table-levels.js';
@@ -53,7 +54,11 @@ function close(table: BranchTable, dimension: number): void {
     for (let i = 0; i < lower.length; i++)
       lower[i]!.splitAround(branch, table.splitChildren(branch, lower[i]!.touched));
   }
+  const stacks = table.tables.hasStacks ? new StackSplitter(table) : undefined;
+  for (let branch = table.mesh.heldTreeCount; stacks && branch < firstNew; branch = table.after(branch))
+    stacks.splitStacksOf(branch);
   for (let branch = firstNew; branch < table.size; branch = table.after(branch)) {
+    stacks?.splitStacksOf(branch);
     const parent = table.words[branch + PARENT]!;
     if (parent < 0) continue;
     const slot = slotOfBranch(table.words, branch);
@@ -132,6 +137,7 @@ function remoteBranches(table: BranchTable, firstNew: number): Map<number, Uint8
 /**
  * The least refinement in which leaves that share something of that dimension differ by at most one level. The closure
  * of a union is the union of the closures, so each rank closes its own leaves, and one exchange finishes the job.
+ * Returns the same object if no rank splits anything.
  */
 function balanceOnce(leaves: Leaves, dimension: number): Leaves {
   const { communicator } = leaves;
@@ -144,8 +150,16 @@ function balanceOnce(leaves: Leaves, dimension: number): Leaves {
       readPaths(message, element, () => table.split(table.graft(element), element.slots[element.level]!));
     }
   }
-  const levels = table.leafCount === leaves.levels.length ? leaves.levels : levelsOf(table);
-  return { ...leaves, levels, offsets: gatherOffsets(communicator, levels.length) };
+  // Where two wall layers cross, an element has one child, so there the count does not tell whether any was split.
+  const hasOnlyChild = table.tables.childCount.includes(1);
+  const levels = table.leafCount === leaves.levels.length && !hasOnlyChild ? leaves.levels : levelsOf(table);
+  const offsets = gatherOffsets(communicator, levels.length);
+  let isSame = offsets.at(-1) === leaves.offsets.at(-1);
+  if (isSame && hasOnlyChild) {
+    const differs = levels.some((level, leaf) => level !== leaves.levels[leaf]);
+    isSame = communicator.allReduce(Float64Array.of(Number(differs)), 'max')[0] === 0;
+  }
+  return isSame ? leaves : { ...leaves, levels, offsets };
 }
 
 /**
@@ -157,10 +171,12 @@ export function balanceLeaves(leaves: Leaves, dimension: number): Leaves {
   const { mesh } = leaves;
   const travels =
     mesh.part !== undefined &&
-    mesh.schemes.some(({ rule, shape }) => rule.splits.slice(0, shape.dimension).includes(1));
+    mesh.schemes.some(
+      ({ rule, shape, stack }) => stack !== undefined || rule.splits.slice(0, shape.dimension).includes(1),
+    );
   for (let before = leaves; ;) {
     const after = balanceOnce(before, dimension);
-    if (!travels || after.offsets.at(-1) === before.offsets.at(-1)) return after;
+    if (!travels || after === before) return after;
     before = after;
   }
 }

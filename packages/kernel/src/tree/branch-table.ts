@@ -283,7 +283,7 @@ export class BranchTable {
   /** A guess that leaves room for balance. A true bound would be far larger, and large arrays set off garbage collection. */
   private likelyWords(): number {
     const perBranch = (count: number): number => 0.4 * (CHILDREN + count) + (this.compact ? 0 : 0.4 * SHORT_WORDS);
-    const perLeaf = Array.from(this.tables.childCount, (count) => perBranch(count) / (count - 1));
+    const perLeaf = Array.from(this.tables.childCount, (count) => perBranch(count) / Math.max(count - 1, 1));
     return Math.ceil(this.levels.length * Math.max(...perLeaf));
   }
 

@@ -65,6 +65,8 @@ export class EntityWalk {
   constructor(
     readonly table: BranchTable,
     private readonly sets: readonly EntitySet[],
+    /** Whether an edge or a face that refinement leaves whole keeps its id on all levels, and so its middle node. */
+    private readonly keepsWholes: boolean = false,
   ) {
     const { firstIncidence, piecesFrom, types } = (this.tables = table.tables);
     this.pieceCounts = firstIncidence.map((incidence) => piecesFrom[4 * incidence + 1]!);
@@ -119,6 +121,7 @@ export class EntityWalk {
   piecesOf(id: number, count: number): number {
     const first = this.pieceBlock[id]!;
     if (first !== 0) return first;
+    if (count === 1 && this.keepsWholes) return (this.pieceBlock[id] = id);
     if (this.entityIdCount + count > this.pieceBlock.length) {
       this.pieceBlock = grown(this.pieceBlock, this.entityIdCount + count);
       this.vertexBlock = grown(this.vertexBlock, this.entityIdCount + count);

@@ -35,6 +35,8 @@ export class HangingMasks {
     this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {
       const first = FIRST_ENTITY[tables.shapeOfType[type]!]!;
       const entity = tables.incidenceEntity[incidence]!;
+      // The edges that a wall layer leaves whole never hang.
+      if (dimension === 1 && ((tables.stacks[type]?.wholeEdges ?? 0) >> (entity - first[1]!)) & 1) return 0;
       return entity < first[dimension + 1]! ? (256 << (entity - first[dimension]!)) + type : 0;
     });
   }

@@ -122,7 +122,8 @@ export class TemplateStore implements Templates {
       const corners = tables.childCorners(slot).map((point) => entityAt(shape, point));
       return { shape: tables.types[tables.slotType[slot]!]!.shape.name, corners };
     });
-    const leaf = { shape, mask, children };
+    const stack = tables.stacks[type];
+    const leaf = { shape, mask, children, ...(stack && { uprights: stack.uprights }) };
     const cells = scheme.fill(leaf);
     const what = `the fill of a ${shape.name} with mask ${mask}`;
     this.check(cells, shape, shape.entities.length, what);

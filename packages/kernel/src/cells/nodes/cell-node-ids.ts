@@ -60,7 +60,8 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
     const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
       use === 'solver' ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
     );
-    this.walk = new EntityWalk(ghosts.leaves.table(), sets);
+    const keepsWholes = mesh.tables.hasStacks && order === 2 && (use === 'file' || leafCells !== undefined);
+    this.walk = new EntityWalk(ghosts.leaves.table(), sets, keepsWholes);
     this.sharesMiddles = use === 'file' && order === 2 && this.walk.vertexCounts.every((count) => count <= 1);
     this.walk.run(this);
   }

@@ -97,10 +97,16 @@ export function templateLayout(
   );
   const entities = Uint8Array.from(points, (point) => entityAt(shape, point));
   const pieces = new Set<number>();
+  // A side of a wall layer is cut in two, so its centre lies on the edge between the halves, and on no vertex.
+  const isHalved = (entity: number): boolean => {
+    const { dimension, corners } = shape.entities[entity]!;
+    const edges = shape.edges.reduce((bits, ends, i) => bits | (+ends.every((end) => corners.includes(end)) << i), 0);
+    return dimension === 2 && (edges & (tables.stacks[type]?.wholeEdges ?? 0)) !== 0 && (edges & key[0]!) !== 0;
+  };
   const pieceRows = Int32Array.from(points, (point, node) => {
     const entity = entities[node]!;
-    if (order === 1 || entity === tables.sharedEntities[type] || isSamePoint(point, entityCentre(shape, entity)))
-      return -1;
+    if (order === 1 || entity === tables.sharedEntities[type]) return -1;
+    if (isSamePoint(point, entityCentre(shape, entity)) && !isHalved(entity)) return -1;
     for (let slot = tables.firstSlot[type]!; ; slot++) {
       const own = entityAt(tables.types[tables.slotType[slot]!]!.shape, apply(invert(tables.slotFrames[slot]!), point));
       if (own < 0) continue;
