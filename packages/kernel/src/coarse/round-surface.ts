@@ -79,8 +79,9 @@ export function entitiesOn(round: Round, mesh: CoarseMesh): Int32Array {
   const boundary = ofFaces ? chosen! : groupTable.boundary(topology);
   const corners = new Float64Array(12);
   const masks = new Int32Array(data.shapes.length).map((_, tree) => {
-    const { entities, firstFace } = SHAPES[data.shapes[tree]!]!;
-    const inside = dimension < 3 ? 1 << (entities.length - 1) : 0;
+    const { entities, firstFace, dimension: ofTree } = SHAPES[data.shapes[tree]!]!;
+    // A beam among other cells may be a tie across the surface, so it is bent only as an edge of theirs.
+    const inside = ofTree === 2 || dimension === 1 ? 1 << (entities.length - 1) : 0;
     const candidates = ((boundary[tree]! & ~(-1 << (entities.length - 1))) | inside) & (chosen?.[tree] ?? -1);
     let mask = 0;
     for (let entity = firstFace; candidates >> entity !== 0; entity++) {

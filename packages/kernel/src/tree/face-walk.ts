@@ -70,7 +70,8 @@ export class FaceWalk {
           const second = Math.max(use, other);
           face.treeFace = first;
           face.periodic = openFaces.entityOfUse[first] !== openFaces.entityOfUse[second];
-          const [a, b] = [faces.treeOfUse[first]!, faces.treeOfUse[second]!];
+          const a = faces.treeOfUse[first]!;
+          const b = faces.treeOfUse[second]!;
           this.meet(words[a]!, ~a, this.rootEntry(faces, first), words[b]!, ~b, this.rootEntry(faces, second));
         }
       }

@@ -1,4 +1,4 @@
-import { createMesh, inspectMesh, uniform } from '@coppice/facade';
+import { createMesh, cylinder, inspectMesh, uniform } from '@coppice/facade';
 import { describe, expect, test } from 'vitest';
 import { randomForest, randomMesh, seeded, sum } from './random-meshes.js';
 import { STRUCTURES, agree, balanceByRipple, bodies, contacts, directionOf, keyOf, pointsOf } from './structures.js';
@@ -124,4 +124,18 @@ test('a region of solids and shells is a group for each, of one name', () => {
 
 test('a skin must be cut as its face is', () => {
   expect(() => createMesh(skinned, { schemes: ['quad-peano'] })).toThrow(/would split their common/);
+});
+
+test('a shell beside a solid follows a cylinder, and a tie across it stays straight', () => {
+  const ring = (radius, z) => [0, 1].map((end) => [radius * (1 - end), radius * end, z]);
+  const vertices = [...ring(1, 0), ...ring(2, 0), ...ring(1, 1), ...ring(2, 1), ...ring(1, 2), [-1, 0, 2]];
+  const cells = [
+    { shape: 'hex', vertices: [0, 1, 2, 3, 4, 5, 6, 7] },
+    { shape: 'quad', vertices: [4, 5, 8, 9] },
+    { shape: 'line', vertices: [9, 10] },
+  ];
+  const all = bodies(uniform(createMesh({ vertices, cells }, { geometry: cylinder({ radius: 1 }) }), 2));
+  const cornersOf = (tree) => all.filter((cell) => cell.tree === tree).flatMap(({ corners }) => corners);
+  for (const [x, y] of cornersOf(1)) expect(Math.hypot(x, y)).toBeCloseTo(1, 12);
+  for (const [x, y] of cornersOf(2)) expect(y - x).toBeCloseTo(1, 12);
 });
