@@ -1,3 +1,4 @@
+import type { Contents } from '../read/abaqus/contents.js';
 import { isOutputRequest, roleOf } from '../read/abaqus/keywords.js';
 import { normalised } from '../read/abaqus/lines.js';
 import type { Card } from '../read/abaqus/model.js';
@@ -92,6 +93,15 @@ function checkTotals(follower: Follower, card: Card): void {
 }
 
 const splitAtMesh = (cards: readonly Card[]): number => cards.findIndex(({ keyword }) => keyword.name === 'ELEMENT');
+
+/** The deck as it is, with the files that it includes written out. */
+export function sameCards({ preamble, cards }: Contents): string[] {
+  const rows = cards.flatMap((card) => [
+    card.isMesh ? card.keyword.text.replace(/,\s*INPUT\s*=[^,]*/i, '') : card.keyword.text,
+    ...verbatim(card),
+  ]);
+  return [...Array.from(rowsOf(preamble), ({ text }) => text), ...rows];
+}
 
 /** For the mesh alone: its heading, and the equations of its hanging nodes. */
 export function meshCards(follower: Follower): Cards {

@@ -3,7 +3,7 @@ import { InputError, type NoteListener } from '@coppice/scheme';
 import { contentsOf, type Contents } from '../read/abaqus/contents.js';
 import type { Middles } from '../write/flat/middles.js';
 import type { FilePart, WriteOptions } from '../write/mesh-writer.js';
-import { followCards, meshCards } from './cards.js';
+import { followCards, meshCards, sameCards } from './cards.js';
 import { DeckMesh } from './deck-mesh.js';
 import { Follower } from './follower.js';
 import { Ledger } from './ledger.js';
@@ -112,6 +112,9 @@ export function encodeDeck(cells: CellMesh, options: WriteOptions, ties: boolean
   const ledger = new Ledger(deck ? 'deck' : 'mesh');
   const newCells = new NewCells(placement, cells, { middles, keepsTrusses: Boolean(deck) });
   const follower = new Follower(new NewNodes(newCells, ties), ledger);
+  const { coordinates, hanging } = follower.nodes;
+  const isInPlace = follower.contents.data.vertices.every((value, i) => value === coordinates[i]);
+  if (deck && newCells.isUnchanged && isInPlace && hanging.size === 0) return [textPart(sameCards(follower.contents))];
   if (deck) checkInstances(follower);
   checkElements(follower);
   const sets = followSets(follower);

@@ -1,4 +1,7 @@
+import { entryOf } from '@coppice/kernel';
 import { ABAQUS_FACES, abaqusCellType, relatedType } from '../cell-types/abaqus.js';
+import type { ElementBlock } from '../read/abaqus/model.js';
+import { rowsOf } from '../read/abaqus/rows.js';
 import type { Middles } from '../write/flat/middles.js';
 import { maskOf, slotsOf } from './slots.js';
 
@@ -36,3 +39,18 @@ export function elementType(like: string, shapeId: number, middles: Middles): El
   );
   return { name, slots, faces: shape.faces.map((corners) => theirs.indexOf(maskOf(corners))) };
 }
+
+/** Heads a block of a transition's cells. Their type alone would not tell a later step to go back to C3D8I or S8R. */
+export const ORIGIN_COMMENT = '** In place of elements of type ';
+
+const origins = new WeakMap<ElementBlock, string>();
+
+/** The type whose family a block's new cells take: its own, unless it stands in for another. */
+export const originOf = (block: ElementBlock): string =>
+  entryOf(origins, block, () => {
+    const [first] = rowsOf(block.keyword.body);
+    const name = first?.text.startsWith(ORIGIN_COMMENT) ? first.text.slice(ORIGIN_COMMENT.length) : '';
+    const { shape, nodes } = block.type!;
+    const isRelative = abaqusCellType(name) !== undefined && relatedType(name, shape.name, nodes) === block.name;
+    return isRelative ? name : block.name;
+  });

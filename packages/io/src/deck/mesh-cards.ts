@@ -1,8 +1,12 @@
 import { entryOf } from '@coppice/kernel';
+import { abaqusCellType } from '../cell-types/abaqus.js';
+import type { Placed } from '../read/abaqus/assembly.js';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import { IntList } from '../read/build/lists.js';
 import { items, lines, type TextBuffer } from '../write/chunks.js';
+import type { Middles } from '../write/flat/middles.js';
 import type { FilePart } from '../write/mesh-writer.js';
+import { elementType, ORIGIN_COMMENT, originOf } from './element-types.js';
 import type { Follower } from './follower.js';
 import { labelOf } from './names.js';
 import { isOfBlocks, type SetCard } from './set-cards.js';
@@ -10,6 +14,7 @@ import { realText } from './text.js';
 
 /** The most entries on a line of *ELEMENT. */
 const ENTRIES = 16;
+const LINE = 1;
 
 /** Writes the i-th node of an element's row. */
 export function writeEntry(out: TextBuffer, i: number, number: number): void {
@@ -27,59 +32,68 @@ function nodeCard({ nodes, numbers }: Follower, keyword: string): FilePart[] {
   return [`${keyword}\n`, rows];
 }
 
-/** Elements of one type from one of the deck's blocks: its items as they stand, as -1 - item, and new cells. */
-interface Block {
+/** One *ELEMENT card. */
+export interface Block {
+  /** The first of the deck's blocks that it has elements of. */
   readonly from: ElementBlock;
   readonly type: string;
+  readonly head: string;
+  /** New cells, and as -1 the items that are written as they stand. */
   readonly rows: IntList;
   /** The item that each row is or comes from. */
   readonly items: IntList;
 }
 
-/** The elements to write, in the order of the items that they come from. */
+/** The type that a block's cells have, with these middle nodes, where no transition changes their shape. */
+const originFor = (block: ElementBlock, middles: Middles): string =>
+  elementType(originOf(block), abaqusCellType(originOf(block))!.shape.id, middles).name;
+
+/** The elements to write, by type and set, in the order of the items that they come from. */
 export function blocksOf(follower: Follower): Block[] {
   const { deck, cells, contents } = follower;
-  const { assembly } = contents;
-  const blocks: Block[] = [];
-  let [from, open]: [ElementBlock | undefined, Map<string, Block>] = [undefined, new Map()];
-  const add = (type: string, row: number, item: number): void => {
-    const block =
-      open.get(type) ??
-      entryOf(
-        open,
-        type,
-        () => blocks[blocks.push({ from: from!, type, rows: new IntList(), items: new IntList() }) - 1]!,
-      );
-    block.rows.push(row);
-    block.items.push(item);
+  const { assembly, placed, sets } = contents;
+  const blocks = new Map<string, Block>();
+  const blockFor = (from: ElementBlock, owner: Placed, type: string, origin: string): Block => {
+    const set = sets.find(owner, 'element', from.keyword.parameters.get('ELSET') ?? '');
+    let head = `*ELEMENT, TYPE=${type}${set && isOfBlocks(set) ? `, ELSET=${labelOf(contents, set)}` : ''}\n`;
+    if (origin !== type) head += `${ORIGIN_COMMENT}${origin}\n`;
+    return entryOf(blocks, head, () => ({ from, type, head, rows: new IntList(), items: new IntList() }));
   };
-  for (let item = 0, first = 0; item < assembly.elementCount; item++) {
-    // Instances of a part share its blocks.
-    if (assembly.blockOfElement(item) !== from || item - first === from.places.length)
-      [from, open, first] = [assembly.blockOfElement(item), new Map(), item];
-    const element = deck.elementOf[item]!;
-    if (follower.isKept(item)) add(from.name, -1 - item, item);
-    else if (element >= 0) for (const cell of cells.childrenOf(element)) add(cells.typeOf(cell).name, cell, item);
+  for (const owner of placed) {
+    const { first, index } = owner.element;
+    // By a new cell's shape, and at 0 for items as they stand.
+    let [from, open]: [ElementBlock | undefined, Block[]] = [undefined, []];
+    for (let item = first; item < first + index.labels.length; item++) {
+      if (assembly.blockOfElement(item) !== from) [from, open] = [assembly.blockOfElement(item), []];
+      const element = deck.elementOf[item]!;
+      for (const cell of follower.isKept(item) ? [-1] : element < 0 ? [] : cells.childrenOf(element)) {
+        const shape = cells.shapes[cell] ?? 0;
+        const block = (open[shape] ??=
+          cell >= 0
+            ? blockFor(from, owner, cells.typeOf(cell).name, originFor(from, cells.middlesOf(cell)))
+            : blockFor(from, owner, from.name, element < 0 ? from.name : originOf(from)));
+        block.rows.push(cell);
+        block.items.push(item);
+      }
+    }
   }
-  return blocks;
+  return [...blocks.values()];
 }
 
 function elementCard(follower: Follower, block: Block): FilePart[] {
   const { cells, nodes, numbers, contents } = follower;
-  const { assembly, placed, sets } = contents;
-  const owner = placed.findLast(({ element }) => element.first <= block.items.values[0]!)!;
-  const set = sets.find(owner, 'element', block.from.keyword.parameters.get('ELSET') ?? '');
+  const { assembly } = contents;
   const rows = lines(block.rows.length, (out, i) => {
     const [row, item] = [block.rows.values[i]!, block.items.values[i]!];
     let entry = 0;
     out.number(row < 0 ? numbers.items[item]! : numbers.cells[row]!);
     if (row >= 0)
       for (const slot of cells.typeOf(row).slots) writeEntry(out, entry++, numbers.nodes[nodes.nodeIn(row, slot)]!);
-    if (row >= 0 && block.from.type!.shape.dimension > 1) return;
-    for (const node of assembly.verticesOf(item).subarray(row < 0 ? 0 : block.from.type!.nodes))
+    if (row >= 0 && cells.shapes[row] !== LINE) return;
+    for (const node of assembly.verticesOf(item).subarray(row < 0 ? 0 : assembly.blockOfElement(item).type!.nodes))
       writeEntry(out, entry++, node < 0 ? 0 : numbers.nodes[node]!);
   });
-  return [`*ELEMENT, TYPE=${block.type}${set && isOfBlocks(set) ? `, ELSET=${labelOf(contents, set)}` : ''}\n`, rows];
+  return [block.head, rows];
 }
 
 function setCard({ keyword, numbers, labels }: SetCard): FilePart[] {

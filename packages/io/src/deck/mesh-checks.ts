@@ -1,6 +1,8 @@
 import { entryOf } from '@coppice/kernel';
 import type { ElementBlock } from '../read/abaqus/model.js';
+import { originOf } from './element-types.js';
 import type { Follower } from './follower.js';
+import type { Block } from './mesh-cards.js';
 
 /** Layers and ends of the model, which mean something else when they are cut in all directions. */
 const UNSPLITTABLE = /^(COH|GK|CIN|SC\d|CSS|ELBOW|FRAME)/;
@@ -14,7 +16,7 @@ export function checkElements(follower: Follower): void {
   for (let item = 0; item < assembly.elementCount; item++) {
     const { name, type, keyword, family } = assembly.blockOfElement(item);
     const element = deck.elementOf[item]!;
-    if (element >= 0 && cells.mayMergeAny) entryOf(byType, name, () => []).push(element);
+    if (element >= 0 && cells.mayMergeAny) entryOf(byType, originOf(deck.blockOf(element)), () => []).push(element);
     if (type === undefined) {
       const cited = { what: `the ${name} element ${numbers.items[item]}`, fail: keyword.fail, isVital: true };
       for (const node of assembly.verticesOf(item)) if (!follower.pin(node, cited)) nodes.written[node] = 1;
@@ -50,13 +52,14 @@ export function checkElements(follower: Follower): void {
 }
 
 /** Says where the types that are written differ from the deck's, and which of them CalculiX does not take. */
-export function noteTypes(follower: Follower, blocks: readonly { from: ElementBlock; type: string }[]): void {
+export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
   const { ledger, cells, deck, contents } = follower;
   const { vertices } = cells.placement;
   const remark = (code: string, { keyword }: ElementBlock, message: string): void =>
     ledger.note('remark', code, keyword.fail, message);
   for (const { from, type } of blocks) {
-    if (type !== from.name) remark('element-type', from, `elements of type ${from.name} give ones of type ${type}`);
+    if (type !== from.name && type !== originOf(from))
+      remark('element-type', from, `elements of type ${from.name} give ones of type ${type}`);
     if (/^U[S1]/.test(type) && type !== from.name)
       ledger.refuse(
         from.keyword.fail,

@@ -3,7 +3,7 @@ import { SHAPES, signedVolume } from '@coppice/scheme';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import type { Middles } from '../write/flat/middles.js';
 import type { DeckMesh } from './deck-mesh.js';
-import { elementType, type ElementType } from './element-types.js';
+import { elementType, originOf, type ElementType } from './element-types.js';
 import { facesTouched, orient, sameCorners } from './orientation.js';
 import { holds, slotOrder, type Placement } from './placement.js';
 import { entityAt, innerPoint, slotsOf } from './slots.js';
@@ -84,7 +84,7 @@ export class NewCells {
     const block = this.deck.blockOf(this.sources[cell]!);
     const shape = this.shapes[cell]!;
     const types = this.types.get(block) ?? entryOf(this.types, block, () => []);
-    return (types[shape] ??= elementType(block.name, shape, this.middlesOf(cell)));
+    return (types[shape] ??= elementType(originOf(block), shape, this.middlesOf(cell)));
   }
 
   /** The tree's coordinates of a cell's corners, in the order in which it is written. */

@@ -45,7 +45,7 @@ export function chooseNumbers({ deck, cells, limit, written }: NewNodes): Number
     if (cells.sameCell[source] === cell) numbers[cell] = items[deck.itemOf[source]!]!;
     else {
       // A root that is whole again gets its first number back.
-      const root = cells.coarsened[cell] ? cells.cells.cell(cell) : undefined;
+      const root = cells.mayMerge(source) ? cells.cells.cell(cell) : undefined;
       const label = root?.level === 0 && root.subelement < 0 ? first.cellLabels?.[root.tree] : undefined;
       numbers[cell] = label !== undefined && label > 0 && !taken.has(label) ? label : nextCell();
     }
