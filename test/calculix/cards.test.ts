@@ -163,6 +163,15 @@ test('springs, masses and free trusses pass through, also into a later step', ()
   expect(elementsOf(next).size).toBe(67);
 });
 
+test('elements that lie on each other share their new nodes too', () => {
+  const deck = `${box('S4', 1)}*ELEMENT,TYPE=S4,ELSET=UPPER\n2,2,3,4,1\n`;
+  const { text, cells } = refine(deck, 1);
+  const next = write(uniform(cells.mesh, 2), { deck: placeDeck(read(text), cells) as Deck }).text;
+  expect([text, next].map((each) => nodesOf(each).size)).toEqual([9, 25]);
+  const beams = '*NODE\n1,0\n2,1\n*ELEMENT,TYPE=B31\n1,1,2\n2,1,2\n';
+  expect(() => refine(beams, first)).toThrow('not refined alike');
+});
+
 test.each([
   ['*NORMAL\n1,1,0.,0.,1.', 1],
   ['*RESTART,READ', 0],

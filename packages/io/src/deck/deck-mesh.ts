@@ -112,6 +112,17 @@ export class DeckMesh {
     return own >= 0 && own < faces.length ? own : -1;
   }
 
+  /** How many elements have just the nodes of this one, as the layers of a shell or a beam may. */
+  layersOf(element: number): number {
+    const { shape } = this.slotsOf(element);
+    if (shape.dimension === 3) return 1;
+    const whole = shape.entities.length - 1;
+    const own = this.nodesOn(element, whole);
+    const has = (node: number): boolean => own.includes(node);
+    const isLayer = (other: number): boolean => this.slotsOf(other).shape === shape && this.covers(other, whole, has);
+    return this.elementsAt(own[0]!).reduce((count, other) => count + +isLayer(other), 0);
+  }
+
   /** A truss along no edge of another kind of element. A node in its span would be a hinge that nothing holds. */
   isFreeTruss(element: number): boolean {
     if (this.blockOf(element).family !== 'truss') return false;

@@ -3,7 +3,7 @@ import type { Card } from '../read/abaqus/model.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
 import type { Follower } from './follower.js';
 import type { Frames } from './frames.js';
-import type { Stencil } from './slots.js';
+import { keyOf, type Stencil } from './slots.js';
 import { realText } from './text.js';
 import { dofKey, dofOf, type ValueCards } from './value-cards.js';
 
@@ -104,10 +104,8 @@ export class Equations {
   /** The equations of their homes for these added nodes, if each has them or is needed by them. */
   private pair(added: readonly number[], dof: number): Term[][] | undefined {
     const { nodes } = this.follower;
-    const keyOf = (members: readonly number[], weights: readonly number[]): string =>
-      String(members.map((node, i) => `${node}:${weights[i]!.toFixed(9)}`).toSorted());
     const stencils = new Map(added.map((node) => [node, nodes.stencilOf(node)]));
-    const byKey = new Map(Array.from(stencils, ([node, stencil]) => [keyOf(stencil.nodes, stencil.weights), node]));
+    const byKey = new Map(Array.from(stencils, ([node, stencil]) => [keyOf(stencil), node]));
     const left = new Set(added);
     const found: Term[][] = [];
     for (const [node, stencil] of stencils) {
@@ -122,7 +120,7 @@ export class Equations {
         const images = own.map((each) => each![i]![0]);
         const image = images.every((each) => each === images[0])
           ? images[0]!
-          : (byKey.get(keyOf(images, stencil.weights)) ?? -1);
+          : (byKey.get(keyOf({ ...stencil, nodes: images })) ?? -1);
         return [image, termDof, factor];
       });
       if (

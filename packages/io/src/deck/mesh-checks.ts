@@ -40,6 +40,14 @@ export function checkElements(follower: Follower): void {
     const { name, keyword } = deck.blockOf(elements[0]!);
     follower.merges.checkElements(elements, { what: `the type ${name}`, fail: keyword.fail, isVital: true });
   }
+  if (nodes.looseLayer !== undefined) {
+    const cause = `element ${numbers.items[deck.itemOf[nodes.looseLayer]!]} shares all its nodes with others that are not refined alike`;
+    ledger.refuse(
+      deck.blockOf(nodes.looseLayer).keyword.fail,
+      cause,
+      'Refine by place or by level, or use a composite section',
+    );
+  }
   const { twins } = cells.placement;
   if (twins !== undefined) {
     const cause = `nodes ${numbers.nodes[twins[1]]} and ${numbers.nodes[twins[2]]} are both in the middle of one edge, and refining joins them`;

@@ -1,10 +1,11 @@
+import { entryOf } from '@coppice/kernel';
 import { lazily } from '../cell-types/cell-type.js';
 import type { DeckMesh } from './deck-mesh.js';
 import { hangingPoints, settle } from './hanging.js';
 import { listsBy } from './lists-by.js';
 import { distance } from './match.js';
 import type { NewCells } from './new-cells.js';
-import { entityAt, slotAt, slotsOf, stencilAt, type Stencil } from './slots.js';
+import { entityAt, keyOf, slotAt, slotsOf, stencilAt, type Stencil } from './slots.js';
 
 /** Where a node that is no longer written lay among the new cells. */
 export interface Gone extends Stencil {
@@ -24,6 +25,8 @@ export class NewNodes {
   readonly written: Uint8Array;
   readonly coordinates: Float64Array;
   readonly hanging: ReadonlyMap<number, Stencil>;
+  /** An element that lies on others, and has a new node that they do not all have. */
+  readonly looseLayer: number | undefined;
   private readonly cellStarts: Int32Array;
   private readonly cellPoints: Int32Array;
   /** By point of the kernel: its node, or -1. */
@@ -34,7 +37,7 @@ export class NewNodes {
   private readonly places: Float64Array;
   private readonly byHome = lazily(() =>
     listsBy(this.deck.count, (add) =>
-      this.nodeAt.forEach((node, point) => node >= this.deck.nodeCount && add(this.homes[point]!, node)),
+      this.nodeAt.forEach((node, point) => node === this.deck.nodeCount + point && add(this.homes[point]!, node)),
     ),
   );
   /** The deck's nodes that no new cell has. One that belonged to a collapsed edge has no place. */
@@ -55,6 +58,7 @@ export class NewNodes {
     this.entities = new Uint8Array(count);
     this.places = new Float64Array(3 * count);
     this.findHomes();
+    this.looseLayer = this.joinLayers();
     this.written = this.findWritten();
     this.coordinates = this.position(points.coordinates());
     const lattice = {
@@ -143,6 +147,23 @@ export class NewNodes {
         if (nodeAt[own]! < 0) throw new Error(`A node of cell ${index} lies in no element of the deck`);
       }
     });
+  }
+
+  /** Elements with the same nodes are trees of their own, and the kernel gives each its own inner points. */
+  private joinLayers(): number | undefined {
+    const { deck, nodeAt } = this;
+    const layers = new Int32Array(deck.count);
+    const found = new Map<string, { node: number; missing: number }>();
+    nodeAt.forEach((node, point) => {
+      const element = this.homes[point]!;
+      if (node < deck.nodeCount || this.entities[point] !== deck.slotsOf(element).shape.entities.length - 1) return;
+      if ((layers[element] ||= deck.layersOf(element)) === 1) return;
+      const first = entryOf(found, keyOf(this.stencilOf(node)), () => ({ node, missing: layers[element]! }));
+      nodeAt[point] = first.node;
+      first.missing--;
+    });
+    const loose = [...found.values()].find(({ missing }) => missing > 0);
+    return loose && this.elementOf(loose.node);
   }
 
   private findWritten(): Uint8Array {

@@ -165,7 +165,10 @@ export function place(deck: DeckMesh, cells: CellMesh): Placement | string {
     const point = cellNodes[start + slot]!;
     if (node < 0 || nodeAt[point] === node) return;
     const label = vertexLabels![node];
-    if (nodeAt[point]! >= 0 || (pointOf[node]! >= 0 && !middles().has(label)))
+    if (
+      nodeAt[point]! >= 0 ||
+      (pointOf[node]! >= 0 && !middles().has(label) && deck.layersOf(match.elements[cell]!) === 1)
+    )
       reason ||= `its elements are joined in another way at node ${label}`;
     if (distance(vertices, node, coordinates, point) > tolerance) reason ||= `its node ${label} has moved`;
     [nodeAt[point], pointOf[node]] = [node, point];

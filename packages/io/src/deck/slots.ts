@@ -70,6 +70,10 @@ export interface Stencil {
   readonly weights: readonly number[];
 }
 
+/** The same for stencils that differ only by order and rounding. */
+export const keyOf = ({ nodes, weights }: Stencil): string =>
+  String(nodes.map((node, i) => `${node}:${weights[i]!.toFixed(9)}`).toSorted());
+
 /** By how many dimensions a part lies below an empty slot: its share of the value there. */
 const BLEND = [0, 1 / 2, -1 / 4, 1 / 8];
 
