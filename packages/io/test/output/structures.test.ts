@@ -374,6 +374,16 @@ describe('sets of vertices', () => {
     ]);
   });
 
+  test("Gmsh's physical points stay alone, and a node set in its format spreads", () => {
+    const corner = (entity) =>
+      read(
+        'a.msh',
+        `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n$Elements\n3\n1 15 2 7 1 1\n2 15 2 7 ${entity} 2\n3 2 2 0 1 1 2 3\n$EndElements\n`,
+      );
+    expect([2, 1].map((entity) => pointsOf(corner(entity), 2, '7').length)).toEqual([2, 5]);
+    expect(pointsOf(through('msh', refined(corner(1), 0)), 2, '7')).toHaveLength(5);
+  });
+
   test("Triangle's boundary markers stay on the boundary", () => {
     const data = read('a.node', '5 2 0 1\n1 0 0 1\n2 1 0 1\n3 1 1 1\n4 0 1 1\n5 0.4 0.7 0\n', {
       'a.ele': '4 3 0\n1 1 2 3\n2 1 3 5\n3 3 4 5\n4 4 1 5\n',

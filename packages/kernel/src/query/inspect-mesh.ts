@@ -10,6 +10,7 @@ import { checkCrowdedFaces, checkOpenFaces } from './face-problems.js';
 import { checkFolds } from './folds.js';
 import { checkCurvature } from './middle-nodes.js';
 import { Problems, type MeshProblem } from './problems.js';
+import { checkSkins } from './skin-problems.js';
 
 /** What a mesh holds, and what is wrong with it. It is plain JSON. */
 export interface MeshReport {
@@ -102,6 +103,7 @@ function checkCoarseCells(data: MeshData, problems: Problems): Checked {
     (sign, cell) => (signs[kept[cell]!] = sign),
   );
   checkCurvature(data, signs, problems);
+  if (mixed) checkSkins(sound, starts, problems);
   checkCrowdedFaces(sound, dimension, faces, problems);
   const doubled = checkNodes(sound, problems);
   checkOpenFaces(sound, starts, faces.set, () => doubled, problems, problems);

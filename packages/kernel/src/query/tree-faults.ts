@@ -6,6 +6,7 @@ import { checkOpenFaces } from './face-problems.js';
 import { checkFolds } from './folds.js';
 import { checkCurvature } from './middle-nodes.js';
 import { Problems } from './problems.js';
+import { checkSkins } from './skin-problems.js';
 
 /** What is wrong with the trees that a rank holds. */
 export interface TreeFaults {
@@ -27,7 +28,7 @@ function noteOn(problems: Problems, kind: Note['kind'], code: string, meaning: s
 }
 
 /** The checks of `inspectMesh`, less those that the making of a mesh has done, and on the faces that it has matched. */
-function findTreeFaults({ data, geometry, cellStarts, topology }: CoarseMesh): TreeFaults {
+function findTreeFaults({ data, geometry, cellStarts, topology, mixed }: CoarseMesh): TreeFaults {
   const [cells, duplicates, cracks, contacts] = [new Problems(), new Problems(), new Problems(), new Problems()];
   const signs = checkFolds(data, cellStarts, topology.openFaces, checkShapes(data, cellStarts, cells), cells);
   // A cell and its duplicate look like a fold.
@@ -44,6 +45,7 @@ function findTreeFaults({ data, geometry, cellStarts, topology }: CoarseMesh): T
     cracks,
     contacts,
   );
+  if (mixed) checkSkins(data, cellStarts, cracks);
   const notes = [
     ...noteOn(
       duplicates.list().length > 0 ? duplicates : cells,

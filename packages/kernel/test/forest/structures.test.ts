@@ -139,3 +139,11 @@ test('a shell beside a solid follows a cylinder, and a tie across it stays strai
   for (const [x, y] of cornersOf(1)) expect(Math.hypot(x, y)).toBeCloseTo(1, 12);
   for (const [x, y] of cornersOf(2)) expect(y - x).toBeCloseTo(1, 12);
 });
+
+test('a shell that lies on a face without matching it is a crack', () => {
+  const halved = { vertices: CUBE, cells: [skinned.cells[1], { shape: 'triangle', vertices: [0, 1, 3] }] };
+  expect(inspectMesh(halved).problems).toMatchObject([{ kind: 'unmatched-face', cells: [1, 0] }]);
+  const codes = [];
+  for (const source of [skinned, halved]) createMesh(source, { onNote: ({ code }) => codes.push(code) });
+  expect(codes).toEqual(['crack']);
+});

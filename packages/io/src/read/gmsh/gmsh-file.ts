@@ -5,6 +5,7 @@ import type { MeshBuilder } from '../build/mesh-builder.js';
 import type { Fields } from '../bytes/fields.js';
 import type { Scanner } from '../bytes/scanner.js';
 import type { EarlierElements } from './earlier-elements.js';
+import type { PhysicalPoints } from './physical-points.js';
 
 /** What the readers of all sections share. */
 export interface GmshFile {
@@ -12,6 +13,7 @@ export interface GmshFile {
   readonly fields: Fields;
   readonly mesh: MeshBuilder;
   readonly notes: ReaderNotes;
+  readonly points: PhysicalPoints;
   /** Set from the second section of elements on. */
   earlier?: EarlierElements;
   /** 1, 2, 4 or 4.1. */

@@ -9,6 +9,7 @@ import type { MeshFile, MeshReader } from '../mesh-reader.js';
 import { EarlierElements } from './earlier-elements.js';
 import { checkedDimension, readName, type GmshFile } from './gmsh-file.js';
 import { periodicMaps, readPeriodic, type PeriodicLink } from './periodic.js';
+import { PhysicalPoints } from './physical-points.js';
 import { readElements2, readNodes2 } from './version2.js';
 import { groupBlocks, readElements4, readEntities, readNodes4, type ElementBlock, type Entities } from './version4.js';
 import { fieldsOf, readView, type View } from './views.js';
@@ -88,7 +89,14 @@ function readGmsh(source: MeshFile): MeshData {
   const scanner = new Scanner(source);
   const mesh = new MeshBuilder(source, scanner.fail);
   const notes = new ReaderNotes(source.name);
-  const file: GmshFile = { scanner, fields: new Fields(scanner), mesh, notes, version: 1 };
+  const file: GmshFile = {
+    scanner,
+    fields: new Fields(scanner),
+    mesh,
+    notes,
+    points: new PhysicalPoints(),
+    version: 1,
+  };
   const entities: Entities = { physicals: new Map(), ghosts: new Set(), ghostLabels: new Set() };
   const names: string[] = [];
   const blocks: ElementBlock[] = [];
@@ -143,6 +151,7 @@ function readGmsh(source: MeshFile): MeshData {
   }
 
   groupBlocks(file, blocks);
+  file.points.keepFromSpreading(mesh);
   const data = mesh.finish();
   noteLeftOut(file, data, names, entities.ghostLabels);
   const periodic = links.length > 0 ? periodicMaps(links, file) : [];

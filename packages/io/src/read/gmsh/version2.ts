@@ -66,13 +66,15 @@ export function readElements2(file: GmshFile): void {
 
   const readElement = (label: number, type: CellType, tags: number): void => {
     const physical = tags > 0 ? Math.abs(fields.int('a physical tag')) : 0;
-    for (let tag = 1; tag < tags; tag++) fields.int('a tag');
+    const entity = tags > 1 ? fields.int('a tag') : 0;
+    for (let tag = 2; tag < tags; tag++) fields.int('a tag');
     for (let node = 0; node < type.nodes; node++) mesh.nodes[node] = mesh.vertexOf(fields.int('a node number'), label);
     const { dimension } = type.shape;
     const added = mesh.addElement(type, label);
     const earlier = file.earlier?.takeBack(dimension) ?? -1;
     const element = earlier >= 0 ? earlier : repeats[dimension]!.merge(added, physical);
     if (physical > 0) mesh.group(dimension, physical).elements.push(element);
+    if (physical > 0 && dimension === 0) file.points.add(physical, entity);
   };
 
   for (let done = 0; done < count;) {

@@ -137,10 +137,11 @@ export function readElements4(file: GmshFile, entities: Entities, blocks: Elemen
   }
 }
 
-export function groupBlocks({ mesh }: GmshFile, blocks: readonly ElementBlock[]): void {
+export function groupBlocks({ mesh, points }: GmshFile, blocks: readonly ElementBlock[]): void {
   for (const { tags, dimension, start, count } of blocks) {
     for (const tag of tags) {
       if (tag === 0) continue;
+      if (dimension === 0) points.add(tag, start);
       mesh.spend(count);
       mesh.group(dimension, tag).elements.pushRange(start, count);
     }
