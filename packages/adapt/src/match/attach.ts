@@ -56,7 +56,8 @@ function attachPoints(target: Target, { path, data }: Result): Field[] {
     ? `its points do not lie where those of ${target.path} do`
     : `it has ${counted(count, 'point')}, and ${target.path} has ${counted(nodes.globalCount)}`;
   const remedy = `It holds no cells to interpolate in, so give the result of a run on ${target.path}`;
-  throw new InputError(`${path} is the result of another mesh: ${cause}. ${remedy}.`);
+  const orCut = count < nodes.globalCount ? ', or cut off' : '';
+  throw new InputError(`${path} is the result of another mesh${orCut}: ${cause}. ${remedy}.`);
 }
 
 const countOf = (shapes: Uint8Array, dimension: number): number =>

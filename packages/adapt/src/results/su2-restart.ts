@@ -16,9 +16,11 @@ export const isRestartName = (path: string): boolean => /\.(csv|dat)$/i.test(pat
 export const isSu2Restart = (path: string, head: string): boolean =>
   isBinary(head) || /^\s*"?PointID\b/i.test(head) || isRestartName(path);
 
+const dimensionOf = (names: readonly string[]): number => (names[2]?.toLowerCase() === 'z' ? 3 : 2);
+
 /** `rows` holds the columns of each point in turn. */
 function resultOf(scanner: Scanner, names: readonly string[], rows: Float64Array, vertexLabels?: Float64Array): Result {
-  const dimension = names[2] === 'z' ? 3 : 2;
+  const dimension = dimensionOf(names);
   const count = rows.length / names.length;
   if (count === 0) scanner.fail('the restart has no points', CUT_OFF);
   const vertices = new Float64Array(3 * count).map((_, at) =>
@@ -35,7 +37,7 @@ function resultOf(scanner: Scanner, names: readonly string[], rows: Float64Array
 }
 
 function checkColumns(scanner: Scanner, names: readonly string[]): void {
-  if (names[0] !== 'x' || names[1] !== 'y' || names.length < (names[2] === 'z' ? 4 : 3))
+  if (!/^xy$/i.test(`${names[0]}${names[1]}`) || names.length <= dimensionOf(names))
     scanner.fail('the columns are not x, y, perhaps z, and the unknowns', 'Give the restart file that SU2 wrote');
 }
 
@@ -59,7 +61,7 @@ function readText(scanner: Scanner): Result {
   scanner.peek();
   const [first, ...names] = scanner
     .restOfLine()
-    .split(/[,\t]/)
+    .split(/[,;\t]/)
     .map((name) => name.replaceAll('"', '').trim())
     .filter(Boolean);
   if (first?.toLowerCase() !== 'pointid')
@@ -90,7 +92,7 @@ const endsShort = (bytes: Uint8Array): boolean =>
 
 /** Reads a restart of SU2, text or binary. Each column after the coordinates is a field. */
 export function readSu2Restart(file: MeshFile): Result {
-  const scanner = new Scanner(file, { blanks: ',' });
+  const scanner = new Scanner(file, { blanks: ',;"' });
   return isBinary(latin1(file.bytes.subarray(0, 4))) ? readBinary(scanner) : readText(scanner);
 }
 
