@@ -30,7 +30,7 @@ function chooseMarks(model: Model, fields: NamedFields, finish: Finish, options:
   if (indicator !== undefined)
     return markByError(cells, atCells(fields.getWhole(indicator), cells).values.map(Math.abs), finish, options);
   if (field === undefined || targetCells !== undefined) return options.marks;
-  return markByError(cells, estimateErrors(model.carry([fields.getWhole(field)])[0]!, options), finish, options);
+  return markByError(cells, estimateErrors(model.carry([fields.getGuide(field)])[0]!, options), finish, options);
 }
 
 function refineToLevel(forest: Forest, level: number, budget: MemoryBudget): Forest {
@@ -74,7 +74,7 @@ export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model
   const [finer, coarser] = [options.where, options.coarsenWhere].map(
     (texts) => texts && leafTest(texts, cells.mesh, fields),
   );
-  const guide = field !== undefined && targetCells !== undefined ? fields.getWhole(field) : undefined;
+  const guide = field !== undefined && targetCells !== undefined ? fields.getGuide(field) : undefined;
   const marks = chooseMarks(model, fields, finish, options);
 
   let forest = marks === undefined ? cells.forest : cells.adapt(marks, { maxLevel, minLevel: level });

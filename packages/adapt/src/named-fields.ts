@@ -99,6 +99,15 @@ export class NamedFields {
     throw new InputError(`The field "${name}" is missing or not finite in a part of ${this.input.path}. ${remedy}.`);
   }
 
+  /**
+   * As `getWhole`, for a field whose error is estimated. The von Mises stress has a kink where the stress passes through
+   * 0, which would draw cells to where nothing breaks. Its square, the energy of distortion, is smooth, and stresses the peaks.
+   */
+  getGuide(name: string): Field {
+    const field = this.getWhole(name);
+    return name.toLowerCase() === MISES ? { ...field, values: field.values.map((value) => value * value) } : field;
+  }
+
   private failMissing(name: string): never {
     const { path, attachments, fields } = this.input;
     const files = attachments.length === 0 ? [path] : attachments.map((each) => each.path);
