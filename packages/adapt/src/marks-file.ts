@@ -30,7 +30,8 @@ export async function readMarks(path: string, model: Model): Promise<Int8Array> 
   const { layout, cells, path: meshPath } = model.input;
   const scanner = new Scanner(withPlainEncoding(await readMeshFile(path)), { comments: '#', blanks: ',;[]' });
   const { numbers, places, inPairs } = readNumbers(scanner);
-  if (numbers.length === 0) throw new InputError(`${path} holds no marks. Leave out --marks to keep the mesh as it is.`);
+  if (numbers.length === 0)
+    throw new InputError(`${path} holds no marks. Leave out --marks to keep the mesh as it is.`);
   const count = cells.globalCellCount;
   const placeOfCell = layout.match?.fileCells ?? layout.cellLabels;
   const mayBeNumbers = numbers.every((number) => number >= 0) && new Set(numbers).size === numbers.length;

@@ -1,4 +1,4 @@
-import { transfer, type Field } from '@coppice/facade';
+import { transfer, type Field, type MeshOptions } from '@coppice/facade';
 import type { CellMesh } from '@coppice/kernel';
 import type { ContainerModule } from '@coppice/scheme';
 import type { Layout, ModelFile, ModelFormat } from './formats/format.js';
@@ -7,9 +7,13 @@ import type { Result } from './results/result.js';
 /** What becomes of hanging nodes: transition cells remove them, a deck ties them, OpenFOAM has polyhedra, or they stay. */
 export type Hanging = 'transition' | 'equations' | 'polyhedra' | 'keep';
 
+/** @internal The options that count only when a forest is started. */
+export type RootOptions = Pick<MeshOptions, 'tetOrder' | 'layers' | 'periodic'>;
+
 /** @internal How a file was written. Its checkpoint's state holds them under "adapt", so they are a stored format. */
 export interface Settings {
   readonly hanging?: Hanging | undefined;
+  readonly roots?: RootOptions | undefined;
   /** The writer's name. */
   readonly format?: string | undefined;
   readonly order?: 1 | 2 | 'input' | undefined;
@@ -31,6 +35,7 @@ export interface ModelInput {
   readonly layout: Layout;
   /** Undefined unless the forest came from a checkpoint. */
   readonly written: Settings | undefined;
+  readonly roots: RootOptions | undefined;
   readonly attachments: readonly Attachment[];
   /** The file's fields and the results', each name once. */
   readonly fields: readonly Field[];

@@ -7,11 +7,14 @@ import { checkpointBeside, formatOf } from './formats/formats.js';
 import { attach } from './match/attach.js';
 import { orderOf } from './match/file-cells.js';
 import { withMises } from './mises.js';
-import { Model, type Attachment, type Settings } from './model.js';
+import { Model, type Attachment, type RootOptions, type Settings } from './model.js';
 import { readResult } from './results/read-result.js';
 import { listenerOf } from './words.js';
 
-/** How a model is opened. The options of a mesh count when a forest is started; a checkpoint keeps its own, but for `geometry`. `tetOrder` is 'best' by default, and `layers` 'auto'. */
+/**
+ * How a model is opened. The options of a mesh count when a forest is started, with `tetOrder` 'best' and `layers`
+ * 'auto' by default. A checkpoint keeps its own, but for `geometry`.
+ */
 export interface OpenModelOptions extends MeshOptions {
   /** Results of a run on this mesh: `.frd` files, restarts of SU2, or meshes with fields. Of two fields of one name, the later counts. */
   readonly data?: readonly string[] | undefined;
@@ -53,11 +56,23 @@ function startForest(path: string, file: ModelFile, options: MeshOptions, commun
   // it can interpolate them in cells of a high order.
   const { cellData: _cellData, pointData: _pointData, ...bare } = file.data;
   const data = bare.highOrder === undefined ? bare : file.data;
-  const { tetOrder = 'best', layers = 'auto' } = options;
-  const cells = uniform(createMesh(data, { ...options, tetOrder, layers }), 0, { communicator });
+  const cells = uniform(createMesh(data, options), 0, { communicator });
   const layout = file.lay(cells);
   if (typeof layout === 'string') throw new InputError(`${path} cannot be adapted: ${layout}.`);
   return { cells, layout, written: undefined };
+}
+
+/** A loop may give the same options in each cycle, so only a change gets a note. */
+function remarkOnRoots(path: string, given: RootOptions, kept: RootOptions, onNote: NoteListener): void {
+  for (const [key, flag] of [
+    ['tetOrder', '--tet-order'],
+    ['layers', '--layers'],
+    ['periodic', '--periodic'],
+  ] as const) {
+    if (given[key] === undefined || JSON.stringify(given[key]) === JSON.stringify(kept[key])) continue;
+    const message = `${flag} has no effect, since ${path} has a forest already. Give it in the loop's first step.`;
+    onNote({ kind: 'remark', code: 'no-effect', message });
+  }
 }
 
 /** A later file's fields replace all of the same name, whether on cells or on nodes. */
@@ -79,9 +94,13 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
   const file = await format.open(path, context);
   const isBeside = !format.holdsForest && existsSync(checkpointBeside(path));
   const saved = isBeside ? await loadBeside(path, {}, context) : file.saved;
-  const start =
-    (saved && resume(path, file, saved, onNote)) ?? startForest(path, file, { ...meshOptions, plugins }, communicator);
-  const { cells, layout, written } = start;
+  const { tetOrder = 'best', layers = 'auto', periodic } = options;
+  const asked = { tetOrder, layers, periodic };
+  const { cells, layout, written } =
+    (saved && resume(path, file, saved, onNote)) ??
+    startForest(path, file, { ...meshOptions, ...asked, plugins }, communicator);
+  const roots = written === undefined ? asked : written.roots;
+  if (written !== undefined) remarkOnRoots(path, options, roots ?? {}, onNote);
 
   const attachments: Attachment[] = [];
   const nodes = results.length > 0 ? cells.points(layout.data ? orderOf(layout.data) : 1) : undefined;
@@ -93,7 +112,7 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
   if (step !== undefined && !attachments.some((each) => each.format === 'frd'))
     onNote({ kind: 'remark', code: 'no-effect', message: '--step has no effect without an .frd file.' });
   const fields = attachments.map((each) => each.fields).reduce(overlaid, withMises(layout.fields));
-  const input = { path, format, file, cells, layout, written, attachments, fields, paths, plugins };
+  const input = { path, format, file, cells, layout, written, roots, attachments, fields, paths, plugins };
 
   if (written === undefined || options.geometry === undefined) return new Model(input, cells);
   if (isBeside) return new Model(input, (await loadBeside(path, options, context)).cells);

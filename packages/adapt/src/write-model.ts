@@ -65,7 +65,7 @@ async function writeFiles(paths: readonly string[], model: Model, orders: Orders
   for (const path of paths.filter((each) => !isRestartName(each))) {
     const format = formatOf(path, 'output');
     const hanging = model.hanging ?? input.written?.hanging;
-    const settings: Settings = { ...orders, hanging, format: checkOutput(path, { plugins }).name };
+    const settings: Settings = { ...orders, hanging, roots: input.roots, format: checkOutput(path, { plugins }).name };
     await format.write(path, cells, { ...orders, from: input, settings, fields, plugins, onNote });
     if (!format.holdsForest) await saveCheckpoint(checkpointBeside(path), cells, { state: { adapt: settings } });
   }

@@ -1,4 +1,5 @@
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { adaptModel, openModel, readMarks, writeModel, type AdaptModelOptions, type Model } from '@coppice/adapt';
 import {
   cellField,
@@ -155,4 +156,19 @@ test('a step that fails writes none of its files', async () => {
   const model = adaptModel(await openModel('brick:2x1'), { where: ['x < 1'], hanging: 'keep' });
   await expect(writeModel([file('none.vtu'), file('none.su2')], model)).rejects.toThrow(/hanging/);
   expect(['none.vtu', 'none.vtu.coppice'].some((name) => existsSync(file(name)))).toBe(false);
+});
+
+test('an option of the roots gets a note in a later step only if it has changed', async () => {
+  await step('cube:tet', file('roots.msh'));
+  const notesFor = async (tetOrder: 'best' | 'given') => (await openWithNotes(file('roots.msh'), { tetOrder })).notes;
+  expect([await notesFor('best'), await notesFor('given')]).toMatchObject([[], [{ code: 'no-effect' }]]);
+});
+
+test('a step that an earlier release wrote goes on with its forest and its choices', async () => {
+  const { model, notes } = await openWithNotes(fileURLToPath(new URL('sample-1.vtu', import.meta.url)));
+  expect([notes, model.isResumed, model.cells.cellCount]).toEqual([[], true, 7]);
+  // Hanging nodes stay, so 10 quads have 19 corners, and by Euler's formula 28 edges with a node each.
+  await writeModel(file('sample.vtu'), adaptModel(model, { where: ['x < 0.2 && y < 0.2'] }));
+  const { shapes, vertices } = await readMeshData(file('sample.vtu'));
+  expect([shapes.length, vertices.length / 3]).toEqual([10, 47]);
 });

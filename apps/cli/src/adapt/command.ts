@@ -29,8 +29,8 @@ async function adapt(mesh: string, { ranks, mpi, json, ...options }: AdaptOption
   if (mpi && !isLeadProcess()) return;
   for (const { message } of report.notes) printNote(message);
   if (json) return printJson(report);
-  const forest = report.resumed ? 'with the forest of the last step' : 'which start a new forest';
-  const head = [['input', `${formatCount(report.cellsBefore)} cells, ${forest}`]];
+  const forest = report.resumed ? 'with the forest of the last step' : 'the roots of a new forest';
+  const head = [['input', `${formatCount(report.cellsBefore)} cell${report.cellsBefore === 1 ? '' : 's'}, ${forest}`]];
   if (report.fields.length > 0) head.push(['fields', report.fields.join(', ')]);
   print(describeReport(report, plan.output ?? [], head));
 }
