@@ -44,7 +44,7 @@ test('an interrupt while threads write leaves no file behind', async () => {
 
 test('a run that outgrows memory on one thread ends all with one message', () => {
   const { status, stderr } = runCli(
-    'refine cube:hex --where x<0.6 --max-level 30 --max-memory 0.001 --ranks 2'.split(' '),
+    'refine cube:hex --where x<0.6 --max-level 30 --max-memory 0.166 --ranks 2'.split(' '),
   );
   expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(/^coppice: .*memory.*\n$/) });
 });

@@ -5,6 +5,7 @@ import { loadPlugins } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
 import { geometryOf } from '../refine/mesh-options.js';
 import { checkInputs } from '../refine/plan.js';
+import { memoryForCells } from '../refine/memory.js';
 import { countByRank, takeCensus } from '../refine/report.js';
 import { Steps } from '../refine/steps.js';
 import type { Plan, Report } from './plan.js';
@@ -42,8 +43,8 @@ export default async function adapt(
   const onNote = (note: Note): void => void notes.push(note);
   const before = await steps.time('read', undefined, () => open(plan, communicator, onNote));
   const marks = plan.marks === undefined ? undefined : await readMarks(plan.marks, before);
-  const memory = plan.maxMemory === undefined ? undefined : 1e9 * plan.maxMemory;
   const cellsBefore = before.cells.globalCellCount;
+  const memory = memoryForCells(plan, communicator, before.cells.mesh, cellsBefore);
   const model = await steps.time('adapt', cellsBefore, () =>
     adaptModel(before, { ...plan, marks, outputs, memory, onNote }),
   );

@@ -1,7 +1,9 @@
-import { freeMemory, MemoryBudget, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
+import { statSync } from 'node:fs';
+import { freeMemory, LimitError, MemoryBudget, uniform, type CoarseMesh, type Communicator } from '@coppice/facade';
 import type { ElementScheme } from '@coppice/scheme';
+import { formatCount } from '@coppice/terminal';
 import type { Job } from './job.js';
-import type { Plan } from './plan.js';
+import { orderOf, type Plan } from './plan.js';
 
 /** The leaves of the uniform forest, without building it. Collective. */
 export function uniformLeafCount(mesh: CoarseMesh, level: number, communicator: Communicator): number {
@@ -23,13 +25,22 @@ type Needs = Pick<Job, 'plan' | 'communicator' | 'source' | 'transition' | 'outp
 
 /** Peak memory by step, in bytes for each tree, leaf or cell: the rise of a process's resident size, with a margin. */
 const BYTES = {
-  tree: 400,
+  /** Node with this program in it, and each further rank. */
+  program: 75e6,
+  rank: 45e6,
+  /** For each byte of the input, on each rank that reads it. */
+  read: 2,
+  tree: 450,
   forest: 8,
   ranks: 8,
   transition: 24,
   subdivide: 200,
   adaptToField: 200,
-  flatten: 128,
+  /** For each cell that the field is given on. */
+  recovery: 1250,
+  flatten: 160,
+  /** Each rank holds its share of a file's section until it knows its place. */
+  shares: 48,
   quality: 16,
   value: 24,
 };
@@ -43,23 +54,81 @@ function bytesPerLeaf({ plan, communicator, transition }: Needs): number {
   );
 }
 
-function bytesPerWrittenCell({ plan, source, outputs }: Needs): number {
+/** A second-order hex has eight nodes of its own, where a first-order one has one. Not all arrays go by nodes. */
+const SECOND_ORDER = 4;
+
+function bytesPerWrittenCell({ plan, source, outputs, communicator }: Needs): number {
   const { cellData = [], pointData = [] } = source.mesh.data;
-  const flattens = outputs.some(({ format }) => format !== 'coppice');
+  const flatFiles = outputs.filter(({ format }) => format !== 'coppice').length;
+  const flattens = flatFiles > 0;
   const fields =
     outputs.length === 0 ? [] : [...(source.fields ?? []), ...(flattens ? [...cellData, ...pointData] : [])];
   const values = fields.reduce((sum, { components }) => sum + components, 0);
-  return (flattens || values > 0 ? BYTES.flatten : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
+  // The arrays of one file may not be collected yet when the next is written.
+  const flat = (BYTES.flatten + (communicator.size > 1 ? BYTES.shares : 0)) * (flatFiles > 1 ? 2 : 1);
+  const bytes = (flattens || values > 0 ? flat : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
+  return orderOf(plan, source.mesh) === 2 ? SECOND_ORDER * bytes : bytes;
 }
 
-/** What a run may take, over all ranks. Collective. */
-export function memoryFor({ maxMemory }: Plan, communicator: Communicator): number {
-  return maxMemory === undefined ? freeMemory(communicator) : 1e9 * maxMemory;
+type Limits = Pick<Plan, 'mesh' | 'maxMemory' | 'partitionMesh' | 'field'>;
+
+/** What is left of `bytes` after a need that does not grow with the result. */
+function less(bytes: number, need: number, cause: string, remedy: string): number {
+  if (need <= bytes) return bytes - need;
+  const [needed, left] = [need, bytes].map((each) => Number((each / 1e9).toPrecision(2)));
+  throw new LimitError('memory', `${cause} needs about ${needed} GB of memory, but ${left} GB can be had. ${remedy}.`);
+}
+
+const copiesOf = ({ partitionMesh }: Limits, { size }: Communicator): number => (partitionMesh ? 1 : size);
+
+/** What a run may take for its trees and cells, over all ranks. `--max-memory` also holds the program and its reading. Collective. */
+export function memoryFor(plan: Limits, communicator: Communicator): number {
+  if (plan.maxMemory === undefined) return freeMemory(communicator);
+  const { size } = communicator;
+  const raise = size > 1 ? 'Raise --max-memory, or use fewer ranks' : 'Raise --max-memory';
+  const program = BYTES.program + (size > 1 ? size * BYTES.rank : 0);
+  const bytes = less(
+    1e9 * plan.maxMemory,
+    program,
+    `The program itself${size > 1 ? `, on ${size} ranks,` : ''}`,
+    raise,
+  );
+  let fileBytes = 0;
+  try {
+    fileBytes = statSync(plan.mesh).size;
+  } catch {
+    // It is a built-in mesh, or the reader will say what is wrong.
+  }
+  const largest = communicator.allReduce(Float64Array.of(fileBytes), 'max')[0]!;
+  return less(bytes, BYTES.read * largest * copiesOf(plan, communicator), `${plan.mesh}: reading it`, raise);
+}
+
+/** What is left for new cells once a mesh is open, and the error of a field on `cells` of its cells is estimated. Collective. */
+export function memoryForCells(
+  plan: Limits,
+  communicator: Communicator,
+  { treeCount }: CoarseMesh,
+  cells: number,
+): number {
+  let bytes = memoryFor(plan, communicator);
+  // What is free has been measured with the trees in place.
+  if (plan.maxMemory !== undefined)
+    bytes = less(
+      bytes,
+      BYTES.tree * treeCount * copiesOf(plan, communicator),
+      `${plan.mesh}: its mesh`,
+      'Raise --max-memory',
+    );
+  if (plan.field === undefined) return bytes;
+  const cause = `--field: estimating the error on ${formatCount(cells)} cells`;
+  return less(bytes, BYTES.recovery * cells, cause, 'Allow more memory, or refine by --where');
 }
 
 /** What a run can afford, from the memory that is free and the steps that are asked for. Collective. */
 export function budgetsFor(needs: Needs): Pick<Job, 'budget' | 'cellBudget'> {
-  const memory = { bytes: memoryFor(needs.plan, needs.communicator), ranks: needs.communicator.size };
+  const { plan, communicator, source } = needs;
+  const given = source.forest?.globalLeafCount ?? source.mesh.treeCount;
+  const memory = { bytes: memoryForCells(plan, communicator, source.mesh, given), ranks: communicator.size };
   const toWrite = bytesPerWrittenCell(needs);
   return {
     budget: new MemoryBudget({ ...memory, bytesPerCell: bytesPerLeaf(needs) + toWrite }),

@@ -3,6 +3,7 @@ import {
   checkOutput,
   InputError,
   type Adjacency,
+  type CoarseMesh,
   type LayersOption,
   type Note,
   type PeriodicMap,
@@ -103,4 +104,9 @@ export function chooseBalance(plan: Plan, dimension: number, transition?: Transi
   const { name, hanging } = transition;
   if (balance !== 'none' && (balance !== 'face' || hanging === 'face' || dimension < 3)) return balance;
   throw new InputError(`--transition ${name} needs ${hanging} balance, not ${balance}. Leave out --balance.`);
+}
+
+/** The order in which the cells of this mesh are to be written. */
+export function orderOf({ order }: Plan, { data }: CoarseMesh): 1 | 2 {
+  return order === '2' || (order === 'input' && (data.midVertices ?? data.highOrder) !== undefined) ? 2 : 1;
 }

@@ -17,7 +17,7 @@ import {
 } from '@coppice/facade';
 import { grow, growToField, splitDirections, startingForest } from './grow.js';
 import { noEffect, prepare, type Job } from './job.js';
-import type { Outcome, Plan } from './plan.js';
+import { orderOf, type Outcome, type Plan } from './plan.js';
 import { countByRank, takeCensus } from './report.js';
 import { Steps } from './steps.js';
 
@@ -87,10 +87,7 @@ export default async function refine(
   if (plan.strict) enforceStrict(job.notes);
   const cells = await buildCells(job, steps);
   const count = cells.globalCellCount;
-  const isQuadratic =
-    plan.order === '2' ||
-    (plan.order === 'input' && (cells.mesh.data.midVertices ?? cells.mesh.data.highOrder) !== undefined);
-  const asWritten = { order: isQuadratic ? 2 : 1, serendipity: plan.serendipity } as const;
+  const asWritten = { order: orderOf(plan, cells.mesh), serendipity: plan.serendipity };
   const validity = await steps.time('check', count, () => inspectCells(cells, asWritten));
   job.notes.push(...validity.notes, ...(plan.layers === undefined ? thinCellNotes(cells) : []));
   if (plan.strict) enforceStrict(job.notes);

@@ -42,12 +42,15 @@ const SOLVERS = Object.entries({
   advection: (options) => advection(SERIAL, { ...MARCH, ...options }, quiet),
 });
 
-test.each(SOLVERS)('%s refuses a folded mesh and names the cell, and one with a beam', async (_, solve) => {
-  const folded = saved('folded.json', [...SQUARE, [1.2, 0.5]], [0, 1, 4], [1, 3, 4], [3, 2, 4], [2, 0, 4]);
-  await expect(solve({ mesh: folded })).rejects.toThrow(/folded\.json: .*Cell 1 is inverted/);
-  const framed = saved('beam.json', [...SQUARE, [2, 2]], [0, 1, 2, 3], [3, 4]);
-  await expect(solve({ mesh: framed })).rejects.toThrow('several dimensions');
-});
+test.each(SOLVERS)(
+  '%s refuses a folded mesh and names the cell, and leaves out a beam with a note',
+  async (_, solve) => {
+    const folded = saved('folded.json', [...SQUARE, [1.2, 0.5]], [0, 1, 4], [1, 3, 4], [3, 2, 4], [2, 0, 4]);
+    await expect(solve({ mesh: folded })).rejects.toThrow(/folded\.json: .*Cell 1 is inverted/);
+    const framed = saved('beam.json', [...SQUARE, [2, 2]], [0, 1, 2, 3], [3, 4]);
+    expect(await solve({ mesh: framed })).toMatchObject({ notes: [{ kind: 'loss' }] });
+  },
+);
 
 test.each(SOLVERS)('%s gives a note on a crack, and under --strict writes nothing', async (name, solve) => {
   const mesh = saved('crack.json', [...SQUARE, [1, 0.5], [2, 0.5]], [0, 1, 2, 3], [1, 5, 4], [4, 5, 3]);

@@ -1,4 +1,4 @@
-import type { MeshOptions, NoteListener } from '@coppice/facade';
+import type { NoteListener, readMesh } from '@coppice/facade';
 import { oneOf, repeated, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
 
@@ -16,7 +16,8 @@ export interface SharedOptions {
 }
 
 /** The options with which a solver reads its mesh. */
-export const meshOptions = ({ geometry, onNote }: SharedOptions): MeshOptions => ({
+export const meshOptions = ({ geometry, onNote }: SharedOptions): NonNullable<Parameters<typeof readMesh>[1]> => ({
+  lowerCells: false,
   ...(geometry === 'straight' && { geometry: false }),
   onNote,
 });

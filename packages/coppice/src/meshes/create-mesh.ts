@@ -67,6 +67,6 @@ export function createMesh(source: MeshData | PlainMesh | string, options: MeshO
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
   const { onNote } = options;
-  if (onNote !== undefined) for (const note of [...(mesh.data.notes ?? []), ...treeFaults(mesh).notes]) onNote(note);
+  if (onNote !== undefined) for (const note of [...(mesh.data.notes ?? []), ...treeFaults(mesh).notes()]) onNote(note);
   return mesh;
 }

@@ -56,9 +56,11 @@ function describe(cell: CellCursor, sign: number): string {
 
 function findLocally({ leaves, leafCells }: Cells, options: CheckOptions): Findings {
   const { mesh, levels } = leaves;
-  const { notes, signs } = treeFaults(mesh);
+  const faults = treeFaults(mesh);
+  // Where all ranks hold all trees, one looks for cracks.
+  const notes = mesh.part !== undefined || leaves.communicator.rank === 0 ? faults.notes() : [];
   const found: Findings = { notes, invertedVolume: 0, counts: CAUSES.map(() => 0), examples: CAUSES.map(() => '') };
-  const judge = new CellJudge(mesh, signs, options);
+  const judge = new CellJudge(mesh, faults.signs, options);
   const { trustedLevels, trustsSubcells } = judge;
   let finest = 0;
   for (let leaf = 0; leaf < levels.length; leaf++) if (levels[leaf]! > finest) finest = levels[leaf]!;

@@ -10,8 +10,8 @@ import { checkSkins } from './skin-problems.js';
 
 /** What is wrong with the trees that a rank holds. */
 export interface TreeFaults {
-  /** One of each code at most. */
-  readonly notes: readonly Note[];
+  /** One of each code at most. The first call looks for cracks. */
+  notes(): readonly Note[];
   /** By tree: 1 if it is sound, -1 if it is folded over its neighbours, and 0 if it is flat or tangled. */
   readonly signs: Int8Array;
 }
@@ -35,28 +35,36 @@ function findTreeFaults({ data, geometry, cellStarts, topology, mixed }: CoarseM
   if (signs.includes(-1)) soundCells(data, duplicates);
   if ((geometry?.description as { kind?: string } | undefined)?.kind === 'second-order')
     checkCurvature(data, signs, cells);
-  // Nodes are doubled on purpose, at slits and contacts. They are only sought to explain faces that lie on each other.
-  let doubled: Uint8Array | undefined;
-  checkOpenFaces(
-    data,
-    cellStarts,
-    topology.openFaces,
-    () => (doubled ??= checkNodes(data, new Problems())),
-    cracks,
-    contacts,
-  );
-  if (mixed) checkSkins(data, cellStarts, cracks);
-  const notes = [
-    ...noteOn(
-      duplicates.list().length > 0 ? duplicates : cells,
-      'bad-cell',
-      'faulty-input',
-      'The input is faulty, and no refinement mends that.',
-    ),
-    ...noteOn(cracks, 'bad-cell', 'crack', 'The input has a crack, across which its cells are no neighbours.'),
-    ...noteOn(contacts, 'remark', 'contact', 'Parts of the input touch, but share no node there, so they stay apart.'),
-  ];
-  return { notes, signs };
+  const findNotes = (): Note[] => {
+    // Nodes are doubled on purpose, at slits and contacts. They are only sought to explain faces that lie on each other.
+    let doubled: Uint8Array | undefined;
+    checkOpenFaces(
+      data,
+      cellStarts,
+      topology.openFaces,
+      () => (doubled ??= checkNodes(data, new Problems())),
+      cracks,
+      contacts,
+    );
+    if (mixed) checkSkins(data, cellStarts, cracks);
+    return [
+      ...noteOn(
+        duplicates.list().length > 0 ? duplicates : cells,
+        'bad-cell',
+        'faulty-input',
+        'The input is faulty, and no refinement mends that.',
+      ),
+      ...noteOn(cracks, 'bad-cell', 'crack', 'The input has a crack, across which its cells are no neighbours.'),
+      ...noteOn(
+        contacts,
+        'remark',
+        'contact',
+        'Parts of the input touch, but share no node there, so they stay apart.',
+      ),
+    ];
+  };
+  let notes: Note[] | undefined;
+  return { notes: () => (notes ??= findNotes()), signs };
 }
 
 /** Checks the trees that this rank holds, once. Not collective. */
