@@ -1,5 +1,6 @@
 import { dimensionOf, type GroupData, type MeshData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
+import { ReaderNotes } from '../notes.js';
 import { IntList } from './build/lists.js';
 import { decodeText } from './bytes/text.js';
 import { CUT_OFF, failIn, MeshFormatError, quoted, type Fail } from './mesh-format-error.js';
@@ -178,10 +179,27 @@ function parseJson({ name, bytes }: MeshFile): unknown {
   }
 }
 
+const KEYS = {
+  mesh: ['vertices', 'cells', 'groups', 'periodic', 'oriented', '$schema'],
+  cells: ['shape', 'vertices'],
+  groups: ['name', 'tag', 'cells', 'faces', 'edges', 'vertices', 'oriented', 'owners', 'side', 'span'],
+};
+
+function readJson(file: MeshFile): MeshData {
+  const json = parseJson(file) as { cells: object[]; groups?: object[] };
+  const data = meshDataFromJson(json, file.name);
+  const unknown = new Set<string>();
+  for (const [kind, objects] of [['mesh', [json]], ['cells', json.cells], ['groups', json.groups ?? []]] as const)
+    for (const object of objects) for (const key in object) if (!KEYS[kind].includes(key)) unknown.add(key);
+  const notes = new ReaderNotes(file.name);
+  for (const key of unknown) notes.skip('skipped-section', 'key', key);
+  return notes.attachTo(data);
+}
+
 /** The JSON mesh of `meshDataFromJson`. */
 export const jsonReader: MeshReader = {
   name: 'JSON',
   extensions: ['.json'],
   recognizes: (head) => /^\s*\{\s*"/.test(head),
-  read: (file) => meshDataFromJson(parseJson(file), file.name),
+  read: readJson,
 };

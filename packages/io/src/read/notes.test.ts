@@ -46,6 +46,7 @@ describe('a reader names what it leaves out', () => {
     ['a.vtp', vtp(piece(0, '') + piece(1, xmlArray('u'))), 'field-dropped', '"u"'],
     ['a.vtp', vtp(`<FieldData>${xmlArray('mass')}</FieldData>${piece(0, '')}`), 'field-dropped', '"mass"'],
     ['a.su2', `${SU2}FFD_NBOX= 1\nFFD_NLEVEL= 1\nFFD_TAG= wing\n`, 'skipped-section', '"FFD_NBOX"'],
+    ['a.json', SAMPLES['square.json'].replace('{', '{ "loads": [],'), 'skipped-section', '"loads"'],
     ['a.su2', `AOA_OFFSET= 1.5\n${SU2}`, 'skipped-section', '"AOA_OFFSET"'],
     ['a.mesh', `${MEDIT}Corners 1\n1\nEnd\n`, 'skipped-section', '"Corners"'],
   ])('%s, case %#', (name, text, code, what) => {
