@@ -1,6 +1,6 @@
 import { isRegion, periodicSideIn, type Group } from '@coppice/kernel';
 import { counted, loss, named, remark } from '../notes.js';
-import { Faces } from './flat/faces.js';
+import { Faces, taggedFaces } from './flat/faces.js';
 import type { FlatMesh } from './flat/flat-mesh.js';
 import { counted as countedLists, elementsByGroup, type Selection } from './flat/selections.js';
 import { DistinctNames } from './names.js';
@@ -39,6 +39,24 @@ function oneGroupEach(mesh: FlatMesh, faces: Faces, all: Map<Group, Selection>):
   return new Map([...all.keys()].map((group, i) => [group, kept[i]!] as const).filter(([, { total }]) => total > 0));
 }
 
+/** Of a face that is tagged from both sides, one side is written. Collective. */
+function noteOtherSides(mesh: FlatMesh, written: Faces): void {
+  const { groups } = mesh.cells.mesh;
+  const sided = taggedFaces(mesh);
+  const keyOf = (faces: Faces, face: number): number => 8 * faces.cellAt(face) + faces.sideAt(face);
+  const lost = new Set<Group>();
+  // Both lists ascend.
+  for (let face = 0, other = 0; face < sided.count; face++) {
+    while (other < written.count && keyOf(written, other) < keyOf(sided, face)) other++;
+    if (other < written.count && keyOf(written, other) === keyOf(sided, face)) continue;
+    for (const group of sided.groupsAt(face)) lost.add(group);
+  }
+  const flags = mesh.communicator.allReduce(Float64Array.from(groups, (group) => Number(lost.has(group))), 'max');
+  const names = groups.flatMap(({ name }, i) => (flags[i] === 1 ? [name] : []));
+  if (names.length > 0)
+    mesh.onNote?.(loss('side-dropped', `SU2 takes an inner face from one side only, and lacks the other in ${named('group', names)}.`));
+}
+
 /** Collective. */
 function noteOtherGroups(mesh: FlatMesh): void {
   const others = mesh.cells.mesh.groups.filter(
@@ -69,6 +87,7 @@ export function findMarkers(mesh: FlatMesh): Markers {
   );
   mesh.noteRenamed([...names].flatMap(([{ name, tag }, given]) => (tag > 0 ? [[name, given] as const] : [])));
   noteOtherGroups(mesh);
+  noteOtherSides(mesh, faces);
   const rest = spare[0]![0]!;
   if (chosen.has(rest)) {
     const where = `The marker "${names.get(rest)}" takes ${counted(chosen.get(rest)!.total, 'boundary face')} in no group`;

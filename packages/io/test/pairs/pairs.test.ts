@@ -18,7 +18,9 @@ const CODES: Record<string, string[]> = {
 };
 
 function names({ code, message }: Note, fact: string): boolean {
-  return CODES[fact]?.includes(code) ?? message.includes(`"${fact.replace(/^\w+ /, '')}"`);
+  const name = fact.replace(/^\w+ /, '');
+  // A field of many components may have been split before it was renamed.
+  return CODES[fact]?.includes(code) ?? (message.includes(`"${name}"`) || message.includes(`"${name}_0"`));
 }
 
 /** Writes a mesh as `coppice refine --order input` does, holds the file and the notes to the rule, and gives what it reads back. */
@@ -38,7 +40,8 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   expect.soft(after.notes?.filter(({ code }) => code !== 'deck-elements') ?? [], label).toEqual([]);
 
   const cornersOnly = notes.some((note) => names(note, 'middle nodes'));
-  const [was, is] = [before, after].map((mesh) => meaningOf(mesh, { bySide: format === 'inp' || format === 'su2', cornersOnly }));
+  const bySide = format === 'inp' || format === 'su2' || before.groups!.some((group) => group.dimension > 0 && !group.oriented && !(group.ofCells ?? group.dimension === cells.mesh.dimension));
+  const [was, is] = [before, after].map((mesh) => meaningOf(mesh, { bySide, cornersOnly }));
   const changed = [...was.keys()].filter((fact) => String(was.get(fact)) !== String(is.get(fact)));
   for (const fact of changed.filter((each) => !notes.some((note) => names(note, each))))
     expect.soft(is.get(fact), `${label} changes "${fact}" in silence`).toEqual(was.get(fact));
