@@ -189,7 +189,11 @@ function readJson(file: MeshFile): MeshData {
   const json = parseJson(file) as { cells: object[]; groups?: object[] };
   const data = meshDataFromJson(json, file.name);
   const unknown = new Set<string>();
-  for (const [kind, objects] of [['mesh', [json]], ['cells', json.cells], ['groups', json.groups ?? []]] as const)
+  for (const [kind, objects] of [
+    ['mesh', [json]],
+    ['cells', json.cells],
+    ['groups', json.groups ?? []],
+  ] as const)
     for (const object of objects) for (const key in object) if (!KEYS[kind].includes(key)) unknown.add(key);
   const notes = new ReaderNotes(file.name);
   for (const key of unknown) notes.skip('skipped-section', 'key', key);

@@ -51,10 +51,18 @@ function noteOtherSides(mesh: FlatMesh, written: Faces): void {
     if (other < written.count && keyOf(written, other) === keyOf(sided, face)) continue;
     for (const group of sided.groupsAt(face)) lost.add(group);
   }
-  const flags = mesh.communicator.allReduce(Float64Array.from(groups, (group) => Number(lost.has(group))), 'max');
+  const flags = mesh.communicator.allReduce(
+    Float64Array.from(groups, (group) => Number(lost.has(group))),
+    'max',
+  );
   const names = groups.flatMap(({ name }, i) => (flags[i] === 1 ? [name] : []));
   if (names.length > 0)
-    mesh.onNote?.(loss('side-dropped', `SU2 takes an inner face from one side only, and lacks the other in ${named('group', names)}.`));
+    mesh.onNote?.(
+      loss(
+        'side-dropped',
+        `SU2 takes an inner face from one side only, and lacks the other in ${named('group', names)}.`,
+      ),
+    );
 }
 
 /** Collective. */

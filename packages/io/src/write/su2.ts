@@ -34,7 +34,9 @@ export const su2Writer: MeshWriter = {
     if (height !== 0)
       mesh.onNote?.(loss('plane-moved', `The format su2 holds no z in 2D, so the mesh moves from z = ${height} to 0.`));
     if (dimension === 2 && cells.mesh.data.oriented)
-      mesh.onNote?.(loss('normals-dropped', 'The format su2 holds no shells, so they become plane cells without normals.'));
+      mesh.onNote?.(
+        loss('normals-dropped', 'The format su2 holds no shells, so they become plane cells without normals.'),
+      );
     return [
       `NDIME= ${dimension}\nNELEM= ${kept.cells.total}\n`,
       lines(kept.cells.members.length, (out, i) =>

@@ -7,11 +7,16 @@ export type Meaning = Map<string, string[]>;
 const round = (x: number): number => Number(x.toFixed(9)) + 0;
 const minus = (a: number[], b: number[]) => a.map((x, axis) => x - b[axis]);
 const cross = (a: number[], b: number[]) => [1, 2, 0].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]);
-const placeOf = (points: number[][]): string => points.map((point) => point.map(round).join()).toSorted().join(' ');
+const placeOf = (points: number[][]): string =>
+  points
+    .map((point) => point.map(round).join())
+    .toSorted()
+    .join(' ');
 
 /** Which way a line runs or a face looks. A quad's corners are in z-order. */
 function directionOf([a, b, c, d]: number[][]): string {
-  const vector = c === undefined ? minus(b, a) : d === undefined ? cross(minus(b, a), minus(c, a)) : cross(minus(d, a), minus(c, b));
+  const vector =
+    c === undefined ? minus(b, a) : d === undefined ? cross(minus(b, a), minus(c, a)) : cross(minus(d, a), minus(c, b));
   return String(vector.map((x) => round(x / Math.hypot(...vector))));
 }
 
@@ -58,11 +63,14 @@ export function meaningOf(mesh: MeshData, { bySide = false, cornersOnly = false 
   const row = ({ values, components }, at: number) =>
     [...values.subarray(at * components, (at + 1) * components), ...(components === 2 ? [0] : [])].map(round);
   for (const array of mesh.pointData ?? [])
-    for (const vertex of [...corners, ...(cornersOnly ? [] : middles)]) say(`field ${array.name}`, `${placeOfVertex(vertex)}: ${row(array, vertex)}`);
-  for (const array of mesh.cellData ?? []) cells.forEach(({ points }, cell) => say(`field ${array.name}`, `${placeOf(points)}: ${row(array, cell)}`));
+    for (const vertex of [...corners, ...(cornersOnly ? [] : middles)])
+      say(`field ${array.name}`, `${placeOfVertex(vertex)}: ${row(array, vertex)}`);
+  for (const array of mesh.cellData ?? [])
+    cells.forEach(({ points }, cell) => say(`field ${array.name}`, `${placeOf(points)}: ${row(array, cell)}`));
   for (const pairs of mesh.periodic ?? [])
     for (let at = 0; at < pairs.length; at += 2)
-      if (corners.has(pairs[at])) say('periodic pairs', `${placeOfVertex(pairs[at])} to ${placeOfVertex(pairs[at + 1])}`);
+      if (corners.has(pairs[at]))
+        say('periodic pairs', `${placeOfVertex(pairs[at])} to ${placeOfVertex(pairs[at + 1])}`);
   for (const phrases of facts.values()) phrases.sort();
   return facts;
 }

@@ -40,14 +40,24 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   expect.soft(after.notes?.filter(({ code }) => code !== 'deck-elements') ?? [], label).toEqual([]);
 
   const cornersOnly = notes.some((note) => names(note, 'middle nodes'));
-  const bySide = format === 'inp' || format === 'su2' || before.groups!.some((group) => group.dimension > 0 && !group.oriented && !(group.ofCells ?? group.dimension === cells.mesh.dimension));
+  const bySide =
+    format === 'inp' ||
+    format === 'su2' ||
+    before.groups!.some(
+      (group) => group.dimension > 0 && !group.oriented && !(group.ofCells ?? group.dimension === cells.mesh.dimension),
+    );
   const [was, is] = [before, after].map((mesh) => meaningOf(mesh, { bySide, cornersOnly }));
   const changed = [...was.keys()].filter((fact) => String(was.get(fact)) !== String(is.get(fact)));
   for (const fact of changed.filter((each) => !notes.some((note) => names(note, each))))
     expect.soft(is.get(fact), `${label} changes "${fact}" in silence`).toEqual(was.get(fact));
   const isTrue = (note: Note): boolean =>
     note.code === 'spare-marker' ? is.has('group boundary') : changed.some((fact) => names(note, fact));
-  expect.soft(notes.filter((note) => note.kind !== 'remark' && !isTrue(note)), `${label} has a false note`).toEqual([]);
+  expect
+    .soft(
+      notes.filter((note) => note.kind !== 'remark' && !isTrue(note)),
+      `${label} has a false note`,
+    )
+    .toEqual([]);
   return after;
 }
 

@@ -27,7 +27,8 @@ export function randomModel(seed: number): MeshData {
   const highest = [...cells];
   const add = (...point: number[]) => points.push(point) - 1;
   const at = (...point: number[]) => points.findIndex((each) => String(each) === String(point));
-  if (dimension === 3 && chance(0.3)) cells.push({ shape: SHAPES[3], vertices: [at(0, 0, 0), add(0, -1, 0), add(0, -1, -1)] });
+  if (dimension === 3 && chance(0.3))
+    cells.push({ shape: SHAPES[3], vertices: [at(0, 0, 0), add(0, -1, 0), add(0, -1, -1)] });
   if (dimension > 1 && chance(0.3)) cells.push({ shape: SHAPES[1], vertices: [add(0, -2, 0), at(0, 0, 0)] });
   const corners = [...points.keys()];
 
@@ -45,26 +46,43 @@ export function randomModel(seed: number): MeshData {
 
   const odd = [...ODD_NAMES];
   let count = 0;
-  const nameOne = () => (chance(0.15) && odd.length > 0 ? odd.splice(Math.floor(random() * odd.length), 1)[0] : `G${++count}`);
+  const nameOne = () =>
+    chance(0.15) && odd.length > 0 ? odd.splice(Math.floor(random() * odd.length), 1)[0] : `G${++count}`;
   /** Each entity of that dimension once, from any of its cells and so in either direction. */
   const entities = (own: number) => {
     const all = highest.flatMap(({ shape, vertices }) =>
-      shape.entities.filter((entity) => entity.dimension === own).map((entity) => entity.corners.map((i) => vertices[i])),
+      shape.entities
+        .filter((entity) => entity.dimension === own)
+        .map((entity) => entity.corners.map((i) => vertices[i])),
     );
     return [...new Map(all.map((list) => [String(list.toSorted()), list])).values()];
   };
   const groups: object[] = [];
-  for (let left = 2; left > 0 && chance(0.6); left--) groups.push({ name: nameOne(), dimension, members: Int32Array.from(some([...highest.keys()])) });
+  for (let left = 2; left > 0 && chance(0.6); left--)
+    groups.push({ name: nameOne(), dimension, members: Int32Array.from(some([...highest.keys()])) });
   cells.slice(highest.length).forEach(({ shape }, i) => {
     const side = shape.dimension === 2 && chance(0.5) && { side: 'negative' };
-    groups.push({ name: nameOne(), dimension: shape.dimension, ofCells: true, members: Int32Array.of(highest.length + i), ...side });
+    groups.push({
+      name: nameOne(),
+      dimension: shape.dimension,
+      ofCells: true,
+      members: Int32Array.of(highest.length + i),
+      ...side,
+    });
   });
   for (let own = dimension - 1; own > 0; own--) {
     for (let left = 3; left > 0 && chance(0.65); left--) {
-      const turned = (list: number[]) => (list.length === 2 ? list.toReversed() : [list[0], list[2], list[1], ...list.slice(3)]);
+      const turned = (list: number[]) =>
+        list.length === 2 ? list.toReversed() : [list[0], list[2], list[1], ...list.slice(3)];
       const members = some(entities(own)).map((list) => (chance(0.5) ? turned(list) : list));
       const sizes = own === 2 && { sizes: Uint8Array.from(members, ({ length }) => length) };
-      groups.push({ name: nameOne(), dimension: own, oriented: true, members: Int32Array.from(members.flat()), ...sizes });
+      groups.push({
+        name: nameOne(),
+        dimension: own,
+        oriented: true,
+        members: Int32Array.from(members.flat()),
+        ...sizes,
+      });
     }
   }
   if (chance(0.5)) {
@@ -74,10 +92,15 @@ export function randomModel(seed: number): MeshData {
   const arrays = (rows: number) =>
     Array.from({ length: chance(0.4) ? 1 : 0 }, () => {
       const components = [1, 2, 3, 6][Math.floor(random() * 4)];
-      return { name: chance(0.1) ? 'level' : nameOne(), components, values: Float64Array.from({ length: rows * components }, random) };
+      return {
+        name: chance(0.1) ? 'level' : nameOne(),
+        components,
+        values: Float64Array.from({ length: rows * components }, random),
+      };
     });
   // A bend that leaves x alone keeps the sides periodic.
-  const bent = ([x, y, z]: number[]) => (dimension === 1 ? [x, y, z] : [x + 0.05 * y * y, y, isSurface ? 0.1 * y * y : z]);
+  const bent = ([x, y, z]: number[]) =>
+    dimension === 1 ? [x, y, z] : [x + 0.05 * y * y, y, isSurface ? 0.1 * y * y : z];
   return {
     vertices: Float64Array.from(points.flatMap(bent)),
     shapes: Uint8Array.from(cells, ({ shape }) => shape.id),
