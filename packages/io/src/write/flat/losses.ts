@@ -45,7 +45,7 @@ export function noteLosses(
   const ofInput = [...(data.pointData ?? []), ...(data.cellData ?? []).filter((array) => !own.includes(array.name))];
   const names = (fields ?? ofInput).map((field) => field.name);
   if (names.length > 0 && lacks.includes('fields')) {
-    lacking('field-dropped', 'fields', `${named('field', names)}. Write .vtu or .msh too`);
+    lacking('field-dropped', 'fields', `${named('field', names)}. A .vtu or .msh file holds fields`);
   } else if (names.length > 0 && fields === undefined) {
     const remedy = "Give the option 'fields': meshFields(cells), or an empty list";
     onNote?.(loss('field-dropped', `The file lacks ${named('field', names)} of the input. ${remedy}.`));
