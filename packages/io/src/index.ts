@@ -44,3 +44,5 @@ export { lines } from './write/chunks.js';
 export { TextBuffer } from './write/chunks.js';
 /** @internal */
 export { consoleListener } from './notes.js';
+/** @internal */
+export { withStrayNotes } from './write/flat/losses.js';

@@ -1,3 +1,4 @@
+import { withStrayNotes } from '@coppice/io';
 import {
   distributeCoarseMesh,
   type CoarseMesh,
@@ -20,5 +21,6 @@ export function distributeMesh(
 ): CoarseMesh {
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   const turned = share && withTetOrder(options.oriented ? { ...share, oriented: true } : share, options.tetOrder);
-  return distributeCoarseMesh(turned, communicator, createContainer(options.plugins), { ...options, schemes });
+  const noted = turned && turned.vertexNumbers === undefined ? withStrayNotes(turned) : turned;
+  return distributeCoarseMesh(noted, communicator, createContainer(options.plugins), { ...options, schemes });
 }

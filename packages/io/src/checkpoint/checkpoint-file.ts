@@ -1,6 +1,7 @@
 import { joinShares, wholeOfShares, type MeshData, type MeshShare } from '@coppice/kernel';
 import { latin1 } from '../read/bytes/text.js';
 import { MeshFormatError } from '../read/mesh-format-error.js';
+import { gunzip, isGzip } from '../read/bytes/gunzip.js';
 import type { MeshFile, MeshReader } from '../read/mesh-reader.js';
 import { isHeader, MAX_HEADER_BYTES, PREAMBLE_BYTES, SIGNATURE, VERSION, type Header } from './header.js';
 import { checksumAt, CRC_BYTES, layOut, type Extent, type Layout } from './layout.js';
@@ -13,11 +14,10 @@ export interface RandomAccess {
   read(at: number, length: number): Uint8Array;
 }
 
-export const inMemory = ({ name, bytes }: MeshFile): RandomAccess => ({
-  name,
-  size: bytes.length,
-  read: (at, length) => bytes.subarray(at, at + length),
-});
+export function inMemory(file: MeshFile): RandomAccess {
+  const bytes = isGzip(file.bytes) ? gunzip(file) : file.bytes;
+  return { name: file.name, size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) };
+}
 
 /** Trees of a checkpoint, and the names of their schemes by global number. */
 export interface StoredTrees<Data> {

@@ -1,4 +1,5 @@
 import type { GeometryDescription } from '@coppice/kernel';
+import { unpackedHead } from '../read/bytes/gunzip.js';
 import { ARRAY_TYPES, type ArrayType } from '../write/field-values.js';
 
 // docs/checkpoints.md describes the format. A change to it needs a new VERSION, and a new sample in the tests.
@@ -7,7 +8,7 @@ export const SIGNATURE = '\x89COPPICE';
 
 /** Whether a file is meant as a checkpoint, by its name or its first bytes. */
 export const holdsCheckpoint = ({ name, bytes }: { readonly name: string; readonly bytes: Uint8Array }): boolean =>
-  /\.coppice$/i.test(name) || String.fromCharCode(...bytes.subarray(0, SIGNATURE.length)) === SIGNATURE;
+  /\.coppice(\.gz)?$/i.test(name) || String.fromCharCode(...unpackedHead(bytes).subarray(0, SIGNATURE.length)) === SIGNATURE;
 export const VERSION = 2;
 /** The signature, the version and the length of the header. */
 export const PREAMBLE_BYTES = 16;

@@ -1,15 +1,15 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError } from '@coppice/scheme';
-import type { RandomAccess } from '../checkpoint/checkpoint-file.js';
-import { holdsCheckpoint, SIGNATURE } from '../checkpoint/header.js';
+import { inMemory, type RandomAccess } from '../checkpoint/checkpoint-file.js';
+import { holdsCheckpoint } from '../checkpoint/header.js';
+import { HEAD_BYTES, isGzip } from '../read/bytes/gunzip.js';
 import { asInputError } from './read-mesh-data.js';
 
 /** The most that one system call reads. */
 const READ_BYTES = 2 ** 30;
 
-/** Opens a file for reading here and there. Close it afterwards. */
-export function openRandomAccess(path: string): RandomAccess & { close(): void } {
+function openAsItIs(path: string): RandomAccess & { close(): void } {
   const reporting = <T>(action: () => T): T => {
     try {
       return action();
@@ -35,13 +35,24 @@ export function openRandomAccess(path: string): RandomAccess & { close(): void }
   };
 }
 
+/** Opens a file for reading here and there. One that is packed with gzip is unpacked in memory. Close it afterwards. */
+export function openRandomAccess(path: string): RandomAccess & { close(): void } {
+  const file = openAsItIs(path);
+  if (!isGzip(file.read(0, 3))) return file;
+  try {
+    return { ...inMemory({ name: path, bytes: file.read(0, file.size) }), close: () => {} };
+  } finally {
+    file.close();
+  }
+}
+
 /** Whether a file begins as a checkpoint does, or has the extension `.coppice`. It never throws. */
 export function isCheckpoint(path: string): boolean {
   if (extname(path).toLowerCase() === '.coppice') return true;
   let file: ReturnType<typeof openRandomAccess> | undefined;
   try {
-    file = openRandomAccess(path);
-    return holdsCheckpoint({ name: path, bytes: file.read(0, SIGNATURE.length) });
+    file = openAsItIs(path);
+    return holdsCheckpoint({ name: path, bytes: file.read(0, HEAD_BYTES) });
   } catch {
     return false;
   } finally {

@@ -10,7 +10,6 @@ const CONVERT = 'Convert it to Gmsh or VTU';
 /** What gets mistaken for a mesh that we read, often because it shares the extension. */
 const LOOKALIKES: readonly (readonly [start: RegExp, what: string, remedy: string])[] = [
   [/^(.\x8b|PK|BZh\d|\xfd7zXZ|\(\xb5\/\xfd|.{257}ustar)/s, 'a compressed archive', 'Unpack it first'],
-  [/^\x89COPPICE/, 'a checkpoint', 'Unpack it if it is compressed, and load it as a checkpoint'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the real file with "git lfs pull"'],
   [/^\s*<(!doctype html|html)/i, 'a web page', 'Download the raw file'],
   [/^\s*\(\d+ /, 'a Fluent mesh', CONVERT],

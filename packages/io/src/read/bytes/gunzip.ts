@@ -12,6 +12,21 @@ const MOST_BYTES = 2 ** 31 - 1;
 
 export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b && bytes[2] === 8;
 
+/** So many bytes of a file are enough for `unpackedHead`. */
+export const HEAD_BYTES = 4096;
+
+/** The first bytes of a file's content, whether or not it is packed. Empty if they are damaged. */
+export function unpackedHead(bytes: Uint8Array): Uint8Array {
+  if (!isGzip(bytes)) return bytes;
+  let head: Uint8Array = new Uint8Array();
+  try {
+    new Gunzip((chunk) => void (head = head.length > 0 ? head : chunk)).push(bytes.subarray(0, HEAD_BYTES));
+  } catch {
+    // Whoever reads the file will say so.
+  }
+  return head;
+}
+
 /** The content of a gzip file, of one member or several. */
 export function gunzip({ name, bytes }: MeshFile): Uint8Array {
   const fail = failIn(name);

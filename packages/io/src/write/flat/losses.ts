@@ -1,5 +1,5 @@
-import type { CellMesh, Group, MeshData } from '@coppice/kernel';
-import { SHAPES, type NoteListener } from '@coppice/scheme';
+import type { CellMesh, MeshData } from '@coppice/kernel';
+import { SHAPES, type Note, type NoteListener } from '@coppice/scheme';
 import { loss, named, remark } from '../../notes.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { forestColumns } from '../vtk/columns.js';
@@ -13,14 +13,23 @@ function usedVertices({ vertices, cellVertices, midVertices, highOrder }: MeshDa
   return used;
 }
 
-/** The sets of vertices that have one which no cell has. Collective. */
-function straySets({ mesh, communicator }: CellMesh): Group[] {
-  const { data, groups } = mesh;
-  if (!groups.some(({ dimension }) => dimension === 0)) return [];
-  const used = usedVertices(data);
-  const own = data.groups!.map(({ dimension, members }) => dimension === 0 && members.some((vertex) => !used[vertex]));
-  const flags = communicator.allReduce(Float64Array.from(own, Number), 'max');
-  return groups.filter((_, i) => flags[i] === 1);
+/** By group: whether it is a set of vertices with one that no cell has. */
+function strayFlags(data: MeshData): boolean[] {
+  const { groups = [] } = data;
+  const used = groups.some(({ dimension }) => dimension === 0) ? usedVertices(data) : [];
+  return groups.map(({ dimension, members }) => dimension === 0 && members.some((vertex) => !used[vertex]));
+}
+
+function strayNotes(groups: readonly { name: string }[], flags: ArrayLike<unknown>): Note[] {
+  const names = groups.flatMap(({ name }, i) => (flags[i] ? [name] : []));
+  const message = `Nodes that no cell has are not written, and go from ${named('group', names)}.`;
+  return names.length === 0 ? [] : [loss('stray-nodes', message)];
+}
+
+/** @internal A whole mesh with a note on the nodes of its sets that no cell has, which a partitioned mesh drops. */
+export function withStrayNotes<Data extends MeshData>(data: Data): Data {
+  const notes = strayNotes(data.groups ?? [], strayFlags(data));
+  return notes.length === 0 ? data : { ...data, notes: [...(data.notes ?? []), ...notes] };
 }
 
 /** Whether all cells of a plane mesh face down, as those of a plate may, and are written facing up. Collective. */
@@ -59,9 +68,9 @@ export function noteLosses(
     const remedy = "If they are shells, keep their normals with --oriented; in code, the option 'oriented'";
     onNote?.(remark('turned-over', `The cells of this plane mesh face -z, and are written facing +z. ${remedy}.`));
   }
-  const stray = straySets(cells).map((group) => group.name);
-  if (stray.length > 0)
-    onNote?.(loss('stray-nodes', `Nodes that no cell has are not written, and go from ${named('group', stray)}.`));
+  if (!groups.some(({ dimension }) => dimension === 0)) return;
+  const flags = cells.communicator.allReduce(Float64Array.from(strayFlags(data), Number), 'max');
+  for (const note of strayNotes(groups, flags)) onNote?.(note);
 }
 
 /** Tells of the names that a format has changed, given as pairs of the old and the new one. */
