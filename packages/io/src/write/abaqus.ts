@@ -9,7 +9,7 @@ import { COLLAPSED_PYRAMIDS } from '../deck/mesh-checks.js';
 import { encodeOnOneRank } from '../deck/one-rank.js';
 import { slotOrder } from '../deck/placement.js';
 import { realText } from '../deck/text.js';
-import { loss } from '../notes.js';
+import { loss, named, remark } from '../notes.js';
 import { IntList } from '../read/build/lists.js';
 import { items, lines } from './chunks.js';
 import { positiveOrders } from './flat/corner-orders.js';
@@ -156,6 +156,11 @@ function encodeGroups(cells: CellMesh, options: WriteOptions, ties: boolean): Fi
   if (isFlat && !isPlane) {
     const message = `The mesh lies in the plane z = ${box[2]}, so its cells are written as shells. For plane elements, move it to z = 0.`;
     options.onNote?.({ kind: 'remark', code: 'element-type', message });
+  }
+  const edges = cells.mesh.groups.filter((group) => mesh.dimension === 3 && group.dimension === 1 && !group.ofCells);
+  if (edges.length > 0) {
+    const what = named('group', edges.map(({ name }) => name));
+    options.onNote?.(remark('edges-as-nodes', `The format inp holds no sets of edges, so it has just the nodes of ${what}.`));
   }
   const types = typesByKind(mesh, isPlane);
   const faces = taggedFaces(mesh);

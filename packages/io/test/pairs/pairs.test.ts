@@ -51,7 +51,7 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   for (const fact of changed.filter((each) => !notes.some((note) => names(note, each))))
     expect.soft(is.get(fact), `${label} changes "${fact}" in silence`).toEqual(was.get(fact));
   const isTrue = (note: Note): boolean =>
-    note.code === 'spare-marker' ? is.has('group boundary') : changed.some((fact) => names(note, fact));
+    ({ 'spare-marker': is.has('group boundary'), 'collapsed-pyramids': String(is.get('cells')).includes('pyramid') })[note.code] ?? changed.some((fact) => names(note, fact));
   expect
     .soft(
       notes.filter((note) => note.kind !== 'remark' && !isTrue(note)),
