@@ -6,7 +6,12 @@ import { simulateRanks } from '@coppice/kernel';
 import { coppice, file, report } from './support.js';
 
 const PLATE = {
-  vertices: [[0, 0], [1, 0], [0, 1], [5, 5]],
+  vertices: [
+    [0, 0],
+    [1, 0],
+    [0, 1],
+    [5, 5],
+  ],
   cells: [{ shape: 'triangle', vertices: [0, 1, 2] }],
   groups: [{ name: 'probe', vertices: [0, 3] }],
   loads: [],
@@ -53,5 +58,6 @@ test('--wedge-order mirrors the prisms of a VTK file', async () => {
 test('a checkpoint that is packed with gzip keeps its forest, whatever its name', async () => {
   await report('refine cube:tet --level 1', '-o', file('a.coppice'));
   const packed = gzipSync(readFileSync(file('a.coppice')));
-  for (const name of ['a.coppice.gz', 'a.bin']) expect((await report('info', file(name, packed))).forest.leaves).toBe(48);
+  for (const name of ['a.coppice.gz', 'a.bin'])
+    expect((await report('info', file(name, packed))).forest.leaves).toBe(48);
 });

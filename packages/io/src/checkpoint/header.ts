@@ -8,7 +8,8 @@ export const SIGNATURE = '\x89COPPICE';
 
 /** Whether a file is meant as a checkpoint, by its name or its first bytes. */
 export const holdsCheckpoint = ({ name, bytes }: { readonly name: string; readonly bytes: Uint8Array }): boolean =>
-  /\.coppice(\.gz)?$/i.test(name) || String.fromCharCode(...unpackedHead(bytes).subarray(0, SIGNATURE.length)) === SIGNATURE;
+  /\.coppice(\.gz)?$/i.test(name) ||
+  String.fromCharCode(...unpackedHead(bytes).subarray(0, SIGNATURE.length)) === SIGNATURE;
 export const VERSION = 2;
 /** The signature, the version and the length of the header. */
 export const PREAMBLE_BYTES = 16;

@@ -159,8 +159,13 @@ function encodeGroups(cells: CellMesh, options: WriteOptions, ties: boolean): Fi
   }
   const edges = cells.mesh.groups.filter((group) => mesh.dimension === 3 && group.dimension === 1 && !group.ofCells);
   if (edges.length > 0) {
-    const what = named('group', edges.map(({ name }) => name));
-    options.onNote?.(remark('edges-as-nodes', `The format inp holds no sets of edges, so it has just the nodes of ${what}.`));
+    const what = named(
+      'group',
+      edges.map(({ name }) => name),
+    );
+    options.onNote?.(
+      remark('edges-as-nodes', `The format inp holds no sets of edges, so it has just the nodes of ${what}.`),
+    );
   }
   const types = typesByKind(mesh, isPlane);
   const faces = taggedFaces(mesh);

@@ -13,7 +13,8 @@ const placeOf = (points: number[][]): string =>
     .toSorted()
     .join(' ');
 
-const centreOf = (points: number[][]) => [0, 1, 2].map((axis) => points.reduce((sum, point) => sum + point[axis] / points.length, 0));
+const centreOf = (points: number[][]) =>
+  [0, 1, 2].map((axis) => points.reduce((sum, point) => sum + point[axis] / points.length, 0));
 
 /**
  * Which way a line runs or a face looks. A quad's corners are in z-order. With the corners of the cell that owns it, a
@@ -23,7 +24,12 @@ function directionOf([a, b, c, d]: number[][], owner?: number[][]): string {
   const vector =
     c === undefined ? minus(b, a) : d === undefined ? cross(minus(b, a), minus(c, a)) : cross(minus(d, a), minus(c, b));
   const outward = c === undefined ? cross(vector, [0, 0, 1]) : vector;
-  const isTurned = owner && minus(centreOf(owner), centreOf([a, b, c, d].filter(Boolean))).reduce((sum, x, axis) => sum + x * outward[axis], 0) > 0;
+  const isTurned =
+    owner &&
+    minus(centreOf(owner), centreOf([a, b, c, d].filter(Boolean))).reduce(
+      (sum, x, axis) => sum + x * outward[axis],
+      0,
+    ) > 0;
   return String(vector.map((x) => round((isTurned ? -x : x) / Math.hypot(...vector))));
 }
 
@@ -62,7 +68,11 @@ export function meaningOf(mesh: MeshData, { bySide = false, cornersOnly = false 
       const vertices = members.splice(0, group.sizes?.[i] ?? group.dimension + 1);
       const points = vertices.map((vertex) => pointOf(mesh, vertex));
       const isOneSided = group.dimension === dimension - 1 && (bySide || !group.oriented) && isOuter(placeOf(points));
-      if (group.dimension > 0) say(fact, `${placeOf(points)} ${isOneSided ? '' : directionOf(points, cells[group.owners?.[i] ?? -1]?.points)}`);
+      if (group.dimension > 0)
+        say(
+          fact,
+          `${placeOf(points)} ${isOneSided ? '' : directionOf(points, cells[group.owners?.[i] ?? -1]?.points)}`,
+        );
       else if (!cornersOnly || !middles.has(vertices[0])) say(fact, placeOf(points));
     }
   }

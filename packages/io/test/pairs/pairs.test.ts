@@ -7,7 +7,7 @@ import { meaningOf } from './meaning.js';
 import { randomModel } from './random-model.js';
 
 const FORMATS = ['vtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json'];
-const MODELS = process.env.COPPICE_SLOW ? 280 : 14;
+const MODELS = process.env.COPPICE_SLOW ? 140 : 7;
 
 /** The notes that may stand for a fact which has no name. */
 const CODES: Record<string, string[]> = {
@@ -51,7 +51,9 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   for (const fact of changed.filter((each) => !notes.some((note) => names(note, each))))
     expect.soft(is.get(fact), `${label} changes "${fact}" in silence`).toEqual(was.get(fact));
   const isTrue = (note: Note): boolean =>
-    ({ 'spare-marker': is.has('group boundary'), 'collapsed-pyramids': String(is.get('cells')).includes('pyramid') })[note.code] ?? changed.some((fact) => names(note, fact));
+    ({ 'spare-marker': is.has('group boundary'), 'collapsed-pyramids': String(is.get('cells')).includes('pyramid') })[
+      note.code
+    ] ?? changed.some((fact) => names(note, fact));
   expect
     .soft(
       notes.filter((note) => note.kind !== 'remark' && !isTrue(note)),

@@ -132,7 +132,13 @@ export function distributeCoarseMesh(
     first,
   );
   const reports = communicator
-    .allGather(pack({ names: used.map(({ name }) => name), maps: share?.periodic ?? [], notes: [...(share?.notes ?? []), ...layers.notes] }))
+    .allGather(
+      pack({
+        names: used.map(({ name }) => name),
+        maps: share?.periodic ?? [],
+        notes: [...(share?.notes ?? []), ...layers.notes],
+      }),
+    )
     .map(unpack<{ names: string[]; maps: Int32Array[]; notes: Note[] }>);
   const known = [...used, ...(options.schemes ?? []).map((scheme) => registry.scheme(scheme))];
   const schemes = inTableOrder(
