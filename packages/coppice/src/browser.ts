@@ -41,13 +41,14 @@ export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';
 export * from '@coppice/fields';
 export type { MeshProblem, MeshReport, PeriodicMap } from '@coppice/kernel';
 export { inspectMesh } from './meshes/inspect-mesh.js';
-export { cylinder, geometryFrom, nearSurface, sphere } from '@coppice/kernel';
+export { cylinder, geometryFrom, nearSurface, smooth, sphere, surface } from '@coppice/kernel';
 export type {
   GeometryDescription,
   GeometryOption,
   GeometrySource,
   RoundSurface,
   SurfaceOptions,
+  WallOptions,
 } from '@coppice/kernel';
 export { thinCellNotes } from '@coppice/kernel';
 export type { LocateOptions, Locations } from '@coppice/kernel';

@@ -44,7 +44,8 @@ export { inspectMesh, type MeshReport } from './query/inspect-mesh.js';
 export type { MeshProblem } from './query/problems.js';
 /** @internal */
 export { periodicSideIn } from './api/periodic-side.js';
-export { cylinder, geometryFrom, sphere, type SurfaceOptions } from './coarse/geometries.js';
+export type { WallOptions } from './coarse/free-surfaces.js';
+export { cylinder, geometryFrom, smooth, sphere, surface, type SurfaceOptions } from './coarse/geometries.js';
 export type { GeometryDescription, GeometryOption, GeometrySource, RoundSurface } from './coarse/geometry.js';
 export type { LocateOptions, Locations } from './query/locate.js';
 export { nearSurface } from './query/near-surface.js';

@@ -3,7 +3,7 @@ import { adaptModel, checkModelOutputs, openModel, readMarks, writeModel, type M
 import { distinctNotes, enforceStrict, guardInputs, type Communicator, type Note } from '@coppice/facade';
 import { loadPlugins } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
-import { geometryOf } from '../refine/mesh-options.js';
+import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
 import { checkInputs } from '../refine/plan.js';
 import { memoryForCells } from '../refine/memory.js';
 import { countByRank, takeCensus } from '../refine/report.js';
@@ -13,7 +13,7 @@ import type { Plan, Report } from './plan.js';
 /** Reads and checks all input, so that a mistake costs no work. */
 async function open(plan: Plan, communicator: Communicator, onNote: (note: Note) => void): Promise<Model> {
   const { mesh, data = [], step, output = [], plugin = [] } = plan;
-  const others = plan.marks === undefined ? [] : [plan.marks];
+  const others = [...(plan.marks === undefined ? [] : [plan.marks]), ...geometryFiles(plan.geometry)];
   checkInputs({ mesh, near: [...data, ...others] }, communicator.size);
   const { modules: plugins } = await loadPlugins(plugin);
   [...others, ...plugin.map(resolvePlugin)].forEach(guardInputs(output));
@@ -26,7 +26,7 @@ async function open(plan: Plan, communicator: Communicator, onNote: (note: Note)
     tetOrder: plan.tetOrder,
     layers: plan.layers,
     periodic: plan.periodic === 'none' ? false : plan.periodic,
-    geometry: geometryOf(plan.geometry),
+    geometry: await geometryOf(plan.geometry),
   });
   checkModelOutputs(output, model);
   return model;

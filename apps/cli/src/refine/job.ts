@@ -17,6 +17,7 @@ import { loadPlugins, named, type Plugins } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
 import { notesOnInput } from './deck.js';
 import { budgetsFor } from './memory.js';
+import { geometryFiles } from './mesh-options.js';
 import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
 import { idleSchemes } from './scheme-choice.js';
 import { openSource, type Source } from './source.js';
@@ -65,7 +66,9 @@ export async function prepare(plan: Plan, communicator: Communicator): Promise<J
   checkInputs(plan, communicator.size);
   const plugins = await loadPlugins(plan.plugin);
   const outputs = planOutputs(plan, plugins);
-  [...(plan.near ?? []), ...(plan.plugin ?? []).map(resolvePlugin)].forEach(guardInputs(plan.output ?? []));
+  [...(plan.near ?? []), ...geometryFiles(plan.geometry), ...(plan.plugin ?? []).map(resolvePlugin)].forEach(
+    guardInputs(plan.output ?? []),
+  );
   const transitionNamed = (name: string = 'none'): TransitionScheme | undefined =>
     name === 'none' ? undefined : named('transition', name, plugins.transitions);
   const asked = transitionNamed(plan.transition);

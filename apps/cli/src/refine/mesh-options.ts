@@ -1,7 +1,10 @@
 import {
   cylinder,
   InputError,
+  readSurface,
+  smooth,
   sphere,
+  surface,
   type GeometryOption,
   type LayersOption,
   type PeriodicMap,
@@ -30,6 +33,8 @@ interface Settings {
   readonly centre?: number[];
   readonly radius?: number;
   readonly group?: string;
+  /** In radians. */
+  readonly angle?: number;
 }
 
 const PARSERS: { [Key in keyof Settings]-?: (text: string) => Settings[Key] } = {
@@ -38,6 +43,7 @@ const PARSERS: { [Key in keyof Settings]-?: (text: string) => Settings[Key] } = 
   centre: parsePoint,
   radius: (text) => (decimal(text) > 0 ? decimal(text) : undefined),
   group: (text) => text,
+  angle: (text) => (decimal(text) > 0 && decimal(text) < 90 ? (decimal(text) * Math.PI) / 180 : undefined),
 };
 
 /** Parts such as `axis=x`, or undefined if one is wrong. */
@@ -85,34 +91,47 @@ export function parseLayers(text: string, earlier?: LayersOption): LayersOption 
 
 /** One `--geometry`. */
 export interface Surface extends Settings {
-  readonly kind: 'cylinder' | 'sphere' | 'straight';
+  readonly kind: keyof typeof SURFACE_KEYS;
+  /** Of the kind 'surface'. */
+  readonly file?: string;
 }
 
 const SURFACE_KEYS = {
   cylinder: ['axis', 'point', 'radius', 'group'],
   sphere: ['centre', 'radius', 'group'],
+  smooth: ['angle', 'group'],
+  surface: ['angle', 'group'],
   straight: [],
 } as const;
 
+const SURFACE_FORMS =
+  'cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; smooth or surface:FILE.stl, then [:angle=40][:group=NAME]; or straight';
+
 /** Adds one `--geometry` to the earlier ones. */
 function parseGeometry(text: string, earlier: readonly Surface[] = []): Surface[] {
-  // A group's name may hold a colon.
-  const [word, ...parts] = text.split(/:(?=\w+=)/);
-  const kind = (['cylinder', 'sphere', 'straight'] as const).find((each) => each === word);
+  // The name of a group or a file may hold a colon.
+  const [head = '', ...parts] = text.split(/:(?=\w+=)/);
+  const file = /^surface:(.+)$/s.exec(head)?.[1];
+  const kind = file ? 'surface' : (['cylinder', 'sphere', 'smooth', 'straight'] as const).find((each) => each === head);
   const settings = kind && parseSettings(parts, SURFACE_KEYS[kind]);
-  if (kind === undefined || settings === undefined) {
-    const forms =
-      'cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight';
-    throw new InputError(`--geometry must be ${forms}. It cannot be "${text}".`);
-  }
-  const surfaces = [...earlier, { kind, ...settings }];
-  if (surfaces.length === 1 || surfaces.every((each) => each.kind !== 'straight')) return surfaces;
-  throw new InputError('--geometry straight goes with no other --geometry.');
+  if (kind === undefined || settings === undefined)
+    throw new InputError(`--geometry must be ${SURFACE_FORMS}. It cannot be "${text}".`);
+  const surfaces: Surface[] = [...earlier, { kind, ...settings, ...(file && { file }) }];
+  const lone = surfaces.find((each) => each.kind !== 'cylinder' && each.kind !== 'sphere');
+  if (surfaces.length === 1 || lone === undefined) return surfaces;
+  throw new InputError(`--geometry ${lone.kind} goes with no other --geometry.`);
 }
 
-export function geometryOf(surfaces: readonly Surface[] | undefined): GeometryOption | undefined {
-  if (surfaces?.[0]?.kind === 'straight') return false;
-  return surfaces?.map((surface) => (surface.kind === 'sphere' ? sphere(surface) : cylinder(surface)));
+/** The files that `--geometry` reads. */
+export const geometryFiles = (surfaces: readonly Surface[] = []): string[] =>
+  surfaces.flatMap(({ file }) => file ?? []);
+
+export async function geometryOf(surfaces: readonly Surface[] | undefined): Promise<GeometryOption | undefined> {
+  const first = surfaces?.[0];
+  if (first?.kind === 'straight') return false;
+  if (first?.kind === 'smooth') return smooth(first);
+  if (first?.kind === 'surface') return surface(await readSurface(first.file!), first);
+  return surfaces?.map((each) => (each.kind === 'sphere' ? sphere(each) : cylinder(each)));
 }
 
 export const PERIODIC_OPTION = [
@@ -121,8 +140,4 @@ export const PERIODIC_OPTION = [
   parsePeriodic,
 ] as const;
 
-export const GEOMETRY_OPTION = [
-  '--geometry <shape>',
-  'put new nodes on a cylinder[:axis=z][:point=0,0,0] or sphere[:centre=0,0,0], then [:radius=R][:group=NAME]; or straight',
-  parseGeometry,
-] as const;
+export const GEOMETRY_OPTION = ['--geometry <shape>', `put new nodes on a ${SURFACE_FORMS}`, parseGeometry] as const;

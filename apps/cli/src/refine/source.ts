@@ -72,7 +72,7 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     periodic: plan.periodic === 'none' ? false : plan.periodic,
     tetOrder: plan.tetOrder,
     oriented: plan.oriented,
-    geometry: geometryOf(plan.geometry),
+    geometry: await geometryOf(plan.geometry),
     layers: plan.layers,
   };
   if (isFoamCase(path)) {

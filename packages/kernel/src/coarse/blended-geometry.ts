@@ -1,58 +1,82 @@
 import { SHAPES, lagrangeBasis, type Shape } from '@coppice/scheme';
-import { IntList } from '../arrays.js';
+import { entryOf } from '../arrays.js';
 import type { CoarseMesh } from './coarse-mesh.js';
-import type { Geometry, SurfaceDescription } from './geometry.js';
+import type { Geometry, GeometryDescription } from './geometry.js';
 import { ownGeometry } from './own-geometry.js';
-import { Round, entitiesOn, withRadius } from './round-surface.js';
+import { entitiesWithin } from './topology/groups.js';
+import { CarriedShifts } from './walls/carried-shifts.js';
+import type { Foot, Wall } from './walls/wall.js';
 
-export const MAX_SURFACES = 30;
-/** Of projections onto one surface after the other, for a point that lies on several. */
-const MAX_ROUNDS = 100;
+/** A multiple of the shift of an entity on the wall, which fades out across a tree. */
+interface Term {
+  readonly wallTree: number;
+  readonly wallEntity: number;
+  /** The corners of the tree that stand for the entity's, three bits to each. */
+  readonly corners: number;
+  factor: number;
+}
 
-const cornerMask = (shape: Shape, entity: number): number =>
-  shape.entities[entity]!.corners.reduce((mask, corner) => mask | (1 << corner), 0);
+/** A term is stored as four numbers, in the order above. */
+const TERM = 4;
+
+const packed = (corners: readonly number[]): number =>
+  corners.reduce((bits, corner, i) => bits | (corner << (3 * i)), 0);
 
 /**
- * Puts entities on cylinders and spheres, and fades their shifts out across each tree that has them.
+ * Puts entities on a wall, and fades their shifts out across each tree that has them, or up a stack of thin cells.
  *
  * It is Gordon and Hall's blending, written for any shape. The order-1 functions of an entity's corners sum to a weight,
  * and scaled by it they give a point on the entity. That point's shift counts with that weight, and inclusion and
  * exclusion count shared rims once. On a face only the face's own entities have weight, so trees agree there.
  */
 export class BlendedGeometry implements Geometry {
-  readonly description: SurfaceDescription | readonly SurfaceDescription[];
-  private readonly rounds: Round[];
+  readonly description: GeometryDescription;
+  /** Whether a tree's shape depends on trees far from it. Then the parts of a mesh keep the geometry of the whole. */
+  readonly needsWholeMesh: boolean;
   private readonly base: Geometry | undefined;
-  /** By tree: its first term. A term is three numbers: a bit for each corner, a bit for each surface, and a factor. */
+  /** By tree: its first term. */
   private readonly starts: Int32Array;
-  private readonly terms: Int32Array;
-  private readonly corners = new Float64Array(24);
+  private readonly terms: Float64Array;
   private readonly weights = new Float64Array(8);
-  private readonly foot = new Float64Array(3);
+  private readonly foot: Foot = {
+    point: new Float64Array(3),
+    vertices: new Int32Array(4),
+    shares: new Float64Array(4),
+    count: 0,
+  };
   private readonly footReference = new Float64Array(3);
-  private readonly radii = new Float64Array(MAX_SURFACES);
   private readonly shift = new Float64Array(3);
 
+  /** `rebind` gives the same geometry on another mesh. */
   constructor(
     private readonly mesh: CoarseMesh,
-    surfaces: readonly SurfaceDescription[],
+    private readonly wall: Wall,
+    private readonly rebind: (description: GeometryDescription, mesh: CoarseMesh) => Geometry,
   ) {
-    const resolved = surfaces.map((surface) => withRadius(surface, mesh));
-    this.description = resolved.length === 1 ? resolved[0]! : resolved;
-    this.rounds = resolved.map((surface) => new Round(surface));
+    this.description = wall.description;
     this.base = ownGeometry(mesh);
-    const masks = this.rounds.map((round) => entitiesOn(round, mesh));
-    const terms = new IntList();
+    const onWall = wall.masks.reduce(
+      (all, masks) => all.map((mask, tree) => mask | masks[tree]!),
+      new Int32Array(mesh.heldTreeCount),
+    );
+    const carried = new CarriedShifts(mesh, onWall, (tree, entity) => this.sizeOfShift(tree, entity));
+    this.needsWholeMesh = !carried.isEmpty || wall.needsWholeMesh === true;
+    const numbers: number[] = [];
     this.starts = new Int32Array(mesh.heldTreeCount + 1);
     for (let tree = 0; tree < mesh.heldTreeCount; tree++) {
-      if (masks.some((mask) => mask[tree] !== 0)) this.addTerms(tree, masks, terms);
-      this.starts[tree + 1] = terms.length;
+      const own = onWall[tree] === 0 ? [] : this.ownTerms(tree, onWall[tree]!);
+      for (const { wallTree, wallEntity, corners, factor } of carried.isEmpty
+        ? own
+        : [...own, ...this.carriedTerms(tree, carried)])
+        if (Math.abs(factor) > 1e-14) numbers.push(wallTree, wallEntity, corners, factor);
+      this.starts[tree + 1] = numbers.length;
     }
-    this.terms = terms.view();
+    this.terms = Float64Array.from(numbers);
   }
 
   bind(mesh: CoarseMesh): Geometry {
-    return new BlendedGeometry(mesh, [this.description].flat());
+    const isOwnPart = mesh.part !== undefined && this.mesh.part === undefined && mesh.treeCount === this.mesh.treeCount;
+    return isOwnPart && this.needsWholeMesh ? this : this.rebind(this.description, mesh);
   }
 
   bends(globalTree: number): boolean {
@@ -64,67 +88,96 @@ export class BlendedGeometry implements Geometry {
     const { mesh, terms, weights, shift } = this;
     this.base?.place(point, globalTree, reference);
     const tree = mesh.localTree(globalTree);
-    const shape = SHAPES[mesh.data.shapes[tree]!]!;
-    mesh.treeCorners(tree, this.corners);
-    lagrangeBasis(shape.id, 1).values(reference[0]!, reference[1]!, reference[2]!, weights);
-    for (let at = this.starts[tree]!; at < this.starts[tree + 1]!; at += 3) {
-      const weight = this.findShift(shape, globalTree, terms[at]!, terms[at + 1]!);
-      for (let axis = 0; axis < 3; axis++) point[axis]! += terms[at + 2]! * weight * shift[axis]!;
+    lagrangeBasis(mesh.data.shapes[tree]!, 1).values(reference[0]!, reference[1]!, reference[2]!, weights);
+    for (let at = this.starts[tree]!; at < this.starts[tree + 1]!; at += TERM) {
+      const weight = this.findShift(terms[at]!, terms[at + 1]!, terms[at + 2]!);
+      for (let axis = 0; axis < 3; axis++) point[axis]! += terms[at + 3]! * weight * shift[axis]!;
     }
   }
 
-  private addTerms(tree: number, masks: readonly Int32Array[], terms: IntList): void {
-    const shape = SHAPES[this.mesh.data.shapes[tree]!]!;
-    const first = terms.length;
-    this.mesh.treeCorners(tree, this.corners);
+  private shapeOf(tree: number): Shape {
+    return SHAPES[this.mesh.data.shapes[tree]!]!;
+  }
+
+  /** At an entity's centre; 0 if it is mere rounding. */
+  private sizeOfShift(tree: number, entity: number): number {
+    if (this.surfacesAt(tree, entity) === 0) return 0;
     this.weights.fill(1);
-    for (let entity = shape.entities.length - 1; entity >= 0; entity--) {
-      const surfaces = masks.reduce((bits, mask, surface) => bits | (((mask[tree]! >> entity) & 1) << surface), 0);
-      if (surfaces === 0) continue;
-      const own = cornerMask(shape, entity);
-      let factor = 1;
-      for (let at = first; at < terms.length; at += 3)
-        if ((terms.values[at]! & own) === own) factor -= terms.values[at + 2]!;
-      if (factor === 0) continue;
-      if (shape.entities[entity]!.dimension === 0) {
-        // A tree that touches the surface only with a corner that is in place stays straight.
-        this.findShift(shape, this.mesh.globalTree(tree), own, surfaces);
-        if (Math.hypot(...this.shift) <= 4 * Number.EPSILON * Math.hypot(...this.foot)) continue;
-      }
-      for (const value of [own, surfaces, factor]) terms.push(value);
-    }
+    this.findShift(tree, entity, packed(this.shapeOf(tree).entities[entity]!.corners));
+    const size = Math.hypot(...this.shift);
+    return size <= 4 * Number.EPSILON * Math.hypot(...this.foot.point) ? 0 : size;
   }
 
-  /** Sets `shift` for the point that `weights` give on the entity with these corners. Returns the entity's weight. */
-  private findShift(shape: Shape, globalTree: number, own: number, surfaces: number): number {
-    const { weights, corners, foot, footReference, shift, rounds, radii } = this;
-    const count = shape.corners.length;
+  private ownTerms(tree: number, onWall: number): Term[] {
+    const { id, entities } = this.shapeOf(tree);
+    const terms: Term[] = [];
+    for (let wallEntity = entities.length - 1; wallEntity >= 0; wallEntity--) {
+      if (((onWall >> wallEntity) & 1) === 0) continue;
+      const { dimension, corners } = entities[wallEntity]!;
+      const holders = terms.filter((term) => (entitiesWithin(id, term.wallEntity) >> wallEntity) & 1);
+      const factor = holders.reduce((left, term) => left - term.factor, 1);
+      // A tree that touches the wall only with a corner that is in place stays straight.
+      if (factor === 0 || (dimension === 0 && this.sizeOfShift(tree, wallEntity) === 0)) continue;
+      terms.push({ wallTree: tree, wallEntity, corners: packed(corners), factor });
+    }
+    return terms;
+  }
+
+  /** An entity carries only the part of its wall entity's shift that is zero on the rim, since the rim fades by itself. */
+  private carriedTerms(tree: number, carried: CarriedShifts): Term[] {
+    const { data, cellStarts } = this.mesh;
+    const own = data.cellVertices.subarray(cellStarts[tree]!, cellStarts[tree + 1]!);
+    const terms = new Map<string, Term>();
+    for (const { wallTree, wallEntity: whole, vertices, share } of carried.of(tree)) {
+      const { entities } = this.shapeOf(wallTree);
+      const outer = entities[whole]!;
+      entities.forEach(({ dimension, corners: feet }, wallEntity) => {
+        if (!feet.every((foot) => outer.corners.includes(foot))) return;
+        if (dimension === 0 && this.sizeOfShift(wallTree, wallEntity) === 0) return;
+        const corners = feet.map((foot) => own.indexOf(vertices[outer.corners.indexOf(foot)]!));
+        const key = feet.map((foot, i) => 8 * data.cellVertices[cellStarts[wallTree]! + foot]! + corners[i]!);
+        const term = entryOf(terms, key.toSorted().join(), () => ({
+          wallTree,
+          wallEntity,
+          corners: packed(corners),
+          factor: 0,
+        }));
+        term.factor += share * (-1) ** (outer.dimension - dimension);
+      });
+    }
+    return [...terms.values()];
+  }
+
+  private surfacesAt(tree: number, entity: number): number {
+    const { masks } = this.wall;
+    let surfaces = 0;
+    for (let i = 0; i < masks.length; i++) surfaces |= ((masks[i]![tree]! >> entity) & 1) << i;
+    return surfaces;
+  }
+
+  /** Sets `shift` for the point of a wall entity that the `weights` of these corners give. Returns their sum. */
+  private findShift(tree: number, entity: number, corners: number): number {
+    const { mesh, weights, foot, footReference, shift } = this;
+    const { point, vertices, shares } = foot;
+    const shape = this.shapeOf(tree);
+    const own = shape.entities[entity]!.corners;
     let total = 0;
-    for (let corner = 0; corner < count; corner++) total += ((own >> corner) & 1) * weights[corner]!;
-    for (let axis = 0; axis < 3; axis++) foot[axis] = footReference[axis] = shift[axis] = 0;
+    for (let i = 0; i < own.length; i++) total += shares[i] = weights[(corners >> (3 * i)) & 7]!;
+    for (let axis = 0; axis < 3; axis++) point[axis] = footReference[axis] = shift[axis] = 0;
     if (total < 1e-15) return 0;
-    for (let i = 0; i < rounds.length; i++) radii[i] = rounds[i]!.description.radius ?? 0;
-    for (let corner = 0; corner < count; corner++) {
-      if (((own >> corner) & 1) === 0) continue;
-      const share = weights[corner]! / total;
+    foot.count = own.length;
+    for (let i = 0; i < own.length; i++) {
+      const share = (shares[i]! /= total);
+      vertices[i] = mesh.data.cellVertices[mesh.cellStarts[tree]! + own[i]!]!;
       for (let axis = 0; axis < 3; axis++) {
-        foot[axis]! += share * corners[3 * corner + axis]!;
-        footReference[axis]! += share * ((shape.corners[corner]! >> axis) & 1);
-      }
-      for (let i = 0; i < rounds.length; i++) {
-        if ((surfaces >> i) & 1 && rounds[i]!.description.radius === undefined)
-          radii[i]! += share * rounds[i]!.distance(corners, 3 * corner);
+        point[axis]! += share * mesh.data.vertices[3 * vertices[i]! + axis]!;
+        footReference[axis]! += share * ((shape.corners[own[i]!]! >> axis) & 1);
       }
     }
-    this.base?.place(foot, globalTree, footReference);
-    for (let axis = 0; axis < 3; axis++) shift[axis] = -foot[axis]!;
-    for (let left = (surfaces & (surfaces - 1)) === 0 ? 1 : MAX_ROUNDS; left > 0; left--) {
-      let moved = 0;
-      for (let i = 0; i < rounds.length; i++)
-        if ((surfaces >> i) & 1) moved += rounds[i]!.project(foot, radii[i]!) / radii[i]!;
-      if (moved < 1e-15) break;
-    }
-    for (let axis = 0; axis < 3; axis++) shift[axis]! += foot[axis]!;
+    this.base?.place(point, mesh.globalTree(tree), footReference);
+    for (let axis = 0; axis < 3; axis++) shift[axis] = -point[axis]!;
+    this.wall.project(foot, this.surfacesAt(tree, entity));
+    for (let axis = 0; axis < 3; axis++) shift[axis]! += point[axis]!;
     return total;
   }
 }

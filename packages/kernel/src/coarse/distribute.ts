@@ -2,11 +2,13 @@ import { InputError, stackSchemeNamed, type ElementScheme, type Note } from '@co
 import type { Communicator } from '../ranks/communicator.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { tablesFor } from '../tables/tables.js';
+import { BlendedGeometry } from './blended-geometry.js';
 import { CoarseMesh, chooseSchemes, inTableOrder, type CoarseMeshOptions } from './coarse-mesh.js';
+import type { GeometryOption } from './geometry.js';
 import { planLayers, type LayerPlan } from './layers/plan-layers.js';
 import { periodicClasses } from './parts/contacts.js';
 import { withRings } from './parts/find-rings.js';
-import { joinShares } from './parts/join-shares.js';
+import { joinShares, wholeOfShares } from './parts/join-shares.js';
 import { mergeSubmeshes } from './parts/merge-submeshes.js';
 import { checksumOf, isFlat, thickness, type MeshShare } from './parts/mesh-part.js';
 import { pack, unpack } from './parts/messages.js';
@@ -102,6 +104,32 @@ function layersOf(
   return planLayers(new CoarseMesh(whole, registry, { ...options, geometry: false }), layers);
 }
 
+/**
+ * Gives a part of a mesh its geometry. A smooth or faceted wall, and one that bends stacks of thin cells, is worked out
+ * on the whole mesh, which every rank then keeps. Collective.
+ */
+function withGeometry(option: GeometryOption | undefined, make: (option?: GeometryOption) => CoarseMesh): CoarseMesh {
+  const { kind } = Object(Object(option).description) as { kind?: string };
+  const isFree = kind === 'smooth' || kind === 'surface';
+  const mesh = make(isFree ? false : option);
+  if (!option) return mesh;
+  const { communicator } = mesh.part!;
+  const needsWhole = isFree || (mesh.geometry instanceof BlendedGeometry && mesh.geometry.needsWholeMesh);
+  if (communicator.allReduce(Float64Array.of(Number(needsWhole)), 'max')[0] === 0) return mesh;
+  const { firstTree, ...share } = shareOf(mesh);
+  const treeTypes = share.shapes.map((_, tree) => mesh.treeTypes[mesh.localTree(firstTree + tree)]!);
+  const all = communicator
+    .allGather(pack({ share, treeTypes }))
+    .map(unpack<{ share: MeshShare; treeTypes: Uint8Array }>);
+  const types = concatenate<Uint8Array>(
+    new Uint8Array(),
+    all.map((each) => each.treeTypes),
+  );
+  const data = wholeOfShares(all.map((each) => each.share).filter(({ shapes }) => shapes.length > 0));
+  const schemeOfTree = (tree: number): ElementScheme => mesh.tables.types[types[tree]!]!.scheme;
+  return make(new CoarseMesh(data, mesh.registry, { schemeOfTree, geometry: option }).geometry);
+}
+
 /** Makes a partitioned mesh of the trees that the ranks bring, numbered in the order of the ranks. Collective. */
 export function distributeCoarseMesh(
   share: MeshShare | undefined,
@@ -167,7 +195,8 @@ export function distributeCoarseMesh(
   const treeOffsets = Int32Array.from(offsets);
   const notes = reports.flatMap((report) => report.notes);
   const data = { ...meshDataOf(submesh), ...(notes.length > 0 && { notes }) };
-  const mesh = new CoarseMesh(data, registry, options, { whole, communicator, treeOffsets, submesh });
+  const part = { whole, communicator, treeOffsets, submesh };
+  const mesh = withGeometry(options.geometry, (geometry) => new CoarseMesh(data, registry, { geometry }, part));
   // Only the finished topology tells whether the pairs join any faces.
   const { topology } = mesh;
   const sums = Float64Array.of(topology.joins.length, +topology.branched, checksumOf(own.data, own.treeTypes, first));

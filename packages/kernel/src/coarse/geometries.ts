@@ -1,7 +1,9 @@
 import { InputError } from '@coppice/scheme';
-import { BlendedGeometry, MAX_SURFACES } from './blended-geometry.js';
+import { BlendedGeometry } from './blended-geometry.js';
 import type { CoarseMesh } from './coarse-mesh.js';
+import { checkFaceted, describeFaceted, describeSmooth, type WallOptions } from './free-surfaces.js';
 import type {
+  FacetedDescription,
   Geometry,
   GeometryDescription,
   GeometryOption,
@@ -11,6 +13,13 @@ import type {
 } from './geometry.js';
 import { ownGeometry } from './own-geometry.js';
 import { checkDirection, checkPoint, wrongOption, type Direction } from './topology/option-checks.js';
+import { FacetedWall } from './walls/faceted-wall.js';
+import { roundWall } from './walls/round-wall.js';
+import { smoothWall } from './walls/smooth-wall.js';
+import type { Wall } from './walls/wall.js';
+
+/** Each has a bit. */
+const MAX_SURFACES = 30;
 
 /** Which faces lie on a cylinder or a sphere. With neither option, those that are farthest out. */
 export interface SurfaceOptions {
@@ -22,13 +31,16 @@ export interface SurfaceOptions {
 
 const STRAIGHT: Geometry = { description: { kind: 'straight' }, bends: () => false, place: () => {} };
 
+const blended = (mesh: CoarseMesh, wall: Wall): Geometry =>
+  new BlendedGeometry(mesh, wall, (description, other) => geometryFrom(description).bind(other));
+
 function roundSurface(place: SurfaceDescription, { radius, group }: SurfaceOptions): RoundSurface {
   if (radius !== undefined && !(Number.isFinite(radius) && radius > 0))
     throw wrongOption(`The radius of a ${place.kind}`, radius, 'a positive number');
   if (group !== undefined && typeof group !== 'string')
     throw wrongOption(`The group of a ${place.kind}`, group, 'a name');
   const description = { ...place, ...(radius !== undefined && { radius }), ...(group !== undefined && { group }) };
-  return { description, bind: (mesh) => new BlendedGeometry(mesh, [description]) };
+  return { description, bind: (mesh) => blended(mesh, roundWall(mesh, [description])) };
 }
 
 /** A cylinder along `axis` (by default z) through `point` (by default the origin). In 2D it is a circle. */
@@ -47,9 +59,27 @@ export function sphere(options: SurfaceOptions & { readonly centre?: readonly nu
   return roundSurface({ kind: 'sphere', centre: checkPoint('The centre of a sphere', options.centre ?? [0]) }, options);
 }
 
+/** The smooth boundary through the vertices of a first-order mesh. Planes, sharp edges and corners stay as they are. */
+export function smooth(options: WallOptions = {}): GeometrySource {
+  const description = describeSmooth(options);
+  return { description, bind: (mesh) => blended(mesh, smoothWall(mesh, description)) };
+}
+
+const faceted = (description: FacetedDescription): GeometrySource => ({
+  description,
+  bind: (mesh) => blended(mesh, new FacetedWall(mesh, description)),
+});
+
+/** A finer surface for the boundary faces that lie on it: x, y, z of each triangle's corners, as from `readSurface`. */
+export function surface(triangles: ArrayLike<number>, options: WallOptions = {}): GeometrySource {
+  return faceted(describeFaceted(triangles, options));
+}
+
 function surfaceFrom(description: SurfaceDescription): RoundSurface {
   if (description?.kind === 'cylinder') return cylinder(description);
   if (description?.kind === 'sphere') return sphere(description);
+  if (['smooth', 'surface'].includes(description?.kind))
+    throw new InputError(`The geometry "${description.kind}" goes with no other.`);
   throw wrongOption('A geometry', description, 'of the kind "cylinder" or "sphere"');
 }
 
@@ -59,9 +89,11 @@ export function geometryFrom(description: GeometryDescription): GeometrySource {
     if (description.length > MAX_SURFACES)
       throw new InputError(`A geometry has ${description.length} surfaces, and the limit is ${MAX_SURFACES}.`);
     const surfaces = description.map((each) => surfaceFrom(each).description);
-    return { description: surfaces, bind: (mesh) => new BlendedGeometry(mesh, surfaces) };
+    return { description: surfaces, bind: (mesh) => blended(mesh, roundWall(mesh, surfaces)) };
   }
   const kind = (description as { kind?: string } | undefined)?.kind;
+  if (kind === 'smooth') return smooth(description as WallOptions);
+  if (kind === 'surface') return faceted(checkFaceted(description as FacetedDescription));
   if (kind === 'straight') return { description, bind: () => STRAIGHT };
   if (kind === 'second-order' || kind === 'high-order')
     return { description, bind: (mesh) => ownGeometry(mesh) ?? STRAIGHT };

@@ -2,7 +2,24 @@ import type { CoarseMesh } from './coarse-mesh.js';
 
 /** A built-in geometry as plain JSON. `geometryFrom` rebuilds it. */
 export type GeometryDescription =
-  { readonly kind: 'straight' | 'second-order' | 'high-order' } | SurfaceDescription | readonly SurfaceDescription[];
+  | { readonly kind: 'straight' | 'second-order' | 'high-order' }
+  | SurfaceDescription
+  | readonly SurfaceDescription[]
+  | SmoothDescription
+  | FacetedDescription;
+
+export interface SmoothDescription {
+  readonly kind: 'smooth';
+  readonly group?: string;
+  readonly angle?: number;
+}
+
+export interface FacetedDescription extends Omit<SmoothDescription, 'kind'> {
+  readonly kind: 'surface';
+  /** x, y, z of each vertex, and three vertices to each triangle. */
+  readonly vertices: readonly number[];
+  readonly triangles: readonly number[];
+}
 
 export interface SurfaceDescription {
   readonly kind: 'cylinder' | 'sphere';

@@ -13,6 +13,7 @@ export interface Affine {
 const AXES = [0, 1, 2];
 
 export const cubeCorner = (id: number): Point => [id & 1, (id >> 1) & 1, (id >> 2) & 1];
+export const plus = (a: Point, b: Point): Point => [a[0]! + b[0]!, a[1]! + b[1]!, a[2]! + b[2]!];
 export const minus = (a: Point, b: Point): Point => [a[0]! - b[0]!, a[1]! - b[1]!, a[2]! - b[2]!];
 export const times = (a: Point, factor: number): Point => [a[0]! * factor, a[1]! * factor, a[2]! * factor];
 export const dot = (a: Point, b: Point): number => a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
@@ -23,7 +24,7 @@ export function mean(points: readonly Point[]): Point {
   return AXES.map((axis) => points.reduce((sum, point) => sum + point[axis]!, 0) / points.length);
 }
 
-function cross(a: Point, b: Point): Point {
+export function cross(a: Point, b: Point): Point {
   return [a[1]! * b[2]! - a[2]! * b[1]!, a[2]! * b[0]! - a[0]! * b[2]!, a[0]! * b[1]! - a[1]! * b[0]!];
 }
 
