@@ -1,0 +1,1 @@
+export type { Metric, Remeshed, RemeshOptions, RemeshReport } from './options.js';
