@@ -72,6 +72,15 @@ export function checkFolds(
     outwardNormal(data, starts, set, otherUse, other);
     return own[0]! * other[0]! + own[1]! * other[1]! + own[2]! * other[2]! > 1 - 1e-10;
   };
+  // Shells and beams on the same nodes make a composite section.
+  const dimension = dimensionOf(data);
+  const areLaidOver = (cell: number, neighbour: number): boolean => {
+    const [mine, theirs] = [cell, neighbour].map((each) =>
+      data.cellVertices.subarray(starts[each]!, starts[each + 1]!),
+    );
+    const isStructural = SHAPES[data.shapes[cell]!]!.dimension < (data.oriented ? 3 : dimension);
+    return isStructural && mine!.every((vertex) => theirs!.includes(vertex));
+  };
   const sides = new Int8Array(volumes.length);
   const foldedOver = new Int32Array(volumes.length).fill(-1);
   const done = new Uint8Array(set.count);
@@ -91,7 +100,8 @@ export function checkFolds(
         const otherUse = set.starUses[set.starStart[face]!]! + set.starUses[set.starStart[face]! + 1]! - use;
         const neighbour = set.treeOfUse[otherUse]!;
         if (volumes[neighbour] === 0) continue;
-        const folded = sideOfUse[use]! * sideOfUse[otherUse]! >= 0 && faceAlike(use, otherUse);
+        const folded =
+          sideOfUse[use]! * sideOfUse[otherUse]! >= 0 && faceAlike(use, otherUse) && !areLaidOver(cell, neighbour);
         if (folded) [foldedOver[cell], foldedOver[neighbour]] = [neighbour, cell];
         if (sides[neighbour] !== 0) continue;
         sides[neighbour] = folded ? -sides[cell]! : sides[cell]!;
