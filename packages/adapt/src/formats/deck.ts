@@ -4,7 +4,7 @@ import type { ModelFormat } from './format.js';
 
 /** The decks of CalculiX and Abaqus. The cards of each step come from the file at hand, so its user may edit them. */
 export const deckFormat: ModelFormat = {
-  owns: (path) => /\.inp$/i.test(path),
+  owns: (path) => /\.inp(\.gz)?$/i.test(path),
   hangings({ cells: { mesh }, layout }) {
     if (layout.deck?.hasShells ?? (mesh.mixed || mesh.data.oriented)) return ['transition'];
     // A transition would bring tets and pyramids among hexes, and triangles among quads.

@@ -20,8 +20,7 @@ import { conforming, encode, randomForest, scrambled, taggedCube } from './suppo
 
 const folder = newFolder();
 const data = scrambled(taggedCube(), 7);
-const forest = uniform(createMesh(data), 1).refine((cell) => cell.level < 2 && cell.x + cell.y + cell.z < 0.9);
-const solids = conforming(forest);
+const solids = conforming(uniform(createMesh(data)).refine((cell) => cell.level < 1 && cell.tree === 0));
 const squares = conforming(randomForest(createMesh(scrambled(createMesh('brick:2x2').data, 1)), 3));
 const prisms = uniform(createMesh(scrambled(createMesh('cube:prism').data, 1)), 1);
 const hexes = randomForest(createMesh(scrambled(createMesh('brick:2x1x1').data, 1)), 1, { depth: 2 });

@@ -4,7 +4,7 @@ import { cellsOf, pointOf } from '../reading.js';
 /** What a mesh says, by position alone, so that numbering does not matter. Each fact is a sorted list of phrases. */
 export type Meaning = Map<string, string[]>;
 
-const round = (x: number): number => Number(x.toFixed(9)) + 0;
+const round = (x: number): number => Math.round(x * 1e9) / 1e9 + 0;
 const minus = (a: number[], b: number[]) => a.map((x, axis) => x - b[axis]);
 const cross = (a: number[], b: number[]) => [1, 2, 0].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]);
 const placeOf = (points: number[][]): string =>
@@ -39,7 +39,7 @@ function directionOf([a, b, c, d]: number[][], owner?: number[][]): string {
  */
 export function meaningOf(mesh: MeshData, { bySide = false, cornersOnly = false } = {}): Meaning {
   const facts: Meaning = new Map();
-  const say = (fact: string, phrase: string) => facts.set(fact, [...(facts.get(fact) ?? []), phrase]);
+  const say = (fact: string, phrase: string) => (facts.get(fact) ?? facts.set(fact, []).get(fact)!).push(phrase);
   const cells = cellsOf(mesh);
   const dimension = Math.max(...cells.map(({ shape }) => shape.dimension));
   const highest = cells.filter(({ shape }) => shape.dimension === dimension);

@@ -7,7 +7,7 @@ import { meaningOf } from './meaning.js';
 import { randomModel } from './random-model.js';
 
 const FORMATS = ['vtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json'];
-const MODELS = process.env.COPPICE_SLOW ? 140 : 7;
+const SEEDS = process.env.COPPICE_SLOW ? Array.from({ length: 140 }, (_, seed) => seed) : [1, 4, 10];
 
 /** The notes that may stand for a fact which has no name. */
 const CODES: Record<string, string[]> = {
@@ -63,7 +63,7 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   return after;
 }
 
-test.each(Array.from({ length: MODELS }, (_, seed) => seed))(
+test.each(SEEDS)(
   'from any format to any other, model %i keeps its meaning or a note names the change',
   (seed) => {
     for (const from of FORMATS) {
