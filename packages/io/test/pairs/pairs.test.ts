@@ -63,15 +63,12 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   return after;
 }
 
-test.each(SEEDS)(
-  'from any format to any other, model %i keeps its meaning or a note names the change',
-  (seed) => {
-    for (const from of FORMATS) {
-      const mesh = convert(randomModel(seed), from, `to ${from}`);
-      for (const to of mesh === undefined ? [] : FORMATS) convert(mesh!, to, `${from} to ${to}`);
-    }
-  },
-);
+test.each(SEEDS)('from any format to any other, model %i keeps its meaning or a note names the change', (seed) => {
+  for (const from of FORMATS) {
+    const mesh = convert(randomModel(seed), from, `to ${from}`);
+    for (const to of mesh === undefined ? [] : FORMATS) convert(mesh!, to, `${from} to ${to}`);
+  }
+});
 
 test.each(Object.keys(SAMPLES))('so does %s, which another program might have written', (name) => {
   for (const to of FORMATS) convert(read(name, SAMPLES[name], SAMPLES), to, `to ${to}`);
