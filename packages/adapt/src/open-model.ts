@@ -90,6 +90,8 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
   const onNote = listenerOf(options.onNote, communicator);
   const paths: string[] = [];
   const context: ReadContext = { plugins, communicator, onNote, onFile: (read) => paths.push(read) };
+  if (/\.(frd|csv)$/i.test(path))
+    throw new InputError(`${path}: this names a result. Name the solver's mesh or deck, and attach this with --data.`);
   const format = formatOf(path, 'input');
   const file = await format.open(path, context);
   const isBeside = !format.holdsForest && existsSync(checkpointBeside(path));

@@ -33,6 +33,18 @@ test('a field that the file gives only in part is read, but cannot guide refinem
   expect(() => adaptModel(model, { field: 'nt' })).toThrow(/"nt" is missing or not finite in a part of/);
 });
 
+test('a result whose solver moved a node and removed an element is matched by its numbers, with a note', async () => {
+  const deck = (x: number) =>
+    file('two.inp', `*NODE\n7,0,0\n8,${x},0\n9,0,1\n10,1,1\n*ELEMENT,TYPE=CPS3\n4,7,8,9\n5,8,10,9\n`);
+  const data = [file('one.frd', SHORT)];
+  const { model, notes } = await openWithNotes(deck(1.02), { data });
+  expect(notes).toMatchObject([
+    { message: expect.stringMatching(/lacks 1 element and has nodes moved by up to 0.02\./) },
+  ]);
+  expect([...fieldOf(model, 'NDTEMP').values]).toEqual([100, NaN, -25, NaN]);
+  await expect(openModel(deck(3), { data })).rejects.toThrow(/another mesh/);
+});
+
 /** Nodes 1 to 15 in a grid of 5 by 3, over 4 by 1; those from 101 on lie half a unit above, and from 201 on, one. */
 const NODES = [0, 1, 2].flatMap((layer) =>
   Array.from({ length: 15 }, (_, i) => `${100 * layer + i + 1}, ${i % 5}, ${Math.floor(i / 5) / 2}, ${layer / 2}`),

@@ -1,9 +1,9 @@
 import type { Field } from '@coppice/facade';
-import type { MeshData, Nodes } from '@coppice/kernel';
+import type { MeshData } from '@coppice/kernel';
 import { InputError, SHAPES, type NoteListener } from '@coppice/scheme';
-import type { Layout } from '../formats/format.js';
 import type { Result } from '../results/result.js';
 import { counted } from '../words.js';
+import { attachAltered, type Target } from './altered.js';
 import { distance, indexByLabel, onAllRanks } from './file-cells.js';
 import { interpolate } from './interpolate.js';
 import { matchCells, toleranceOf, type Tolerance } from './match-cells.js';
@@ -12,14 +12,6 @@ import { PointIndex } from './point-index.js';
 
 /** Solvers write coordinates with as few as six digits. */
 const ROUNDING = 1e-5;
-
-/** The mesh to which results are attached. */
-export interface Target {
-  readonly path: string;
-  /** Of the order that its file has. */
-  readonly nodes: Nodes;
-  readonly layout: Layout;
-}
 
 /** The result's vertex at each node, by the numbers in the two files; undefined if one of them lies elsewhere. */
 function byNumber({ nodes, layout: { data, match } }: Target, result: MeshData, tolerance: Tolerance) {
@@ -63,16 +55,17 @@ function attachPoints(target: Target, { path, data }: Result): Field[] {
 const countOf = (shapes: Uint8Array, dimension: number): number =>
   shapes.reduce((sum, shape) => sum + Number(SHAPES[shape]!.dimension === dimension), 0);
 
-/** Undefined unless the result has the target's cells. It may have more of a lower dimension, such as springs. */
+/** Undefined unless the result has the target's cells. It may have more, such as springs or the copies of a sector. */
 function attachCells(target: Target, { data, slack }: Result): Field[] | undefined {
   const { nodes, layout } = target;
   const { cells } = nodes;
   const { dimension } = cells.mesh;
   const own = cells.communicator.allReduce(Float64Array.of(countOf(cells.shapeIds(), dimension)), 'sum')[0];
-  if (countOf(data.shapes, dimension) !== own) return undefined;
   const { cellData = [], pointData = [] } = data;
   const tolerance = toleranceOf(data, ROUNDING, slack);
-  const numbered = slack === undefined ? byNumber(target, data, tolerance) : undefined;
+  // A finer mesh may have all these nodes too, so numbers alone prove nothing unless the cells are as many.
+  const numbered =
+    slack === undefined && countOf(data.shapes, dimension) === own ? byNumber(target, data, tolerance) : undefined;
   if (numbered !== undefined && cellData.length === 0) return pickAtNodes(nodes, pointData, numbered);
   const indexOf = indexByLabel(data.cellLabels, data.shapes.length);
   const match = matchCells(cells, data, tolerance, (cell) => indexOf(layout.cellLabels[cell]!));
@@ -85,7 +78,7 @@ function attachCells(target: Target, { data, slack }: Result): Field[] | undefin
 export function attach(target: Target, result: Result, onNote: NoteListener): Field[] {
   const { path, data } = result;
   if (data.shapes.length === 0) return attachPoints(target, result);
-  const exact = attachCells(target, result);
+  const exact = attachCells(target, result) ?? attachAltered(target, result, onNote);
   if (exact !== undefined) return exact;
   const fields = interpolate(data, target.nodes, result.slack ?? 0);
   if (fields === undefined) {
