@@ -80,9 +80,10 @@ async function readOnOneRank(path: string, options: ReadFoamOptions): Promise<Fo
     return fresh({ ...data, notes: [note] });
   }
   const { cellData: _cells, pointData: _points, notes: _notes, ...roots } = mesh.data;
-  const data = { ...roots, source: path, groups: folder.rootGroups(match) };
+  const { groups, outlineCells } = folder.rootGroups(match);
+  const data = { ...roots, source: path, groups };
   const resumed = { forest, cells: forest, fields: [], state };
-  return { path, time: layout.time, data, resumed, origin: { folder, match } };
+  return { path, time: layout.time, data, resumed, origin: { folder, match, outlineCells } };
 }
 
 /**

@@ -1,7 +1,7 @@
 import { join, posix } from 'node:path';
-import type { DataArray, Forest, GroupData, MeshData } from '@coppice/kernel';
+import type { DataArray, Forest, MeshData } from '@coppice/kernel';
 import { Match } from '../forest/match.js';
-import { rootGroupsOf } from '../forest/root-groups.js';
+import { RootGroups } from '../forest/root-groups.js';
 import { isCyclic, type Zone } from '../mesh/poly-mesh.js';
 import { readPolyMesh, readSet, type StoredMesh } from '../mesh/read-poly-mesh.js';
 import { facesOf, rootsOf } from '../mesh/roots.js';
@@ -15,6 +15,8 @@ export class CaseFolder {
   readonly layout: Layout;
   readonly mesh: StoredMesh;
   readonly section: Section;
+  /** Those that fit the mesh. */
+  readonly sets: readonly Zone[];
   /** By path. */
   readonly fieldFiles: ReadonlyMap<string, FieldFile>;
 
@@ -33,6 +35,10 @@ export class CaseFolder {
         'Run reconstructPar, and name the whole case',
       );
     this.section = sectionOf(this.mesh, path);
+    this.sets = layout
+      .meshFiles()
+      .filter((each) => each.startsWith(`${meshFolder}/sets/`))
+      .flatMap((each) => readSet(withoutGz(posix.basename(each)), layout.open(each)!, this.mesh) ?? []);
     const folders = time === undefined ? ['constant'] : ['constant', time];
     const paths = folders.flatMap((folder) => layout.list(folder)).filter((each) => /^[^/]+\/[^/.][^/]*$/.test(each));
     this.fieldFiles = readFieldFiles(layout, paths, this.mesh);
@@ -68,14 +74,7 @@ export class CaseFolder {
     return unjoined === undefined ? match : `the patch ${unjoined.name} has become cyclic`;
   }
 
-  rootGroups(match: Match): GroupData[] {
-    return rootGroupsOf(match, this.mesh, this.mesh.zones, this.section);
-  }
-
-  /** The sets that fit the mesh. */
-  readSets(): Zone[] {
-    const { layout } = this;
-    const paths = layout.list(`${layout.meshFolder}/sets`).filter((path) => !path.endsWith('/'));
-    return paths.flatMap((path) => readSet(withoutGz(posix.basename(path)), layout.open(path)!, this.mesh) ?? []);
+  rootGroups(match: Match): RootGroups {
+    return new RootGroups(match, this.mesh, this.section, this.mesh.zones, this.sets);
   }
 }

@@ -14,6 +14,13 @@ export const FOREST_FILE = `${MESH_FOLDER}/forest.coppice`;
 /** What solvers and their tools leave at the top of a case. */
 const RESULTS = /^(processors?\d+(_.*)?|postProcessing|VTK|EnSight|dynamicCode|logs?|log\..*|.*\.log|\..*)$/;
 
+/** The sets in which checkMesh lists what it finds. */
+const FINDINGS = new RegExp(
+  '/sets/((nonOrtho|skew|concave|warped|lowQualityTet|lowWeight|lowVolRatio|wrongOriented|zeroArea|edge|coupled)Faces' +
+    '|(concave|underdetermined|highAspectRatio|twoInternalFaces|oneInternalFace|zeroVolume|nonClosed|zipUp)Cells' +
+    '|(near|unused|nonManifold|multiRegion)Points|(short|nonAligned)Edges|upperTriangularFace|region\\d+)(\\.gz)?$',
+);
+
 function statsOf(path: string): ReturnType<typeof statSync> {
   try {
     return statSync(path);
@@ -105,6 +112,12 @@ export class Layout {
     if (above.includes(real)) this.refuse(`the links in ${folder} lead in a circle`, 'Remove that link');
     const inside = namesIn(real).flatMap((name) => this.list(`${folder}/${name}`, [...above, real]));
     return [`${folder}/`, ...inside];
+  }
+
+  /** The files of the mesh, without our own and checkMesh's. */
+  meshFiles(): string[] {
+    const all = new Set([...this.list(this.meshFolder), this.find(`${this.meshFolderWith('boundary')}/boundary`)!]);
+    return [...all].filter((path) => !path.endsWith('/') && path !== FOREST_FILE && !FINDINGS.test(path));
   }
 
   /** What a new case takes along from the top of this one: all but other times, results and other cases. */

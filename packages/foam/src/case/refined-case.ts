@@ -9,7 +9,7 @@ import { namedDictionaries } from '../syntax/entries.js';
 import type { CaseFolder } from './case-folder.js';
 import { Draft, listed } from './draft.js';
 import { mappedLists, meshListsOf, nonuniformLists, uniformValue, type FieldFile } from './field-files.js';
-import { FOREST_FILE, MESH_FOLDER, withoutGz } from './layout.js';
+import { MESH_FOLDER, withoutGz } from './layout.js';
 import { Remap } from './remap.js';
 import { adjustControls, moveReferenceCells } from './settings.js';
 
@@ -28,8 +28,8 @@ function boundaryEdits({ mesh }: CaseFolder, remap: Remap): Edit[] {
 }
 
 /** Adds the files of polyMesh. Returns the names of the case's own that they stand for. */
-function addMesh(source: CaseFolder, sets: readonly Zone[], remap: Remap, draft: Draft): string[] {
-  const { mesh, layout } = source;
+function addMesh(source: CaseFolder, remap: Remap, draft: Draft): string[] {
+  const { mesh, layout, sets } = source;
   const changed = remap.changedPatches().map(({ name }) => `the patch ${name}`);
   const mapped = (old: Zone, word: string): Zone => {
     const { zone, isExact } = remap.zone(old);
@@ -110,23 +110,19 @@ function isUnchanged({ forest }: Match, cells: CellMesh): boolean {
 
 /** A case again, on other cells of the same trees. `match` lays it on its own. All is of one rank. */
 export function refinedCase(source: CaseFolder, match: Match, cells: CellMesh): Draft {
-  const { layout, mesh, section } = source;
+  const { layout, mesh, section, sets } = source;
   const draft = new Draft();
   const others = layout
     .inputs()
     .flatMap((name) => layout.list(name))
     .filter((path) => !IN_MESH.test(path));
-  const boundary = layout.find(`${layout.meshFolderWith('boundary')}/boundary`)!;
-  const meshFiles = [...layout.list(layout.meshFolder), boundary].filter(
-    (path) => !path.endsWith('/') && path !== FOREST_FILE,
-  );
+  const meshFiles = layout.meshFiles();
   if (isUnchanged(match, cells)) {
     for (const path of [...others, ...meshFiles])
       draft.files.set(path.replace(IN_MESH, `${MESH_FOLDER}/`), { copyOf: join(layout.root, path) });
   } else {
-    const sets = source.readSets();
     const remap = new Remap(mesh, section, [...mesh.zones, ...sets], match, cells);
-    const written = new Set(addMesh(source, sets, remap, draft));
+    const written = new Set(addMesh(source, remap, draft));
     const lost = meshFiles.filter((path) => !written.has(withoutGz(path.replace(IN_MESH, ''))));
     lost.push(...addOtherFiles(source, others, remap, draft));
     if (lost.length > 0)

@@ -18,6 +18,8 @@ import { refinedCase } from './refined-case.js';
 export interface Origin {
   readonly folder: CaseFolder;
   readonly match?: Match | undefined;
+  /** By cell: 1 if merging it could change the outline of a patch, zone or set. */
+  readonly outlineCells?: Uint8Array | undefined;
 }
 
 export interface CaseOptions {

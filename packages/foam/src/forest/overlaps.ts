@@ -62,7 +62,7 @@ function product(sides: Float64Array, at: number, i: number, j: number): number 
   return sum;
 }
 
-function sizeOf(sides: Float64Array, at: number): number {
+export function sizeOfSide(sides: Float64Array, at: number): number {
   const count = sides[at + STRIDE - 1]!;
   if (count < 3) return count === 1 ? 1 : Math.sqrt(product(sides, at, 1, 1));
   const squared = product(sides, at, 1, 1) * product(sides, at, 2, 2) - product(sides, at, 1, 2) ** 2;
@@ -138,12 +138,12 @@ export function overlappingFaces(
     (_, cell) => isNear[cell] === 1,
     (side, place) => {
       const cell = pieces.cellOfSide[side]!;
-      const size = sizeOf(place, 0);
+      const size = sizeOfSide(place, 0);
       for (let at = oldCells.starts[cell]!; at < oldCells.starts[cell + 1]!; at++) {
         const owner = oldCells.items[at]!;
         for (let k = byOwner.starts[owner]!; k < byOwner.starts[owner + 1]!; k++) {
           const from = STRIDE * byOwner.items[k]!;
-          const share = sizeOf(places, from) / size;
+          const share = sizeOfSide(places, from) / size;
           if (share >= 1 ? liesOn(place, 0, places, from) : liesOn(places, from, place, 0))
             link(side, oldFaces.values[byOwner.items[k]!]!, Math.min(share, 1));
         }
