@@ -41,7 +41,7 @@ export class CaseFolder {
       .flatMap((each) => readSet(withoutGz(posix.basename(each)), layout.open(each)!, this.mesh) ?? []);
     const folders = time === undefined ? ['constant'] : ['constant', time];
     const paths = folders.flatMap((folder) => layout.list(folder)).filter((each) => /^[^/]+\/[^/.][^/]*$/.test(each));
-    this.fieldFiles = readFieldFiles(layout, paths, this.mesh);
+    this.fieldFiles = readFieldFiles(layout, [...paths, ...layout.templates()], this.mesh);
   }
 
   /** The checkpoint that was written with the case, if there is one. */

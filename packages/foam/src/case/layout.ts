@@ -120,6 +120,11 @@ export class Layout {
     return [...all].filter((path) => !path.endsWith('/') && path !== FOREST_FILE && !FINDINGS.test(path));
   }
 
+  /** Reacting solvers read the template for new species from time 0, whenever they start. */
+  templates(): string[] {
+    return this.time === '0' ? [] : this.list('0').filter((path) => /^0\/Ydefault[^/]*$/.test(path));
+  }
+
   /** What a new case takes along from the top of this one: all but other times, results and other cases. */
   inputs(): string[] {
     return namesIn(this.root).filter((name) => {

@@ -112,8 +112,7 @@ function isUnchanged({ forest }: Match, cells: CellMesh): boolean {
 export function refinedCase(source: CaseFolder, match: Match, cells: CellMesh): Draft {
   const { layout, mesh, section, sets } = source;
   const draft = new Draft();
-  const others = layout
-    .inputs()
+  const others = [...layout.inputs(), ...layout.templates()]
     .flatMap((name) => layout.list(name))
     .filter((path) => !IN_MESH.test(path));
   const meshFiles = layout.meshFiles();

@@ -18,11 +18,14 @@ export function adjustControls(layout: Layout, levelsGained: number, draft: Draf
   const entry = (name: string): Entry | undefined =>
     control.entries.findLast(({ path, key }) => key === name && !path.length);
   const word = (name: string): string => entry(name)?.tokens.join(' ') ?? '';
-  if (word('startFrom') === 'startTime' && Number(word('startTime')) !== Number(time)) {
+  const start = { startTime: word('startTime'), firstTime: layout.templates().length > 0 ? '0' : time }[
+    word('startFrom')
+  ];
+  if (start !== undefined && Number(start) !== Number(time)) {
     draft.files.set(control.path, edited(control.file.bytes, [{ ...entry('startFrom')!, chunks: ['latestTime'] }]));
     draft.remark(
       'start-time',
-      `system/controlDict now has "startFrom latestTime", since the case holds only time ${time}.`,
+      `system/controlDict now has "startFrom latestTime", since the fields are those of time ${time}.`,
     );
   }
   if (word('stopAt') === 'endTime' && parseFloat(word('endTime')) <= Number(time))
