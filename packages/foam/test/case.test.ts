@@ -233,7 +233,7 @@ describe('a refined case', () => {
     const flips = members('face', 'flipMap');
     expect(
       total(members('face', 'faceLabels').map((face, i) => after.faces[face].vector[0] * (1 - 2 * flips[i]))),
-    ).toBeCloseTo(-2 * 6, 12);
+    ).toBeCloseTo(-2 * 6 * Math.sign(before.faces[plane[0]].vector[0]), 12);
     expect(textOf(output, 'system/fvSolution')).toContain(`pRefCell ${after.cells.length - 1};`);
     expect((await step(path, (forest) => forest.coarsen(() => true))).codes).toContain('changed-outline');
   });

@@ -199,7 +199,7 @@ describe.skipIf(!has('openfoam'))('OpenFOAM', () => {
     const energy = async (path: string) =>
       (await readFoamCase(path)).resumed!.fields.find(({ name }) => name === 'k')!.values;
     const before = await energy(fine.path);
-    foam('renumberMesh', fine.path, '-overwrite');
+    foam('renumberMesh', fine.path, '-overwrite', '-latestTime');
     expect(await energy(fine.path)).toEqual(before);
     const { path } = await adapt(
       fine.path,

@@ -80,8 +80,8 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     const { data, resumed } = foamCase;
     if (resumed === undefined)
       return { mesh: await openMeshFile(plan, plugins, options, communicator, data), foamCase };
-    if ((plan.scheme ?? plan.periodic ?? plan.tetOrder) !== undefined)
-      throw new InputError(`${path} keeps the trees of its forest. Leave out --scheme, --periodic and --tet-order.`);
+    if ((plan.scheme ?? plan.periodic ?? plan.layers ?? plan.tetOrder) !== undefined)
+      throw new InputError(`${path} keeps the trees of its forest. Leave out --scheme, --periodic, --layers and --tet-order.`);
     return { ...resumed, mesh: resumed.forest.mesh, foamCase };
   }
   if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };
