@@ -127,6 +127,20 @@ describe('fields', () => {
     ]);
   });
 
+  test('stay on their patch where cells are cut along one axis only', async () => {
+    const given = await givenCase('brick:2x1x1');
+    const from = await readFoamCase(given.path);
+    const layers = uniform(createMesh(from.data, { schemes: ['hex-layered'] }), 1);
+    const path = newPath();
+    await writeFoamCase(path, layers, { from });
+    const fine = await step(path, everywhere);
+    expect(fine.codes).not.toContain('changed-outline');
+    expectSound(plainMesh(fine.path));
+    expect(integrals(fine.path, plainMesh(fine.path))).toEqual(
+      integrals(given.path, given.mesh).map((value) => expect.closeTo(value, 10)),
+    );
+  });
+
   test('read alike with CRLF and a byte order mark, gzipped, from an include, and in any binary layout', async () => {
     const { path, mesh } = await givenCase();
     const values = mesh.cells.map((_, i) => i + 1);

@@ -41,6 +41,8 @@ const BYTES = {
   flatten: 160,
   /** Each rank holds its share of a file's section until it knows its place. */
   shares: 48,
+  /** For an OpenFOAM case in 3D. Each extruded direction adds as much. */
+  polyhedra: 400,
   quality: 16,
   value: 24,
 };
@@ -66,7 +68,9 @@ function bytesPerWrittenCell({ plan, source, outputs, communicator }: Needs): nu
   const values = fields.reduce((sum, { components }) => sum + components, 0);
   // The arrays of one file may not be collected yet when the next is written.
   const flat = (BYTES.flatten + (communicator.size > 1 ? BYTES.shares : 0)) * (flatFiles > 1 ? 2 : 1);
-  const bytes = (flattens || values > 0 ? flat : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
+  const polyhedra = outputs.some(({ format }) => format === 'foam') ? BYTES.polyhedra * (4 - source.mesh.dimension) : 0;
+  const bytes =
+    polyhedra + (flattens || values > 0 ? flat : 0) + (plan.quality ? BYTES.quality : 0) + values * BYTES.value;
   return orderOf(plan, source.mesh) === 2 ? SECOND_ORDER * bytes : bytes;
 }
 

@@ -59,7 +59,7 @@ async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, n
   for (const { path, format } of outputs.toSorted((a, b) => +a.holdsHangingNodes - +b.holdsHangingNodes)) {
     if (format === 'coppice') await saveCheckpoint(path, cells, { fields: saved, state: source.state });
     else if (format === 'foam' && source.foamCase !== undefined)
-      await writeFoamCase(path, cells, { from: source.foamCase, state: source.state, onNote });
+      await writeFoamCase(path, cells, { from: source.foamCase, order, state: source.state, onNote });
     else
       await writeMesh(path, cells, {
         format,

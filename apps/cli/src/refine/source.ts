@@ -81,7 +81,9 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     if (resumed === undefined)
       return { mesh: await openMeshFile(plan, plugins, options, communicator, data), foamCase };
     if ((plan.scheme ?? plan.periodic ?? plan.layers ?? plan.tetOrder) !== undefined)
-      throw new InputError(`${path} keeps the trees of its forest. Leave out --scheme, --periodic, --layers and --tet-order.`);
+      throw new InputError(
+        `${path} keeps the trees of its forest. Leave out --scheme, --periodic, --layers and --tet-order.`,
+      );
     return { ...resumed, mesh: resumed.forest.mesh, foamCase };
   }
   if (!isCheckpoint(path)) return { mesh: await openMeshFile(plan, plugins, options, communicator) };

@@ -44,9 +44,9 @@ export const openFoamFormat: ModelFormat = {
       },
     };
   },
-  write(path, cells, { from, settings, onNote }) {
+  write(path, cells, { from, settings, order, onNote }) {
     const { foamCase } = from.file as Partial<CaseFile>;
     const fieldNames = from.layout.fields.map(({ name }) => name);
-    return writeFoamCase(path, cells, { from: foamCase, fieldNames, state: { adapt: settings }, onNote });
+    return writeFoamCase(path, cells, { from: foamCase, fieldNames, order, state: { adapt: settings }, onNote });
   },
 };

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { cellField } from '@coppice/fields';
 import type { Origin } from '@coppice/foam';
-import { consoleListener } from '@coppice/io';
+import { consoleListener, type WriteOptions } from '@coppice/io';
 import { forestFromLevels, SERIAL, type CellMesh, type Communicator, type MeshData } from '@coppice/kernel';
 import { InputError, type Note, type NoteListener } from '@coppice/scheme';
 import { checkCells } from '../meshes/check-cells.js';
@@ -37,6 +37,8 @@ export interface WriteFoamOptions {
   readonly from?: FoamCase | undefined;
   /** @internal The names of fields that the caller would have written. Those that are not the case's own get a note. */
   readonly fieldNames?: readonly string[] | undefined;
+  /** OpenFOAM has only order 1. Unless that is asked for, middle nodes that are left out get a note. */
+  readonly order?: WriteOptions['order'];
   /** JSON of yours, which comes back as `resumed.state`. */
   readonly state?: unknown;
   /** Is told, before any byte is written, of what is left out or changed. */
@@ -116,8 +118,10 @@ export async function readFoamCase(path: string, options: ReadFoamOptions = {}):
  * The folder appears whole or not at all, and replaces only an earlier one of ours that nobody has changed. Collective.
  */
 export async function writeFoamCase(path: string, cells: CellMesh, options: WriteFoamOptions = {}): Promise<void> {
-  const { from, fieldNames = [], state, onNote = consoleListener(cells.communicator) } = options;
+  const { from, fieldNames = [], order, state, onNote = consoleListener(cells.communicator) } = options;
   const { writeCase } = await import('@coppice/foam');
   for (const note of checkCells(cells)) onNote(note);
-  await writeCase(path, cells, { from: from?.origin, fieldNames, state, onNote });
+  const { midVertices, highOrder } = cells.mesh.data;
+  const isCurved = order === 2 || (order !== 1 && (midVertices ?? highOrder) !== undefined);
+  await writeCase(path, cells, { from: from?.origin, fieldNames, isCurved, state, onNote });
 }

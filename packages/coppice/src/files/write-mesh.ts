@@ -61,7 +61,11 @@ export function checkOutput(path: string, options: WriteMeshOptions = {}): Outpu
 export async function writeMesh(path: string, cells: CellMesh, options: WriteMeshOptions = {}): Promise<void> {
   const { communicator } = cells;
   if (namesCase(path, options))
-    return writeFoamCase(path, cells, { fieldNames: options.fields?.map(({ name }) => name), onNote: options.onNote });
+    return writeFoamCase(path, cells, {
+      fieldNames: options.fields?.map(({ name }) => name),
+      order: options.order,
+      onNote: options.onNote,
+    });
   await inFileStep(communicator, path, () => communicator.rank === 0 && writableTarget(path));
   const format = formatFor(path, options);
   if (!('encode' in format)) return writePieces(path, cells, options);

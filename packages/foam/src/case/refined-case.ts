@@ -105,7 +105,8 @@ function isUnchanged({ forest }: Match, cells: CellMesh): boolean {
   const { levels } = cells.forest;
   if (cells.cellCount !== forest.leafCount || !levels.every((level, leaf) => level === forest.levels[leaf]))
     return false;
-  return cells.mesh.geometry === forest.mesh.geometry;
+  const [now, before] = [cells, forest].map(({ mesh }) => JSON.stringify(mesh.geometry?.description) ?? mesh.geometry);
+  return now === before;
 }
 
 /** A case again, on other cells of the same trees. `match` lays it on its own. All is of one rank. */

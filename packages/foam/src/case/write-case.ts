@@ -26,6 +26,8 @@ export interface CaseOptions {
   readonly from: Origin | undefined;
   /** The names of the caller's fields. Those that are not the case's own get a note. */
   readonly fieldNames: readonly string[];
+  /** Whether the caller would have written middle nodes. */
+  readonly isCurved: boolean;
   readonly state: unknown;
   readonly onNote: NoteListener;
 }
@@ -60,7 +62,7 @@ function draftFrom({ folder, match }: Origin, cells: CellMesh): Draft {
   return refinedCase(folder, laid, cells);
 }
 
-function draftOf(path: string, cells: CellMesh, { from, fieldNames, state }: CaseOptions): Draft {
+function draftOf(path: string, cells: CellMesh, { from, fieldNames, isCurved, state }: CaseOptions): Draft {
   const { forest } = cells;
   if (forest.balance('face') !== forest)
     throw new InputError(
@@ -75,6 +77,7 @@ function draftOf(path: string, cells: CellMesh, { from, fieldNames, state }: Cas
       'fields-dropped',
       `A field of OpenFOAM needs units and boundary conditions, so these are left out: ${listed(others)}.`,
     );
+  if (isCurved) draft.loss('order-dropped', 'OpenFOAM has only straight edges, so middle nodes are left out.');
   // The cells of a transition are standard ones, which the next step can start from.
   if (cells.cellCount === forest.leafCount)
     draft.files.set(FOREST_FILE, streamParts(SERIAL, encodeCheckpoint(forest, { state })));

@@ -8,7 +8,8 @@ import type { Match } from './match.js';
 import { REFERENCE, type Pieces } from './pieces.js';
 import { capCountOf, capSide, sideCountOf } from './polyhedra.js';
 
-const SLACK = 1e-6;
+/** Reference coordinates are exact, so this need only cover the rounding of a few products. */
+const SLACK = 1e-13;
 
 /** A side in its tree: x, y, z of up to four corners in z-order, then their number. */
 const STRIDE = 13;
@@ -69,30 +70,35 @@ export function sizeOfSide(sides: Float64Array, at: number): number {
   return (Math.sqrt(squared) * (count - 2)) / 2;
 }
 
-const offset = new Float64Array(3);
-
-/** Whether the middle of one side lies on another. */
+/** Whether one side lies in the plane of another, with its middle on it. */
 function liesOn(small: Float64Array, from: number, large: Float64Array, at: number): boolean {
   const count = large[at + STRIDE - 1]!;
   const own = small[from + STRIDE - 1]!;
-  let alongU = 0;
-  let alongV = 0;
-  for (let axis = 0; axis < 3; axis++) {
-    let sum = 0;
-    for (let i = 0; i < own; i++) sum += small[from + 3 * i + axis]! - large[at + axis]!;
-    offset[axis] = sum / own;
-    alongU += offset[axis]! * (large[at + 3 + axis]! - large[at + axis]!);
-    alongV += offset[axis]! * (large[at + 6 + axis]! - large[at + axis]!);
-  }
-  if (count === 1) return offset[0] === 0;
+  if (count === 1) return small[from] === large[at];
   const uu = product(large, at, 1, 1);
   const uv = count > 2 ? product(large, at, 1, 2) : 0;
   const vv = count > 2 ? product(large, at, 2, 2) : 1;
-  if (count === 2) alongV = 0;
-  const u = (alongU * vv - alongV * uv) / (uu * vv - uv * uv);
-  const v = (alongV * uu - alongU * uv) / (uu * vv - uv * uv);
-  const offPlane = offset[0]! ** 2 + offset[1]! ** 2 + offset[2]! ** 2 - u * alongU - v * alongV;
-  return offPlane < SLACK * uu && Math.min(u, v) > -SLACK && (count === 3 ? u + v : Math.max(u, v)) < 1 + SLACK;
+  let middleU = 0;
+  let middleV = 0;
+  for (let corner = from; corner < from + 3 * own; corner += 3) {
+    let alongU = 0;
+    let alongV = 0;
+    let squared = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const step = small[corner + axis]! - large[at + axis]!;
+      squared += step * step;
+      alongU += step * (large[at + 3 + axis]! - large[at + axis]!);
+      if (count > 2) alongV += step * (large[at + 6 + axis]! - large[at + axis]!);
+    }
+    const u = (alongU * vv - alongV * uv) / (uu * vv - uv * uv);
+    const v = (alongV * uu - alongU * uv) / (uu * vv - uv * uv);
+    if (squared - u * alongU - v * alongV > SLACK * squared) return false;
+    middleU += u / own;
+    middleV += v / own;
+  }
+  return (
+    Math.min(middleU, middleV) > -SLACK && (count === 3 ? middleU + middleV : Math.max(middleU, middleV)) < 1 + SLACK
+  );
 }
 
 /** The overlaps with these faces of the case, each taken from its owner's side. */
