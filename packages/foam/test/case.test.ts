@@ -313,6 +313,7 @@ describe('bad input and output', () => {
       (path) => edit(path, '2/T', 'xmin', 'ymin'),
       /"refValue" has 4 values, but the patch ymin has 6 faces/,
     ],
+    ['an empty field', (path) => put(path, '2/U', ''), /2\/U is empty/],
     ['a stray point', (path) => edit(path, `${MESH}/faces`, /4\(\d+/, '4(999'), /cites point 999/],
     [
       'patches with a gap',

@@ -100,6 +100,8 @@ export function readFieldFiles(layout: Layout, paths: readonly string[], mesh: P
     // OpenFOAM reads neither a backup, nor a gzipped file beside a plain one.
     if (/(~|\.(bak|orig|org|old|save))$/.test(withoutGz(path)) || layout.find(withoutGz(path)) !== path) continue;
     const bytes = layout.read(path);
+    if (bytes.length === 0 && posix.dirname(path) === layout.time)
+      layout.refuse(`${path} is empty, as if the solver was stopped while writing`, 'Remove it, or that whole time');
     if (!Buffer.from(bytes.subarray(0, 65536)).includes('FoamFile')) continue;
     const file = new FoamFile(posix.join(layout.root, path), bytes);
     const [, on, type] = FIELD_CLASS.exec(file.className) ?? [];
