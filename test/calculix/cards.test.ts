@@ -100,9 +100,15 @@ test('point loads keep their total and their moment, also on a set that is held,
       [0, 1, 2].map((i) => loads.reduce((sum, load) => sum + (load.dof === dof ? load.parts[i]! : 0), 0)),
     );
   };
-  expect(totals(refine(deck, 1).text)).toEqual(totals(deck));
-  expect(totals(refine(deck, 0, { order: 1 }).text)).toEqual(totals(deck));
+  const same = totals(deck).map((sums) => sums.map((sum) => expect.closeTo(sum, 9)));
+  for (const { text } of [refine(deck, 1), refine(deck, 0, { order: 1 }), refine(deck, atOrigin, { order: 1 })])
+    expect(totals(text)).toEqual(same);
   expect(placesOf(refine(deck, 1).text, 'X1')).toHaveLength(21);
+});
+
+test('loads stay on their nodes unless they cover a face, or if a later step changes only some of them', () => {
+  for (const steps of [step('*CLOAD\n2,1,5.\n3,1,5.'), step('*CLOAD\nX1,1,5.') + step('*CLOAD\n2,1,7.')])
+    expect(refine(box('C3D8', 1) + steps, 1).text).toContain(steps);
 });
 
 test('a set of two walls does not take the edges of triangles across their corner', () => {
@@ -183,6 +189,11 @@ test.each([
   const mesh = box('S4', 1);
   expect(() => refine(`${mesh}${card}\n`, 1)).toThrow(new RegExp(`^a.inp:${mesh.split('\n').length + offset}: `));
   expect(refine(`${mesh}${card}\n`, 0).text).toContain(card);
+});
+
+test("a submodel's set of global elements keeps its numbers", () => {
+  const set = '*ELSET,ELSET=OUTER,GENERATE\n1,500\n';
+  expect(refine(`${box('C3D8')}${set}*SUBMODEL,TYPE=NODE,INPUT=a.frd,GLOBAL ELSET=OUTER\nX0\n`, 1).text).toContain(set);
 });
 
 test('an unknown card that cites nothing is copied, with a note', () => {

@@ -79,10 +79,17 @@ export function printed(results: string, heading: string, set: string): Map<numb
   );
 }
 
-/** The deck, asking in each step for these values of all nodes in place of its own requests for nodes. */
+/** The deck, asking for these values of all nodes at the end of each static step, and in no other. */
 export function withProbe(deck: string, values: string): string {
   const set = `*NSET,NSET=PROBE\n${[...nodesOf(deck).keys()].join('\n')}\n`;
   return deck
     .replace(/^\*STEP/im, (step) => set + step)
-    .replace(/^\*END ?STEP/gim, (end) => `*NODE PRINT,NSET=PROBE,FREQUENCY=10000,GLOBAL=YES\n${values}\n${end}`);
+    .replace(
+      /^\*(STATIC|HEAT TRANSFER)[^]*?^(?=\*END ?STEP)/gim,
+      (cards) => `${cards}*NODE PRINT,NSET=PROBE,FREQUENCY=10000,GLOBAL=YES\n${values}\n`,
+    )
+    .replace(
+      /^\*(FREQUENCY|BUCKLE|[A-Z ]*DYNAMICS?|VISCO)\b[^]*?^(?=\*END ?STEP)/gim,
+      (cards) => `${cards}*NODE PRINT,NSET=PROBE,FREQUENCY=0\nU\n`,
+    );
 }

@@ -85,6 +85,18 @@ describe.skipIf(!has('ccx'))('CalculiX finds the exact solution', () => {
     expectExact(refine(`${box('C3D8')}${SOLID}${step(`*BOUNDARY\n${rows.join('\n')}`)}`, atCorners).text, shear);
   });
 
+  test.each([
+    ['C3D8', 1 / 4, 0],
+    ['C3D20R', -1 / 12, 1 / 3],
+  ])('with a pull on %s that is given as loads on nodes, in two steps of refinement', (type, corner, middle) => {
+    const rows = [...nodesOf(box(type, 1))].flatMap(([node, [x, y, z]]) =>
+      x === 1 ? `${node},1,${(10 * ((y! + z!) % 1 ? middle : corner)).toFixed(14)}` : [],
+    );
+    const { text, cells } = refine(pulled(type, 1).replace(/\*DSLOAD\n.*/, `*CLOAD\n${rows.join('\n')}`), 1);
+    const finer = cells.refine(({ x, y, z }) => x + y + z > 2, { maxLevel: 2 });
+    expectExact(write(finer, { deck: placeDeck(read(text), cells) as Deck, hanging: 'equations' }).text, stretch);
+  });
+
   test('with a support that comes only in the second step', () => {
     const deck = `${box('C3D8')}${SOLID}*BOUNDARY\nX0,1,1\nY0,2,2\nZ0,3,3\n${step('*DSLOAD\nEND,P,-10.')}`;
     const { text } = refine(deck + step('*BOUNDARY\nX1,1,1,.04'), atCorners);

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { createContainer, createMesh, encodeMesh, InputError, uniform } from '@coppice/facade';
+import { createContainer, createMesh, encodeMesh, InputError, placeDeck, uniform, type Deck } from '@coppice/facade';
 import { parseMesh } from '@coppice/io';
 import { CCX_DECKS, ROOT } from '../support/environment.js';
 import { cardsOf, ccx, membersOf, printed, withProbe, type Run } from './ccx.js';
@@ -17,12 +17,16 @@ export const deckNames = () => readdirSync(CCX_DECKS).flatMap((file) => /^(.*)\.
 export const deckNamed = (name: string) => fileNamed(`${name}.inp`).toString('latin1');
 export const isStatic = (name: string) => cardsOf(deckNamed(name), 'STATIC').length > 0;
 
-/** The refined deck, or the error that refuses it. */
+/** The refined deck, or the error that refuses it. At level 1/2, every third element is refined, and nodes hang. */
 export function refined(name: string, level: number, deck: boolean): string | InputError {
   const sibling = (path: string) => ({ name: path, bytes: fileNamed(path) });
   try {
     const data = parseMesh({ ...sibling(`${name}.inp`), sibling }, createContainer());
-    const chunks = encodeMesh('inp', uniform(createMesh(data), level), { deck, onNote() {} });
+    const forest = uniform(createMesh(data), Math.floor(level));
+    const partly = forest.refine(({ tree }) => level % 1 > 0 && tree % 3 === 0, { maxLevel: 1 });
+    const hasShells = level % 1 > 0 && (placeDeck(data, forest) as Deck).hasShells && forest.mesh.dimension > 1;
+    const cells = hasShells ? partly.balance('edge').transition('conforming') : partly;
+    const chunks = encodeMesh('inp', cells, { deck, hanging: 'equations', onNote() {} });
     return Buffer.concat([...chunks]).toString();
   } catch (error) {
     if (error instanceof InputError) return error;
@@ -105,8 +109,9 @@ export function compareLevels(
   folder: string,
   name: string,
   seconds: number,
+  level = 1,
 ): Verdict | { reaction: number; displacement: number } {
-  const decks = [0, 1].map((level) => refined(name, level, true));
+  const decks = [0, level].map((each) => refined(name, each, true));
   const refusal = decks.find((deck) => typeof deck !== 'string');
   if (refusal) return { kind: 'refused', detail: refusal.message };
   const responses = [];

@@ -8,6 +8,8 @@ export { simulateRanks, type SimulatedCommunicator, type Traffic } from './ranks
 export type { NumberArray } from './arrays.js';
 export type { Cell } from './leaves/cell.js';
 export type { CellMarks, CellMesh, CellTest } from './api/cell-mesh.js';
+/** @internal */
+export { treeCornersOf } from './leaves/cell-cursor.js';
 export type { Face } from './leaves/face.js';
 export { faceCornerMap } from './leaves/face-cursor.js';
 export type { FaceTable } from './leaves/face-table.js';

@@ -7,7 +7,7 @@ import { elementList, elementRows, integrationPointRows, normalRows } from './el
 import { equationLines, Equations, HANGING_COMMENT, type Term } from './equations.js';
 import { titleOf, type Follower } from './follower.js';
 import { Frames } from './frames.js';
-import { mpcRows, nodeList, pointRows } from './point-cards.js';
+import { mpcRows, nodeList, PointLoads, pointRow } from './point-cards.js';
 import { hangingEquations, movedRigidly } from './ties.js';
 import { dofKey, ValueCards, type Later } from './value-cards.js';
 
@@ -80,15 +80,20 @@ function checkParameters(follower: Follower, card: Card): void {
 /** The sum that CalculiX prints leaves out what the equations of hanging nodes pass on to the set's nodes. */
 function checkTotals(follower: Follower, card: Card): void {
   const { parameters, body, fail, name } = card.keyword;
-  if (name !== 'NODEPRINT' || !/^(YES|ONLY)$/i.test(parameters.get('TOTALS') ?? '')) return;
+  if (name !== 'NODEPRINT' || follower.nodes.hanging.size === 0) return;
   const set = follower.resolve(card, 'node', parameters.get('NSET'), card.keyword)?.set;
   if (set === undefined || ![...rowsOf(body)].some(({ fields }) => fields.some((field) => normalised(field) === 'RF')))
     return;
   const members = new Set(follower.nodesOf(set));
   for (const [node, { nodes }] of follower.nodes.hanging) {
     if (nodes.every((master) => members.has(master) === members.has(node))) continue;
-    const cause = `nodes hang on the rim of the set ${set.name}, and the total of RF that CalculiX prints for it leaves out their equations' forces`;
-    return follower.ledger.note('remark', 'totals-incomplete', fail, `${cause}. The solution is not affected`);
+    const cause = `nodes hang on the rim of the set ${set.name}, and CalculiX leaves their equations' forces out of RF, which so does not add up to the reaction`;
+    return follower.ledger.note(
+      'remark',
+      'totals-incomplete',
+      fail,
+      `${cause}. Displacements and stresses are right. For the reaction, use a transition`,
+    );
   }
 }
 
@@ -118,6 +123,7 @@ export function followCards(follower: Follower): Cards {
   const values = new ValueCards(follower, frames);
   const equations = new Equations(follower, frames);
   const isSame = cells.isUnchanged && cells.placement.hanging.size === 0 && nodes.hanging.size === 0;
+  let loads: PointLoads | undefined;
   let step = 0;
 
   function rowsFor(card: Card): string[] | Later | undefined {
@@ -128,7 +134,8 @@ export function followCards(follower: Follower): Cards {
     if (cells.isUnchanged) return verbatim(card);
     checkParameters(follower, card);
     if (role === 'node-values') return values.values(card, step);
-    if (role === 'point-load' || role === 'points') return pointRows(follower, card, role === 'point-load');
+    if (role === 'point-load') return (loads ??= new PointLoads(follower, frames)).rows(card);
+    if (role === 'points') return [...rowsOf(card.keyword.body)].flatMap((row) => pointRow(follower, card, row, false));
     if (role === 'element-load' || role === 'element-values')
       return elementRows(follower, card, role === 'element-load');
     if (role === 'integration-points') return integrationPointRows(follower, card);

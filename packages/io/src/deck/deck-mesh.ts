@@ -8,6 +8,8 @@ import type { Middles } from '../write/flat/middles.js';
 import { listsBy } from './lists-by.js';
 import { maskOf, slotsOf, type Slots } from './slots.js';
 
+const MIDDLES: readonly Middles[] = ['none', 'edges', 'all'];
+
 /**
  * The mesh that a deck holds. An *item* is any row of an *ELEMENT card. An *element* is an item that is a cell of the
  * deck's `MeshData`, and has that cell's index and corner order. A node is an index among its vertices.
@@ -21,6 +23,8 @@ export class DeckMesh {
   /** Where each element's slots start in `nodes`. */
   readonly starts: Int32Array;
   readonly nodes: Int32Array;
+  /** By element: its place in `MIDDLES`. */
+  private readonly orders: Uint8Array;
   private readonly around = lazily(() =>
     listsBy(this.nodeCount, (add) => {
       for (let element = 0; element < this.count; element++)
@@ -39,6 +43,11 @@ export class DeckMesh {
       const element = type === undefined ? -1 : assembly.mesh.cellOf(type.shape.dimension, assembly.indexInTable(item));
       if (element >= 0) this.itemOf[element] = item;
       return element;
+    });
+    this.orders = shapes.map((_, element) => {
+      const { shape, nodes } = this.blockOf(element).type!;
+      const { none, edges } = slotsOf(shape.id).filled;
+      return nodes === none ? 0 : nodes === edges ? 1 : 2;
     });
     this.starts = new Int32Array(this.count + 1);
     shapes.forEach(
@@ -90,9 +99,7 @@ export class DeckMesh {
   }
 
   middlesOf(element: number): Middles {
-    const { shape, nodes } = this.blockOf(element).type!;
-    const { none, edges } = slotsOf(shape.id).filled;
-    return nodes === none ? 'none' : nodes === edges ? 'edges' : 'all';
+    return MIDDLES[this.orders[element]!]!;
   }
 
   /** The entity of an element that has just these nodes as its corners, or -1. */

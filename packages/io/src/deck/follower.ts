@@ -94,7 +94,8 @@ export class Follower {
         if (this.ledger.purpose === 'mesh') members.forEach((node) => this.pin(node, cited));
         return Array.from(members).filter((node) => this.nodes.written[node]);
       }
-      const nodes = this.grow(members, cited, fillsSpace(set));
+      const isAll = fillsSpace(set) && members.length === this.deck.nodeCount && members.every((node, i) => node === i);
+      const nodes = isAll ? this.nodes.all() : this.grow(members, cited, fillsSpace(set));
       if (this.ledger.purpose === 'mesh' && points.has(set) && nodes.length !== members.length) {
         const cause = `${cited.what} goes from ${members.length} nodes to ${nodes.length}, and so does the total of a load on it`;
         this.ledger.note(

@@ -52,6 +52,10 @@ export class Frames {
     return this.frames.size === 0;
   }
 
+  has(node: number): boolean {
+    return this.frames.has(node);
+  }
+
   /** Whether two nodes are under one card, or both under none. */
   areAlike(node: number, other: number): boolean {
     return this.frames.get(node) === this.frames.get(other);

@@ -1,7 +1,7 @@
 import { entryOf } from '@coppice/kernel';
+import { holds } from './element-frame.js';
 import type { Citation, Ledger } from './ledger.js';
 import { faceKey, type NewCells } from './new-cells.js';
-import { holds } from './placement.js';
 import { entityAt, innerPoint, slotsOf } from './slots.js';
 
 /**

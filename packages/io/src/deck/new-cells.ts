@@ -1,11 +1,12 @@
-import { entryOf, type CellMesh } from '@coppice/kernel';
+import { entryOf, treeCornersOf, type CellMesh } from '@coppice/kernel';
 import { SHAPES, signedVolume } from '@coppice/scheme';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import type { Middles } from '../write/flat/middles.js';
 import type { DeckMesh } from './deck-mesh.js';
+import { holds } from './element-frame.js';
 import { elementType, originOf, type ElementType } from './element-types.js';
-import { facesTouched, orient, sameCorners } from './orientation.js';
-import { holds, slotOrder, type Placement } from './placement.js';
+import { orient, sameCorners } from './orientation.js';
+import { slotOrder, type Placement } from './placement.js';
 import { entityAt, innerPoint, slotsOf } from './slots.js';
 
 export interface CellOptions {
@@ -89,13 +90,10 @@ export class NewCells {
 
   /** The tree's coordinates of a cell's corners, in the order in which it is written. */
   cornersOf(index: number): Float64Array {
-    const cell = this.cells.cell(index);
-    const { points, filled } = slotsOf(cell.shapeId);
-    const corners = new Float64Array(3 * filled.none);
-    for (let i = 0; i < filled.none; i++) {
-      const at = 3 * this.orders[index]![i]!;
-      corners.set(cell.treePointAt(points[at]!, points[at + 1]!, points[at + 2]!, point), 3 * i);
-    }
+    treeCornersOf(this.cells.cell(index), scratch);
+    const order = this.orders[index]!;
+    const corners = new Float64Array(3 * slotsOf(this.shapes[index]!).filled.none);
+    for (let i = 0; i < corners.length; i++) corners[i] = scratch[3 * order[(i / 3) | 0]! + (i % 3)]!;
     return corners;
   }
 
@@ -156,8 +154,9 @@ export class NewCells {
 
   /** The cells whose leaves overlap an element. */
   near(element: number): number[] {
-    const first = this.reach[2 * element]!;
-    return Array.from({ length: this.reach[2 * element + 1]! - first }, (_, i) => first + i);
+    const cells: number[] = [];
+    for (let cell = this.reach[2 * element]!; cell < this.reach[2 * element + 1]!; cell++) cells.push(cell);
+    return cells;
   }
 
   /** By element: whether it is a solid or a plane element that is inside out. */
@@ -198,24 +197,23 @@ export class NewCells {
         if (reach[2 * element + 1] === 0) reach[2 * element] = index;
         reach[2 * element + 1] = index + 1;
       }
-      const { points, filled } = slotsOf(shapeId);
-      for (let i = 0; i < 3 * filled.none; i += 3)
-        own.set(cell.treePointAt(points[i]!, points[i + 1]!, points[i + 2]!, point), i);
+      const { filled } = slotsOf(shapeId);
+      treeCornersOf(cell, own);
       let source = placement.elements[from]!;
       if (to - from > 1) source = placement.locate(from, to, innerPoint(own, 0, ALL_CORNERS[shapeId]!, point), local);
       if (source < 0) throw new Error(`Cell ${index} lies in no element of the deck`);
-      const parent = placement.cornersOf(source);
-      const parentShape = deck.slotsOf(source).shape.id;
+      const parent = placement.frameOf(source);
       const isSame =
-        shapeId === parentShape && levels[leaf] === before.levels[oldLeaf] && sameCorners(parent, own, order);
-      if (!isSame || flips[source]) orient(shapeId, own, parentShape, parent, flips[source] === 1, order);
-      this.rims[index] = to - from > 1 ? 255 : facesTouched(parentShape, parent, own, filled.none);
+        shapeId === parent.shape && levels[leaf] === before.levels[oldLeaf] && sameCorners(parent, own, order);
+      if (!isSame || flips[source]) orient(shapeId, own, parent, flips[source] === 1, order);
+      this.rims[index] = to - from > 1 ? 255 : parent.facesTouched(own, filled.none);
       this.orders.push(slotOrder(shapeId, order));
       this.sources[index] = whole[source] && !isSame ? -1 : source;
-      if (isSame) this.sameCell[source] = index;
+      if (!isSame) return void (this.kept[source] ||= whole[source]!);
       const middles = deck.middlesOf(source);
       const keepsOrder = filled[options.middles(middles)] === filled[middles] || middles === options.middles(middles);
-      this.kept[source] ||= +(isSame ? !flips[source] && keepsOrder : whole[source]!);
+      this.sameCell[source] = index;
+      this.kept[source] = +(keepsOrder && !flips[source]);
     });
   }
 }

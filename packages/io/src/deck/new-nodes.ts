@@ -1,11 +1,11 @@
-import { entryOf } from '@coppice/kernel';
+import { entryOf, treeCornersOf } from '@coppice/kernel';
 import { lazily } from '../cell-types/cell-type.js';
 import type { DeckMesh } from './deck-mesh.js';
 import { hangingPoints, settle } from './hanging.js';
 import { listsBy } from './lists-by.js';
 import { distance } from './match.js';
 import type { NewCells } from './new-cells.js';
-import { entityAt, keyOf, slotAt, slotsOf, stencilAt, type Stencil } from './slots.js';
+import { entityAt, keyOf, middleOf, slotAt, slotsOf, stencilAt, type Stencil } from './slots.js';
 
 /** Where a node that is no longer written lay among the new cells. */
 export interface Gone extends Stencil {
@@ -77,6 +77,13 @@ export class NewNodes {
     settle(this.hanging, this.coordinates);
   }
 
+  /** The nodes that are written. */
+  all(): number[] {
+    const nodes: number[] = [];
+    for (let node = 0; node < this.limit; node++) if (this.written[node]) nodes.push(node);
+    return nodes;
+  }
+
   /** The node in a slot of a cell as it is written. */
   nodeIn(cell: number, slot: number): number {
     return this.nodeAt[this.cellPoints[this.cellStarts[cell]! + this.cells.orders[cell]![slot]!]!]!;
@@ -119,17 +126,21 @@ export class NewNodes {
     const middles = deck.count > 0 ? deck.middlesOf(0) : 'none';
     const asksAll = placement.hanging.size > 0 || deck.itemOf.some((_, element) => deck.middlesOf(element) !== middles);
     const [point, local] = [new Float64Array(3), new Float64Array(3)];
+    const corners = new Float64Array(24);
     cells.cells.forEachCell((cell) => {
       const { index } = cell;
-      const { points } = slotsOf(cell.shapeId);
+      const { masks } = slotsOf(cell.shapeId);
+      let hasCorners = false;
       const source = cells.sources[index]!;
       const isKept = cells.kept[source] === 1 && cells.sameCell[source] === index;
       for (let slot = 0, filled = cells.filled(index); slot < filled; slot++) {
-        const at = 3 * cells.orders[index]![slot]!;
-        const own = cellPoints[cellStarts[index]! + at / 3]!;
+        const at = cells.orders[index]![slot]!;
+        const own = cellPoints[cellStarts[index]! + at]!;
         if (isKept && deck.nodeIn(source, slot) >= 0) nodeAt[own] = deck.nodeIn(source, slot);
         if (nodeAt[own]! >= 0 && !(asksAll && nodeAt[own]! >= deck.nodeCount)) continue;
-        cell.treePointAt(points[at]!, points[at + 1]!, points[at + 2]!, point);
+        if (!hasCorners) treeCornersOf(cell, corners);
+        hasCorners = true;
+        middleOf(corners, masks[at]!, point);
         for (let from = cells.overlaps[2 * index]!, to = cells.overlaps[2 * index + 1]!; from < to; from++) {
           const element = placement.locate(from, from + 1, point, local);
           if (element < 0) continue;
@@ -138,8 +149,10 @@ export class NewNodes {
           const found = slotAt(slots, entity, local);
           const node = found < 0 ? -1 : deck.nodeIn(element, found);
           if (node < 0 && nodeAt[own]! < 0) {
-            [nodeAt[own], this.homes[own], this.entities[own]] = [deck.nodeCount + own, element, entity];
-            this.places.set(local, 3 * own);
+            nodeAt[own] = deck.nodeCount + own;
+            this.homes[own] = element;
+            this.entities[own] = entity;
+            for (let axis = 0; axis < 3; axis++) this.places[3 * own + axis] = local[axis]!;
           }
           if (node >= 0) nodeAt[own] = node;
           if (node >= 0 || !asksAll) break;
@@ -156,11 +169,13 @@ export class NewNodes {
     const found = new Map<string, { node: number; missing: number }>();
     nodeAt.forEach((node, point) => {
       const element = this.homes[point]!;
-      if (node < deck.nodeCount || this.entities[point] !== deck.slotsOf(element).shape.entities.length - 1) return;
+      if (node < deck.nodeCount) return;
       if ((layers[element] ||= deck.layersOf(element)) === 1) return;
       const first = entryOf(found, keyOf(this.stencilOf(node)), () => ({ node, missing: layers[element]! }));
       nodeAt[point] = first.node;
-      first.missing--;
+      // The kernel shares the points on the edges of trees.
+      const isInner = this.entities[point] === deck.slotsOf(element).shape.entities.length - 1;
+      first.missing = isInner ? first.missing - 1 : 0;
     });
     const loose = [...found.values()].find(({ missing }) => missing > 0);
     return loose && this.elementOf(loose.node);
@@ -220,14 +235,11 @@ export class NewNodes {
       if (cells.kept[element]) return;
       for (const node of deck.contents.assembly.verticesOf(item))
         if (node >= 0 && !written[node] && !gone.has(node)) gone.set(node, undefined);
-      const { masks, shape } = deck.slotsOf(element);
+      const { masks } = deck.slotsOf(element);
       masks.forEach((mask, slot) => {
         const node = deck.nodeIn(element, slot);
         if (node < 0 || written[node] || gone.get(node)?.byCoarsening) return;
-        const between = [...shape.corners.keys()].filter((corner) => (mask >> corner) & 1);
-        const corners = cells.placement.cornersOf(element);
-        for (let axis = 0; axis < 3; axis++)
-          point[axis] = between.reduce((sum, corner) => sum + corners[3 * corner + axis]!, 0) / between.length;
+        middleOf(cells.placement.cornersOf(element), mask, point);
         const cell = cells.locate(element, point, local);
         if (cell < 0) return;
         const slots = slotsOf(cells.shapes[cell]!);

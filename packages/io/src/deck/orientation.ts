@@ -1,5 +1,6 @@
-import { SHAPES, faceVector, signedVolume } from '@coppice/scheme';
+import { SHAPES, signedVolume } from '@coppice/scheme';
 import { MIRROR } from '../write/flat/corner-orders.js';
+import type { ElementFrame } from './element-frame.js';
 
 const [HEX, QUAD, PRISM] = [4, 2, 6];
 
@@ -26,27 +27,34 @@ function alignAxes(dimension: number, own: Float64Array, parent: Float64Array, o
   }
 }
 
+/** Most children are their parent, shrunk and shifted. */
+function isScaledCopy(own: Float64Array, parent: Float64Array, count: number): boolean {
+  const scale = agreement(own, 1, parent, 1) / agreement(parent, 1, parent, 1);
+  for (let at = 3; at < 3 * count; at += 3)
+    for (let axis = 0; axis < 3; axis++)
+      if (own[at + axis]! - own[axis]! !== scale * (parent[at + axis]! - parent[axis]!)) return false;
+  return scale > 0;
+}
+
 const ordered = new Float64Array(24);
 
 /**
  * Writes which of a cell's corners to take in turn, so that it has the normal or direction of the element that it comes
  * from, and its axes where it can. Both are given in their tree's coordinates. `flip` asks for the other handedness.
  */
-export function orient(
-  shape: number,
-  own: Float64Array,
-  parentShape: number,
-  parent: Float64Array,
-  flip: boolean,
-  order: Uint8Array,
-): void {
+export function orient(shape: number, own: Float64Array, source: ElementFrame, flip: boolean, order: Uint8Array): void {
+  const { shape: parentShape, corners: parent } = source;
   const { corners, dimension, name } = SHAPES[shape]!;
   const isAlike = shape === parentShape;
+  if (isAlike && !flip && isScaledCopy(own, parent, corners.length)) {
+    for (let i = 0; i < corners.length; i++) order[i] = i;
+    return;
+  }
   const upsideDown = isAlike && shape === PRISM && agreement(own, 3, parent, 3) < 0;
   if (isAlike && (shape === HEX || shape === QUAD)) alignAxes(dimension, own, parent, order);
   else for (let i = 0; i < corners.length; i++) order[i] = upsideDown ? (i + 3) % 6 : i;
   for (let i = 0; i < 3 * corners.length; i++) ordered[i] = own[3 * order[(i / 3) | 0]! + (i % 3)]!;
-  if (signedVolume(shape, ordered) * signedVolume(parentShape, parent) > 0 !== flip) return;
+  if ((signedVolume(shape, ordered) < 0 === source.isMirrored) !== flip) return;
   for (let i = 0; i < corners.length; i++) {
     const other = Number(MIRROR[name][i]);
     if (other > i) [order[i], order[other]] = [order[other]!, order[i]!];
@@ -54,34 +62,16 @@ export function orient(
 }
 
 /** Whether a cell has the corners of an element. Writes its own number for each of them. */
-export function sameCorners(element: Float64Array, own: Float64Array, order: Uint8Array): boolean {
+export function sameCorners({ shape, corners: element }: ElementFrame, own: Float64Array, order: Uint8Array): boolean {
+  const end = 3 * SHAPES[shape]!.corners.length;
   const size = Math.sqrt(agreement(own, 1, own, 1));
   const gap = (i: number, k: number): number =>
     Math.abs(element[i]! - own[k]!) + Math.abs(element[i + 1]! - own[k + 1]!) + Math.abs(element[i + 2]! - own[k + 2]!);
-  for (let i = 0; i < element.length; i += 3) {
+  for (let i = 0; i < end; i += 3) {
     let k = 0;
-    while (k < element.length && gap(i, k) > 1e-6 * size) k += 3;
-    if (k === element.length) return false;
+    while (k < end && gap(i, k) > 1e-6 * size) k += 3;
+    if (k === end) return false;
     order[i / 3] = k / 3;
   }
   return true;
-}
-
-const normal = new Float64Array(3);
-
-/** A bit for each face of an element in whose plane one of the first `count` corners of a cell lies. */
-export function facesTouched(shape: number, element: Float64Array, own: Float64Array, count: number): number {
-  const { faces, dimension } = SHAPES[shape]!;
-  let touched = dimension === 3 ? 0 : 255;
-  for (let face = 0; dimension === 3 && face < faces.length; face++) {
-    faceVector(shape, face, element, normal);
-    const origin = 3 * faces[face]![0]!;
-    const rounding = 1e-9 * (Math.abs(normal[0]!) + Math.abs(normal[1]!) + Math.abs(normal[2]!));
-    for (let at = 0; at < 3 * count; at += 3) {
-      let height = 0;
-      for (let axis = 0; axis < 3; axis++) height += normal[axis]! * (own[at + axis]! - element[origin + axis]!);
-      if (Math.abs(height) <= rounding) touched |= 1 << face;
-    }
-  }
-  return touched;
 }

@@ -1,11 +1,12 @@
-import { accumulate, entryOf, type CellMesh } from '@coppice/kernel';
-import { SHAPES, distanceOutside, inverseMap } from '@coppice/scheme';
+import { accumulate, entryOf, treeCornersOf, type CellMesh } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import { lazily } from '../cell-types/cell-type.js';
 import { hangs } from '../write/flat/hanging.js';
 import type { DeckMesh } from './deck-mesh.js';
+import { ElementFrame } from './element-frame.js';
 import { hangingPoints, settle } from './hanging.js';
 import { distance, matchByPosition, matchRoots, toleranceOf, type Match } from './match.js';
-import { maskOf, ROUNDING, slotsOf, type Stencil } from './slots.js';
+import { maskOf, slotsOf, type Stencil } from './slots.js';
 
 const slotOrders = new Map<number, Uint8Array>();
 
@@ -39,6 +40,8 @@ export class Placement {
   twins: readonly [element: number, node: number, other: number] | undefined;
   /** By element: a bit for each face that is on the boundary. By node: 1 if it is on such a face. */
   readonly boundary = lazily(() => this.findBoundary());
+  private readonly frame = new ElementFrame();
+  private framed = -1;
 
   constructor(
     readonly deck: DeckMesh,
@@ -53,17 +56,17 @@ export class Placement {
       this.cornerStarts[element + 1] = 3 * deck.slotsOf(element).filled.none;
     this.corners = new Float64Array(accumulate(this.cornerStarts));
     this.leafStarts = new Int32Array(cells.forest.leafCount + 1);
-    const point = new Float64Array(3);
+    const own = new Float64Array(24);
     let last = -1;
     cells.forEachCell((cell) => {
       const element = match.elements[cell.index]!;
       this.leafStarts[cell.leaf + 1]!++;
       if (element === last) return;
-      const { points, filled } = slotsOf(cell.shapeId);
-      for (let corner = 0; corner < filled.none; corner++) {
-        if (match.whole[element]) point.fill(0)[0] = corner;
-        else cell.treePointAt(points[3 * corner]!, points[3 * corner + 1]!, points[3 * corner + 2]!, point);
-        this.corners.set(point, this.cornerStarts[element]! + 3 * match.corners[8 * cell.index + corner]!);
+      if (match.whole[element]) own.fill(0)[3] = 1;
+      else treeCornersOf(cell, own);
+      for (let corner = 0; corner < slotsOf(cell.shapeId).filled.none; corner++) {
+        const at = this.cornerStarts[element]! + 3 * match.corners[8 * cell.index + corner]!;
+        for (let axis = 0; axis < 3; axis++) this.corners[at + axis] = own[3 * corner + axis]!;
       }
       last = element;
     });
@@ -74,11 +77,18 @@ export class Placement {
     return this.corners.subarray(this.cornerStarts[element]!, this.cornerStarts[element + 1]!);
   }
 
+  /** It is only lent, until the next call. */
+  frameOf(element: number): ElementFrame {
+    if (element === this.framed) return this.frame;
+    this.framed = element;
+    return this.frame.load(this.deck.contents.data.shapes[element]!, this.corners, this.cornerStarts[element]!);
+  }
+
   /** The first of `elements[from]` up to `to` that holds a point of their tree, or -1. Writes its coordinates there. */
   locate(from: number, to: number, point: Float64Array, out: Float64Array): number {
     for (let at = from; at < to; at++) {
       const element = this.elements[at]!;
-      if (holds(this.deck.contents.data.shapes[element]!, this.cornersOf(element), point, out)) return element;
+      if (this.frameOf(element).holds(point, out)) return element;
     }
     return -1;
   }
@@ -107,11 +117,6 @@ export class Placement {
     return { faces, nodes };
   }
 }
-
-/** Whether a straight cell holds a point. Writes the point's reference coordinates. */
-export const holds = (shape: number, corners: Float64Array, point: Float64Array, out: Float64Array): boolean =>
-  inverseMap(shape, corners, point[0]!, point[1]!, point[2]!, out) &&
-  distanceOutside(shape, out[0]!, out[1]!, out[2]!) < ROUNDING;
 
 function placeOnRoots(deck: DeckMesh, cells: CellMesh, match: Match): Placement {
   const placement = new Placement(deck, cells, match, cells.mesh.data.vertices);

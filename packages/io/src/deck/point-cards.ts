@@ -1,37 +1,109 @@
+import { entryOf } from '@coppice/kernel';
+import { roleOf } from '../read/abaqus/keywords.js';
 import type { Card } from '../read/abaqus/model.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
+import { spreadLoads, type Loads } from './face-loads.js';
 import { restOf, titleOf, type Follower } from './follower.js';
+import type { Frames } from './frames.js';
 import { inLines, valueText } from './text.js';
+import { dofKey, dofOf, THERMAL } from './value-cards.js';
 
 /** Puts the load of a node that is gone on the element that holds its place, with the same total and the same moment. */
-function movedLoad(follower: Follower, card: Card, row: Row, node: number): string[] | undefined {
-  const { deck, nodes, numbers, ledger, contents } = follower;
-  const hasFrames = contents.cards.some(({ keyword }) => keyword.name === 'TRANSFORM');
+function movedLoad(follower: Follower, card: Card, row: Row, node: number, load: number): [number, number][] {
+  const { deck, nodes, ledger, contents } = follower;
   const around = nodes.gone().get(node);
-  if (around === undefined || hasFrames || card.keyword.parameters.has('USER')) return undefined;
+  if (
+    around === undefined ||
+    card.keyword.parameters.has('USER') ||
+    contents.cards.some(({ keyword }) => keyword.name === 'TRANSFORM')
+  ) {
+    follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
+    return [];
+  }
   for (const element of deck.elementsAt(node)) ledger.needed.add(element);
   const cause = `${titleOf(card)} loads nodes that the new elements do not have, so their neighbours take the loads`;
   ledger.note('remark', 'load-moved', row.fail, cause);
-  return around.nodes.map(
-    (each, i) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(around.weights[i]! * realOf(row.fields[2]))}`,
-  );
+  return around.nodes.map((each, i) => [each, around.weights[i]! * load]);
 }
 
-/** Rows that give each of their nodes a load or a weight. They stay on those nodes, so their total stays too. */
-export function pointRows(follower: Follower, card: Card, isLoad: boolean): string[] {
+/** A row that gives each of its nodes a load or a weight. It stays on those nodes, so its total stays too. */
+export function pointRow(follower: Follower, card: Card, row: Row, isLoad: boolean): string[] {
   const { nodes, numbers } = follower;
-  return [...rowsOf(card.keyword.body)].flatMap((row) => {
-    const { members, set } = follower.resolve(card, 'node', row.fields[0], row) ?? {};
-    if (members === undefined) return [row.text];
-    const hasGrown = set !== undefined && follower.nodesOf(set).length !== members.length;
-    if (!hasGrown && members.length > 0 && members.every((node) => nodes.written[node])) return [row.text];
-    return Array.from(members).flatMap((node) => {
-      if (nodes.written[node]) return [`${numbers.nodes[node]}${restOf(row)}`];
-      const moved = isLoad ? movedLoad(follower, card, row, node) : undefined;
-      if (moved === undefined) follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
-      return moved ?? [];
-    });
+  const { members, set } = follower.resolve(card, 'node', row.fields[0], row) ?? {};
+  if (members === undefined) return [row.text];
+  const hasGrown = set !== undefined && follower.nodesOf(set).length !== members.length;
+  if (!hasGrown && members.length > 0 && members.every((node) => nodes.written[node])) return [row.text];
+  return Array.from(members).flatMap((node) => {
+    if (nodes.written[node]) return [`${numbers.nodes[node]}${restOf(row)}`];
+    if (!isLoad) follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
+    const moved = isLoad ? movedLoad(follower, card, row, node, realOf(row.fields[2])) : [];
+    return moved.map(([each, load]) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(load)}`);
   });
+}
+
+/** *CLOAD and *CFLUX. */
+export class PointLoads {
+  /** By card and degree of freedom. */
+  private readonly loads = new Map<Card, Map<number, Loads>>();
+  /** Those that share some nodes with another card, but not all. A later step would replace only part of them. */
+  private readonly entangled = new Set<Loads>();
+
+  constructor(
+    private readonly follower: Follower,
+    private readonly frames: Frames,
+  ) {
+    const earlier = new Map<number, Loads[]>();
+    for (const card of follower.contents.cards.filter(({ keyword }) => roleOf(keyword) === 'point-load')) {
+      const byDof = entryOf(this.loads, card, () => new Map<number, Loads>());
+      for (const row of rowsOf(card.keyword.body)) {
+        for (const node of follower.resolve(card, 'node', row.fields[0], row)?.members ?? []) {
+          const loads = entryOf(byDof, dofOf(row.fields[1]), (): Loads => new Map());
+          loads.set(node, (loads.get(node) ?? 0) + realOf(row.fields[2]));
+        }
+      }
+      for (const [dof, loads] of byDof) {
+        const nodes = [...loads.keys()];
+        const others = new Set(nodes.flatMap((node) => earlier.get(dofKey(node, dof)) ?? []));
+        const isSame = (other: Loads): boolean => other.size === loads.size && nodes.every((node) => other.has(node));
+        const isEntangled = [...others].some((other) => this.entangled.has(other) || !isSame(other));
+        if (isEntangled || card.keyword.parameters.has('USER'))
+          for (const each of [loads, ...others]) this.entangled.add(each);
+        for (const node of nodes) entryOf(earlier, dofKey(node, dof), () => []).push(loads);
+      }
+    }
+  }
+
+  rows(card: Card): string[] {
+    const { follower } = this;
+    const { nodes, numbers, ledger } = follower;
+    const spread = new Map<number, Loads>();
+    for (const [dof, loads] of ledger.purpose === 'trial' ? [] : this.loads.get(card)!) {
+      const maySpread =
+        !this.entangled.has(loads) && (dof === THERMAL || ![...loads.keys()].some((node) => this.frames.has(node)));
+      const found = maySpread ? spreadLoads(follower, loads) : undefined;
+      if (found !== undefined) spread.set(dof, found);
+    }
+    const isSpread = new Set(spread.keys());
+    return [...rowsOf(card.keyword.body)].flatMap((row) => {
+      const dof = dofOf(row.fields[1]);
+      if (!isSpread.has(dof) || !follower.resolve(card, 'node', row.fields[0], row))
+        return pointRow(follower, card, row, true);
+      const loads = spread.get(dof) ?? new Map<number, number>();
+      spread.delete(dof);
+      const cause = `${titleOf(card)} is on all nodes of some faces, so it is spread over their new nodes, with the same total and moment`;
+      ledger.note('remark', 'load-spread', row.fail, cause);
+      const size = [...loads.values()].reduce((most, load) => Math.max(most, Math.abs(load)), 0);
+      return [...loads].flatMap(([node, value]) => {
+        const load = Math.abs(value) > 1e-12 * size ? value : 0;
+        const all = nodes.written[node]
+          ? [[node, load] as const]
+          : load === 0
+            ? []
+            : movedLoad(follower, card, row, node, load);
+        return all.map(([each, part]) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(part)}`);
+      });
+    });
+  }
 }
 
 /** Rows that list nodes and sets of them, as a stretch of the model. */

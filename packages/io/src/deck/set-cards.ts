@@ -1,4 +1,6 @@
 import { entryOf } from '@coppice/kernel';
+import type { Keyword } from '../read/abaqus/lines.js';
+import { rowsOf } from '../read/abaqus/rows.js';
 import type { NamedSet } from '../read/abaqus/sets.js';
 import type { Surface } from '../read/abaqus/surfaces.js';
 import { faceKey } from './new-cells.js';
@@ -84,13 +86,42 @@ function followMarks(follower: Follower, set: NamedSet): SetCard[] {
   ];
 }
 
+/** A submodel's GLOBAL ELSET has the numbers of another model, so it stays as it is. */
+function globalSets(follower: Follower): Set<NamedSet> {
+  const { contents, ledger } = follower;
+  const found = new Set<NamedSet>();
+  for (const card of contents.cards) {
+    const { set } = follower.resolve(card, 'element', card.keyword.parameters.get('GLOBALELSET'), card.keyword) ?? {};
+    if (set === undefined) continue;
+    const isPlain = set.keywords.every(
+      ({ name, body }) =>
+        name === 'ELSET' && [...rowsOf(body)].every(({ fields }) => fields.every((field) => /^\d*$/.test(field))),
+    );
+    if (isPlain && !contents.uses.spread.has(set)) found.add(set);
+    else
+      ledger.refuse(
+        card.keyword.fail,
+        `the set ${set.name} means elements of this model and of the global one`,
+        'Give GLOBAL ELSET a set of its own, with plain numbers',
+      );
+  }
+  return found;
+}
+
+const asItStands = ({ text, body }: Keyword): SetCard => ({
+  keyword: [text, ...Array.from(rowsOf(body), (row) => row.text).filter((line) => !line.startsWith('**'))].join('\n'),
+  numbers: [],
+});
+
 /** The sets and surfaces in the new mesh. Those that *ELEMENT cards name are checked, but need no card. */
 export function followSets(follower: Follower): SetCard[] {
   const { contents, numbers } = follower;
   const { shownSets, sets, surfaces } = contents;
   const marks: SetCard[] = [];
+  const foreign = globalSets(follower);
   // Cards may cite the sets that Abaqus/CAE keeps to itself.
   const cards = (follower.ledger.purpose === 'mesh' ? shownSets : sets.all).flatMap((set): SetCard[] => {
+    if (foreign.has(set)) return set.keywords.map(asItStands);
     const name = labelOf(contents, set);
     if (set.kind === 'node')
       return [{ keyword: `*NSET, NSET=${name}`, numbers: follower.nodesOf(set).map((node) => numbers.nodes[node]!) }];

@@ -64,6 +64,20 @@ export function slotAt({ within, points }: Slots, entity: number, point: ArrayLi
   return distance < ROUNDING ? slot : -1;
 }
 
+/** Writes the mean of the corners that a mask has. */
+export function middleOf(corners: Float64Array, mask: number, out: Float64Array): void {
+  for (let axis = 0; axis < 3; axis++) {
+    let sum = 0;
+    let count = 0;
+    for (let corner = 0; mask >> corner > 0; corner++) {
+      if (((mask >> corner) & 1) === 0) continue;
+      sum += corners[3 * corner + axis]!;
+      count++;
+    }
+    out[axis] = sum / count;
+  }
+}
+
 /** The nodes from which an element interpolates at some point. */
 export interface Stencil {
   readonly nodes: readonly number[];

@@ -209,6 +209,17 @@ export class CellCursor extends ElementGeometry implements Cell {
     return out;
   }
 
+  /** Writes `treePointAt` of each corner. */
+  treeCorners(out: Float64Array): void {
+    this.settle();
+    const { cubePoint } = this;
+    const cube = this.cubeCorners();
+    for (let at = 0; at < cube.length; at += 3) {
+      this.toTree(cube, at, cubePoint);
+      for (let axis = 0; axis < 3; axis++) out[at + axis] = cubePoint[axis]!;
+    }
+  }
+
   private faceVector(face: number, out: Float64Array): Float64Array {
     if (SHAPES[this.shapeId]!.faces[face] === undefined) throw new RangeError(`A ${this.shape} has no face ${face}`);
     faceVector(this.shapeId, face, this.corners, out);
@@ -259,3 +270,6 @@ export class CellCursor extends ElementGeometry implements Cell {
     this.cached |= CENTRE;
   }
 }
+
+/** @internal Writes the reference coordinates in its tree of each corner of a cell. */
+export const treeCornersOf = (cell: Cell, out: Float64Array): void => (cell as CellCursor).treeCorners(out);
