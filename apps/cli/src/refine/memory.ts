@@ -28,7 +28,8 @@ const BYTES = {
   /** Node with this program in it, and each further rank. */
   program: 75e6,
   rank: 45e6,
-  /** For each byte of the input, on each rank that reads it. */
+  /** For each byte of the input, on each rank that reads it: at the peak, and what the trees cannot use again. */
+  reading: 5,
   read: 2,
   tree: 450,
   forest: 8,
@@ -104,7 +105,9 @@ export function memoryFor(plan: Limits, communicator: Communicator): number {
     // It is a built-in mesh, or the reader will say what is wrong.
   }
   const largest = communicator.allReduce(Float64Array.of(fileBytes), 'max')[0]!;
-  return less(bytes, BYTES.read * largest * copiesOf(plan, communicator), `${plan.mesh}: reading it`, raise);
+  const read = largest * copiesOf(plan, communicator);
+  less(bytes, BYTES.reading * read, `${plan.mesh}: reading it`, raise);
+  return bytes - BYTES.read * read;
 }
 
 /** What is left for new cells once a mesh is open, and the error of a field on `cells` of its cells is estimated. Collective. */

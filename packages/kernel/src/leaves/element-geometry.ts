@@ -2,6 +2,7 @@ import { MAX_LEVEL, SHAPES, cellVolume } from '@coppice/scheme';
 import { combine } from '../coarse/topology/straight-cells.js';
 import { axisCorners } from '../tables/affine.js';
 import { fanToTree } from '../tables/stack-tables.js';
+import { BentCorners } from './bent-corners.js';
 import { ElementPath } from './element-path.js';
 
 const AXIS_CORNERS = SHAPES.map((shape) => Int32Array.from(axisCorners(shape).flat()));
@@ -26,6 +27,7 @@ export class ElementGeometry extends ElementPath {
   /** The deepest level of `ancestorCorners` that holds. */
   private subdivided = 0;
   private readonly bentPoint = new Float64Array(3);
+  private bentCorners: BentCorners | undefined = undefined;
   private readonly bentReference = new Float64Array(3);
 
   /** Brings the anchors up to date. Everything below needs this first. */
@@ -112,7 +114,8 @@ export class ElementGeometry extends ElementPath {
     for (let i = 0; i < 3 * count; i += 3) {
       for (let axis = 0; axis < 3; axis++) bentPoint[axis] = points[i + axis]!;
       this.toTree(cube, i, bentReference);
-      this.mesh.geometry!.place(bentPoint, tree, bentReference);
+      if (count === 1) this.mesh.geometry!.place(bentPoint, tree, bentReference);
+      else (this.bentCorners ??= new BentCorners()).place(this.mesh.geometry!, bentPoint, tree, bentReference);
       for (let axis = 0; axis < 3; axis++) points[i + axis] = bentPoint[axis]!;
     }
   }

@@ -25,10 +25,10 @@ const ADVICE: Record<Exclude<Cause, 'input'>, string> = {
     'The geometry folds that cell of the input, so no refinement helps. Use --geometry straight, or an input with shorter cells along the curved boundary',
   middles: 'Its middle nodes, which lie on the curved geometry, fold it. Use --order 1 or --geometry straight',
   order:
-    'It is too thin for its curvature: its straight edges cross. Use --order 2 where that is offered, or --geometry straight',
+    'Its straight edges cross on the curved geometry. With --order 2 that cell is valid, and --geometry straight avoids them all',
   fill: 'Its leaf is too thin or twisted for the transition. Leave out --transition, or refine that leaf as far as its neighbours',
   chords:
-    'It is too thin for its curvature. Use --geometry straight, or an input with shorter cells along the curved boundary',
+    'It is too thin for its curvature, or the geometry flattens one of its corners. Use --geometry straight, or an input whose cells are shorter along the curved boundary and have only one face on it',
   twist: 'That cell of the input is too twisted to be split. Make its faces flatter',
 };
 

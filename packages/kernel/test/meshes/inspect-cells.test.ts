@@ -60,7 +60,7 @@ test('cells are judged with the order that they will have, and the advice on thi
     uniform(createMesh('square:quad', { geometry }), 2)
       .refine(({ index }) => index === 12, { recursive: false })
       .transition('conforming');
-  expect(messagesOf(cellsOn(thinArc))).toEqual([expect.stringMatching(/Use --order 2 .* or --geometry straight/)]);
+  expect(messagesOf(cellsOn(thinArc))).toEqual([expect.stringMatching(/--order 2 .* --geometry straight/)]);
   expect([messagesOf(cellsOn(thinArc), 2), messagesOf(cellsOn(false))]).toEqual([[], []]);
 });
 
@@ -105,4 +105,14 @@ test('createMesh tells its listener of a crack', () => {
   const codes: string[] = [];
   createMesh({ vertices, cells }, { onNote: ({ code }) => codes.push(code) });
   expect(codes).toEqual(['crack']);
+});
+
+test('a walk places most corners once, and gets the bits that a lone cell gets', () => {
+  let calls = 0;
+  const geometry = (point: Float64Array): void => (calls++, point.set(warp(point[0]!, point[1]!, point[2]!)));
+  const forest = uniform(createMesh('brick:2x1x1', { geometry }), 3);
+  const walked: number[] = [];
+  forest.forEachCell(({ corners }) => void walked.push(...corners));
+  expect(calls).toBeLessThan(3 * forest.cellCount);
+  expect(walked).toEqual([...forest.levels.keys()].flatMap((cell) => [...forest.cell(cell).corners]));
 });
