@@ -3,6 +3,8 @@ import { hessians } from '../gradients/hessians.js';
 import { sumOfAbsoluteEigenvalues } from '../gradients/symmetric.js';
 import { checkOption } from '../options.js';
 import { perComponent, sideOf, type IndicatorOptions } from './per-component.js';
+import { thinCellShares } from './thin-cells.js';
+import { defaultNorm, keepsLayers } from './wall-layers.js';
 
 /** For each cell, the sum of the absolute eigenvalues of its Hessian, as `hessians` gives them. */
 export function curvatures(second: Float64Array): Float64Array {
@@ -21,15 +23,20 @@ export function curvatures(second: Float64Array): Float64Array {
 /**
  * Prouvost's (2022) error of linear interpolation in each local cell, in the Lp norm: T h² |K|^(1/p) / 12, where T sums
  * the Hessian's absolute eigenvalues. `norm` is p, from 1 to Infinity and 2 by default. A mesh on which all cells have
- * the same value has the least error for its size. Collective.
+ * the same value has the least error for its size. In a mesh that keeps wall layers, p is 4 by default, and only the
+ * error along the wall counts in them. Collective.
  */
 export function hessianIndicator(
   field: Field,
   options: IndicatorOptions & { readonly norm?: number } = {},
 ): Float64Array {
-  const power = 1 / checkOption('norm', options.norm ?? 2, 1, Infinity);
   const cells = cellsOf(field);
+  const power = 1 / checkOption('norm', options.norm ?? defaultNorm(cells.mesh), 1, Infinity);
   const { dimension } = cells.mesh;
   const scales = cells.volumes().map((volume) => (sideOf(volume, dimension) ** 2 * volume ** power) / 12);
-  return perComponent(field, options, (scalar) => curvatures(hessians(scalar)).map((sum, cell) => sum * scales[cell]!));
+  return perComponent(field, options, (scalar) => {
+    const second = hessians(scalar);
+    const shares = keepsLayers(cells.mesh) ? thinCellShares(cells, second, 2) : undefined;
+    return curvatures(second).map((sum, cell) => sum * scales[cell]! * (shares?.[cell] ?? 1));
+  });
 }

@@ -9,6 +9,7 @@ import { hessians } from '../gradients/hessians.js';
 import { curvatures } from '../indicators/hessian.js';
 import { perComponent, sideOf, sides, type IndicatorOptions } from '../indicators/per-component.js';
 import { thinCellShares } from '../indicators/thin-cells.js';
+import { defaultNorm, sideExcess } from '../indicators/wall-layers.js';
 import { searchMarks } from '../markers/count.js';
 import { Marking } from '../markers/marking.js';
 import { checkOption } from '../options.js';
@@ -29,6 +30,8 @@ export interface AdaptToFieldOptions extends IndicatorOptions {
   readonly atMost?: boolean;
   /** What is made small: the L2 error of linear interpolation ('hessian', the default) or of constant ('gradient'). */
   readonly criterion?: 'hessian' | 'gradient';
+  /** The p of another Lp norm, from 1 to Infinity. By default 2, or 4 in a mesh that keeps wall layers. */
+  readonly norm?: number;
   /** No leaf is refined past this level; 30 by default. */
   readonly maxLevel?: number;
   /** If given, leaves may be coarsened down to this level. By default the forest is only refined. */
@@ -41,8 +44,8 @@ export interface AdaptToFieldOptions extends IndicatorOptions {
   readonly onNote?: NoteListener;
 }
 
-/** The square of what multiplies h^order |K|^(1/2) in a cell's error, scaled to at most 1. Collective. */
-function squaredDensity(field: Field, order: number, options: IndicatorOptions): CellField {
+/** The square of what multiplies h^order |K|^(1/norm) in a cell's error, scaled to at most 1. Collective. */
+function squaredDensity(field: Field, order: number, norm: number, options: IndicatorOptions): CellField {
   const cells = cellsOf(field);
   const { communicator } = cells;
   const finite = field.values.every(Number.isFinite);
@@ -62,15 +65,16 @@ function squaredDensity(field: Field, order: number, options: IndicatorOptions):
   const unit = largestMagnitude(communicator, density) || 1;
   // The best mesh has cells in proportion to this power of the density. Its mean is not ruled by a thin wall layer, as
   // the largest density is, and the floor then claims next to no cells.
-  const power = 1 / (order / cells.mesh.dimension + 0.5);
+  const power = 1 / (order / cells.mesh.dimension + 1 / norm);
   const volumes = cells.volumes();
   const total = (terms: Float64Array): number => reproducibleSum(communicator, terms, cells.globalCellCount);
   const mean = total(volumes.map((volume, cell) => volume * (density[cell]! / unit) ** power)) / total(volumes);
   const floor = FLOOR * (mean ** (1 / power) || 1);
+  const excess = sideExcess(cells);
   return cellField(
     cells,
     field.name,
-    density.map((value) => Math.max(value / unit, floor) ** 2),
+    density.map((value, cell) => (Math.max(value / unit, floor) * (excess?.[cell] ?? 1) ** order) ** 2),
   );
 }
 
@@ -87,20 +91,23 @@ export function adaptToField(forest: Forest, field: Field | string, options: Ada
   if (criterion !== 'hessian' && criterion !== 'gradient')
     throw new InputError(`"${String(criterion)}" is no criterion. Use 'hessian' or 'gradient'.`);
   const order = criterion === 'hessian' ? 2 : 1;
+  const norm = checkOption('norm', options.norm ?? defaultNorm(mesh), 1, Infinity);
   const finished = (rough: Forest): CellMesh => finishCells(rough, { balance, transition, partition: false });
 
   const given = typeof field === 'string' ? meshField(forest.coarsen(() => true).partition(), field) : field;
-  const density = squaredDensity(given, order, options);
+  const density = squaredDensity(given, order, norm, options);
   // A child's error is at most its parent's over this, so a pass that splits all cells above that keeps their order.
-  const fall = 2 ** (order + mesh.dimension / 2);
+  const fall = 2 ** (order + mesh.dimension / norm);
   let cells = finished(minLevel === undefined ? forest : forest.coarsen(() => true, { minLevel }));
   while (cells.globalCellCount < targetCells) {
     const current = cells.forest.partition();
     const { levels } = current;
     const squares = transfer(density, current, { conservative: false }).values;
+    const excess = sideExcess(current);
     const errors = current.volumes().map((volume, cell) => {
       if (levels[cell]! >= maxLevel) return 0;
-      return Math.sqrt(squares[cell]! * volume) * sideOf(volume, mesh.dimension) ** order;
+      const side = sideOf(volume, mesh.dimension) / (excess?.[cell] ?? 1);
+      return Math.sqrt(squares[cell]! * (norm === 2 ? volume : volume ** (2 / norm))) * side ** order;
     });
     const largest = largestMagnitude(communicator, errors);
     if (!(largest > 0)) break;
