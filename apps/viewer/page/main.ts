@@ -34,7 +34,7 @@ function wireFiles(viewer: Viewer): void {
 
 function wireRecipe(viewer: Viewer): void {
   const refine = (): void => viewer.refine();
-  for (const id of ['scheme', 'balance', 'transition']) on(id, 'change', refine);
+  for (const id of ['scheme', 'layers', 'balance', 'transition']) on(id, 'change', refine);
   for (const id of ['where', 'level', 'max-level', 'parts']) {
     on(id, 'input', () => viewer.refineSoon());
     byId(id).addEventListener('keydown', (event) => {

@@ -8,6 +8,7 @@ export type Settings = Omit<Recipe, 'source' | 'clicks'>;
 
 export const PLAIN: Settings = {
   scheme: '',
+  layers: 'none',
   level: 0,
   where: '',
   maxLevel: 3,
@@ -39,6 +40,7 @@ export function readSettings(): Settings {
   limitBalance();
   return {
     scheme: select('scheme').value,
+    layers: select('layers').value as Settings['layers'],
     level: wholeNumber('level'),
     where: input('where').value.replaceAll('\n', ' ').trimEnd(),
     maxLevel: wholeNumber('max-level'),
@@ -48,8 +50,9 @@ export function readSettings(): Settings {
   };
 }
 
-export function writeSettings({ scheme, level, where, maxLevel, balance, transition, parts }: Settings): void {
-  const values = { scheme, level, where, 'max-level': maxLevel, balance, transition, parts };
+export function writeSettings(settings: Settings): void {
+  const { scheme, layers = 'none', level, where, maxLevel, balance, transition, parts } = settings;
+  const values = { scheme, layers, level, where, 'max-level': maxLevel, balance, transition, parts };
   for (const [id, value] of Object.entries(values)) input(id).value = `${value}`;
   limitBalance();
 }

@@ -50,7 +50,8 @@ export type {
   SurfaceOptions,
   WallOptions,
 } from '@coppice/kernel';
-export { thinCellNotes } from '@coppice/kernel';
+export { thinCellNotes, type SplitLayersOptions } from '@coppice/kernel';
+export { splitLayers } from './meshes/split-layers.js';
 export type { LocateOptions, Locations } from '@coppice/kernel';
 export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';
 export { pointAndEdgeGroups } from './meshes/thin-groups.js';

@@ -20,6 +20,9 @@ export type { Neighbour } from './tree/leaf-index.js';
 export type { Overlay } from './api/overlay.js';
 export { createCoarseMesh, type CoarseMesh, type CoarseMeshOptions } from './coarse/coarse-mesh.js';
 export type { LayersOption } from './coarse/layers/plan-layers.js';
+/** @internal */
+export { splitMeshLayers } from './coarse/layers/split-layers.js';
+export type { SplitLayersOptions } from './coarse/layers/split-layers.js';
 export { thinCellNotes } from './api/thin-cell-notes.js';
 export type { Geometry } from './coarse/geometry.js';
 export type { Group } from './coarse/topology/groups.js';

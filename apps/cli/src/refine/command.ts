@@ -12,7 +12,7 @@ import {
 } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
-import { GEOMETRY_OPTION, parseLayers, PERIODIC_OPTION } from './mesh-options.js';
+import { GEOMETRY_OPTION, parseLayers, parseSplitLayers, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
 
@@ -71,6 +71,7 @@ export function addRefineCommand(program: Command): void {
     .option('--oriented', 'take the cells of a flat mesh for shells or beams, which keep their normals')
     .option('--tet-order <order>', 'best cuts each tet along its shortest diagonal (default: given)', oneOf('--tet-order', ['best', 'given']))
     .option('--layers <walls>', 'refine wall layers along the wall only: auto, none or a group; may be repeated (default: none)', parseLayers)
+    .option('--split-layers <n>', 'first cut each wall layer into n of equal height; with n:first=K, only the lowest K', parseSplitLayers)
     .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')

@@ -89,6 +89,12 @@ export function parseLayers(text: string, earlier?: LayersOption): LayersOption 
   throw new InputError('--layers auto and --layers none go with no other --layers.');
 }
 
+export function parseSplitLayers(text: string): { parts: number; first?: number } {
+  const [, parts, first] = /^([1-9]\d*)(?::first=([1-9]\d*))?$/.exec(text) ?? [];
+  if (parts === undefined) throw new InputError(`--split-layers must be like 2 or 2:first=3, not "${text}".`);
+  return { parts: Number(parts), ...(first && { first: Number(first) }) };
+}
+
 /** One `--geometry`. */
 export interface Surface extends Settings {
   readonly kind: keyof typeof SURFACE_KEYS;

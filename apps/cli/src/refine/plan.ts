@@ -31,6 +31,7 @@ export interface Plan {
   readonly tetOrder?: 'best' | 'given';
   readonly oriented?: boolean;
   readonly layers?: LayersOption;
+  readonly splitLayers?: { readonly parts: number; readonly first?: number };
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
   readonly partitionMesh?: boolean;

@@ -9,6 +9,7 @@ import {
   loadCheckpoint,
   readFoamCase,
   readMeshData,
+  splitLayers,
   type CoarseMesh,
   type Communicator,
   type DirectionalMesh,
@@ -52,7 +53,11 @@ async function openMeshFile(
   const bytes = memoryFor(plan, communicator);
   if (isPartitioned && communicator.rank > 0) return distributeMesh(undefined, communicator, options);
   const onFile = guardInputs(plan.output ?? []);
-  const data = withoutStaleColumns(known ?? (await readMeshData(plan.mesh, { ...options, onFile })), plan.field);
+  let data = withoutStaleColumns(known ?? (await readMeshData(plan.mesh, { ...options, onFile })), plan.field);
+  if (plan.splitLayers !== undefined) {
+    const layers = plan.layers === 'none' ? 'auto' : plan.layers;
+    data = splitLayers(data, plan.splitLayers.parts, { layers, first: plan.splitLayers.first });
+  }
   checkTreeCount(plan.mesh, data.shapes.length, isPartitioned ? 1 : communicator.size, bytes);
   const withSchemes = { ...options, ...chooseSchemes(plan.scheme ?? [], plugins.schemes, data) };
   if (!isPartitioned) return createMesh(data, withSchemes);
@@ -75,6 +80,8 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     geometry: await geometryOf(plan.geometry),
     layers: plan.layers,
   };
+  if (plan.splitLayers !== undefined && (isFoamCase(path) || isCheckpoint(path)))
+    throw new InputError(`--split-layers changes the trees, so it takes a mesh file, and not ${path}.`);
   if (isFoamCase(path)) {
     const foamCase = await readFoamCase(path, { ...options, communicator, onFile: guardInputs(plan.output ?? []) });
     const { data, resumed } = foamCase;

@@ -80,6 +80,10 @@ const describeLevel: Describe = (level, levels) => [
 const describeShape: Describe = (id) => [SHAPES[id]!.name, SHAPE_COLOURS[SHAPES[id]!.name]];
 const describePart: Describe = (part) => [`part ${part}`, distinctColour(part)];
 const describeTransition: Describe = (key) => (key ? ['subelement', SHAPE_COLOURS.pyramid] : ['whole leaf', NEUTRAL]);
+const LAYER_KINDS = ['no layer', 'keeps its height', 'fan', 'cut in thickness'];
+const describeLayer: Describe = (key) => [LAYER_KINDS[key]!, key === 0 ? NEUTRAL : distinctColour(key - 1)];
+const layerKindOf = ({ scheme: { stack } }: Cell): number =>
+  stack === undefined ? 0 : stack.apex !== undefined ? 2 : stack.wholeAxes !== 0 ? 1 : 3;
 const describeHalvings: Describe = (key, keys) => [
   `ξ ${key >> 10}, η ${(key >> 5) & 31}, ζ ${key & 31}`,
   key === 0 ? NEUTRAL : distinctColour(keys.indexOf(key)),
@@ -101,6 +105,7 @@ export function colourers(model: Model, parts: number): Colourer[] {
   const halvings = isDirectional(model.cells) ? model.cells.halvings() : undefined;
   const cutsOf = ({ index }: Cell): number =>
     1024 * halvings![3 * index]! + 32 * halvings![3 * index + 1]! + halvings![3 * index + 2]!;
+  const hasLayers = model.cells.mesh.schemes.some(({ stack }) => stack !== undefined);
   const groups = groupColourers(model.cells);
   return [
     kind('level', 'Level', (cell) => cell.level, describeLevel),
@@ -109,6 +114,7 @@ export function colourers(model: Model, parts: number): Colourer[] {
     halvings
       ? kind('halvings', 'Halvings', cutsOf, describeHalvings)
       : kind('transition', 'Transition', (cell) => Number(cell.subelement >= 0), describeTransition),
+    ...(hasLayers ? [kind('layers', 'Wall layers', layerKindOf, describeLayer)] : []),
     value('quality', 'Quality: scaled Jacobian', (cell) => cell.scaledJacobian),
     value('aspect', 'Quality: aspect ratio', (cell) => cell.aspectRatio),
     ...groups.together,

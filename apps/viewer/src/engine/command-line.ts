@@ -48,6 +48,7 @@ export function commandLine(
     source.argument.startsWith('-') ? `./${source.argument}` : source.argument,
   ];
   if (scheme !== '') words.push('--scheme', scheme);
+  if (recipe.layers === 'auto') words.push('--layers', 'auto');
   if (level > 0) words.push('--level', `${level}`);
   if (where !== '' && maxLevel > level) words.push('--where', where, '--max-level', `${maxLevel}`);
   if (balance !== 'auto') words.push('--balance', balance);

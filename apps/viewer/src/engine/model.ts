@@ -5,6 +5,7 @@ import {
   finishCells,
   LimitError,
   MemoryBudget,
+  thinCellNotes,
   type Cell,
   type CellMesh,
   type DirectionalMesh,
@@ -36,7 +37,7 @@ export const partOfLeaf = (leaf: number, leaves: number, parts: number): number 
 
 /** What `coppice refine` says of these cells before it writes them. */
 export const notesOn = (cells: CellMesh): Note[] =>
-  distinctNotes([...(cells.mesh.data.notes ?? []), ...checkCells(cells)]);
+  distinctNotes([...(cells.mesh.data.notes ?? []), ...checkCells(cells), ...thinCellNotes(cells)]);
 
 export const isDirectional = (cells: CellMesh | undefined): cells is DirectionalMesh =>
   cells !== undefined && 'halvings' in cells;

@@ -26,6 +26,8 @@ export interface Recipe {
   readonly source: Source;
   /** Empty for the default schemes. */
   readonly scheme: string;
+  /** Whether wall layers are refined along the wall only. A checkpoint keeps its own. */
+  readonly layers?: 'none' | 'auto';
   readonly level: number;
   /** Empty for no refinement. */
   readonly where: string;

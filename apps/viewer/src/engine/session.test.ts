@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { cellExpression, createMesh, encodeMesh, uniform } from '@coppice/facade/browser';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ROOT } from '../../../../test/support/environment.js';
 import { formatNumber } from './format.js';
 import type { Click, Point, Recipe, Surface, View } from './protocol.js';
 import { Session } from './session.js';
@@ -215,4 +218,16 @@ test("a checkpoint's directional cells are drawn and counted, until their leaves
   expect([summary.cells, summary.notes, areaOf(surface)]).toEqual([12, [], expect.closeTo(6, 4)]);
   expect(JSON.stringify(legend)).toContain('ξ 0, η 0, ζ 1');
   expect((await session.show({ ...recipe, level: 2 }, VIEW)).summary.notes).toMatchObject([{ code: 'splits-dropped' }]);
+});
+
+test('kept wall layers have a colouring of their own, and their option in the command', async () => {
+  const path = 'examples/naca.su2';
+  const source = { id: -1, argument: path, files: [{ path, content: new Blob([readFileSync(join(ROOT, path))]) }] };
+  const recipe = { ...recipeOf(path, { where: 'group("airfoil")', maxLevel: 1, transition: 'conforming' }), source };
+  const view = { colour: 'layers', hidden: [], apart: false, curve: false };
+  const cut = await new Session().show(recipe, view);
+  expect(cut.summary.notes.map(({ code }) => code)).toContain('thin-cells');
+  const { summary, legend } = await new Session().show({ ...recipe, layers: 'auto' }, view);
+  expect([summary.notes, summary.command.includes('--layers auto')]).toEqual([[], true]);
+  expect(legend).toMatchObject({ entries: [{ label: 'no layer' }, { label: 'keeps its height' }, { label: 'fan' }] });
 });

@@ -62,10 +62,11 @@ export class Session implements Services {
   }
 
   private async prepare(asked: Recipe): Promise<{ origin: Origin; recipe: Recipe; painter: Painter }> {
-    const { source, scheme } = asked;
+    const { source, scheme, layers } = asked;
     const origin = await this.origin.get(source.id, () => readSource(source));
     const recipe = {
       ...asked,
+      layers: origin.checkpoint ? undefined : layers,
       balance: asked.balance || savedBalance(origin),
       transition: asked.transition || savedTransition(origin),
     };
@@ -73,7 +74,9 @@ export class Session implements Services {
       const start = origin.checkpoint
         ? origin.checkpoint.cells
         : uniform(
-            this.mesh.get([source.id, scheme], () => createMesh(origin.data, { schemes: scheme ? [scheme] : [] })),
+            this.mesh.get([source.id, scheme, layers], () =>
+              createMesh(origin.data, { schemes: scheme ? [scheme] : [], layers }),
+            ),
           );
       const built = buildCells(start, recipe);
       const fields = lazyFields(built.cells, origin.checkpoint?.fields ?? []);

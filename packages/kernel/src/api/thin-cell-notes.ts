@@ -8,7 +8,7 @@ const HARMED = 0.25;
 /** A note if a transition has put bad cells in wall layers, which the option `layers` would have kept. Collective. */
 export function thinCellNotes(cells: CellMesh): Note[] {
   const { mesh, communicator } = cells;
-  if (cells === cells.forest || mesh.tables.hasStacks) return [];
+  if (!('subelementCount' in cells) || mesh.tables.hasStacks) return [];
   const axes = findStacks(mesh, 'auto')?.axes;
   let worst = 1;
   if (axes !== undefined) {

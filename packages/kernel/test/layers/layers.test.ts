@@ -166,7 +166,7 @@ test('a transition that harms a thin cell gets a note, and no other does', () =>
 
 describe.skipIf(!hasShared)("users' cases", () => {
   const cases: [string, string, number][] = [
-    [sharedPath('cases/naca.su2'), 'airfoil', 0.05],
+    [`${ROOT}/examples/naca.su2`, 'airfoil', 0.05],
     [sharedPath('cases/ring-order1.msh'), 'wall', 0.05],
     [sharedPath('cases/ring-order2.msh'), 'wall', 0.05],
     [sharedPath('cases/layers-on-sphere.msh'), 'wall', 0.01],
