@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError, isFoamCase } from '@coppice/facade';
-import { repeated } from '@coppice/terminal';
+import { oneOf, repeated } from '@coppice/terminal';
 
 function checkMeshName(name: string): string {
   const example = new Map([
@@ -28,3 +28,8 @@ export const outputsFor = (mesh: string, outputs: readonly string[] = []): strin
   outputs.map((path) =>
     isFoamCase(mesh) && /[^/\\]$/.test(path) && !/[a-z]/i.test(extname(path)) ? `${path}/` : path,
   );
+export const WEDGE_ORDER_OPTION = [
+  '--wedge-order <version>',
+  'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)',
+  oneOf('--wedge-order', ['9.6', '9.7']),
+] as const;

@@ -26,7 +26,7 @@ test('ranks write the same mesh and restarts as one thread, and go on from its c
   ];
   for (const args of [first, second]) {
     const serial = JSON.parse((await coppice('adapt --json', ...args('serial'))).stdout);
-    const parallel = JSON.parse(runCli(['adapt', '--json', '--ranks', '3', ...args('parallel')]).stdout);
+    const parallel = JSON.parse(runCli(['adapt', '--json', '--ranks', '2', ...args('parallel')]).stdout);
     expect(essence(parallel)).toEqual(essence(serial));
     expect(serial).toMatchObject({ resumed: args === second, trees: 64 });
   }
@@ -59,8 +59,9 @@ test.each([
   ['--level 25', /Level 25 gives .* leaves/],
   ['--hanging polyhedra', /--hanging polyhedra does not suit .*m.su2/],
   ['-o m.su2', /m.su2: this is an input/],
-  ['--data restart.csv -o restart.csv', /restart.csv: this is an input/],
-  ['--data flow.vtu -o r.csv', /r.csv: this names a restart of SU2, but no --data is one/],
+  ['--data restart.csv -o n.su2 -o restart.csv', /restart.csv: this is an input/],
+  ['--data restart.csv -o r.dat', /r.dat: a restart fits only the mesh that is written with it/],
+  ['--data flow.vtu -o n.su2 -o r.csv', /r.csv: this names a restart of SU2, but no --data is one/],
 ])('adapt %s is refused in one line', async (options, message) => {
   const words = options.split(' ').map((word) => (/\.[a-z]/.test(word) ? file(word) : word));
   expect(await refusal('adapt', file('m.su2'), ...words)).toMatch(message);

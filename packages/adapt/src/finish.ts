@@ -1,7 +1,7 @@
 import type { CycleOptions } from '@coppice/facade';
 import type { CellMesh, TransitionMesh } from '@coppice/kernel';
 import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
-import { leadingFormat } from './formats/formats.js';
+import { leadingFormat, takesAnyCells } from './formats/formats.js';
 import type { Hanging, Model } from './model.js';
 
 /** How the cells are made fit for a solver. */
@@ -20,6 +20,8 @@ export interface Finish extends CycleOptions {
   readonly transition: string | TransitionScheme | undefined;
 }
 
+const FREE = ['transition', 'keep'] as const;
+
 function defaultTransition(cells: CellMesh): string | TransitionScheme {
   if (cells !== cells.forest) return (cells as TransitionMesh).scheme;
   return cells.mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1)
@@ -30,13 +32,15 @@ function defaultTransition(cells: CellMesh): string | TransitionScheme {
 /** Fills in the defaults, and refuses what the solver would not take. */
 export function chooseFinish({ input, cells, hanging: last }: Model, options: FinishOptions): Finish {
   const { outputs = [] } = options;
-  const format = leadingFormat(outputs) ?? input.format;
-  const taken = format.hangings(input);
+  // A file that holds any cells, such as one for a viewer, shows those that the input's solver would get.
+  const demanding = outputs.filter((path) => !takesAnyCells(path, input.plugins));
+  const format = leadingFormat(demanding) ?? input.format;
+  const taken = [...new Set<Hanging>([...format.hangings(input), ...(demanding.length === 0 ? FREE : [])])];
   const earlier = last ?? (format === input.format ? input.written?.hanging : undefined);
   const asked = options.hanging ?? (options.transition === undefined ? undefined : 'transition');
   const hanging = asked ?? (earlier !== undefined && taken.includes(earlier) ? earlier : taken[0]!);
   if (!taken.includes(hanging)) {
-    const file = outputs.find((path) => leadingFormat([path]) === format) ?? input.path;
+    const file = demanding.find((path) => leadingFormat([path]) === format) ?? input.path;
     throw new InputError(`--hanging ${hanging} does not suit ${file}. Use ${taken.join(' or ')}.`);
   }
   if (hanging !== 'transition' && options.transition !== undefined)

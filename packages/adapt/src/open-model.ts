@@ -75,9 +75,9 @@ function remarkOnRoots(path: string, given: RootOptions, kept: RootOptions, onNo
   }
 }
 
-/** A later file's fields replace all of the same name, whether on cells or on nodes. */
+/** A later file's fields replace all of the same name, on cells or on nodes, and the parts that a writer made of them. */
 const overlaid = (earlier: readonly Field[], later: readonly Field[]): readonly Field[] => [
-  ...earlier.filter(({ name }) => !later.some((field) => field.name === name)),
+  ...earlier.filter(({ name }) => !later.some((field) => [name, name.replace(/_\d+$/, '')].includes(field.name))),
   ...later,
 ];
 

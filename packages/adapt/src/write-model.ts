@@ -9,9 +9,10 @@ import {
   type CellReport,
   type Field,
   type NodeField,
+  type WriteOptions,
 } from '@coppice/facade';
 import { writableTarget, writeParts } from '@coppice/io/node';
-import { InputError, type NoteListener } from '@coppice/scheme';
+import { InputError, type Note, type NoteListener } from '@coppice/scheme';
 import { checkpointBeside, formatOf } from './formats/formats.js';
 import { orderOf } from './match/file-cells.js';
 import type { Model, Settings } from './model.js';
@@ -19,11 +20,13 @@ import { encodeSu2Restart, isRestartName } from './results/su2-restart.js';
 import { counted, listenerOf } from './words.js';
 
 /** How a model is written. */
-export interface WriteModelOptions {
+export interface WriteModelOptions extends Pick<WriteOptions, 'wedgeOrder'> {
   /** By default that of the input's cells. */
   readonly order?: 1 | 2 | undefined;
   /** Whether cells of order 2 have middle nodes on their edges alone. By default, as the input has them. */
   readonly serendipity?: boolean | undefined;
+  /** Of `.msh` files. By default that of the input, if it is one, and else 4.1. */
+  readonly mshVersion?: '4.1' | '2.2' | undefined;
   /** Writes nothing, and throws, if anything would be lost or a cell is invalid. */
   readonly strict?: boolean | undefined;
   /** Is told of what the files will not hold. By default, rank 0 warns on the console of all but remarks. */
@@ -40,6 +43,8 @@ export function checkModelOutputs(paths: readonly string[], model: Model): void 
   inputs.forEach(guardInputs([...paths, ...checkpoints]));
   for (const path of meshes) checkOutput(path, { plugins });
   for (const path of [...restarts, ...checkpoints]) writableTarget(path);
+  if (restarts.length > 0 && !meshes.some((path) => /\.su2$/i.test(path)))
+    throw new InputError(`${restarts[0]}: a restart fits only the mesh that is written with it. Add an .su2 output.`);
   const given = restartsOf(model).length;
   if (restarts.length <= given) return;
   const cause = given === 0 ? 'no --data is one' : `--data gives only ${counted(given, 'restart')}`;
@@ -57,7 +62,13 @@ function chooseOrders({ input, cells }: Model, options: WriteModelOptions): Orde
   return { order, serendipity: options.serendipity ?? input.written?.serendipity };
 }
 
-async function writeFiles(paths: readonly string[], model: Model, orders: Orders, onNote: NoteListener): Promise<void> {
+async function writeFiles(
+  paths: readonly string[],
+  model: Model,
+  orders: Orders,
+  options: WriteModelOptions & { readonly onNote: NoteListener },
+): Promise<void> {
+  const { mshVersion = model.input.file.mshVersion, wedgeOrder, onNote } = options;
   const { cells, input } = model;
   const { plugins } = input;
   const fields = (which: 'all' | 'own'): readonly Field[] =>
@@ -65,8 +76,19 @@ async function writeFiles(paths: readonly string[], model: Model, orders: Orders
   for (const path of paths.filter((each) => !isRestartName(each))) {
     const format = formatOf(path, 'output');
     const hanging = model.hanging ?? input.written?.hanging;
-    const settings: Settings = { ...orders, hanging, roots: input.roots, format: checkOutput(path, { plugins }).name };
-    await format.write(path, cells, { ...orders, from: input, settings, fields, plugins, onNote });
+    const { name } = checkOutput(path, { plugins });
+    const writer = name === 'msh' && mshVersion === '2.2' ? 'msh2' : name;
+    const settings: Settings = { ...orders, hanging, roots: input.roots, format: writer };
+    await format.write(path, cells, {
+      ...orders,
+      format: writer,
+      wedgeOrder,
+      from: input,
+      settings,
+      fields,
+      plugins,
+      onNote,
+    });
     if (!format.holdsForest) await saveCheckpoint(checkpointBeside(path), cells, { state: { adapt: settings } });
   }
   for (const [i, path] of paths.filter(isRestartName).entries()) {
@@ -93,9 +115,11 @@ export async function writeModel(
   const report = inspectCells(cells, { order, serendipity: orders.serendipity });
   const keepsDeck = input.layout.deck !== undefined && all.some((path) => formatOf(path, 'output') === input.format);
   const ofInput = (model.isResumed ? input.file.data : cells.mesh.data).notes ?? [];
-  const notes = [...ofInput.filter(({ code }) => !(keepsDeck && code.startsWith('deck-'))), ...report.notes];
+  const isMoot = ({ kind, code }: Note): boolean =>
+    (all.length === 0 && kind === 'loss') || (keepsDeck && code.startsWith('deck-'));
+  const notes = [...ofInput.filter((note) => !isMoot(note)), ...report.notes];
   await writeAllOrNone(cells.communicator, async () => {
-    await writeFiles(all, model, orders, (note) => notes.push(note));
+    await writeFiles(all, model, orders, { ...options, onNote: (note) => notes.push(note) });
     if (options.strict) enforceStrict(notes);
   });
   distinctNotes(notes).forEach((note) => listenerOf(options.onNote, cells.communicator)(note));

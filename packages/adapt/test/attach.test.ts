@@ -137,7 +137,7 @@ test('a restart of another mesh is refused, and so is one that is cut off anywhe
     openModel('square:quad', { data: [file(name, content)] });
   await expect(open('more.csv', RESTART([...CORNERS, [2, 2]]))).rejects.toThrow(/another mesh: it has 5 points/);
   await expect(open('moved.csv', RESTART(CORNERS.with(3, [1, 1.01])))).rejects.toThrow(/another mesh: its points/);
-  await writeModel(file('whole.dat'), await open('whole.csv', RESTART(CORNERS)));
+  await writeModel([file('whole.su2'), file('whole.dat')], await open('whole.csv', RESTART(CORNERS)));
   for (const name of ['whole.csv', 'whole.dat']) {
     const bytes = readFileSync(file(name));
     // The last line's end may be missing.

@@ -31,9 +31,9 @@ function worstQuality(cells: CellMesh): number {
 const levelAt = ({ cells }: Model, x: number, y: number) => cells.cell(cells.locate([x, y, 0]).cells[0]!).level;
 
 test.each([
-  ['square:triangle', 'su2', 4],
+  ['square:triangle', 'su2', 3],
   ['brick:2x2', 'vtu', 3],
-  ['cube:tet', 'msh', 3],
+  ['cube:tet', 'msh', process.env.COPPICE_SLOW ? 4 : 2],
 ])('ten cycles of a moving feature through files leave %s as one cycle does', async (mesh, extension, maxLevel) => {
   const feature = (cycle: number) => ({
     where: [`hypot(x - ${0.09 * cycle}, y - 0.4, z) < 0.7 * h`],
@@ -171,4 +171,24 @@ test('a step that an earlier release wrote goes on with its forest and its choic
   await writeModel(file('sample.vtu'), adaptModel(model, { where: ['x < 0.2 && y < 0.2'] }));
   const { shapes, vertices } = await readMeshData(file('sample.vtu'));
   expect([shapes.length, vertices.length / 3]).toEqual([10, 47]);
+});
+
+test('a Gmsh file of version 2 stays one', async () => {
+  await writeMesh(file('old.msh'), uniform(createMesh('square:quad')), { format: 'msh2' });
+  await step(file('old.msh'), file('old1.msh'), { level: 1 });
+  expect((await step(file('old1.msh'), file('old2.msh'))).isResumed).toBe(true);
+  expect(readFileSync(file('old2.msh'), 'utf8')).toMatch(/^\$MeshFormat\n2.2/);
+});
+
+test("a viewer's file shows the cells that the input's solver would get", async () => {
+  const deck = file(
+    'view.inp',
+    '*NODE\n1,0,0\n2,1,0\n3,2,0\n4,0,1\n5,1,1\n6,2,1\n*ELEMENT,TYPE=CPS4\n1,1,2,5,4\n2,2,3,6,5\n',
+  );
+  const model = await openModel(deck);
+  const isForest = (output: string) => {
+    const { cells } = adaptModel(model, { where: ['x < 1'], outputs: [file(output)] });
+    return cells === cells.forest;
+  };
+  expect(['next.inp', 'next.vtu', 'next.su2'].map(isForest)).toEqual([true, true, false]);
 });

@@ -37,7 +37,7 @@ export default async function adapt(
   plan: Plan,
   report: (progress: string) => void,
 ): Promise<Report> {
-  const { output: outputs = [], serendipity, strict } = plan;
+  const { output: outputs = [], serendipity, mshVersion, wedgeOrder, strict } = plan;
   const steps = new Steps(report, ['read', 'adapt', 'write']);
   const notes: Note[] = [];
   const onNote = (note: Note): void => void notes.push(note);
@@ -52,7 +52,7 @@ export default async function adapt(
   const { cells } = model;
   const order = ({ 1: 1, 2: 2 } as const)[plan.order!];
   const validity = await steps.time('write', cells.globalCellCount, () =>
-    writeModel(outputs, model, { order, serendipity, strict, onNote }),
+    writeModel(outputs, model, { order, serendipity, mshVersion, wedgeOrder, strict, onNote }),
   );
   return {
     resumed: before.isResumed,

@@ -12,7 +12,7 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
+import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION, WEDGE_ORDER_OPTION, outputsFor } from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import { describeReport } from '../refine/report.js';
 import type { Plan, Report } from './plan.js';
@@ -86,6 +86,8 @@ export function addAdaptCommand(program: Command): void {
     .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write a mesh, a deck, an OpenFOAM case (DIR/), or a restart of SU2 (.csv, .dat); may be repeated', repeated)
+    .option('--msh-version <version>', "4.1 or 2.2 (default: the input's, else 4.1)", oneOf('--msh-version', ['4.1', '2.2']))
+    .option(...WEDGE_ORDER_OPTION)
     .option(...STRICT_OPTION)
     .option(...JSON_OPTION)
     .addHelpText('after', EXAMPLES)

@@ -18,6 +18,8 @@ export interface Plan
       | 'maxMemory'
       | 'output'
       | 'serendipity'
+      | 'mshVersion'
+      | 'wedgeOrder'
       | 'strict'
     > {
   readonly data?: readonly string[];

@@ -11,7 +11,14 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION, outputsFor } from '../options.js';
+import {
+  JSON_OPTION,
+  MESH_ARGUMENT,
+  PLUGIN_OPTION,
+  STRICT_OPTION,
+  WEDGE_ORDER_OPTION,
+  outputsFor,
+} from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, parseSplitLayers, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
@@ -85,7 +92,7 @@ export function addRefineCommand(program: Command): void {
     .option('--order <order>', 'write cells of order 1 or 2, or as the input has them (default: 1)', oneOf('--order', ['1', '2', 'input']))
     .option('--serendipity', 'with order 2: middle nodes on the edges alone (default: as the input has them)')
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')
-    .option('--wedge-order <version>', 'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)', oneOf('--wedge-order', ['9.6', '9.7']))
+    .option(...WEDGE_ORDER_OPTION)
     .option('--msh-version <version>', '4.1 or 2.2 (default: 4.1)', oneOf('--msh-version', ['4.1', '2.2']))
     .option('--deck', 'from .inp to .inp: keep materials, steps, supports and loads, and the order of the elements')
     .option('--hanging <way>', 'equations: tie the hanging nodes of an .inp file with *EQUATION', oneOf('--hanging', ['equations']))

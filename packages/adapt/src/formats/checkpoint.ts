@@ -1,4 +1,5 @@
 import { isCheckpoint, loadCheckpoint, meshFields, saveCheckpoint } from '@coppice/facade';
+import { InputError } from '@coppice/scheme';
 import type { ModelFormat } from './format.js';
 
 /** A checkpoint that the user names, rather than one that lies beside a solver's file. */
@@ -9,6 +10,10 @@ export const checkpointFormat: ModelFormat = {
   async open(path, { plugins, communicator, onFile }) {
     onFile?.(path);
     const saved = await loadCheckpoint(path, { plugins, communicator, partitionMesh: false });
+    if (saved.cells !== saved.forest && !('scheme' in saved.cells))
+      throw new InputError(
+        `${path}: its cells are split by direction, which adapt cannot go on from. Use coppice refine.`,
+      );
     return {
       data: saved.forest.mesh.data,
       saved,

@@ -30,6 +30,8 @@ export interface Layout {
 export interface ModelFile {
   /** The mesh to start a forest from. */
   readonly data: MeshData;
+  /** Of a Gmsh file. Many solvers read only version 2. */
+  readonly mshVersion?: '2.2' | undefined;
   /** The forest that it was written from, if the format keeps that itself. */
   readonly saved?: Checkpoint | undefined;
   /**

@@ -1,3 +1,6 @@
+import { checkOutput } from '@coppice/facade';
+import type { ContainerModule } from '@coppice/scheme';
+import { isRestartName } from '../results/su2-restart.js';
 import { checkpointFormat } from './checkpoint.js';
 import { deckFormat } from './deck.js';
 import type { ModelFormat } from './format.js';
@@ -12,6 +15,12 @@ export const formatOf = (path: string, role: 'input' | 'output'): ModelFormat =>
 
 /** The format that the cells must suit. */
 export const leadingFormat = (outputs: readonly string[]): ModelFormat | undefined =>
-  FORMATS.find((format) => format !== checkpointFormat && outputs.some((path) => formatOf(path, 'output') === format));
+  FORMATS.find((format) => outputs.some((path) => formatOf(path, 'output') === format));
 
 export const checkpointBeside = (path: string): string => `${path}.coppice`;
+
+/** Whether an output is no solver's own, and can hold hanging nodes. */
+export function takesAnyCells(path: string, plugins: readonly ContainerModule[]): boolean {
+  const isPlain = [meshFileFormat, checkpointFormat].includes(formatOf(path, 'output'));
+  return isPlain && !isRestartName(path) && checkOutput(path, { plugins }).holdsHangingNodes;
+}

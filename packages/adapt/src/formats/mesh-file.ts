@@ -1,4 +1,7 @@
-import { meshFields, readMeshData, writeMesh } from '@coppice/facade';
+import { existsSync } from 'node:fs';
+import { createContainer, meshFields, readMeshData, writeMesh } from '@coppice/facade';
+import { latin1, parseMesh, withPlainEncoding } from '@coppice/io';
+import { readMeshFile } from '@coppice/io/node';
 import type { CellMesh, MeshData } from '@coppice/kernel';
 import { orderOf } from '../match/file-cells.js';
 import { matchCells, toleranceOf } from '../match/match-cells.js';
@@ -38,9 +41,14 @@ export const meshFileFormat: ModelFormat = {
   owns: () => true,
   hangings: () => ['transition', 'keep'],
   async open(path, context) {
-    const data = withoutForestColumns(await readMeshData(path, context));
+    // A built-in mesh is no file.
+    const file = existsSync(path) ? withPlainEncoding(await readMeshFile(path, context.onFile)) : undefined;
+    const data = withoutForestColumns(
+      file ? parseMesh(file, createContainer(context.plugins)) : await readMeshData(path, context),
+    );
     return {
       data,
+      mshVersion: file && /^\s*\$MeshFormat\s+2/.test(latin1(file.bytes.subarray(0, 64))) ? '2.2' : undefined,
       lay(cells, written) {
         const layout = layMeshData(data, cells, written === undefined);
         if (typeof layout === 'string' || written === undefined) return layout;
