@@ -1,4 +1,4 @@
-import type { MeshData } from '@coppice/facade/browser';
+import { forestColumns, type MeshData } from '@coppice/facade/browser';
 import { cellsOf, pointOf } from '../reading.js';
 
 /** What a mesh says, by position alone, so that numbering does not matter. Each fact is a sorted list of phrases. */
@@ -82,7 +82,7 @@ export function meaningOf(mesh: MeshData, { bySide = false, cornersOnly = false 
   for (const array of mesh.pointData ?? [])
     for (const vertex of [...corners, ...(cornersOnly ? [] : middles)])
       say(`field ${array.name}`, `${placeOfVertex(vertex)}: ${row(array, vertex)}`);
-  for (const array of mesh.cellData ?? [])
+  for (const array of mesh.cellData?.filter(({ name }) => !forestColumns(mesh).includes(name)) ?? [])
     cells.forEach(({ points }, cell) => say(`field ${array.name}`, `${placeOf(points)}: ${row(array, cell)}`));
   for (const pairs of mesh.periodic ?? [])
     for (let at = 0; at < pairs.length; at += 2)

@@ -99,6 +99,16 @@ function readingsOf(type: CellType, tags: readonly number[], isCells: boolean): 
   return [...(along.length > 0 ? [{ type, tags: along }] : []), { type: reversedType(type), tags: against }];
 }
 
+function readRows({ fields, mesh, version }: GmshFile, type: CellType, count: number): void {
+  const wide = version > 4;
+  for (let element = 0; element < count; element++) {
+    const label = wide ? fields.size('an element number') : fields.int('an element number');
+    for (let node = 0; node < type.nodes; node++)
+      mesh.nodes[node] = mesh.vertexOf(wide ? fields.size('a node number') : fields.int('a node number'), label);
+    mesh.addElement(type, label);
+  }
+}
+
 export function readElements4(file: GmshFile, entities: Entities, blocks: ElementBlock[]): void {
   const { fields, mesh, earlier, scanner } = file;
   const { physicals, ghosts, ghostLabels } = entities;
@@ -124,12 +134,10 @@ export function readElements4(file: GmshFile, entities: Entities, blocks: Elemen
       const start = table.count;
       scanner.at = rows;
       table.reserve(count, type);
-      for (let element = earlier ? 0 : takeElements(file, type, count); element < count; element++) {
-        const label = readLabel('an element number');
-        for (let node = 0; node < type.nodes; node++)
-          mesh.nodes[node] = mesh.vertexOf(readLabel('a node number'), label);
-        mesh.addElement(type, label);
-        const known = earlier?.takeBack(dimension) ?? -1;
+      if (earlier === undefined) readRows(file, type, count - takeElements(file, type, count));
+      for (let element = 0; earlier !== undefined && element < count; element++) {
+        readRows(file, type, 1);
+        const known = earlier.takeBack(dimension);
         if (known >= 0) blocks.push({ tags, dimension, start: known, count: 1 });
       }
       blocks.push({ tags, dimension, start, count: table.count - start });
