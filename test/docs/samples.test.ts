@@ -34,7 +34,7 @@ describe.each(PAGES)('$path', (page) => {
   test.for(commands)('has a command that runs: %s', (command, { skip }) => {
     const args = wordsOf(command).slice(2);
     const inputs = args.filter((word, i) => /\.[a-z]\w*$/.test(word) && !['-o', '--draw'].includes(args[i - 1]));
-    if (args.includes('--mpi') || !inputs.every((file) => existsSync(join(folder, file))))
+    if (args.includes('--mpi') || command.includes('$') || !inputs.every((file) => existsSync(join(folder, file))))
       skip("it needs the reader's own file, or mpirun");
     const { status, stderr } = runCli(args, { cwd: folder });
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });

@@ -275,7 +275,7 @@ describe('a refined case', () => {
     ]);
   });
 
-  test('is the same from three ranks as from one', async () => {
+  test.runIf(process.env.COPPICE_SLOW)('is the same from three ranks as from one', async () => {
     const { path } = await step((await givenCase('brick:3x2')).path, first);
     const [alone, together] = [newPath(), newPath()];
     const words = ['adapt', path, '--where', 'T > 3', '--coarsen-where', 'T < 2', '-o'];

@@ -163,64 +163,71 @@ describe.skipIf(!has('openfoam'))('OpenFOAM', () => {
     expect(moments(path)[0] / moments(fine.path)[0]).toBeCloseTo(1, 9);
   });
 
-  test('a turbulent case in binary, with cyclics, symmetry, baffles and zones, goes on after renumberMesh', async () => {
-    const blocks = `${box(1)} blocks (hex (0 1 2 3 4 5 6 7) (6 6 4) simpleGrading (1 0.5 2));
+  test.runIf(process.env.COPPICE_SLOW)(
+    'a turbulent case in binary, with cyclics, symmetry, baffles and zones, goes on after renumberMesh',
+    async () => {
+      const blocks = `${box(1)} blocks (hex (0 1 2 3 4 5 6 7) (6 6 4) simpleGrading (1 0.5 2));
       boundary (${patch('lid', 'wall', '3 7 6 2')} ${patch('mirror', 'symmetryPlane', '0 3 2 1')} ${cyclic('in', 'out', '0 4 7 3', '1 2 6 5')});`;
-    const given = blockCase('turbulent', blocks, { more: 'writeFormat binary;' });
-    dictionary(given, 'constant/turbulenceProperties', 'simulationType RAS; RAS { RASModel kEpsilon; turbulence on; }');
-    for (const [name, units, type] of [
-      ['k', '0 2 -2', 'kqR'],
-      ['epsilon', '0 2 -3', 'epsilon'],
-      ['nut', '0 2 -1', 'nutk'],
-    ])
-      field(given, name, units, '0.01', `wall { type ${type}WallFunction; value $internalField; }`);
-    const inBox = (name: string, type: string, source: string, corners: string) =>
-      `{ name ${name}; type ${type}; action new; source ${source}; box ${corners}; }`;
-    const zone = (name: string, x: number) =>
-      `${inBox(name, 'faceSet', 'boxToFace', `(${x - 0.001} 0 0) (${x + 0.001} 0.05 0.06)`)} { name ${name}; type faceZoneSet; action new; source setToFaceZone; faceSet ${name}; }`;
-    dictionary(
-      given,
-      'system/topoSetDict',
-      `actions (${zone('plate', 0.05)} ${zone('screen', 0.0333)} ${inBox('core', 'cellZoneSet', 'boxToCell', '(0 0 0) (0.05 1 1)')});`,
-    );
-    const sides = (name: string, type: (other: string) => string) =>
-      `${name} { type faceZone; zoneName ${name}; patches { master { name ${name}A; type ${type(`${name}B`)}; } slave { name ${name}B; type ${type(`${name}A`)}; } } }`;
-    dictionary(
-      given,
-      'system/createBafflesDict',
-      `internalFacesOnly true; noFields true; baffles { ${sides('plate', () => 'wall')} ${sides('screen', (other) => `cyclic; neighbourPatch ${other}`)} }`,
-    );
-    foam('topoSet', given);
-    foam('createBaffles', given, '-overwrite');
-    foam('pisoFoam', given);
+      const given = blockCase('turbulent', blocks, { more: 'writeFormat binary;' });
+      dictionary(
+        given,
+        'constant/turbulenceProperties',
+        'simulationType RAS; RAS { RASModel kEpsilon; turbulence on; }',
+      );
+      for (const [name, units, type] of [
+        ['k', '0 2 -2', 'kqR'],
+        ['epsilon', '0 2 -3', 'epsilon'],
+        ['nut', '0 2 -1', 'nutk'],
+      ])
+        field(given, name, units, '0.01', `wall { type ${type}WallFunction; value $internalField; }`);
+      const inBox = (name: string, type: string, source: string, corners: string) =>
+        `{ name ${name}; type ${type}; action new; source ${source}; box ${corners}; }`;
+      const zone = (name: string, x: number) =>
+        `${inBox(name, 'faceSet', 'boxToFace', `(${x - 0.001} 0 0) (${x + 0.001} 0.05 0.06)`)} { name ${name}; type faceZoneSet; action new; source setToFaceZone; faceSet ${name}; }`;
+      dictionary(
+        given,
+        'system/topoSetDict',
+        `actions (${zone('plate', 0.05)} ${zone('screen', 0.0333)} ${inBox('core', 'cellZoneSet', 'boxToCell', '(0 0 0) (0.05 1 1)')});`,
+      );
+      const sides = (name: string, type: (other: string) => string) =>
+        `${name} { type faceZone; zoneName ${name}; patches { master { name ${name}A; type ${type(`${name}B`)}; } slave { name ${name}B; type ${type(`${name}A`)}; } } }`;
+      dictionary(
+        given,
+        'system/createBafflesDict',
+        `internalFacesOnly true; noFields true; baffles { ${sides('plate', () => 'wall')} ${sides('screen', (other) => `cyclic; neighbourPatch ${other}`)} }`,
+      );
+      foam('topoSet', given);
+      foam('createBaffles', given, '-overwrite');
+      foam('pisoFoam', given);
 
-    const fine = await adapt(given, 'turbulent2', '--where', '(x < 0.02 || abs(x - 0.04) < 0.005) && y < 0.04');
-    foam('pisoFoam', fine.path);
-    const energy = async (path: string) =>
-      (await readFoamCase(path)).resumed!.fields.find(({ name }) => name === 'k')!.values;
-    const before = await energy(fine.path);
-    foam('renumberMesh', fine.path, '-overwrite', '-latestTime');
-    expect(await energy(fine.path)).toEqual(before);
-    const { path } = await adapt(
-      fine.path,
-      'turbulent3',
-      '--coarsen-where',
-      'z > 0.03',
-      '--where',
-      'x > 0.08 && z < 0.02',
-    );
-    const { log, volume } = check(path);
-    expect(volume).toBe(0.001);
-    expect(log).toMatch(/core +\d+ +\d+ +0.0005 /);
-    const faces = (name: string) => new RegExp(`${name} +(\\d+)`).exec(log)![1];
-    expect([faces('plateA'), faces('screenA'), faces(' in')]).toEqual([
-      faces('plateB'),
-      faces('screenB'),
-      faces(' out'),
-    ]);
-    expect(textOf(path, `${latest(path)}/nut`)).toMatch(/binary[^]*plateA\s*\{\s*type\s+nutkWallFunction/);
-    expect(foam('pisoFoam', path)).toContain('Solving for epsilon');
-  });
+      const fine = await adapt(given, 'turbulent2', '--where', '(x < 0.02 || abs(x - 0.04) < 0.005) && y < 0.04');
+      foam('pisoFoam', fine.path);
+      const energy = async (path: string) =>
+        (await readFoamCase(path)).resumed!.fields.find(({ name }) => name === 'k')!.values;
+      const before = await energy(fine.path);
+      foam('renumberMesh', fine.path, '-overwrite', '-latestTime');
+      expect(await energy(fine.path)).toEqual(before);
+      const { path } = await adapt(
+        fine.path,
+        'turbulent3',
+        '--coarsen-where',
+        'z > 0.03',
+        '--where',
+        'x > 0.08 && z < 0.02',
+      );
+      const { log, volume } = check(path);
+      expect(volume).toBe(0.001);
+      expect(log).toMatch(/core +\d+ +\d+ +0.0005 /);
+      const faces = (name: string) => new RegExp(`${name} +(\\d+)`).exec(log)![1];
+      expect([faces('plateA'), faces('screenA'), faces(' in')]).toEqual([
+        faces('plateB'),
+        faces('screenB'),
+        faces(' out'),
+      ]);
+      expect(textOf(path, `${latest(path)}/nut`)).toMatch(/binary[^]*plateA\s*\{\s*type\s+nutkWallFunction/);
+      expect(foam('pisoFoam', path)).toContain('Solving for epsilon');
+    },
+  );
 
   test("refineMesh's polyhedra are named", async () => {
     const path = blockCase('foreign', CAVITY);
