@@ -75,3 +75,5 @@ export { HighOrderInterpolation } from './coarse/high-order.js';
 export type { AxisMasks, DirectionalMesh, SplitOptions } from './api/directional-mesh.js';
 /** @internal */
 export { directionalFrom, isDirectional } from './api/directional-mesh.js';
+/** @internal */
+export { checkMeshData } from './coarse/topology/check-data.js';

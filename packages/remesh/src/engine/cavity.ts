@@ -1,0 +1,150 @@
+import { IntList } from '@coppice/kernel';
+import type { Domain } from './domain.js';
+import { orientation } from './euclid.js';
+import type { Measure } from './measure.js';
+import { ALL_SWEEPS, type WorkMesh } from './work-mesh.js';
+
+/** On a curved patch a new simplex may lean this far from the input (25°), or as far as those that it replaces. */
+export const GOOD_FIT = 0.9;
+/** Below this cosine between a new simplex and the one that it replaces, the surface folds (van Aken 2020). */
+export const FOLD = 0.14;
+
+/**
+ * The one operator that changes the topology (Caplan 2019): it removes the simplices around a vertex a, or around an
+ * edge ab, and joins a vertex p to the rim of the hole. Each simplex that lacks p gives way to a copy with p for a, and
+ * one with p for b. The same is done in every layer, so the features follow, with their groups and directions.
+ *
+ * It is a collapse if there is no b, a split if p is new, and otherwise a swap.
+ */
+export class Cavity {
+  a = -1;
+  b = -1;
+  readonly cells = new IntList(64);
+  private readonly star = new IntList(64);
+  private readonly rim = new IntList(64);
+  private readonly trial = new Int32Array(5);
+
+  constructor(
+    private readonly mesh: WorkMesh,
+    private readonly domain: Domain,
+    private readonly measure: Measure,
+  ) {}
+
+  /** `b` is -1 for the cavity of a vertex. Tells whether there is one. */
+  open(a: number, b: number): boolean {
+    this.a = a;
+    this.b = b;
+    return this.mesh.cells.around(a, b, this.cells) > 0;
+  }
+
+  /** The least fullness of the cells in the cavity. */
+  worst(): number {
+    let least = Infinity;
+    for (let i = 0; i < this.cells.length; i++)
+      least = Math.min(least, this.mesh.cells.fullness[this.cells.values[i]!]!);
+    return least;
+  }
+
+  /** The least fullness of the cells that would fill it, or -1 as soon as one is not above `floor`. */
+  worstWith(p: number, floor: number): number {
+    const { cells } = this.mesh;
+    const { trial, a, b } = this;
+    let least = Infinity;
+    for (let i = 0; i < this.cells.length; i++) {
+      const cell = this.cells.values[i]!;
+      if (cells.has(cell, p)) continue;
+      for (let from = a; from >= 0; from = from === a ? b : -1) {
+        cells.copy(cell, from, p, trial);
+        const fullness = this.measure.fullness(trial, 0);
+        if (!(fullness > floor)) return -1;
+        if (fullness < least) least = fullness;
+      }
+    }
+    return least === Infinity && !this.domain.hasCurves ? -1 : least;
+  }
+
+  /** Whether the mesh would stay valid. Among flat patches, positive volumes are enough for that. */
+  admits(p: number): boolean {
+    const { dimension, top, points, cells, layers } = this.mesh;
+    const { trial, a, b, star } = this;
+    for (let i = 0; i < this.cells.length && top === dimension; i++) {
+      const cell = this.cells.values[i]!;
+      if (cells.has(cell, p)) continue;
+      for (let from = a; from >= 0; from = from === a ? b : -1) {
+        cells.copy(cell, from, p, trial);
+        if (!(orientation(dimension, points, trial, 0) > 0)) return false;
+      }
+    }
+    if (!this.domain.hasCurves && top === dimension) return true;
+    let isCurved = top < dimension;
+    for (let k = 1; k < dimension; k++) {
+      layers[k]!.around(a, b, star);
+      for (let i = 0; i < star.length; i++) isCurved ||= this.domain.isCurved(k, star.values[i]!);
+    }
+    if (!isCurved) return this.cells.length > 1 || b < 0 || cells.first[p]! < 0;
+    for (let k = 1; k <= top; k++) {
+      if (layers[k]!.around(a, b, star) === 0) continue;
+      if (this.doublesAnEdge(k, p) || (k < dimension && !this.followsPatches(k, p))) return false;
+    }
+    return true;
+  }
+
+  fill(p: number): void {
+    const { top, layers, pending } = this.mesh;
+    const { trial, a, b, domain } = this;
+    for (let k = top; k >= 1; k--) {
+      const layer = layers[k]!;
+      const star = k === top ? this.cells : this.star;
+      if (k < top) layer.around(a, b, star);
+      for (let i = 0; i < star.length; i++) {
+        const old = star.values[i]!;
+        for (let from = layer.has(old, p) ? -1 : a; from >= 0; from = from === a ? b : -1) {
+          layer.copy(old, from, p, trial);
+          const host = domain.isCurved(k, old) ? domain.hostOf(k, trial, 0, layer.host[old]!) : layer.host[old]!;
+          const added = layer.add(trial, layer.source[old]!, host);
+          if (k < top) continue;
+          layer.fullness[added] = this.measure.fullness(trial, 0);
+          for (let j = 0; j <= top; j++) pending[trial[j]!] = ALL_SWEEPS;
+        }
+        layer.remove(old);
+      }
+    }
+  }
+
+  /** Whether p would be joined to a vertex of the star that it is joined to elsewhere already. */
+  private doublesAnEdge(k: number, p: number): boolean {
+    const layer = this.mesh.layers[k]!;
+    const { star, rim } = this;
+    this.mesh.listVertices(layer, star, this.a, this.b, rim);
+    for (let i = 0; i < rim.length; i++) {
+      const vertex = rim.values[i]!;
+      let isInStar = vertex === p || layer.withEdge(p, vertex) < 0;
+      for (let j = 0; j < star.length && !isInStar; j++)
+        isInStar = layer.has(star.values[j]!, p) && layer.has(star.values[j]!, vertex);
+      if (!isInStar) return true;
+    }
+    return false;
+  }
+
+  private followsPatches(k: number, p: number): boolean {
+    const layer = this.mesh.layers[k]!;
+    const { star, trial, domain, a, b } = this;
+    const isSplit = this.mesh.cells.first[p]! < 0;
+    let after = 1;
+    for (let i = 0; i < star.length; i++) {
+      const old = star.values[i]!;
+      for (let from = layer.has(old, p) ? -1 : a; from >= 0; from = from === a ? b : -1) {
+        layer.copy(old, from, p, trial);
+        if (!(domain.agreement(k + 1, layer.corners, old << layer.shift, trial) > FOLD)) return false;
+        if (!isSplit && domain.isCurved(k, old)) after = Math.min(after, domain.fit(k, trial, 0, layer.host[old]!));
+      }
+    }
+    if (after >= GOOD_FIT) return true;
+    for (let i = 0; i < star.length; i++) {
+      const old = star.values[i]!;
+      if (domain.isCurved(k, old) && domain.fit(k, layer.corners, old << layer.shift, layer.host[old]!) <= after)
+        return true;
+    }
+    return false;
+  }
+}

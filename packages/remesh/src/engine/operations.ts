@@ -1,0 +1,164 @@
+import { IntList } from '@coppice/kernel';
+import { squaredLength } from '../tensor.js';
+import { Cavity } from './cavity.js';
+import type { Domain } from './domain.js';
+import type { Measure } from './measure.js';
+import type { MetricField } from './metric-field.js';
+import type { WorkMesh } from './work-mesh.js';
+
+/** What an operation may leave behind. */
+export interface Limits {
+  /** New edges are between these lengths, unless they replace a worse one. */
+  readonly shortest: number;
+  readonly longest: number;
+  /** The worst new cell has this fullness, or else `keeps` times that of the worst old one. */
+  readonly floor: number;
+  readonly keeps: number;
+}
+
+/** No cell is made flatter than this, unless it replaces a flatter one. */
+const FLAT = 1e-9;
+
+/** Splits, collapses and swaps of single edges. Each tells whether it changed the mesh. */
+export class Operations {
+  private readonly cavity: Cavity;
+  private readonly rim = new IntList(64);
+  private readonly star = new IntList(16);
+  private readonly candidates = new IntList(16);
+  private readonly edge = new Float64Array(4);
+  /** After `layerOf`: a simplex of that layer which has the edge, if it is a feature. */
+  private carrier = -1;
+
+  constructor(
+    private readonly mesh: WorkMesh,
+    private readonly domain: Domain,
+    private readonly field: MetricField,
+    private readonly measure: Measure,
+  ) {
+    this.cavity = new Cavity(mesh, domain, measure);
+  }
+
+  split(a: number, b: number, length: number, limits: Limits): boolean {
+    const { mesh, cavity, rim, measure } = this;
+    const k = this.layerOf(a, b);
+    if (k === 0 || !cavity.open(a, b)) return false;
+    const p = mesh.addVertex(k);
+    this.placeOnEdge(p, k, this.shareOf(a, b, length));
+    mesh.listVertices(mesh.cells, cavity.cells, a, b, rim);
+    // A feature cannot wait for the cells beside it to make room.
+    const shortest = k < mesh.top ? limits.shortest / 2 : limits.shortest;
+    let isGood = true;
+    for (let i = 0; i < rim.length && isGood; i++) isGood = measure.length(p, rim.values[i]!) >= shortest;
+    if (isGood && cavity.worstWith(p, this.floorOf(limits)) > 0 && cavity.admits(p)) {
+      cavity.fill(p);
+      return true;
+    }
+    mesh.vertexCount--;
+    return false;
+  }
+
+  /** Removes whichever end leaves the better cells. */
+  collapse(a: number, b: number, limits: Limits): boolean {
+    const { cavity, mesh } = this;
+    if (mesh.cells.withEdge(a, b) < 0) return false;
+    const k = this.layerOf(a, b);
+    if (k === 0) return false;
+    const first = mesh.freedom[a] === k ? this.worstWithout(a, b, limits, 0) : -1;
+    const second = mesh.freedom[b] === k ? this.worstWithout(b, a, limits, first) : -1;
+    const kept = second > 0 && cavity.admits(a) ? a : first > 0 && cavity.open(a, -1) && cavity.admits(b) ? b : -1;
+    if (kept >= 0) cavity.fill(kept);
+    return kept >= 0;
+  }
+
+  /** Replaces an edge by those from the best vertex around it. `length` is the edge's own. */
+  swap(a: number, b: number, length: number, limits: Limits): boolean {
+    const { mesh, cavity, rim, candidates } = this;
+    const k = this.layerOf(a, b);
+    if (k < 2 || !cavity.open(a, b)) return false;
+    mesh.listVertices(mesh.cells, cavity.cells, a, b, rim);
+    if (k < mesh.top) {
+      mesh.layers[k]!.around(a, b, this.star);
+      mesh.listVertices(mesh.layers[k]!, this.star, a, b, candidates);
+    }
+    const from = k < mesh.top ? candidates : rim;
+    // On a surface, and where the cells around the edge leave one way to fill the hole, all vertices give the same.
+    const count = k === 2 || (mesh.top === 3 && rim.length === 3) ? 1 : from.length;
+    let best = -1;
+    let floor = this.floorOf(limits);
+    for (let i = 0; i < count; i++) {
+      const p = from.values[i]!;
+      const worst = cavity.worstWith(p, floor);
+      if (worst < 0 || !this.joinsWithin(p, Math.min(limits.shortest, length), Math.max(limits.longest, length)))
+        continue;
+      best = p;
+      floor = worst;
+    }
+    if (best < 0 || !cavity.admits(best)) return false;
+    cavity.fill(best);
+    return true;
+  }
+
+  /** The dimension of the lowest feature that has an edge, or 0 if the edge is frozen. */
+  private layerOf(a: number, b: number): number {
+    const { freedom, top, layers } = this.mesh;
+    for (let k = Math.max(freedom[a]!, freedom[b]!, 1); k < top; k++) {
+      this.carrier = layers[k]!.withEdge(a, b);
+      if (this.carrier >= 0) return k === 1 && layers[1]!.source[this.carrier]! < this.domain.frozenEdges ? 0 : k;
+    }
+    return top;
+  }
+
+  private floorOf({ floor, keeps }: Limits): number {
+    const worst = this.cavity.worst();
+    return Math.max(Math.min(floor, keeps * worst), Math.min(FLAT, worst), 0);
+  }
+
+  private worstWithout(a: number, b: number, limits: Limits, rival: number): number {
+    const { mesh, cavity } = this;
+    cavity.open(a, -1);
+    mesh.listVertices(mesh.cells, cavity.cells, a, b, this.rim);
+    for (let i = 0; i < this.rim.length; i++) {
+      const other = this.rim.values[i]!;
+      const length = this.measure.length(b, other);
+      if (length > limits.longest && length > this.measure.length(a, other) * 1.05 && mesh.cells.withEdge(b, other) < 0)
+        return -1;
+    }
+    return cavity.worstWith(b, Math.max(this.floorOf(limits), rival));
+  }
+
+  /** Whether the new edges from p to the rim have lengths in this range. */
+  private joinsWithin(p: number, shortest: number, longest: number): boolean {
+    for (let i = 0; i < this.rim.length; i++) {
+      const other = this.rim.values[i]!;
+      if (other === p) continue;
+      const length = this.measure.length(p, other);
+      if ((length < shortest || length > longest) && this.mesh.cells.withEdge(p, other) < 0) return false;
+    }
+    return true;
+  }
+
+  /** Where to split: at the middle in the metric (Linn and Awruch 2013), but so that both parts can end in unit edges. */
+  private shareOf(a: number, b: number, length: number): number {
+    const { dimension, tensors, tensorSize } = this.mesh;
+    const edge = this.measure.between(a, b, this.edge);
+    const ratio = Math.sqrt(
+      squaredLength(dimension, tensors, b * tensorSize, edge) / squaredLength(dimension, tensors, a * tensorSize, edge),
+    );
+    const pieces = Math.max(Math.round(length), 2);
+    const part = Math.floor(pieces / 2) / pieces;
+    return Math.abs(ratio - 1) < 1e-3 ? part : Math.log(1 + part * (ratio - 1)) / Math.log(ratio);
+  }
+
+  private placeOnEdge(p: number, k: number, share: number): void {
+    const { dimension, points, top } = this.mesh;
+    const { a, b, cells } = this.cavity;
+    for (let i = 0; i < dimension; i++)
+      points[dimension * p + i] =
+        points[dimension * a + i]! + share * (points[dimension * b + i]! - points[dimension * a + i]!);
+    const carrier = k < top ? this.carrier : cells.values[0]!;
+    if (this.domain.isCurved(k, carrier)) this.domain.project(p, k, carrier);
+    this.field.update(p, cells.values[0]!);
+    const { host } = this.mesh.cells;
+    if (k === top) for (let i = 1; i < cells.length; i++) host[cells.values[i]!] = host[cells.values[0]!]!;
+  }
+}
