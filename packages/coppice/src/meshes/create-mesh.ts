@@ -1,4 +1,4 @@
-import { meshDataFromJson } from '@coppice/io';
+import { consoleListener, meshDataFromJson } from '@coppice/io';
 import {
   createCoarseMesh,
   treeFaults,
@@ -49,7 +49,7 @@ export interface MeshOptions extends CoarseMeshOptions {
   readonly lowerCells?: boolean | undefined;
   /** True takes the cells of a flat mesh for shells or beams, which keep their normal or direction. */
   readonly oriented?: boolean | undefined;
-  /** Is told what the reader skipped, and of invalid cells and cracks. */
+  /** Is told what the reader skipped, and of invalid cells and cracks. Without it, those of plain lists go to the console. */
   readonly onNote?: NoteListener | undefined;
 }
 
@@ -66,7 +66,9 @@ export function createMesh(source: MeshData | PlainMesh | string, options: MeshO
   const data = withPeriodicSides(withTetOrder(chosen, options.tetOrder), options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
   const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
-  const { onNote } = options;
+  // Plain lists are slow to read anyway. Typed arrays are checked only if someone listens, or when cells are used.
+  const isPlain = typeof source === 'object' && !('cellVertices' in source);
+  const onNote = options.onNote ?? (isPlain ? consoleListener({ rank: 0 }) : undefined);
   if (onNote !== undefined) for (const note of [...(mesh.data.notes ?? []), ...treeFaults(mesh).notes()]) onNote(note);
   return mesh;
 }

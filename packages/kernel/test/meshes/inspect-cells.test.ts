@@ -1,6 +1,6 @@
 import { createMesh, inspectCells, SHAPES, uniform, type CellMesh, type Communicator } from '@coppice/facade';
 import { simulateRanks } from '@coppice/kernel';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { FLATS, moved, random, SOLIDS, subdivided, total, warp } from './support.js';
 
 /** Wraps the unit square round the origin, into an arc of one radian that is a hundredth thick. */
@@ -95,7 +95,7 @@ test('bodies that only touch get a remark, and beams that are laid over each oth
   expect(messagesOf(uniform(createMesh({ vertices, cells: [beam, beam] }, { oriented: true })))).toEqual([]);
 });
 
-test('createMesh tells its listener of a crack', () => {
+test('createMesh tells its listener of a crack, or else the console', () => {
   const vertices = [...[0, 1, 2, 3].map((i) => [i & 1, i >> 1]), [1, 0.5], [2, 0.5]];
   const cells = [
     [0, 1, 2, 3],
@@ -105,6 +105,13 @@ test('createMesh tells its listener of a crack', () => {
   const codes: string[] = [];
   createMesh({ vertices, cells }, { onNote: ({ code }) => codes.push(code) });
   expect(codes).toEqual(['crack']);
+  const warn = vi.spyOn(console, 'warn').mockImplementation((message: string) => codes.push(message));
+  createMesh({
+    vertices: [[9, 9], ...vertices],
+    cells: cells.map((cell) => ({ ...cell, vertices: cell.vertices.map((v) => v + 1) })),
+  });
+  warn.mockRestore();
+  expect(codes[1]).toContain('has a crack');
 });
 
 test('a walk places most corners once, and gets the bits that a lone cell gets', () => {
