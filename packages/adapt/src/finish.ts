@@ -30,7 +30,8 @@ function defaultTransition(cells: CellMesh): string | TransitionScheme {
 }
 
 /** Fills in the defaults, and refuses what the solver would not take. */
-export function chooseFinish({ input, cells, hanging: last }: Model, options: FinishOptions): Finish {
+export function chooseFinish(model: Model, options: FinishOptions): Finish {
+  const { input, cells, hanging: last } = model;
   const { outputs = [] } = options;
   // A file that holds any cells, such as one for a viewer, shows those that the input's solver would get.
   const demanding = outputs.filter((path) => !takesAnyCells(path, input.plugins));

@@ -1,7 +1,7 @@
 export * from './browser.js';
 export { readMesh, readMeshData, type ReadOptions } from './meshes/read-mesh.js';
 export { isLeadProcess, runRanks, type RankProgram, type RunRanksOptions } from './ranks/run-ranks.js';
-export { guardInputs, writableTarget as checkWritable, writeAllOrNone, writeFileAtomically } from '@coppice/io/node';
+export { guardInputs, checkWritable, writeAllOrNone, writeFileAtomically } from '@coppice/io/node';
 export { TimeSeries, type TimeSeriesOptions } from './files/time-series.js';
 export { checkOutput, writeMesh, writeVtu, type OutputFormat, type WriteMeshOptions } from './files/write-mesh.js';
 export type { CheckpointContents } from '@coppice/io';

@@ -69,7 +69,7 @@ export { treeFaults } from './query/tree-faults.js';
 /** @internal */
 export { treeEntitiesOfCorners } from './api/tree-entities.js';
 /** @internal */
-export { latticeCounts, latticeIndex, MAX_LATTICE_ORDER } from './coarse/lattice.js';
+export { latticeCounts, latticeIndex, MAX_LATTICE_ORDER } from './coarse/topology/lattice.js';
 /** @internal */
 export { HighOrderInterpolation } from './coarse/high-order.js';
 export type { AxisMasks, DirectionalMesh, SplitOptions } from './api/directional-mesh.js';

@@ -27,8 +27,11 @@ export interface HeldFile {
   release(): Promise<void>;
 }
 
-/** Inside `writeAllOrNone`: what has been written so far. */
-export const heldFiles: AsyncLocalStorage<HeldFile[]> = new AsyncLocalStorage();
+/** Inside `writeAllOrNone`: what has been written so far. The published types must not need Node's, so it has a type of its own. */
+export const heldFiles: {
+  getStore(): HeldFile[] | undefined;
+  run<T>(store: HeldFile[], action: () => T): T;
+} = new AsyncLocalStorage<HeldFile[]>();
 
 /** @internal A file that is written under another name beside its target, and takes the target's place only when it is whole. */
 export class AtomicFile {

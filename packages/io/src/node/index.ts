@@ -3,6 +3,7 @@ export { guardInputs } from './guard-inputs.js';
 export { writeFileAtomically } from './atomic-file.js';
 /** @internal */
 export { inFileStep, writeParts } from './atomic-file.js';
+export { checkWritable } from './output-path.js';
 /** @internal */
 export { writableTarget } from './output-path.js';
 /** @internal */

@@ -46,3 +46,8 @@ export function writableTarget(path: string): string {
     throw asWriteError(path, error);
   }
 }
+
+/** Throws an `InputError` unless a file of any kind can be written at `path`, so that no work is done in vain. */
+export function checkWritable(path: string): void {
+  writableTarget(path);
+}

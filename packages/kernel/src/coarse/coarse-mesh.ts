@@ -2,7 +2,7 @@ import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
 import { FaceSides } from './face-sides.js';
 import { bindGeometry } from './geometries.js';
 import { checksumOf, fillsSpace, isFlat, thickness, type MeshPart, type WholeMesh } from './parts/mesh-part.js';
-import { CORNER_COUNTS, startsByShape } from './parts/submesh.js';
+import { CORNER_COUNTS, startsByShape } from './topology/cell-starts.js';
 import { placeIn } from './parts/sorted.js';
 import { tablesFor, type Tables } from '../tables/tables.js';
 import { checkMeshData } from './topology/check-data.js';

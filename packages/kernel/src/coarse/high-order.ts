@@ -2,9 +2,9 @@ import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import type { CoarseMesh } from './coarse-mesh.js';
 import type { Geometry } from './geometry.js';
-import { MAX_LATTICE_ORDER, latticeCounts } from './lattice.js';
+import { MAX_LATTICE_ORDER, latticeCounts } from './topology/lattice.js';
 import { LatticeBasis } from './lattice-basis.js';
-import { startsByShape } from './parts/submesh.js';
+import { startsByShape } from './topology/cell-starts.js';
 import { cellLabel, meshError } from './topology/labels.js';
 import { distanceBetween } from './topology/straight-cells.js';
 

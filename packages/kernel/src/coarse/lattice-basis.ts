@@ -1,5 +1,5 @@
 import { SHAPES, lagrangeBasis } from '@coppice/scheme';
-import { latticeIndex, latticePoints } from './lattice.js';
+import { latticeIndex, latticePoints } from './topology/lattice.js';
 
 /** The share of an edge's node in a node that is missing. */
 type Term = readonly [node: number, weight: number];

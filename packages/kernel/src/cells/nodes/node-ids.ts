@@ -14,7 +14,10 @@ export abstract class NodeIds {
   /** All ids are below this. */
   abstract readonly count: number;
 
-  constructor({ cells: { cellCount, leaves }, count, leafCells, leaves: { lowerCount } }: Ghosts, mostNodes: number) {
+  constructor(ghosts: Ghosts, mostNodes: number) {
+    const { count, leafCells } = ghosts;
+    const { cellCount, leaves } = ghosts.cells;
+    const { lowerCount } = ghosts.leaves;
     const capacity = (cellCount + 2 * count) * mostNodes;
     if (capacity >= 2 ** 31)
       throw new InputError(

@@ -1,5 +1,6 @@
 import { IntList, accumulate } from '../../arrays.js';
-import { CORNER_COUNTS, startsByShape, type Submesh } from './submesh.js';
+import { type Submesh } from './submesh.js';
+import { CORNER_COUNTS, startsByShape } from '../topology/cell-starts.js';
 import { distinct, placeIn } from './sorted.js';
 import type { TreeRange } from './tree-offsets.js';
 

@@ -1,16 +1,9 @@
 import type { NumberArray } from '../../arrays.js';
-import { latticeCounts } from '../lattice.js';
+import { latticeCounts } from '../topology/lattice.js';
 import { meshError } from '../topology/labels.js';
 import { isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
-import {
-  CORNER_COUNTS,
-  MIDDLE_COUNTS,
-  filterMembers,
-  filterPairs,
-  pickRows,
-  pickRuns,
-  type Submesh,
-} from './submesh.js';
+import { filterMembers, filterPairs, pickRows, pickRuns, type Submesh } from './submesh.js';
+import { CORNER_COUNTS, MIDDLE_COUNTS } from '../topology/cell-starts.js';
 import { concatenate, distinct, placeIn } from './sorted.js';
 
 /** The union of some lists of global numbers. */

@@ -1,7 +1,8 @@
 import type { ElementScheme } from '@coppice/scheme';
 import type { MeshData } from '../topology/mesh-data.js';
 import type { Communicator } from '../../ranks/communicator.js';
-import { CORNER_COUNTS, type Submesh } from './submesh.js';
+import { type Submesh } from './submesh.js';
+import { CORNER_COUNTS } from '../topology/cell-starts.js';
 
 /** What every rank knows of a whole mesh, whichever trees it holds. */
 export interface WholeMesh {

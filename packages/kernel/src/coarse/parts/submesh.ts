@@ -1,9 +1,9 @@
-import { SHAPES } from '@coppice/scheme';
-import { IntList, accumulate, arrayLike, lastAtMost, type NumberArray } from '../../arrays.js';
-import { latticeCounts } from '../lattice.js';
+import { IntList, arrayLike, lastAtMost, type NumberArray } from '../../arrays.js';
+import { latticeCounts } from '../topology/lattice.js';
 import { dimensionOf, isRegion, type DataArray, type GroupData, type MeshData } from '../topology/mesh-data.js';
 import { placeIn } from './sorted.js';
 import type { TreeRange } from './tree-offsets.js';
+import { CORNER_COUNTS, MIDDLE_COUNTS, startsByShape } from '../topology/cell-starts.js';
 
 /** Some trees of a mesh, with all that belongs to them. Every submesh lists all groups and arrays, if only as empty ones. */
 export interface Submesh {
@@ -16,17 +16,6 @@ export interface Submesh {
   /** By vertex: the lowest global number among its periodic images. Trees touch if they share such a class. */
   readonly vertexClasses: Int32Array;
   readonly treeTypes: Uint8Array;
-}
-
-export const CORNER_COUNTS: readonly number[] = SHAPES.map(({ corners }) => corners.length);
-export const MIDDLE_COUNTS: readonly number[] = SHAPES.map(({ corners, entities }) => entities.length - corners.length);
-
-/** Where each cell's entries start, in an array with so many for each shape. */
-export function startsByShape(shapes: Uint8Array, counts: readonly number[]): Int32Array {
-  const starts = new Int32Array(shapes.length + 1);
-  for (let cell = 0; cell < shapes.length; cell++) starts[cell + 1] = counts[shapes[cell]!]!;
-  accumulate(starts);
-  return starts;
 }
 
 /** The indices in a submesh of those trees of a global range that it has. */

@@ -1,6 +1,6 @@
 import { SHAPES } from '@coppice/scheme';
 import { accumulate } from '../../arrays.js';
-import { CORNER_COUNTS, MIDDLE_COUNTS, startsByShape } from '../parts/submesh.js';
+import { CORNER_COUNTS, MIDDLE_COUNTS, startsByShape } from './cell-starts.js';
 import type { MeshData } from './mesh-data.js';
 
 /** What a set of vertices holds of one tree. Each mask has a bit for each entity of the tree. */
