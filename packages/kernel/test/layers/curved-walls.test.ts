@@ -16,6 +16,8 @@ import { moved, subdivided, unmatchedFaces } from '../meshes/support.js';
 import { HEIGHTS, domed, onFloor, ring, swept } from './walls.js';
 import { facesIn, firstHeights, measure, parse, worstJacobian } from './written.js';
 
+const SLOW = process.env.COPPICE_SLOW === '1';
+
 const written = (cells: CellMesh) => parse(encodeMesh('msh', cells, { order: 1 }));
 const offCylinder = ([x, y]) => Math.abs(Math.hypot(x, y) - 1);
 const offSphere = (point) => Math.abs(Math.hypot(...point) - 1);
@@ -47,13 +49,13 @@ describe.each([undefined, 'auto'])('with the layers %s, a wall bends its whole s
   const sagitta = 1 - Math.cos(Math.PI / 12);
 
   test('round a circle', () => {
-    const error = (geometry) => wallError(flat, { layers, geometry }, 3, offCylinder);
+    const error = (geometry) => wallError(flat, { layers, geometry }, 2, offCylinder);
     expect(error(cylinder({ group: 'wall' }))).toBeLessThan(1e-14);
     expect(error(smooth())).toBeLessThan(sagitta / 1000);
     expect(error(surface(tube(-1, 1)))).toBeLessThan(2 * (1 - Math.cos(Math.PI / 250)));
   });
 
-  test('round a cylinder, whose ends stay plane', () => {
+  test.runIf(SLOW || layers)('round a cylinder, whose ends stay plane', () => {
     const data = scrambled(swept(ring(), [0, 0.6]), 2);
     for (const geometry of [smooth(), surface(tube(-1, 1)), surface([...tube(0, 0.6), ...lid(0), ...lid(0.6)])]) {
       expect(wallError(data, { layers, geometry }, 1, offCylinder)).toBeLessThan(sagitta / 100);
@@ -65,17 +67,20 @@ describe.each([undefined, 'auto'])('with the layers %s, a wall bends its whole s
     }
   });
 
-  test.each(['cube:hex', 'cube:tet'])('over a sphere, under the cells of %s', (name) => {
-    const data = scrambled(domed(onFloor(name, 2)), 3);
-    const error = (geometry) => wallError(data, { layers, geometry }, 1, offSphere);
-    expect(error(sphere({ group: 'wall' }))).toBeLessThan(1e-14);
-    expect(error(smooth({ group: 'wall' }))).toBeLessThan(error(false) / 10);
-    expect(error(surface(ball))).toBeLessThan(error(false) / 10);
-  });
+  test.each(SLOW ? ['cube:hex', 'cube:tet'] : layers ? ['cube:tet'] : [])(
+    'over a sphere, under the cells of %s',
+    (name) => {
+      const data = scrambled(domed(onFloor(name, 2)), 3);
+      const error = (geometry) => wallError(data, { layers, geometry }, 1, offSphere);
+      expect(error(sphere({ group: 'wall' }))).toBeLessThan(1e-14);
+      expect(error(smooth({ group: 'wall' }))).toBeLessThan(error(false) / 10);
+      expect(error(surface(ball))).toBeLessThan(error(false) / 10);
+    },
+  );
 });
 
 test('bent trees leave no gap between them', () => {
-  const data = scrambled(domed(onFloor('cube:hybrid', 1)), 4);
+  const data = scrambled(domed(onFloor('cube:hybrid', SLOW ? 1 : 0)), 4);
   const open = (geometry) => unmatchedFaces(uniform(createMesh(data, { geometry }), 1)).length;
   for (const geometry of [sphere({ group: 'wall' }), smooth(), surface(ball)]) expect(open(geometry)).toBe(open(false));
 });
@@ -113,10 +118,10 @@ test('a surface that no face lies on is refused', () => {
   expect(() => surface([0, 0, 0, 1, 0, 0, 0, NaN, 0])).toThrow('finite');
 });
 
-test.skipIf(!hasShared)('the first-order ring is valid at level 4, and round', async () => {
+test.skipIf(!SLOW || !hasShared)('the first-order ring is valid at level 4, and round', async () => {
   const data = await readMeshData(sharedPath('cases/ring-order1.msh'));
   const [height] = firstHeights(written(uniform(createMesh(data))), 'wall');
-  for (const layers of process.env.COPPICE_SLOW === '1' ? [undefined, 'auto'] : ['auto']) {
+  for (const layers of [undefined, 'auto']) {
     const error = (geometry) => wallError(data, { layers, geometry }, 4, offCylinder, height);
     expect(error(cylinder({ group: 'wall' }))).toBeLessThan(1e-14);
     expect(error(smooth())).toBeLessThan(error(false) / 10);

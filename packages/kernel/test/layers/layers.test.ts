@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createMesh, decodeCheckpoint, distributeMesh, encodeMesh, finishCells, readMeshData } from '@coppice/facade';
+import { adaptToField, cellField, integral, loadCheckpoint, nodeField, smooth, transfer } from '@coppice/facade';
 import { thinCellNotes, uniform, type CellMesh, type Forest, type MeshData } from '@coppice/facade';
 import { simulateRanks } from '@coppice/kernel';
 import { ROOT, hasShared, sharedPath } from '../../../../test/support/environment.js';
@@ -66,7 +67,9 @@ function expectKept(data: MeshData, wall: string, seed: number, chance: number, 
   return { before, after, cells };
 }
 
-describe.each(Object.keys(MESHES))('%s', (name) => {
+const QUICK = ['ring', 'a fan', 'two walls', 'prisms under tets', 'hexes on a dome'];
+
+describe.each(SLOW ? Object.keys(MESHES) : QUICK)('%s', (name) => {
   const data = scrambled(MESHES[name](), 5);
   const mesh = createMesh(data, { layers: 'auto' });
   const chance = 6 / mesh.treeCount;
@@ -75,10 +78,10 @@ describe.each(Object.keys(MESHES))('%s', (name) => {
     // Each level halves the angle at a fan's apex, and the cells of a swept one are needles.
     const flatness = name.includes('fan') ? 0 : 1 / 4;
     for (let seed = 1; seed <= (SLOW ? 5 : 1); seed++) expectKept(data, 'wall', seed, chance, flatness);
-    expect(mesh.data.notes ?? []).toEqual([]);
+    expect(mesh.data.notes?.map(({ code }) => code) ?? []).not.toContain('cut-layer');
   });
 
-  test.runIf(SLOW || /fan|dome|duct/.test(name))('second-order nodes are shared: no two lie in one place', () => {
+  test.runIf(SLOW || /fan|dome/.test(name))('second-order nodes are shared: no two lie in one place', () => {
     for (const transition of ['conforming', 'simplex']) {
       const nodes = finishCells(marked(uniform(mesh), 2, chance, 2), { transition }).nodes(2);
       const xyz = nodes.coordinates().map((value) => Math.round(value * 1e9 + 0.123));
@@ -118,6 +121,20 @@ describe.each(Object.keys(MESHES))('%s', (name) => {
     expect(() => decodeCheckpoint({ name: 'a.coppice', bytes }, { layers: 'none' })).toThrow('keeps its wall layers');
   });
 
+  test.runIf(SLOW || /fan|walls/.test(name))(
+    'a field keeps its integral through refinement, and all coarsens back',
+    () => {
+      const start = uniform(mesh);
+      const field = cellField(start, 'u', ({ x, y }) => 2 + x - y);
+      const cells = filled(marked(start, 5, chance, 2));
+      const fine = transfer(field, cells);
+      const roots = filled(cells.forest.coarsen(() => true));
+      expect(roots.cellCount).toBe(mesh.treeCount);
+      expect(integral(fine)).toBeCloseTo(integral(field), 12);
+      expect(integral(transfer(fine, roots))).toBeCloseTo(integral(field), 12);
+    },
+  );
+
   test.runIf(/fan|walls/.test(name))('each cell holds its own centre, and lies in its tree where it says', () => {
     const cells = filled(marked(uniform(mesh), 4, chance, 2));
     const centres: number[] = [];
@@ -140,14 +157,32 @@ describe.each(Object.keys(MESHES))('%s', (name) => {
 });
 
 test('a layer that ends in a triangle is cut, with a note, and neither gets a wide angle', () => {
-  for (const seed of [1, 2, 3]) {
+  for (const seed of SLOW ? [1, 2, 3] : [1]) {
     const { after, cells } = expectKept(scrambled(steps(), seed), 'wall', seed, 0.3);
     expect(cells.mesh.data.notes).toMatchObject([
       { code: 'cut-layer', message: expect.stringContaining('layer 3 in') },
     ]);
     expect(Math.max(...cellsOf(after).map((cell) => widestAngle(cell, after)))).toBeLessThan(150);
   }
-  expectKept(scrambled(swept(steps()), 1), 'wall', 1, 0.1, 0);
+  if (SLOW) expectKept(scrambled(swept(steps()), 1), 'wall', 1, 0.1, 0);
+});
+
+test('a stored checkpoint with layers and a smooth wall opens', async () => {
+  const { cells } = await loadCheckpoint(`${import.meta.dirname}/sample-layers.coppice`);
+  const mesh = createMesh(wedgeTip(), { layers: 'wall', geometry: smooth() });
+  const made = filled(uniform(mesh).refine(({ level, x, y }) => level < 2 && x > 0 && y > 0));
+  expect(cells.mesh.schemes.map(({ name }) => name)).toEqual(mesh.schemes.map(({ name }) => name));
+  expect(cells.points().coordinates()).toEqual(made.points().coordinates());
+});
+
+test('a field draws cells to where it varies along the wall, and not to where the layers resolve it', () => {
+  const start = uniform(createMesh(onFloor('square:quad', 3), { layers: 'wall' }));
+  const u = nodeField(start.nodes(), 'u', (x, y) => Math.tanh(y / 2e-3) + Math.exp(-(((x - 0.25) / 0.15) ** 2)));
+  const finest = [0, 0];
+  adaptToField(start, u, { targetCells: 400, transition: 'conforming' }).forEachCell(({ x, y, level }) => {
+    if (y < 1e-4 && Math.abs(x - 0.6) > 0.2) finest[Number(x > 0.6)] = Math.max(finest[Number(x > 0.6)], level);
+  });
+  expect(finest[0]).toBeGreaterThan(finest[1]);
 });
 
 test('a mesh with no thin cells has no layers, unless a wall is named', () => {

@@ -15,6 +15,9 @@ export interface LayerPlan {
   readonly notes: readonly Note[];
 }
 
+/** With more than this share of its cells in layers, a mesh is hardly refined across the flow, and its user should know. */
+const NEARLY_ALL = 0.9;
+
 const remark = (code: string, message: string): Note => ({ kind: 'remark', code, message });
 
 /** Such as "layer 3" or "layers 1 to 4 and 7". */
@@ -74,5 +77,13 @@ export function planLayers(mesh: CoarseMesh, option: LayersOption): LayerPlan {
     if (!known.has(key)) known.set(key, stackScheme(mesh.schemeOf(tree), stack));
     return known.get(key)!;
   });
-  return { schemeOfTree: (tree) => schemes[tree]!, notes: cutNotes(mesh, stacks, layers) };
+  const notes = cutNotes(mesh, stacks, layers);
+  const share = schemes.filter(({ stack }) => stack?.wholeAxes).length / schemes.length;
+  if (share > NEARLY_ALL) {
+    const cause = `${Math.floor(100 * share)} % of the cells are thin and lie in wall layers, so they keep their height`;
+    notes.push(
+      remark('all-layers', `${cause}. To refine across them too, use --layers none, or refine with --split-layers.`),
+    );
+  }
+  return { schemeOfTree: (tree) => schemes[tree]!, notes };
 }
