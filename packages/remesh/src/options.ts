@@ -1,4 +1,4 @@
-import type { MeshData } from '@coppice/kernel';
+import type { Communicator, MeshData } from '@coppice/kernel';
 import type { NoteListener } from '@coppice/scheme';
 
 /**
@@ -14,12 +14,14 @@ export interface RemeshOptions {
   readonly keep?: readonly string[] | undefined;
   /** Faces that meet at more than this many degrees have a ridge between them. The default is 40. */
   readonly angle?: number | undefined;
-  /** How often the mesh is improved once its sizes are about right. The default is 8. */
+  /** At most how often the mesh is improved once its sizes are about right. The default is 8. */
   readonly passes?: number | undefined;
   /** A metric that asks for more cells gets a `LimitError`. The default is 20 million. */
   readonly maxCells?: number | undefined;
   /** Called after each sweep over the mesh. The pass is 0 until the sizes are about right. */
   readonly onProgress?: ((progress: { pass: number; passes: number; cells: number }) => void) | undefined;
+  /** Shares the work among ranks. Each gives the whole input and gets the whole result, which depends on their number. */
+  readonly communicator?: Communicator | undefined;
   readonly onNote?: NoteListener | undefined;
 }
 

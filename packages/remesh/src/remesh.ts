@@ -4,6 +4,7 @@ import { runEngine } from './engine/engine.js';
 import { CarriedGroups } from './model/carried-groups.js';
 import { Curves } from './model/curves.js';
 import { Model } from './model/model.js';
+import { linkPeriodicSides } from './model/periodic-sides.js';
 import { resultOf } from './model/result.js';
 import type { Metric, Remeshed, RemeshOptions } from './options.js';
 
@@ -23,14 +24,15 @@ export function remesh(input: MeshData | CoarseMesh, metric: Metric, options: Re
     );
 
   const model = new Model(data, options.keep ?? []);
-  freezePeriodicSides(model);
-  const groups = new CarriedGroups(model);
+  const { turns, sides } = linkPeriodicSides(model, options.onNote);
+  const groups = new CarriedGroups(model, [...model.groups, ...sides]);
   const curves = geometry && new Curves(model, geometry);
   let tensors = new Float64Array(0);
   const report = runEngine(
     model.mesh,
     {
       source: model.source,
+      turns,
       frozenEdges: groups.frozenEdges,
       labelOf: (k, simplex) => groups.labelOf(k, simplex),
       isBent: (k, simplex) => curves?.isBent(k, simplex) ?? false,
@@ -49,13 +51,4 @@ export function remesh(input: MeshData | CoarseMesh, metric: Metric, options: Re
     options,
   );
   return { ...resultOf(model, groups, tensors), report };
-}
-
-function freezePeriodicSides(model: Model): void {
-  for (const pairs of model.data.periodic ?? [])
-    for (const end of [0, 1]) {
-      const side = new Set(pairs.filter((_, i) => i % 2 === end));
-      for (const vertex of side)
-        model.forEachOpenFace(vertex, (face) => face.every((corner) => side.has(corner)) && model.freeze(face));
-    }
 }

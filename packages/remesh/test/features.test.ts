@@ -103,9 +103,11 @@ test('cells of other shapes and those of a kept group pass through', () => {
 
 test.each([2, 3])('periodic sides still match in %iD', (dimension) => {
   const data = withPeriodicSides(dimension === 2 ? square(4) : cube(3), ['x', 'y']);
-  const { mesh } = remesh(data, ([x, y]) => 0.17 + 0.05 * Math.sin(2 * Math.PI * (x! + y!)), { passes: 3 });
+  const { mesh, report } = remesh(data, ([x, y]) => 0.17 + 0.05 * Math.sin(2 * Math.PI * (x! + y!)), { passes: 3 });
   const points = rows(mesh.vertices, 3);
+  expect(report.unitEdges).toBeGreaterThan(0.95);
   mesh.periodic!.forEach((pairs, axis) => {
+    expect(pairs.length).toBeGreaterThan(data.periodic![axis]!.length);
     expect(pairs.length / 2).toBe(points.filter((point) => point[axis] === 0).length);
     for (const pair of rows(pairs, 2))
       spans(pointsOf(mesh, pair))[0]!.forEach((step, i) => expect(step).toBeCloseTo(i === axis ? 1 : 0, 12));
@@ -145,4 +147,26 @@ test('a sphere with edges of 0.1395 R has about 1,490 triangles (van Aken 2020)'
   expect(openFaces(rows(mesh.cellVertices, 3))).toEqual([]);
   expect(report.vertices - report.cells / 2).toBe(2);
   expect(rows(mesh.vertices, 3).every((point) => Math.abs(Math.hypot(...point) - 1) < 1e-12)).toBe(true);
+});
+
+test('the sides of a sector still match, up to its axis', () => {
+  const plain = cube(2);
+  const cells = rows(plain.cellVertices, 4).filter((cell) => pointsOf(plain, cell).every(([x, y]) => y! <= x!));
+  const half = {
+    vertices: plain.vertices,
+    shapes: new Uint8Array(cells.length).fill(TET),
+    cellVertices: Int32Array.from(cells.flat()),
+  };
+  const sector = mapped(half, ([x, y, z]) => [x! + y! * (Math.cos(0.6) - 1), y! * Math.sin(0.6), z!]);
+  const { mesh, report } = remesh(withPeriodicSides(sector, [{ rotation: 'z', angle: 0.6 }]), () => 0.15, {
+    passes: 4,
+  });
+  expect(report.unitEdges).toBeGreaterThan(0.9);
+  expect(total(mesh, rows(mesh.cellVertices, 4))).toBeCloseTo(Math.sin(0.6) / 2, 10);
+  const faces = openFaces(rows(mesh.cellVertices, 4));
+  const images = new Map(rows(mesh.periodic![0]!, 2) as [number, number][]);
+  const side = faces.filter((face) => pointsOf(mesh, face).every(([, y]) => Math.abs(y!) < 1e-12));
+  expect(total(mesh, side)).toBeCloseTo(1, 10);
+  expect(faces).toEqual(expect.arrayContaining(side.map((face) => face.map((vertex) => images.get(vertex)!).sort())));
+  expect(inspectMesh(mesh).problems).toEqual([]);
 });

@@ -9,6 +9,9 @@ export const GOOD_FIT = 0.9;
 /** Below this cosine between a new simplex and the one that it replaces, the surface folds (van Aken 2020). */
 export const FOLD = 0.14;
 
+/** The worst cells rule a sum of these, and of two fillings that are as good the one with fewer cells costs less. */
+const costOf = (fullness: number): number => 1 / (fullness * fullness) - 1;
+
 /**
  * The one operator that changes the topology (Caplan 2019): it removes the simplices around a vertex a, or around an
  * edge ab, and joins a vertex p to the rim of the hole. Each simplex that lacks p gives way to a copy with p for a, and
@@ -61,6 +64,30 @@ export class Cavity {
       }
     }
     return least === Infinity && !this.domain.hasCurves ? -1 : least;
+  }
+
+  /** The sum of the costs of the cells in the cavity. */
+  cost(): number {
+    let sum = 0;
+    for (let i = 0; i < this.cells.length; i++) sum += costOf(this.mesh.cells.fullness[this.cells.values[i]!]!);
+    return sum;
+  }
+
+  /** The same for the cells that would fill it, or Infinity once it passes `budget` or a cell is not above `floor`. */
+  costWith(p: number, floor: number, budget: number): number {
+    const { cells } = this.mesh;
+    const { trial, a, b } = this;
+    let sum = 0;
+    for (let i = 0; i < this.cells.length; i++) {
+      const cell = this.cells.values[i]!;
+      if (cells.has(cell, p)) continue;
+      for (let from = a; from >= 0; from = from === a ? b : -1) {
+        cells.copy(cell, from, p, trial);
+        const fullness = this.measure.fullness(trial, 0);
+        if (!(fullness > floor && (sum += costOf(fullness)) < budget)) return Infinity;
+      }
+    }
+    return sum;
   }
 
   /** Whether the mesh would stay valid. Among flat patches, positive volumes are enough for that. */
@@ -118,7 +145,9 @@ export class Cavity {
     this.mesh.listVertices(layer, star, this.a, this.b, rim);
     for (let i = 0; i < rim.length; i++) {
       const vertex = rim.values[i]!;
-      let isInStar = vertex === p || layer.withEdge(p, vertex) < 0;
+      // On a seam, another rank may have that edge.
+      const isOnSeam = this.mesh.seam[p]! >= 0 && this.mesh.seam[vertex]! >= 0;
+      let isInStar = vertex === p || (!isOnSeam && layer.withEdge(p, vertex) < 0);
       for (let j = 0; j < star.length && !isInStar; j++)
         isInStar = layer.has(star.values[j]!, p) && layer.has(star.values[j]!, vertex);
       if (!isInStar) return true;

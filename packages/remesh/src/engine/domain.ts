@@ -11,6 +11,8 @@ export class Domain {
   /** By dimension, from 1. */
   readonly backgrounds: Background[] = [];
   readonly hasCurves: boolean;
+  /** After `layerOf`: a simplex of that layer which has the edge, if it is a feature. */
+  carrier = -1;
   private readonly point = new Float64Array(4);
   private readonly goal = new Float64Array(4);
   private readonly foot = new Float64Array(4);
@@ -30,8 +32,19 @@ export class Domain {
     this.hasCurves = patches.some(({ curved }) => curved.includes(1));
   }
 
+  /** The dimension of the lowest feature that has an edge, or 0 if the edge must stay. */
+  layerOf(a: number, b: number): number {
+    const { freedom, seam, top, layers } = this.mesh;
+    if (seam[a]! >= 0 && seam[b]! >= 0) return 0;
+    for (let k = Math.max(freedom[a]!, freedom[b]!, 1); k < top; k++) {
+      this.carrier = layers[k]!.withEdge(a, b);
+      if (this.carrier >= 0) return k === 1 && layers[1]!.source[this.carrier]! < this.frozenEdges ? 0 : k;
+    }
+    return top;
+  }
+
   isCurved(k: number, simplex: number): boolean {
-    return this.hasCurves && this.patches[k]!.curved[this.mesh.layers[k]!.source[simplex]!] === 1;
+    return this.hasCurves && k > 0 && this.patches[k]!.curved[this.mesh.layers[k]!.source[simplex]!] === 1;
   }
 
   /** Puts a vertex onto the patch of a simplex that it is near. */

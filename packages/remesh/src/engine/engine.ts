@@ -5,15 +5,19 @@ import { content, orientation } from './euclid.js';
 import { findFeatures, type FeatureRules } from './features.js';
 import { measureOf } from './measure.js';
 import { MetricField } from './metric-field.js';
+import { Parts } from './parts.js';
 import { reportOn } from './report.js';
-import { runSchedule } from './schedule.js';
+import { Schedule } from './schedule.js';
 import { Sweeps } from './sweeps.js';
+import { Twins } from './twins.js';
 import type { WorkMesh } from './work-mesh.js';
 
 /** What the engine must know of its input, beside the simplices. */
 export interface Problem extends Pick<FeatureRules, 'labelOf' | 'isBent'> {
   readonly source: string;
   readonly bend?: Bend | undefined;
+  /** The matrices of the motions in `mesh.images`. */
+  readonly turns?: readonly Float64Array[];
   /** How many of the edges that the mesh starts with, from the first, stay as they are. */
   readonly frozenEdges: number;
   cellLabel(cell: number): number;
@@ -74,7 +78,14 @@ export function runEngine(mesh: WorkMesh, problem: Problem, metric: Metric, opti
   // Round-off may hide the volume of a sliver, which is known to be positive.
   for (let cell = 0; cell < cells.end; cell++)
     cells.fullness[cell] = Math.max(measure.fullness(cells.corners, cell << cells.shift) || 0, 1e-18);
-  const sweeps = new Sweeps(mesh, domain, field, measure, Math.ceil(1.25 * Math.max(limit, cells.count)));
-  runSchedule(mesh, sweeps, passes, (pass) => onProgress?.({ pass, passes, cells: cells.count }));
-  return reportOn(mesh, measure, field.idealCells());
+  const twins = problem.turns?.length ? new Twins(mesh, domain, field, measure, problem.turns) : undefined;
+  const sweeps = new Sweeps(mesh, domain, field, measure, twins, Math.ceil(1.25 * Math.max(limit, cells.count)));
+  const schedule = new Schedule(mesh, sweeps, new Parts(mesh, options.communicator), (pass) =>
+    onProgress?.({ pass, passes, cells: cells.count }),
+  );
+  const fits = schedule.resize();
+  // The input may have been too coarse to sample a function well.
+  const idealCells = fits || typeof metric !== 'function' ? wanted : field.idealCells();
+  schedule.improve(passes, idealCells, fits);
+  return reportOn(mesh, measure, idealCells);
 }

@@ -4,6 +4,7 @@ import { Cavity } from './cavity.js';
 import type { Domain } from './domain.js';
 import type { Measure } from './measure.js';
 import type { MetricField } from './metric-field.js';
+import type { Twins } from './twins.js';
 import type { WorkMesh } from './work-mesh.js';
 
 /** What an operation may leave behind. */
@@ -14,6 +15,8 @@ export interface Limits {
   /** The worst new cell has this fullness, or else `keeps` times that of the worst old one. */
   readonly floor: number;
   readonly keeps: number;
+  /** A swap may multiply the cost of its cells by this. */
+  readonly cost: number;
 }
 
 /** No cell is made flatter than this, unless it replaces a flatter one. */
@@ -26,21 +29,20 @@ export class Operations {
   private readonly star = new IntList(16);
   private readonly candidates = new IntList(16);
   private readonly edge = new Float64Array(4);
-  /** After `layerOf`: a simplex of that layer which has the edge, if it is a feature. */
-  private carrier = -1;
 
   constructor(
     private readonly mesh: WorkMesh,
     private readonly domain: Domain,
     private readonly field: MetricField,
     private readonly measure: Measure,
+    private readonly twins: Twins | undefined,
   ) {
     this.cavity = new Cavity(mesh, domain, measure);
   }
 
   split(a: number, b: number, length: number, limits: Limits): boolean {
     const { mesh, cavity, rim, measure } = this;
-    const k = this.layerOf(a, b);
+    const k = this.domain.layerOf(a, b);
     if (k === 0 || !cavity.open(a, b)) return false;
     const p = mesh.addVertex(k);
     this.placeOnEdge(p, k, this.shareOf(a, b, length));
@@ -49,10 +51,8 @@ export class Operations {
     const shortest = k < mesh.top ? limits.shortest / 2 : limits.shortest;
     let isGood = true;
     for (let i = 0; i < rim.length && isGood; i++) isGood = measure.length(p, rim.values[i]!) >= shortest;
-    if (isGood && cavity.worstWith(p, this.floorOf(limits)) > 0 && cavity.admits(p)) {
-      cavity.fill(p);
+    if (isGood && cavity.worstWith(p, this.floorOf(limits)) > 0 && cavity.admits(p) && this.commit(k, b, p, limits))
       return true;
-    }
     mesh.vertexCount--;
     return false;
   }
@@ -61,19 +61,18 @@ export class Operations {
   collapse(a: number, b: number, limits: Limits): boolean {
     const { cavity, mesh } = this;
     if (mesh.cells.withEdge(a, b) < 0) return false;
-    const k = this.layerOf(a, b);
+    const k = this.domain.layerOf(a, b);
     if (k === 0) return false;
-    const first = mesh.freedom[a] === k ? this.worstWithout(a, b, limits, 0) : -1;
-    const second = mesh.freedom[b] === k ? this.worstWithout(b, a, limits, first) : -1;
+    const first = mesh.freedom[a] === k && mesh.seam[a]! < 0 ? this.worstWithout(a, b, limits, 0) : -1;
+    const second = mesh.freedom[b] === k && mesh.seam[b]! < 0 ? this.worstWithout(b, a, limits, first) : -1;
     const kept = second > 0 && cavity.admits(a) ? a : first > 0 && cavity.open(a, -1) && cavity.admits(b) ? b : -1;
-    if (kept >= 0) cavity.fill(kept);
-    return kept >= 0;
+    return kept >= 0 && this.commit(k, kept, kept, limits);
   }
 
   /** Replaces an edge by those from the best vertex around it. `length` is the edge's own. */
   swap(a: number, b: number, length: number, limits: Limits): boolean {
     const { mesh, cavity, rim, candidates } = this;
-    const k = this.layerOf(a, b);
+    const k = this.domain.layerOf(a, b);
     if (k < 2 || !cavity.open(a, b)) return false;
     mesh.listVertices(mesh.cells, cavity.cells, a, b, rim);
     if (k < mesh.top) {
@@ -84,32 +83,35 @@ export class Operations {
     // On a surface, and where the cells around the edge leave one way to fill the hole, all vertices give the same.
     const count = k === 2 || (mesh.top === 3 && rim.length === 3) ? 1 : from.length;
     let best = -1;
-    let floor = this.floorOf(limits);
+    const floor = this.floorOf(limits);
+    let budget = limits.cost * cavity.cost();
     for (let i = 0; i < count; i++) {
       const p = from.values[i]!;
-      const worst = cavity.worstWith(p, floor);
-      if (worst < 0 || !this.joinsWithin(p, Math.min(limits.shortest, length), Math.max(limits.longest, length)))
-        continue;
+      const cost = cavity.costWith(p, floor, budget);
+      if (cost === Infinity) continue;
+      if (!this.joinsWithin(p, Math.min(limits.shortest, length), Math.max(limits.longest, length))) continue;
       best = p;
-      floor = worst;
+      budget = cost;
     }
-    if (best < 0 || !cavity.admits(best)) return false;
-    cavity.fill(best);
+    return best >= 0 && cavity.admits(best) && this.commit(k, b, best, limits);
+  }
+
+  /** Fills the cavity from p, if its twins can follow. `b` is the other end of its edge, which is in layer k. */
+  private commit(k: number, b: number, p: number, limits: Limits): boolean {
+    const { cavity, twins } = this;
+    if (twins && k < this.mesh.top && !this.twinsFollow(twins, b, p, limits)) return false;
+    cavity.fill(p);
     return true;
   }
 
-  /** The dimension of the lowest feature that has an edge, or 0 if the edge is frozen. */
-  private layerOf(a: number, b: number): number {
-    const { freedom, top, layers } = this.mesh;
-    for (let k = Math.max(freedom[a]!, freedom[b]!, 1); k < top; k++) {
-      this.carrier = layers[k]!.withEdge(a, b);
-      if (this.carrier >= 0) return k === 1 && layers[1]!.source[this.carrier]! < this.domain.frozenEdges ? 0 : k;
-    }
-    return top;
+  private twinsFollow(twins: Twins, b: number, p: number, limits: Limits): boolean {
+    // The twins' cells need not get better, so long as they stay fair.
+    const lenient = { ...limits, floor: Math.min(limits.floor, 0.3), keeps: Math.min(limits.keeps, 1) };
+    return twins.follow(this.cavity, this.cavity.a, b, p, (cavity) => this.floorOf(lenient, cavity));
   }
 
-  private floorOf({ floor, keeps }: Limits): number {
-    const worst = this.cavity.worst();
+  private floorOf({ floor, keeps }: Limits, cavity = this.cavity): number {
+    const worst = cavity.worst();
     return Math.max(Math.min(floor, keeps * worst), Math.min(FLAT, worst), 0);
   }
 
@@ -155,7 +157,7 @@ export class Operations {
     for (let i = 0; i < dimension; i++)
       points[dimension * p + i] =
         points[dimension * a + i]! + share * (points[dimension * b + i]! - points[dimension * a + i]!);
-    const carrier = k < top ? this.carrier : cells.values[0]!;
+    const carrier = k < top ? this.domain.carrier : cells.values[0]!;
     if (this.domain.isCurved(k, carrier)) this.domain.project(p, k, carrier);
     this.field.update(p, cells.values[0]!);
     const { host } = this.mesh.cells;

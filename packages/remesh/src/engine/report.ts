@@ -3,22 +3,29 @@ import type { RemeshReport } from '../options.js';
 import type { Measure } from './measure.js';
 import type { WorkMesh } from './work-mesh.js';
 
-export function reportOn(mesh: WorkMesh, measure: Measure, idealCells: number): RemeshReport {
-  const { cells, top } = mesh;
+/** The length of the longest edge, and the fraction of unit ones. */
+export function surveyEdges(mesh: WorkMesh, measure: Measure): { longest: number; unit: number } {
   const [ball, rim] = [new IntList(64), new IntList(64)];
-  let [vertices, edges, units, least, sum, good] = [0, 0, 0, Infinity, 0, 0];
+  let [edges, units, longest] = [0, 0, 0];
   for (let a = 0; a < mesh.vertexCount; a++) {
-    if (cells.around(a, -1, ball) > 0) vertices++;
-    mesh.listVertices(cells, ball, a, -1, rim);
+    mesh.cells.around(a, -1, ball);
+    mesh.listVertices(mesh.cells, ball, a, -1, rim);
     for (let i = 0; i < rim.length; i++) {
       if (rim.values[i]! < a) continue;
       const length = measure.length(a, rim.values[i]!);
       edges++;
+      if (length > longest) longest = length;
       if (length >= Math.SQRT1_2 && length <= Math.SQRT2) units++;
     }
   }
+  return { longest, unit: units / edges };
+}
+
+/** The mesh must have been renumbered since it last changed. */
+export function reportOn(mesh: WorkMesh, measure: Measure, idealCells: number): RemeshReport {
+  const { cells, top } = mesh;
+  let [least, sum, good] = [Infinity, 0, 0];
   for (let cell = 0; cell < cells.end; cell++) {
-    if (!cells.isLive(cell)) continue;
     const quality = Math.max(measure.fullness(cells.corners, cell << cells.shift), 0) ** (2 / top);
     least = Math.min(least, quality);
     sum += quality;
@@ -26,9 +33,9 @@ export function reportOn(mesh: WorkMesh, measure: Measure, idealCells: number): 
   }
   return {
     cells: cells.count,
-    vertices,
+    vertices: mesh.vertexCount,
     idealCells: Math.round(idealCells),
-    unitEdges: units / edges,
+    unitEdges: surveyEdges(mesh, measure).unit,
     leastQuality: least,
     meanQuality: sum / cells.count,
     goodCells: good / cells.count,

@@ -45,6 +45,12 @@ export class Simplices {
     if (count > before) this.first = grown(this.first, count).fill(-1, before);
   }
 
+  clear(): void {
+    this.count = this.end = 0;
+    this.firstFree = -1;
+    this.first.fill(-1);
+  }
+
   isLive(simplex: number): boolean {
     return this.corners[simplex << this.shift]! >= 0;
   }

@@ -5,6 +5,7 @@ import type { Domain } from './domain.js';
 import { bearing, orientation } from './euclid.js';
 import type { Measure } from './measure.js';
 import type { MetricField } from './metric-field.js';
+import type { Twins } from './twins.js';
 import { ALL_SWEEPS, type WorkMesh } from './work-mesh.js';
 
 /** Edges between these lengths cost nothing. */
@@ -50,6 +51,7 @@ export class Smoother {
     private readonly domain: Domain,
     private readonly field: MetricField,
     private readonly measure: Measure,
+    private readonly twins: Twins | undefined,
   ) {}
 
   /** Tells whether the vertex moved. One whose cells all have the fullness `enough` is left. */
@@ -57,7 +59,7 @@ export class Smoother {
     const { mesh, ball, rim, step, saved } = this;
     const { dimension, cells, tensorSize, tensors, points } = mesh;
     const k = mesh.freedom[vertex]!;
-    if (k === 0) return false;
+    if (k === 0 || mesh.seam[vertex]! >= 0) return false;
     cells.around(vertex, -1, ball);
     let worst = 1;
     for (let i = 0; i < ball.length; i++) worst = Math.min(worst, cells.fullness[ball.values[i]!]!);
@@ -75,8 +77,10 @@ export class Smoother {
     for (let share = Math.min(OVERSHOOT, MAX_STEP / reach), tries = 0; tries < 2; share /= 3, tries++) {
       for (let i = 0; i < dimension; i++) points[dimension * vertex + i] = saved[i]! + share * step[i]!;
       this.settle(vertex, k);
-      if (!this.improves(vertex, before, worst)) continue;
+      const gain = this.gain(vertex, before, worst);
+      if (!(gain > 0)) continue;
       if (k < dimension && this.surveyPatches(vertex, false) < Math.min(fit, GOOD_FIT)) continue;
+      if (k < mesh.top && this.twins?.move(vertex, saved, gain, SAFE) === false) continue;
       for (let i = 0; i < ball.length; i++) cells.fullness[ball.values[i]!] = this.fullness[i]!;
       if (k === mesh.top)
         for (let i = 1; i < ball.length && k === dimension; i++)
@@ -162,7 +166,8 @@ export class Smoother {
     this.field.update(vertex, this.ball.values[0]!);
   }
 
-  private improves(vertex: number, before: number, worst: number): boolean {
+  /** How far the energy has fallen, or 0 if a cell is too poor. */
+  private gain(vertex: number, before: number, worst: number): number {
     const { dimension, top, cells, points } = this.mesh;
     const { ball, rim, measure, tension } = this;
     if (this.fullness.length < ball.length) this.fullness = grown(this.fullness, ball.length);
@@ -171,15 +176,15 @@ export class Smoother {
     for (let i = 0; i < ball.length; i++) {
       const at = ball.values[i]! << cells.shift;
       const fullness = (this.fullness[i] = measure.fullness(cells.corners, at));
-      if (!(fullness > 0 && fullness >= floor)) return false;
+      if (!(fullness > 0 && fullness >= floor)) return 0;
       energy += 1 / (fullness * fullness);
     }
     for (let i = 0; i < rim.length && tension > 0; i++)
       energy += tension * excess(measure.length(vertex, rim.values[i]!)) ** 2;
-    if (!(energy < before)) return false;
+    if (!(energy < before)) return 0;
     for (let i = 0; i < ball.length && top === dimension; i++)
-      if (!(orientation(dimension, points, cells.corners, ball.values[i]! << cells.shift) > 0)) return false;
-    return true;
+      if (!(orientation(dimension, points, cells.corners, ball.values[i]! << cells.shift) > 0)) return 0;
+    return before - energy;
   }
 
   /**

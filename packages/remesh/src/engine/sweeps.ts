@@ -4,7 +4,9 @@ import type { Domain } from './domain.js';
 import type { Measure } from './measure.js';
 import type { MetricField } from './metric-field.js';
 import { Operations, type Limits } from './operations.js';
+import { surveyEdges } from './report.js';
 import { Smoother } from './smoother.js';
+import type { Twins } from './twins.js';
 import { ALL_SWEEPS, COLLAPSE, SMOOTH, SPLIT, SWAP, type WorkMesh } from './work-mesh.js';
 
 /** Edges are sorted into this many classes for each doubling of length. Within one they keep their order in memory. */
@@ -23,10 +25,11 @@ export class Sweeps {
     domain: Domain,
     field: MetricField,
     private readonly measure: Measure,
+    twins: Twins | undefined,
     private readonly maxCells: number,
   ) {
-    this.operations = new Operations(mesh, domain, field, measure);
-    this.smoother = new Smoother(mesh, domain, field, measure);
+    this.operations = new Operations(mesh, domain, field, measure, twins);
+    this.smoother = new Smoother(mesh, domain, field, measure, twins);
   }
 
   /** Makes the next sweeps look everywhere, as they must when their limits change. */
@@ -35,14 +38,8 @@ export class Sweeps {
     for (let vertex = 0; vertex < vertexCount; vertex++) pending[vertex]! |= sweeps;
   }
 
-  longestEdge(): number {
-    const { cells } = this.mesh;
-    let longest = 0;
-    for (let cell = 0; cell < cells.end; cell++)
-      for (let at = cell << cells.shift, i = 1; i < cells.size && cells.isLive(cell); i++)
-        for (let j = 0; j < i; j++)
-          longest = Math.max(longest, this.measure.length(cells.corners[at + i]!, cells.corners[at + j]!));
-    return longest;
+  surveyEdges(): { longest: number; unit: number } {
+    return surveyEdges(this.mesh, this.measure);
   }
 
   /** Splits the edges above a length, the longest first. One that cannot be split may be swapped away. */

@@ -27,6 +27,10 @@ export class WorkMesh {
   pending: Uint8Array;
   /** The vertex of the input that each still is, or -1. */
   origin: Int32Array;
+  /** While ranks share the work: the number that all know a vertex by, if another rank has cells at it, or else -1. */
+  seam: Int32Array;
+  /** By periodic motion and vertex: its image, or -1. */
+  readonly images: Int32Array[] = [];
   /** By vertex: its place in the last list of `listVertices`, if it is there. */
   placeOf: Int32Array;
 
@@ -46,6 +50,7 @@ export class WorkMesh {
     this.freedom = new Uint8Array(count).fill(top);
     this.pending = new Uint8Array(count).fill(ALL_SWEEPS);
     this.origin = new Int32Array(count).map((_, vertex) => vertex);
+    this.seam = new Int32Array(count).fill(-1);
     this.placeOf = new Int32Array(count);
   }
 
@@ -60,12 +65,28 @@ export class WorkMesh {
       this.density = grown(this.density, capacity);
       this.freedom = grown(this.freedom, capacity);
       this.pending = grown(this.pending, capacity);
+      this.seam = grown(this.seam, capacity);
+      this.images.forEach((images, motion) => (this.images[motion] = grown(images, capacity)));
       this.placeOf = grown(this.placeOf, capacity);
       for (let k = 1; k <= this.top; k++) this.layers[k]!.reserveVertices(capacity);
     }
     this.freedom[vertex] = freedom;
-    this.origin[vertex] = -1;
+    this.origin[vertex] = this.seam[vertex] = -1;
+    for (let motion = 0; motion < this.images.length; motion++) this.images[motion]![vertex] = -1;
     return vertex;
+  }
+
+  /** What each vertex has: the arrays, and how many numbers of each. */
+  columns(): [Float64Array | Int32Array | Uint8Array, number][] {
+    const { points, tensors, density, freedom, pending, origin } = this;
+    return [
+      [points, this.dimension],
+      [tensors, this.tensorSize],
+      [density, 1],
+      [freedom, 1],
+      [pending, 1],
+      [origin, 1],
+    ];
   }
 
   /** Lists the vertices of some simplices, but for `a` and `b`. */
@@ -107,9 +128,12 @@ export class WorkMesh {
         for (let i = 0; i < count; i++) values[i * width + column] = scratch[i]!;
       }
     };
-    permute(this.points, this.dimension);
-    permute(this.tensors, this.tensorSize);
-    for (const values of [this.density, this.freedom, this.pending, this.origin]) permute(values, 1);
+    for (const [values, width] of this.columns()) permute(values, width);
+    permute(this.seam, 1);
+    for (const images of this.images) {
+      permute(images, 1);
+      for (let i = 0; i < count; i++) images[i] = newIndex[images[i]!] ?? -1;
+    }
     this.vertexCount = count;
   }
 }

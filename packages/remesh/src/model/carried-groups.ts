@@ -45,8 +45,12 @@ export class CarriedGroups {
   private readonly passing: Set<number>[];
   private readonly labels = new Map<number, number>();
 
-  constructor(private readonly model: Model) {
-    const { mesh, groups, keep, simplexOf } = model;
+  /** `groups` has the model's own, and then any that only mark patches. */
+  constructor(
+    private readonly model: Model,
+    private readonly groups: readonly GroupData[],
+  ) {
+    const { mesh, keep, simplexOf } = model;
     const { top, layers, cells } = mesh;
     this.listed = layers.map(() => new IntList());
     this.spanned = layers.map(() => new IntList());
@@ -111,7 +115,8 @@ export class CarriedGroups {
 
   /** The groups of the remeshed model. */
   rebuild(numbering: Numbering): GroupData[] {
-    const { mesh, groups } = this.model;
+    const { groups } = this;
+    const { mesh } = this.model;
     const { top, layers, cells } = mesh;
     const lists = groups.map(() => ({ members: new IntList(), sizes: new IntList(), owners: new IntList() }));
     groups.forEach((group, index) => {
@@ -154,7 +159,7 @@ export class CarriedGroups {
         }
       }
 
-    return groups.map((group, index) => {
+    return this.model.groups.map((group, index) => {
       const { members, sizes, owners } = lists[index]!;
       const isSet = group.dimension === 0 && !isRegion(group, top);
       return {

@@ -2,6 +2,7 @@ import type { MeshData } from '@coppice/kernel';
 import type { Remeshed } from '../options.js';
 import type { CarriedGroups } from './carried-groups.js';
 import type { Model } from './model.js';
+import { periodicPairs } from './periodic-sides.js';
 
 /** Joins the remeshed simplices and the kept cells. `tensors` has the metric at the input's vertices. */
 export function resultOf(model: Model, groups: CarriedGroups, tensors: Float64Array): Omit<Remeshed, 'report'> {
@@ -45,9 +46,7 @@ export function resultOf(model: Model, groups: CarriedGroups, tensors: Float64Ar
       cellVertices[at++] = cells.corners[(simplex << cells.shift) + (i < 2 ? i ^ turn : i)]!;
   }
 
-  const periodic = data.periodic?.map((pairs) =>
-    pairs.map((vertex) => newVertex[vertex]!).filter((vertex, i, all) => vertex >= 0 && all[i ^ 1]! >= 0),
-  );
+  const periodic = periodicPairs(model, newVertex);
   const result: MeshData = {
     ...(data.source !== undefined && { source: data.source }),
     vertices,
