@@ -1,5 +1,4 @@
 import { SHAPES, lagrangeBasis, type Shape } from '@coppice/scheme';
-import { entryOf } from '../arrays.js';
 import type { CoarseMesh } from './coarse-mesh.js';
 import type { Geometry, GeometryDescription } from './geometry.js';
 import { ownGeometry } from './own-geometry.js';
@@ -16,8 +15,8 @@ interface Term {
   factor: number;
 }
 
-/** A term is stored as four numbers, in the order above. */
-const TERM = 4;
+/** By 32 * shape + entity: what `entitiesWithin` gives. */
+const within: number[] = [];
 
 const packed = (corners: readonly number[]): number =>
   corners.reduce((bits, corner, i) => bits | (corner << (3 * i)), 0);
@@ -36,7 +35,9 @@ export class BlendedGeometry implements Geometry {
   private readonly base: Geometry | undefined;
   /** By tree: its first term. */
   private readonly starts: Int32Array;
-  private readonly terms: Float64Array;
+  /** Three numbers to a term, in the order of `Term`. */
+  private readonly terms: Int32Array;
+  private readonly factors: Float64Array;
   private readonly weights = new Float64Array(8);
   private readonly foot: Foot = {
     point: new Float64Array(3),
@@ -60,18 +61,22 @@ export class BlendedGeometry implements Geometry {
       new Int32Array(mesh.heldTreeCount),
     );
     const carried = new CarriedShifts(mesh, onWall, (tree, entity) => this.sizeOfShift(tree, entity));
-    this.needsWholeMesh = !carried.isEmpty || wall.needsWholeMesh === true;
-    const numbers: number[] = [];
+    const hasCarried = !carried.isEmpty;
+    this.needsWholeMesh = hasCarried || wall.needsWholeMesh === true;
+    const [numbers, factors]: [number[], number[]] = [[], []];
     this.starts = new Int32Array(mesh.heldTreeCount + 1);
     for (let tree = 0; tree < mesh.heldTreeCount; tree++) {
-      const own = onWall[tree] === 0 ? [] : this.ownTerms(tree, onWall[tree]!);
-      for (const { wallTree, wallEntity, corners, factor } of carried.isEmpty
-        ? own
-        : [...own, ...this.carriedTerms(tree, carried)])
-        if (Math.abs(factor) > 1e-14) numbers.push(wallTree, wallEntity, corners, factor);
-      this.starts[tree + 1] = numbers.length;
+      const terms = onWall[tree] === 0 ? [] : this.ownTerms(tree, onWall[tree]!);
+      if (hasCarried) terms.push(...this.carriedTerms(tree, carried));
+      for (const { wallTree, wallEntity, corners, factor } of terms) {
+        if (Math.abs(factor) < 1e-14) continue;
+        numbers.push(wallTree, wallEntity, corners);
+        factors.push(factor);
+      }
+      this.starts[tree + 1] = factors.length;
     }
-    this.terms = Float64Array.from(numbers);
+    this.terms = Int32Array.from(numbers);
+    this.factors = Float64Array.from(factors);
   }
 
   bind(mesh: CoarseMesh): Geometry {
@@ -89,9 +94,9 @@ export class BlendedGeometry implements Geometry {
     this.base?.place(point, globalTree, reference);
     const tree = mesh.localTree(globalTree);
     lagrangeBasis(mesh.data.shapes[tree]!, 1).values(reference[0]!, reference[1]!, reference[2]!, weights);
-    for (let at = this.starts[tree]!; at < this.starts[tree + 1]!; at += TERM) {
-      const weight = this.findShift(terms[at]!, terms[at + 1]!, terms[at + 2]!);
-      for (let axis = 0; axis < 3; axis++) point[axis]! += terms[at + 3]! * weight * shift[axis]!;
+    for (let at = this.starts[tree]!; at < this.starts[tree + 1]!; at++) {
+      const weight = this.findShift(terms[3 * at]!, terms[3 * at + 1]!, terms[3 * at + 2]!) * this.factors[at]!;
+      for (let axis = 0; axis < 3; axis++) point[axis]! += weight * shift[axis]!;
     }
   }
 
@@ -126,26 +131,30 @@ export class BlendedGeometry implements Geometry {
   /** An entity carries only the part of its wall entity's shift that is zero on the rim, since the rim fades by itself. */
   private carriedTerms(tree: number, carried: CarriedShifts): Term[] {
     const { data, cellStarts } = this.mesh;
-    const own = data.cellVertices.subarray(cellStarts[tree]!, cellStarts[tree + 1]!);
-    const terms = new Map<string, Term>();
+    const first = cellStarts[tree]!;
+    // Two terms are the same if they have the same corners of the tree, and the first of those stands on the same vertex.
+    const terms: (Term & { readonly cornerBits: number; readonly lowestFoot: number })[] = [];
     for (const { wallTree, wallEntity: whole, vertices, share } of carried.of(tree)) {
-      const { entities } = this.shapeOf(wallTree);
+      const { id, entities } = this.shapeOf(wallTree);
       const outer = entities[whole]!;
-      entities.forEach(({ dimension, corners: feet }, wallEntity) => {
-        if (!feet.every((foot) => outer.corners.includes(foot))) return;
-        if (dimension === 0 && this.sizeOfShift(wallTree, wallEntity) === 0) return;
-        const corners = feet.map((foot) => own.indexOf(vertices[outer.corners.indexOf(foot)]!));
-        const key = feet.map((foot, i) => 8 * data.cellVertices[cellStarts[wallTree]! + foot]! + corners[i]!);
-        const term = entryOf(terms, key.toSorted().join(), () => ({
-          wallTree,
-          wallEntity,
-          corners: packed(corners),
-          factor: 0,
-        }));
-        term.factor += share * (-1) ** (outer.dimension - dimension);
-      });
+      for (let left = (within[32 * id + whole] ??= entitiesWithin(id, whole)); left !== 0; left &= left - 1) {
+        const wallEntity = 31 - Math.clz32(left & -left);
+        const { dimension, corners: feet } = entities[wallEntity]!;
+        if (dimension === 0 && this.sizeOfShift(wallTree, wallEntity) === 0) continue;
+        let [corners, cornerBits, lowestFoot] = [0, 0, 0];
+        for (let i = 0; i < feet.length; i++) {
+          const corner = data.cellVertices.indexOf(vertices[outer.corners.indexOf(feet[i]!)]!, first) - first;
+          corners |= corner << (3 * i);
+          if (cornerBits % (1 << corner) === 0) lowestFoot = data.cellVertices[cellStarts[wallTree]! + feet[i]!]!;
+          cornerBits |= 1 << corner;
+        }
+        const factor = (outer.dimension - dimension) % 2 === 0 ? share : -share;
+        const known = terms.find((term) => term.cornerBits === cornerBits && term.lowestFoot === lowestFoot);
+        if (known !== undefined) known.factor += factor;
+        else terms.push({ wallTree, wallEntity, corners, factor, cornerBits, lowestFoot });
+      }
     }
-    return [...terms.values()];
+    return terms;
   }
 
   private surfacesAt(tree: number, entity: number): number {
@@ -157,7 +166,7 @@ export class BlendedGeometry implements Geometry {
 
   /** Sets `shift` for the point of a wall entity that the `weights` of these corners give. Returns their sum. */
   private findShift(tree: number, entity: number, corners: number): number {
-    const { mesh, weights, foot, footReference, shift } = this;
+    const { mesh, base, weights, foot, footReference, shift } = this;
     const { point, vertices, shares } = foot;
     const shape = this.shapeOf(tree);
     const own = shape.entities[entity]!.corners;
@@ -165,16 +174,17 @@ export class BlendedGeometry implements Geometry {
     for (let i = 0; i < own.length; i++) total += shares[i] = weights[(corners >> (3 * i)) & 7]!;
     for (let axis = 0; axis < 3; axis++) point[axis] = footReference[axis] = shift[axis] = 0;
     if (total < 1e-15) return 0;
+    const { vertices: places, cellVertices } = mesh.data;
+    const first = mesh.cellStarts[tree]!;
     foot.count = own.length;
     for (let i = 0; i < own.length; i++) {
       const share = (shares[i]! /= total);
-      vertices[i] = mesh.data.cellVertices[mesh.cellStarts[tree]! + own[i]!]!;
-      for (let axis = 0; axis < 3; axis++) {
-        point[axis]! += share * mesh.data.vertices[3 * vertices[i]! + axis]!;
+      const from = 3 * (vertices[i] = cellVertices[first + own[i]!]!);
+      for (let axis = 0; axis < 3; axis++) point[axis]! += share * places[from + axis]!;
+      for (let axis = 0; base !== undefined && axis < 3; axis++)
         footReference[axis]! += share * ((shape.corners[own[i]!]! >> axis) & 1);
-      }
     }
-    this.base?.place(point, mesh.globalTree(tree), footReference);
+    base?.place(point, mesh.globalTree(tree), footReference);
     for (let axis = 0; axis < 3; axis++) shift[axis] = -point[axis]!;
     this.wall.project(foot, this.surfacesAt(tree, entity));
     for (let axis = 0; axis < 3; axis++) shift[axis]! += point[axis]!;

@@ -39,9 +39,8 @@ function sharesAlong(mesh: CoarseMesh, column: Column, shift: number): number[] 
   if (column.lid >= 0) return shares;
   // The column ends at another boundary, which must not move. So its thickest cells take the rest.
   const total = heights.reduce((sum, height) => sum + height ** 2, 0);
-  return shares
-    .slice(0, -1)
-    .map((share, i) => share - (left * heights.slice(0, i + 1).reduce((sum, h) => sum + h ** 2, 0)) / total);
+  let below = 0;
+  return shares.slice(0, -1).map((share, i) => share - (left * (below += heights[i]! ** 2)) / total);
 }
 
 /**
@@ -85,13 +84,16 @@ export class CarriedShifts {
 
   /** What the entities of a tree carry. */
   of(tree: number): Carried[] {
-    return this.byEntity.flatMap((carried, dimension) => {
-      if (carried.size === 0) return [];
+    const found: Carried[] = [];
+    this.byEntity.forEach((carried, dimension) => {
+      if (carried.size === 0) return;
       const { entityOfUse, firstUse } = this.mesh.topology.openEntities(dimension);
-      return Array.from(entityOfUse.subarray(firstUse[tree]!, firstUse[tree + 1]!)).flatMap(
-        (own) => carried.get(own) ?? [],
-      );
+      for (let use = firstUse[tree]!; use < firstUse[tree + 1]!; use++) {
+        const list = carried.get(entityOfUse[use]!);
+        if (list !== undefined) found.push(...list);
+      }
     });
+    return found;
   }
 
   private numberOf(tree: number, entity: number): number {
