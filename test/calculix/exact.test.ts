@@ -134,6 +134,18 @@ describe.skipIf(!has('ccx'))('CalculiX finds the exact solution', () => {
     expectExact(text, stretch);
   });
 
+  test('of a deck with hanging nodes that starts a new forest', () => {
+    const { text } = refine(pulled('C3D20R'), (roots) => roots.refine(({ tree }) => tree === 0, { maxLevel: 1 }));
+    expectExact(refine(text, 1).text, stretch);
+  });
+
+  test('after the supports of a deck with hanging nodes are changed, and its equations made anew', () => {
+    const { text, cells } = refine(pulled('C3D8'), atCorners);
+    const edited = text.replace('Y0,2,2', 'Y1,2,2').replace('Z0,3,3', 'Z1,3,3');
+    const again = write(cells, { deck: placeDeck(read(edited), cells) as Deck, hanging: 'equations' });
+    expectExact(again.text, ([x, y, z]) => stretch([x!, y! - 2, z! - 2]));
+  });
+
   test('with a kinematic coupling on the end', () => {
     const coupling = '*NODE\n9000,2,1,1\n*COUPLING,REF NODE=9000,SURFACE=END,CONSTRAINT NAME=C\n*KINEMATIC\n1,1\n';
     const deck = `${box('C3D8')}${coupling}${SOLID}${step('*BOUNDARY\nX0,1,1\nY0,2,2\nZ0,3,3\n9000,2,6\n9000,1,1,.02')}`;

@@ -104,6 +104,9 @@ function response(deck: string, { results }: Run) {
   return { reaction, size, displacements: printed(results, 'displacements', 'PROBE') };
 }
 
+/** The decks' loads are 0.001 or more. Far below that, a force is rounding. */
+const NO_FORCE = 1e-5;
+
 /** How far the answer at level 1 is from that at level 0: its total reaction, and its displacements at the original nodes. */
 export function compareLevels(
   folder: string,
@@ -130,7 +133,8 @@ export function compareLevels(
   const norm = (of: (node: number, u: number[]) => number) =>
     Math.sqrt(moves.reduce((sum, [node, u]) => sum + of(node, u) ** 2, 0));
   return {
-    reaction: gap(coarse.reaction, fine.reaction) / (Math.max(Math.hypot(...coarse.reaction), 0.01 * coarse.size) || 1),
+    reaction:
+      gap(coarse.reaction, fine.reaction) / Math.max(Math.hypot(...coarse.reaction), coarse.size / 10, NO_FORCE),
     displacement: norm((node, u) => gap(u, fine.displacements.get(node))) / (norm((_, u) => Math.hypot(...u)) || 1),
   };
 }

@@ -9,9 +9,10 @@ const UNSPLITTABLE = /^(COH|GK|CIN|SC\d|CSS|ELBOW|FRAME)/;
 
 /** Checks that the deck's elements are right as their children, and that springs and the like keep their nodes. */
 export function checkElements(follower: Follower): void {
-  const { deck, cells, contents, ledger, numbers, nodes } = follower;
+  const { deck, cells, contents, ledger, numbers, nodes, spread } = follower;
   const { assembly } = contents;
   if (cells.isUnchanged) return;
+  const attached = new Set<number>();
   const byType = new Map<string, number[]>();
   for (let item = 0; item < assembly.elementCount; item++) {
     const { name, type, keyword, family } = assembly.blockOfElement(item);
@@ -20,6 +21,7 @@ export function checkElements(follower: Follower): void {
     if (type === undefined) {
       const cited = { what: `the ${name} element ${numbers.items[item]}`, fail: keyword.fail, isVital: true };
       for (const node of assembly.verticesOf(item)) if (!follower.pin(node, cited)) nodes.written[node] = 1;
+      for (const node of assembly.verticesOf(item)) if (node >= 0) attached.add(node);
       if (/^U\d/.test(name))
         ledger.refuse(
           keyword.fail,
@@ -35,6 +37,11 @@ export function checkElements(follower: Follower): void {
       ledger.note('remark', 'truss', keyword.fail, message);
     } else if (UNSPLITTABLE.test(name))
       ledger.refuse(keyword.fail, `elements of type ${name} mean something else when they are cut`, 'Refine elsewhere');
+  }
+  if (spread.from(attached, (node) => attached.has(node)).length > 0) {
+    const { keyword } = assembly.blocks.find(({ type }) => type === undefined)!;
+    const cause = 'springs, gaps, masses and the like stay on their nodes, and the new nodes between those have none';
+    ledger.note('remark', 'connectors-stay', keyword.fail, cause);
   }
   for (const elements of byType.values()) {
     const { name, keyword } = deck.blockOf(elements[0]!);
