@@ -280,6 +280,12 @@ test('a deck whose mesh was changed, or that cuts through a transition, says so'
   expect(reasons.filter((reason) => /^the set ONE .* transition/.test(String(reason)))).toHaveLength(4);
 });
 
+test('a deck that was written from another format keeps its forest, transition and all', () => {
+  const cells = atOrigin(uniform(createMesh('cube:hex'), 1)).transition('conforming');
+  const deck = placeDeck(read(write(cells).text), cells) as Deck;
+  expect(elementsOf(write(deck.keepCited(cells.coarsen(() => true)), { deck }).text).size).toBe(8);
+});
+
 test('a deck has the same bytes on any number of ranks', async () => {
   const deck = pulled('C3D20R');
   const texts = await simulateRanks(3, (communicator) => {

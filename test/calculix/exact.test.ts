@@ -97,6 +97,14 @@ describe.skipIf(!has('ccx'))('CalculiX finds the exact solution', () => {
     expectExact(write(finer, { deck: placeDeck(read(text), cells) as Deck, hanging: 'equations' }).text, stretch);
   });
 
+  test('with a pull on C3D10 that is given at the middle nodes alone', () => {
+    const mesh = box('C3D10', 1);
+    const rows = [...nodesOf(mesh)].flatMap(([node, [x, y, z]]) =>
+      x === 1 && (y === 0.5 || z === 0.5) ? `${node},1,${(y === z ? 10 / 3 : 5 / 3).toFixed(14)}` : [],
+    );
+    expectExact(refine(pulled('C3D10', 1).replace(/\*DSLOAD\n.*/, `*CLOAD\n${rows.join('\n')}`), 1).text, stretch);
+  });
+
   test('with a support that comes only in the second step', () => {
     const deck = `${box('C3D8')}${SOLID}*BOUNDARY\nX0,1,1\nY0,2,2\nZ0,3,3\n${step('*DSLOAD\nEND,P,-10.')}`;
     const { text } = refine(deck + step('*BOUNDARY\nX1,1,1,.04'), atCorners);

@@ -24,7 +24,7 @@ export function refined(name: string, level: number, deck: boolean): string | In
     const data = parseMesh({ ...sibling(`${name}.inp`), sibling }, createContainer());
     const forest = uniform(createMesh(data), Math.floor(level));
     const partly = forest.refine(({ tree }) => level % 1 > 0 && tree % 3 === 0, { maxLevel: 1 });
-    const hasShells = level % 1 > 0 && (placeDeck(data, forest) as Deck).hasShells && forest.mesh.dimension > 1;
+    const hasShells = level % 1 > 0 && (placeDeck(data, forest) as Deck).hasShells;
     const cells = hasShells ? partly.balance('edge').transition('conforming') : partly;
     const chunks = encodeMesh('inp', cells, { deck, hanging: 'equations', onNote() {} });
     return Buffer.concat([...chunks]).toString();

@@ -1,6 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { ccx } from '../../../test/calculix/ccx.js';
 import { box, nodeAt, pulled } from '../../../test/calculix/decks.js';
+import { has } from '../../../test/support/environment.js';
 import { coppice, file, refusal, report } from './support.js';
 
 const textOf = (name: string) => readFileSync(file(name), 'utf8');
@@ -24,6 +26,20 @@ test('a card that cannot follow stops the run with its line, and nothing is writ
   const deck = file('restart.inp', `*RESTART,READ\n${box('C3D8')}`);
   expect(await refusal('refine --level 1 --deck -o', file('none.inp'), deck)).toContain(`coppice: ${deck}:1: *RESTART`);
   expect(existsSync(file('none.inp'))).toBe(false);
+});
+
+test.skipIf(!has('ccx'))("adapt reads CalculiX's results on the collapsed hexes of a transition", async () => {
+  const deck = file('first.inp', pulled('C3D8').replace('*END STEP', '*NODE FILE\nU\n*END STEP'));
+  await coppice('adapt --where x+y+z<2 --hanging transition -o', file('job.inp'), deck);
+  expect(ccx(file(''), textOf('job.inp')).outcome).toBe('ran');
+  const { stdout, stderr } = await coppice(
+    'adapt --json --data',
+    file('job.frd'),
+    '-o',
+    file('next.inp'),
+    file('job.inp'),
+  );
+  expect([JSON.parse(stdout).fields, stderr]).toEqual([['DISP'], '']);
 });
 
 test('adapt takes the cards of the edited deck, and coarsens around what they cite', async () => {

@@ -31,6 +31,8 @@ export { holdsCheckpoint } from './checkpoint/header.js';
 /** @internal */
 export { cellType, type CellType } from './cell-types/cell-type.js';
 /** @internal */
+export { collapsedType, hasCollapsedEdge } from './read/build/collapse.js';
+/** @internal */
 export { GMSH_CORNERS } from './cell-types/gmsh.js';
 /** @internal */
 export { Scanner } from './read/bytes/scanner.js';

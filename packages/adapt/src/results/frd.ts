@@ -1,5 +1,5 @@
 // CalculiX's results: a block of nodes, a block of elements, and a block of nodal values for each field and increment.
-import { cellType, GMSH_CORNERS, type CellType, type MeshFile } from '@coppice/io';
+import { cellType, collapsedType, GMSH_CORNERS, hasCollapsedEdge, type CellType, type MeshFile } from '@coppice/io';
 import { IntList, type DataArray, type MeshData } from '@coppice/kernel';
 import { InputError, type NoteListener, type ShapeName } from '@coppice/scheme';
 import { indexByLabel } from '../match/file-cells.js';
@@ -55,12 +55,14 @@ function readElements(records: FrdRecords, indexOf: (label: number) => number): 
   while (records.nextRow(labels.length, count) || records.isBinaryElementNext()) {
     const label = records.label();
     const number = records.integer(5);
-    const type = types[number - 1] ?? records.fail(`element ${label} has the unknown type ${number}`);
+    const listed = types[number - 1] ?? records.fail(`element ${label} has the unknown type ${number}`);
     records.skipElementHead();
-    for (let i = 0; i < type.nodes; i++) {
+    for (let i = 0; i < listed.nodes; i++) {
       const node = records.label();
       if ((nodes[i] = indexOf(node)) < 0) records.fail(`element ${label} uses node ${node}, which is not listed`);
     }
+    // CalculiX has no pyramid, so decks hold them as collapsed hexes.
+    const type = hasCollapsedEdge(listed, nodes) ? collapsedType(listed, nodes) : listed;
     shapes.push(type.shape.id);
     labels.push(label);
     for (const corner of type.corners) corners.push(nodes[corner]!);

@@ -64,6 +64,10 @@ function checkParameters(follower: Follower, card: Card): void {
       : undefined;
   if (beam?.members.some((item) => !follower.isKept(item)))
     ledger.refuse(fail, '*PRE-TENSION SECTION is on one element, which is refined', 'Refine elsewhere');
+  if (name === 'TIE' && [...parameters.keys()].every((key) => /^(NAME|ADJUST|)$/.test(key))) {
+    const cause = "*TIE has no POSITION TOLERANCE, and CalculiX's own shrinks with the elements";
+    ledger.note('remark', 'tie-tolerance', fail, `${cause}. Give one if the surfaces are curved or lie apart`);
+  }
   const usesModes =
     /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) || parameters.has('MODALDYNAMIC');
   if (

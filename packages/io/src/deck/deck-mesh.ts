@@ -130,12 +130,16 @@ export class DeckMesh {
     return this.elementsAt(own[0]!).reduce((count, other) => count + +isLayer(other), 0);
   }
 
-  /** A truss along no edge of another kind of element. A node in its span would be a hinge that nothing holds. */
-  isFreeTruss(element: number): boolean {
-    if (this.blockOf(element).family !== 'truss') return false;
+  /** Whether a beam or a truss lies along an edge of a solid, a shell or a plane element. */
+  isAlongEdge(element: number): boolean {
     const ends = [this.nodeIn(element, 0), this.nodeIn(element, 1)];
-    const holds = (other: number): boolean =>
-      this.blockOf(other).family !== 'truss' && this.entityWith(other, ends) >= 0;
-    return !this.elementsAt(ends[0]!).some(holds);
+    return this.elementsAt(ends[0]!).some(
+      (other) => this.slotsOf(other).shape.dimension > 1 && this.entityWith(other, ends) >= 0,
+    );
+  }
+
+  /** A node in the span of such a truss would be a hinge that nothing holds. */
+  isFreeTruss(element: number): boolean {
+    return this.blockOf(element).family === 'truss' && !this.isAlongEdge(element);
   }
 }

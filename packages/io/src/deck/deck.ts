@@ -46,9 +46,13 @@ export class Deck {
     return this.placement.elements;
   }
 
-  /** Whether it has shells or beams, whose hanging nodes equations cannot tie. */
+  /** Whether it has shells, or beams along edges. Equations cannot tie the rotations of their hanging nodes. */
   get hasShells(): boolean {
-    return this.placement.deck.contents.assembly.blocks.some(({ family }) => family === 'shell' || family === 'beam');
+    const { deck } = this.placement;
+    return deck.itemOf.some((_, element) => {
+      const { family } = deck.blockOf(element);
+      return family === 'shell' || (family === 'beam' && deck.isAlongEdge(element));
+    });
   }
 
   /**

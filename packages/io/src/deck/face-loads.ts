@@ -60,7 +60,7 @@ function tractionFor(samples: readonly Sample[], loads: Loads): Loads {
   samples.forEach(({ weights, area }, k) => rows[k]!.forEach((row, i) => (diagonal[row]! += area * weights[i]! ** 2)));
   const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, i) => sum + value * b[i]!, 0);
   const traction = new Float64Array(nodes.length);
-  const residual = Float64Array.from(nodes, (node) => loads.get(node)!);
+  const residual = Float64Array.from(nodes, (node) => loads.get(node) ?? 0);
   let direction = residual.map((value, i) => value / diagonal[i]!);
   const start = dot(residual, direction);
   for (let size = start, round = 0; size > 1e-28 * start && round < 500; round++) {
@@ -89,8 +89,12 @@ function loadedFaces({ deck, cells }: Follower, loads: Loads): number[] {
   return [...elements].flatMap((element) => {
     const { faces, firstFace, dimension, entities } = deck.slotsOf(element).shape;
     if (dimension < 2 || deck.covers(element, entities.length - 1, has)) return [];
-    const isLoaded = (face: number): boolean =>
-      ((cells.placement.boundary().faces[element]! >> face) & 1) === 1 && deck.covers(element, firstFace + face, has);
+    const isLoaded = (face: number): boolean => {
+      const on = deck.nodesOn(element, firstFace + face);
+      // An even traction gives the corners of a 6-node triangle nothing, so programs leave them out.
+      const needed = on.length === 6 && faces[face]!.length === 3 ? on.slice(3) : on;
+      return ((cells.placement.boundary().faces[element]! >> face) & 1) === 1 && needed.every(has);
+    };
     return [...faces.keys()].filter(isLoaded).map((face) => faceKey(element, face));
   });
 }

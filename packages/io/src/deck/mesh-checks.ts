@@ -1,11 +1,16 @@
 import { entryOf } from '@coppice/kernel';
 import type { ElementBlock } from '../read/abaqus/model.js';
+import type { DeckMesh } from './deck-mesh.js';
 import { originOf } from './element-types.js';
 import type { Follower } from './follower.js';
 import type { Block } from './mesh-cards.js';
 
 /** Layers and ends of the model, which mean something else when they are cut in all directions. */
 const UNSPLITTABLE = /^(COH|GK|CIN|SC\d|CSS|ELBOW|FRAME)/;
+
+/** Plain types of one family and order, such as C3D8 and C3D4, are one kind: a transition turns them into each other. */
+const kindOf = (deck: DeckMesh, element: number): string =>
+  originOf(deck.blockOf(element)).replace(/\d+$/, ` ${deck.middlesOf(element) === 'none' ? 1 : 2}`);
 
 /** Checks that the deck's elements are right as their children, and that springs and the like keep their nodes. */
 export function checkElements(follower: Follower): void {
@@ -17,7 +22,7 @@ export function checkElements(follower: Follower): void {
   for (let item = 0; item < assembly.elementCount; item++) {
     const { name, type, keyword, family } = assembly.blockOfElement(item);
     const element = deck.elementOf[item]!;
-    if (element >= 0 && cells.mayMergeAny) entryOf(byType, originOf(deck.blockOf(element)), () => []).push(element);
+    if (element >= 0 && cells.mayMergeAny) entryOf(byType, kindOf(deck, element), () => []).push(element);
     if (type === undefined) {
       const cited = { what: `the ${name} element ${numbers.items[item]}`, fail: keyword.fail, isVital: true };
       for (const node of assembly.verticesOf(item)) if (!follower.pin(node, cited)) nodes.written[node] = 1;
