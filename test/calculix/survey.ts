@@ -88,7 +88,10 @@ export function judgeUnrefined(folder: string, name: string, seconds: number): V
 }
 
 /** The sum of the forces at the nodes that have a support, the sum of their sizes, and all displacements. */
-function response(deck: string, { results }: Run) {
+function response(deck: string, found: Run) {
+  // A later step prints its modes in the same tables.
+  const modes = found.results.indexOf('E I G E N', found.results.indexOf('PROBE'));
+  const results = modes < 0 ? found.results : found.results.slice(0, modes);
   const [forces, members] = [printed(results, 'forces', 'PROBE'), membersOf(deck)];
   const rows = cardsOf(deck, 'BOUNDARY').flatMap((card) => card.rows);
   const held = (dof: number) =>
@@ -97,7 +100,8 @@ function response(deck: string, { results }: Run) {
         .filter(([, first, last]) => +first! <= dof && dof <= +(last || first!))
         .flatMap(([nodes]) => members(nodes!)),
     );
-  const reaction = [1, 2, 3].map((dof) =>
+  // Radial forces on a ring balance each other.
+  const reaction = (/TYPE=CAX/.test(deck) ? [2] : [1, 2, 3]).map((dof) =>
     [...held(dof)].reduce((sum, node) => sum + (forces.get(node)?.[dof - 1] ?? 0), 0),
   );
   const size = [...forces.values()].reduce((sum, force) => sum + Math.hypot(...force), 0) / 2;

@@ -82,7 +82,7 @@ function notesOn({ name }: MeshFile, { cards, assembly }: Model): Note[] {
   const notes: Note[] = [];
   const add = (code: string, what: string, remedy: string): number =>
     notes.push(loss(code, `${name}: ${what}. To keep them, write ${remedy}.`));
-  if (dropped) add('deck-cards', `the cards ${dropped} are dropped`, '.inp with --deck, or use coppice adapt');
+  if (dropped) add('deck-cards', `the cards ${dropped} are dropped`, '.inp by adapt, or by refine with --deck');
   if (types) add('deck-elements', `the element types ${types} are dropped, and only their shapes stay`, '.inp');
   if (connectors) add('deck-elements', `the elements of type ${connectors} are dropped`, '.inp');
   const long = listed(blocks.filter((block) => block.hasExtras).map((block) => block.name));
