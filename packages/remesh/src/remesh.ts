@@ -8,6 +8,9 @@ import { linkPeriodicSides } from './model/periodic-sides.js';
 import { resultOf } from './model/result.js';
 import type { Metric, Remeshed, RemeshOptions } from './options.js';
 
+/** A result with a cell of lower quality gets a note. */
+const POOR = 0.05;
+
 /**
  * Makes a mesh's triangles or tets fit a metric. Corners, ridges, groups and the boundaries between regions stay, and
  * cells of other shapes pass through. New boundary vertices lie on the input's faces, or, given a `CoarseMesh`, on its
@@ -50,5 +53,10 @@ export function remesh(input: MeshData | CoarseMesh, metric: Metric, options: Re
     metric,
     options,
   );
+  if (report.leastQuality < POOR) {
+    const cause = groups.frozenEdges > 0 ? 'what is kept' : 'a sharp corner';
+    const message = `${model.source}: the worst cell has the quality ${report.leastQuality.toPrecision(2)}. The metric may change too fast, or not fit ${cause}.`;
+    options.onNote?.({ kind: 'remark', code: 'poor-cells', message });
+  }
   return { ...resultOf(model, groups, tensors), report };
 }

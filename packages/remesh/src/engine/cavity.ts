@@ -66,6 +66,19 @@ export class Cavity {
     return least === Infinity && !this.domain.hasCurves ? -1 : least;
   }
 
+  /** Whether the cells touch a frozen edge, and have an edge above a length. */
+  isHeldAbove(length: number): boolean {
+    const { corners, shift, size } = this.mesh.cells;
+    let isHeld = false;
+    for (let n = 0; n < this.cells.length && !isHeld; n++)
+      for (let at = this.cells.values[n]! << shift, i = 0; i < size; i++)
+        isHeld ||= this.domain.isHeld(corners[at + i]!);
+    for (let n = 0; n < this.cells.length && isHeld; n++)
+      for (let at = this.cells.values[n]! << shift, i = 1; i < size; i++)
+        for (let j = 0; j < i; j++) if (this.measure.length(corners[at + i]!, corners[at + j]!) > length) return true;
+    return false;
+  }
+
   /** The sum of the costs of the cells in the cavity. */
   cost(): number {
     let sum = 0;

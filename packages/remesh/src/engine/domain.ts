@@ -23,7 +23,7 @@ export class Domain {
   constructor(
     private readonly mesh: WorkMesh,
     readonly patches: readonly Patches[],
-    readonly frozenEdges: number,
+    private readonly frozenEdges: number,
     private readonly bend: Bend | undefined,
   ) {
     const points = mesh.points.slice();
@@ -34,13 +34,30 @@ export class Domain {
 
   /** The dimension of the lowest feature that has an edge, or 0 if the edge must stay. */
   layerOf(a: number, b: number): number {
-    const { freedom, seam, top, layers } = this.mesh;
-    if (seam[a]! >= 0 && seam[b]! >= 0) return 0;
+    const { freedom, top, layers } = this.mesh;
+    if (this.isFrozen(a, b)) return 0;
     for (let k = Math.max(freedom[a]!, freedom[b]!, 1); k < top; k++) {
       this.carrier = layers[k]!.withEdge(a, b);
-      if (this.carrier >= 0) return k === 1 && layers[1]!.source[this.carrier]! < this.frozenEdges ? 0 : k;
+      if (this.carrier >= 0) return k;
     }
     return top;
+  }
+
+  /** Whether a vertex is the end of a frozen edge. */
+  isHeld(vertex: number): boolean {
+    const { freedom, seam, layers } = this.mesh;
+    const { first, next, source, shift } = layers[1]!;
+    for (let at = freedom[vertex] === 0 ? first[vertex]! : -1; at >= 0; at = next[at]!)
+      if (source[at >> shift]! < this.frozenEdges) return true;
+    return seam[vertex]! >= 0;
+  }
+
+  private isFrozen(a: number, b: number): boolean {
+    const { freedom, seam, layers } = this.mesh;
+    if (seam[a]! >= 0 && seam[b]! >= 0) return true;
+    if (freedom[a] !== 0 || freedom[b] !== 0) return false;
+    const edge = layers[1]!.withEdge(a, b);
+    return edge >= 0 && layers[1]!.source[edge]! < this.frozenEdges;
   }
 
   isCurved(k: number, simplex: number): boolean {

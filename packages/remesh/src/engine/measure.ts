@@ -167,7 +167,7 @@ class TetMeasure extends Measure {
     let densest = density[b]! > density[a]! ? b : a;
     if (density[c]! > density[densest]!) densest = c;
     if (density[d]! > density[densest]!) densest = d;
-    const t = 6 * densest;
+    let t = 6 * densest;
     const x = p[3 * b]!, y = p[3 * b + 1]!, z = p[3 * b + 2]!;
     const ux = p[3 * a]! - x, uy = p[3 * a + 1]! - y, uz = p[3 * a + 2]! - z;
     const vx = p[3 * c]! - x, vy = p[3 * c + 1]! - y, vz = p[3 * c + 2]! - z;
@@ -175,10 +175,20 @@ class TetMeasure extends Measure {
     const nx = wy * vz - wz * vy, ny = wz * vx - wx * vz, nz = wx * vy - wy * vx;
     const volume = ux * nx + uy * ny + uz * nz;
     // The squares of the six edges sum to those of three ways between opposite edges' middles, each doubled.
-    const sum =
-      square3(m, t, ux + vx - wx, uy + vy - wy, uz + vz - wz) +
-      square3(m, t, ux - vx + wx, uy - vy + wy, uz - vz + wz) +
-      square3(m, t, ux - vx - wx, uy - vy - wy, uz - vz - wz);
+    let sum = 0;
+    // Along a curved wall the tensors turn and keep their density. Round-off must not choose among them: the worst counts.
+    for (let i = 0, tie = density[densest]! * (1 - 1e-9); i < 4; i++) {
+      const vertex = i === 0 ? a : i === 1 ? b : i === 2 ? c : d;
+      const at = 6 * vertex;
+      if (vertex !== densest && (density[vertex]! < tie || (m[at] === m[t] && m[at + 2] === m[t + 2]))) continue;
+      const own =
+        square3(m, at, ux + vx - wx, uy + vy - wy, uz + vz - wz) +
+        square3(m, at, ux - vx + wx, uy - vy + wy, uz - vz + wz) +
+        square3(m, at, ux - vx - wx, uy - vy - wy, uz - vz - wz);
+      if (own <= sum) continue;
+      sum = own;
+      t = at;
+    }
     if (!withSlopes) return (Math.sqrt(432) * volume * density[densest]!) / (sum * Math.sqrt(sum));
     const { lift, pull } = this;
     const scale = 3 / sum, inverse = 1 / volume;

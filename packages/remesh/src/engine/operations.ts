@@ -21,6 +21,12 @@ export interface Limits {
 
 /** No cell is made flatter than this, unless it replaces a flatter one. */
 const FLAT = 1e-9;
+/** The same for a split beside a longer edge. */
+const FAIR = 0.15;
+/** An edge longer than this is split at almost any price. */
+const URGENT = 4;
+/** Vertices give way to the split of an edge on a curved wall that is longer than this. */
+const FAR_TOO_LONG = 2.2;
 
 /** Splits, collapses and swaps of single edges. Each tells whether it changed the mesh. */
 export class Operations {
@@ -41,20 +47,24 @@ export class Operations {
   }
 
   split(a: number, b: number, length: number, limits: Limits): boolean {
-    const { mesh, cavity, rim, measure } = this;
-    const k = this.domain.layerOf(a, b);
+    const { mesh, cavity, rim, measure, domain } = this;
+    const k = domain.layerOf(a, b);
     if (k === 0 || !cavity.open(a, b)) return false;
+    const isCurvedWall = k < mesh.top && domain.isCurved(k, domain.carrier);
     const p = mesh.addVertex(k);
     this.placeOnEdge(p, k, this.shareOf(a, b, length));
     mesh.listVertices(mesh.cells, cavity.cells, a, b, rim);
-    // A feature cannot wait for the cells beside it to make room.
-    const shortest = k < mesh.top ? limits.shortest / 2 : limits.shortest;
+    // A feature, or a very long edge, cannot wait for the cells beside it to make room.
+    const shortest = length > URGENT ? 0 : k < mesh.top ? limits.shortest / 2 : limits.shortest;
     let isGood = true;
     for (let i = 0; i < rim.length && isGood; i++) isGood = measure.length(p, rim.values[i]!) >= shortest;
-    if (isGood && cavity.worstWith(p, this.floorOf(limits)) > 0 && cavity.admits(p) && this.commit(k, b, p, limits))
-      return true;
+    const worst = isGood ? cavity.worstWith(p, length > URGENT ? 1e-4 * cavity.worst() : this.floorOf(limits)) : -1;
+    // Beside a longer edge that must stay, each split would flatten the cells for good.
+    isGood = worst > 0 && (worst >= Math.min(FAIR, cavity.worst()) || !cavity.isHeldAbove(1.2 * length));
+    if (isGood && cavity.admits(p) && this.commit(k, b, p, limits)) return true;
+    const isBlocked = isCurvedWall && (length > FAR_TOO_LONG || cavity.worstWith(p, 0) < 0);
     mesh.vertexCount--;
-    return false;
+    return isBlocked && this.makeRoom() && this.split(a, b, length, limits);
   }
 
   /** Removes whichever end leaves the better cells. */
@@ -94,6 +104,27 @@ export class Operations {
       budget = cost;
     }
     return best >= 0 && cavity.admits(best) && this.commit(k, b, best, limits);
+  }
+
+  /** Removes an inner vertex of `rim`, since it may lie between a wall's edge and the true wall. */
+  private makeRoom(): boolean {
+    const { mesh, cavity } = this;
+    for (const vertex of this.rim.view().slice()) {
+      if (mesh.freedom[vertex] !== mesh.top || mesh.seam[vertex]! >= 0) continue;
+      cavity.open(vertex, -1);
+      mesh.listVertices(mesh.cells, cavity.cells, vertex, -1, this.rim);
+      let best = -1;
+      let floor = Math.min(0.01, cavity.worst());
+      for (const other of this.rim.view()) {
+        const worst = cavity.worstWith(other, floor);
+        if (worst > 0) [best, floor] = [other, worst];
+      }
+      if (best >= 0 && cavity.admits(best)) {
+        cavity.fill(best);
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Fills the cavity from p, if its twins can follow. `b` is the other end of its edge, which is in layer k. */

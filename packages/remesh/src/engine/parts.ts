@@ -33,6 +33,10 @@ export class Parts {
     return this.communicator!.allReduce(Float64Array.of(changes), 'sum')[0]!;
   }
 
+  largest(value: number): number {
+    return this.communicator?.allReduce(Float64Array.of(value), 'max')[0] ?? value;
+  }
+
   /** Drops the other ranks' cells, and returns a bound on the numbers of the seams' vertices. */
   private cut(): number {
     const { mesh } = this;

@@ -5,7 +5,7 @@ import type { Parts } from './parts.js';
 import type { Sweeps } from './sweeps.js';
 import { SPLIT, type WorkMesh } from './work-mesh.js';
 
-const MAX_ROUNDS = 100;
+const MAX_ROUNDS = 160;
 /** Sizes are about right when the edges are between these lengths. */
 const ROUGHLY_SHORT = 0.65;
 const ROUGHLY_LONG = 1.7;
@@ -45,6 +45,9 @@ export class Schedule {
         sweeps.smooth(rough, 0);
         return count;
       });
+      // New vertices may have found a thin layer that the old ones missed.
+      const found = this.parts.largest(sweeps.longestSplit) / ROUGHLY_LONG;
+      if (found > 2 * scale && round < MAX_ROUNDS / 2) scale = found;
       if (mesh.vertexCount > 1.3 * renumbered || mesh.cells.count < 0.5 * mesh.cells.end) {
         mesh.renumber();
         renumbered = mesh.vertexCount;

@@ -14,6 +14,8 @@ const CLASSES = 8;
 
 /** Each sweep tries one operation wherever the mesh has changed since its last time, and returns how often it did. */
 export class Sweeps {
+  /** The length of the longest edge that the last sweep split. */
+  longestSplit = 0;
   private readonly operations: Operations;
   private readonly smoother: Smoother;
   private readonly ball = new IntList(64);
@@ -45,6 +47,7 @@ export class Sweeps {
   /** Splits the edges above a length, the longest first. One that cannot be split may be swapped away. */
   split(above: number, limits: Limits, rescue: Limits): number {
     const { operations, measure, mesh } = this;
+    this.longestSplit = 0;
     return this.forEdges(SPLIT, 0, above, (a, b) => {
       if (mesh.cells.count > this.maxCells)
         throw new LimitError(
@@ -52,7 +55,10 @@ export class Sweeps {
           `The metric asks for more than the limit of ${this.maxCells} cells. Give larger sizes.`,
         );
       const length = measure.length(a, b);
-      if (operations.split(a, b, length, limits)) return true;
+      if (operations.split(a, b, length, limits)) {
+        this.longestSplit = Math.max(this.longestSplit, length);
+        return true;
+      }
       operations.swap(a, b, length, rescue);
       return false;
     });

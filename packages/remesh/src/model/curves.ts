@@ -1,5 +1,6 @@
 import type { Geometry } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
+import { altitude } from '../engine/euclid.js';
 import type { Model } from './model.js';
 
 /** Curves the input's faces and edges by the geometry of its trees, so that new vertices land where refinement puts them. */
@@ -29,11 +30,13 @@ export class Curves {
     // Off the centre, where the bends of an S cancel.
     const weights = Float64Array.from(k === 1 ? [0.4, 0.6] : [0.27, 0.33, 0.4]);
     const at = (vertex: number): Float64Array => points.subarray(dimension * vertex, dimension * (vertex + 1));
-    const straight = at(0).map((_, i) => corners.reduce((sum, vertex, j) => sum + weights[j]! * at(vertex)[i]!, 0));
-    const bent = straight.slice();
+    const bent = at(0).map((_, i) => corners.reduce((sum, vertex, j) => sum + weights[j]! * at(vertex)[i]!, 0));
     this.bend(k, simplex, weights, bent);
-    const apart = (a: Float64Array): number => Math.hypot(...straight.map((value, i) => value - a[i]!));
-    if (apart(bent) > 1e-9 * apart(at(corners[0]!)) + 1e-14 * Math.hypot(...straight)) return true;
+    // A shift within a flat face, beside a curved edge, does not bend it.
+    const cone = Float64Array.from([...corners.flatMap((vertex) => [...at(vertex)]), ...bent]);
+    const height = Math.sqrt(altitude(dimension, cone, Int32Array.of(0, 1, 2, 3), 0, k + 2, k + 1, this.point));
+    const size = Math.hypot(...bent.map((value, i) => value - at(corners[0]!)[i]!));
+    if (height > 1e-9 * size + 1e-14 * Math.hypot(...bent)) return true;
     this.places[k]!.delete(simplex);
     return false;
   }
