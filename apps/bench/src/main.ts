@@ -6,11 +6,12 @@ import { advection } from './suites/advection.js';
 import { hexes } from './suites/hexes.js';
 import { ranks } from './suites/ranks.js';
 import { reading } from './suites/reading.js';
+import { remeshing } from './suites/remeshing.js';
 import { scale } from './suites/scale.js';
 import { shapes } from './suites/shapes.js';
 import { writing } from './suites/writing.js';
 
-const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, advection };
+const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, remeshing, advection };
 
 function describe({ what, detail, value, atLeast, atMost }: Row): string {
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
