@@ -95,6 +95,9 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
       report.cells,
     ]);
     expect(await legend()).toEqual(report.cellsByShape);
+    await set({ 'Wall layers': 'auto', 'Colour by': 'layers' });
+    expect(Object.keys(await legend())).toContain('keeps its height');
+    await set({ 'Wall layers': 'none', 'Colour by': 'shape' });
 
     // The channel spans 0 < y < 2, and is seen from y < 0. The click meets a cell that was inside it.
     await change({ Cut: 'y', Flip: true, Plane: 0.7 });
