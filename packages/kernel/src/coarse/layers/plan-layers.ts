@@ -80,7 +80,7 @@ export function planLayers(mesh: CoarseMesh, option: LayersOption): LayerPlan {
   const notes = cutNotes(mesh, stacks, layers);
   const share = schemes.filter(({ stack }) => stack?.wholeAxes).length / schemes.length;
   if (share > NEARLY_ALL) {
-    const cause = `${Math.floor(100 * share)} % of the cells are thin and lie in wall layers, so they keep their height`;
+    const cause = `${Math.floor(100 * share)} % of the cells lie in wall layers, so they keep their height`;
     notes.push(
       remark('all-layers', `${cause}. To refine across them too, use --layers none, or refine with --split-layers.`),
     );
