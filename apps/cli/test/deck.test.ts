@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { encodeMesh, readMesh, uniform } from '@coppice/facade';
 import { expect, test } from 'vitest';
 import { ccx } from '../../../test/calculix/ccx.js';
 import { box, nodeAt, pulled } from '../../../test/calculix/decks.js';
@@ -14,6 +15,20 @@ test('refine names the cards that it drops, and keeps them with --deck', async (
   expect(textOf('plain.inp')).toMatch(/^(?![^]*\*STEP)[^]*TYPE=C3D8,/);
   await report('refine --where x+y+z<2 --max-level 1 --deck --hanging equations --strict -o', file('whole.inp'), deck);
   expect(textOf('whole.inp')).toMatch(/TYPE=C3D20R,[^]*\*EQUATION[^]*\*DSLOAD/);
+});
+
+test('a program that only reads a deck hears from each writer what it drops', async () => {
+  const cells = uniform(await readMesh(file('read.inp', pulled('C3D8I'))));
+  const heard = (format: string, deck = false) => {
+    const codes: string[] = [];
+    encodeMesh(format, cells, { deck, onNote: ({ code }) => codes.push(code) });
+    return codes.filter((code) => code.startsWith('deck-'));
+  };
+  expect([heard('vtu'), heard('inp'), heard('inp', true)]).toEqual([
+    ['deck-cards', 'deck-elements'],
+    ['deck-cards'],
+    [],
+  ]);
 });
 
 test('the options for decks are refused where they can have no effect', async () => {

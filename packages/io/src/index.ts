@@ -12,6 +12,8 @@ export {
   type WriteOptions,
 } from './write/mesh-writer.js';
 export { placeDeck, type Deck } from './deck/deck.js';
+/** @internal */
+export { deferDeckNotes } from './write/deck-notes.js';
 export { meshWritersModule } from './write/writers-module.js';
 /** @internal */
 export { encodeParts, findFormat, inFile, streamParts, writersIn } from './write/encode-parts.js';

@@ -43,7 +43,8 @@ function infoOf(data: MeshData): Info {
     periodicMaps: data.periodic?.length ?? 0,
     fields: fieldsOf(data),
     problems,
-    notes: data.notes ?? [],
+    // Whether a deck's cards and types are dropped depends on what is written.
+    notes: (data.notes ?? []).filter(({ code }) => !code.startsWith('deck-')),
   };
 }
 

@@ -1,4 +1,4 @@
-import { consoleListener } from '@coppice/io';
+import { consoleListener, deferDeckNotes } from '@coppice/io';
 import { isCheckpoint, readMeshData as readFileData } from '@coppice/io/node';
 import type { CoarseMesh, MeshData } from '@coppice/kernel';
 import { isLeadProcess } from '@coppice/mpi';
@@ -27,7 +27,8 @@ export async function readMeshData(
 
 /**
  * A coarse mesh with the standard schemes, from a file in any registered format or by the name of a built-in one.
- * Without `onNote`, rank 0 warns on the console of what the reader left out.
+ * Without `onNote`, rank 0 warns on the console of what the reader left out. Of a deck's cards and element types, a
+ * writer tells if its file lacks them.
  */
 export async function readMesh(path: string, options: MeshOptions & ReadOptions = {}): Promise<CoarseMesh> {
   if (!isBuiltIn(path) && isCheckpoint(path)) {
@@ -36,7 +37,7 @@ export async function readMesh(path: string, options: MeshOptions & ReadOptions 
   }
   const data = await readMeshData(path, options);
   const mesh = createMesh(data, options);
-  if (options.onNote === undefined && data.notes !== undefined && isLeadThread() && isLeadProcess())
-    data.notes.forEach(consoleListener({ rank: 0 }));
+  const notes = options.onNote === undefined ? deferDeckNotes(data) : [];
+  if (notes.length > 0 && isLeadThread() && isLeadProcess()) notes.forEach(consoleListener({ rank: 0 }));
   return mesh;
 }

@@ -4,6 +4,7 @@ import type { Container } from 'inversify';
 import { consoleListener } from '../notes.js';
 import { MeshFormatError } from '../read/mesh-format-error.js';
 import { utf8 } from './chunks.js';
+import { deferredNotes } from './deck-notes.js';
 import { hangs } from './flat/hanging.js';
 import { MESH_WRITER, type FilePart, type MeshWriter, type WriteOptions } from './mesh-writer.js';
 
@@ -23,16 +24,19 @@ export function findFormat<T extends Pick<MeshWriter, 'name' | 'extensions'>>(
   );
 }
 
-/** The same options, with a listener for notes. */
-export const withListener = (cells: CellMesh, options: WriteOptions): WriteOptions => ({
-  ...options,
-  onNote: options.onNote ?? consoleListener(cells.communicator),
-});
+/** The same options, with a listener for notes. It first hears what the format loses of a deck, if no one has yet. */
+export function withListener(cells: CellMesh, options: WriteOptions, format?: string): WriteOptions {
+  const onNote = options.onNote ?? consoleListener(cells.communicator);
+  for (const note of deferredNotes(cells.mesh.data, format !== 'inp' ? 'nothing' : options.deck ? 'all' : 'elements'))
+    onNote(note);
+  return { ...options, onNote };
+}
 
 /** Has a writer encode the cells, unless they hang and it cannot hold that. Collective. */
 export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
   const ties = writer.tiesHangingNodes && options.hanging === 'equations';
-  if (writer.holdsHangingNodes || ties || !hangs(cells)) return writer.encode(cells, withListener(cells, options));
+  if (writer.holdsHangingNodes || ties || !hangs(cells))
+    return writer.encode(cells, withListener(cells, options, writer.name));
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
   throw new LimitError(
     'hanging-nodes',
