@@ -2,7 +2,7 @@ import { cellField, finishCells, freeMemory, MemoryBudget } from '@coppice/facad
 import type { CellMesh, Forest } from '@coppice/kernel';
 import { MAX_LEVEL, type NoteListener } from '@coppice/scheme';
 import { checkAdaptOptions, type AdaptModelOptions } from './adapt-options.js';
-import { estimateErrors, growToTarget, markByError } from './by-error.js';
+import { estimateErrors, growToTarget, markByError, splitToTarget } from './by-error.js';
 import { coarsenWhere, leafTest, overlapTest, refineWhere } from './by-expression.js';
 import { chooseFinish, type Finish } from './finish.js';
 import { orderOf } from './match/file-cells.js';
@@ -88,7 +88,9 @@ export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model
     );
   }
   // The field alone decides where cells are needed, so all that earlier steps refined is open again.
-  if (guide !== undefined && finer === undefined) forest = forest.coarsen(() => true, { minLevel: level });
+  // Splits are made anew in any case, and a field passes between them in full only within the same leaves.
+  if (guide !== undefined && finer === undefined && !options.directional)
+    forest = forest.coarsen(() => true, { minLevel: level });
   forest = refineToLevel(input.layout.keepCited?.(forest) ?? forest, level, budget);
   if (finer !== undefined) {
     const before = forest.globalLeafCount;
@@ -96,8 +98,14 @@ export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model
     const message = '--where refines no leaf. It is tested at the centres, so widen it by h, or raise --max-level.';
     if (forest.globalLeafCount === before) onNote({ kind: 'remark', code: 'no-effect', message });
   }
-  if (guide !== undefined) forest = growToTarget(forest, guide, finish, options);
-  const adapted = finishCells(forest, { ...finish, budget });
+  if (guide !== undefined && !options.directional) forest = growToTarget(forest, guide, finish, options);
+  let adapted = finishCells(forest, { ...finish, budget });
+  if (options.directional) adapted = splitToTarget(adapted.forest, guide!, options);
+  else if ('halvings' in cells) {
+    const message = `${input.path}: its directional splits are dropped. Only --directional makes them anew.`;
+    if (finish.hanging === 'keep' && level === 0 && (field ?? marks ?? finer ?? coarser) === undefined) adapted = cells;
+    else onNote({ kind: 'loss', code: 'splits-dropped', message });
+  }
   remarkOn(model, adapted, options, onNote);
   return new Model(input, adapted, finish.hanging);
 }

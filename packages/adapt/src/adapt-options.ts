@@ -53,6 +53,12 @@ export function checkAdaptOptions(options: AdaptModelOptions): void {
     throw new InputError(`${amount} needs --field NAME or --indicator NAME.`);
   if (options.criterion !== undefined && options.field === undefined)
     throw new InputError('--criterion needs --field NAME.');
+  if (options.directional && (options.field === undefined || options.targetCells === undefined))
+    throw new InputError('--directional needs --field NAME and --target-cells N.');
+  if (options.directional && (options.criterion ?? options.transition ?? options.hanging ?? 'keep') !== 'keep')
+    throw new InputError(
+      '--directional has its own criterion, and leaves hanging nodes. Leave out --criterion, --transition and --hanging.',
+    );
   const { level = 0, maxLevel = MAX_LEVEL } = options;
   if (![level, maxLevel].every((each) => Number.isInteger(each) && each >= 0 && each <= MAX_LEVEL))
     throw new InputError(`Levels are whole numbers from 0 to ${MAX_LEVEL}, not ${level} and ${maxLevel}.`);

@@ -6,6 +6,7 @@ import {
   markByCount,
   markByDoerfler,
   markByFraction,
+  splitToField,
   transfer,
   type Field,
   type NodeField,
@@ -78,4 +79,21 @@ export function growToTarget(forest: Forest, field: Field, finish: Finish, optio
   if (hasNoDerivatives(field)) return growByVariation(forest, field, finish, options);
   const { targetCells = 0, criterion, maxLevel } = options;
   return adaptToField(forest, field, { ...finish, targetCells, atMost: true, criterion, maxLevel });
+}
+
+/**
+ * Halves leaves by direction, up to `targetCells` cells. The sensor is taken anew whenever the cells have doubled, so
+ * that it sees all that the field's own cells resolve. Collective.
+ */
+export function splitToTarget(
+  forest: Forest,
+  field: Field,
+  { targetCells = 0, maxLevel }: AdaptModelOptions,
+): CellMesh {
+  let cells = forest.split(new Uint8Array(forest.cellCount));
+  for (let aim = cells.globalCellCount; aim < targetCells;) {
+    aim = Math.min(2 * aim, targetCells);
+    cells = splitToField(cells, field, { targetCells: aim, atMost: true, maxLevel, onNote: () => {} });
+  }
+  return cells;
 }

@@ -12,6 +12,8 @@ export interface FinishOptions {
   readonly hanging?: Hanging | undefined;
   /** By default as in the last step, or else one that brings no new shape to a mesh of tets or triangles. */
   readonly transition?: string | TransitionScheme | undefined;
+  /** With `field` and `targetCells`: halves cells only in the directions in which the field varies. Nodes then hang. */
+  readonly directional?: boolean | undefined;
 }
 
 export interface Finish extends CycleOptions {
@@ -23,7 +25,7 @@ export interface Finish extends CycleOptions {
 const FREE = ['transition', 'keep'] as const;
 
 function defaultTransition(cells: CellMesh): string | TransitionScheme {
-  if (cells !== cells.forest) return (cells as TransitionMesh).scheme;
+  if ('scheme' in cells) return (cells as TransitionMesh).scheme;
   return cells.mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1)
     ? 'simplex'
     : 'conforming';
@@ -35,10 +37,15 @@ export function chooseFinish(model: Model, options: FinishOptions): Finish {
   const { outputs = [] } = options;
   // A file that holds any cells, such as one for a viewer, shows those that the input's solver would get.
   const demanding = outputs.filter((path) => !takesAnyCells(path, input.plugins));
+  if (options.directional && demanding.length > 0)
+    throw new InputError(
+      `--directional leaves hanging nodes, which ${demanding[0]} cannot hold. Write .vtu, .vtk or .coppice, or leave it out.`,
+    );
   const format = leadingFormat(demanding) ?? input.format;
   const taken = [...new Set<Hanging>([...format.hangings(input), ...(demanding.length === 0 ? FREE : [])])];
   const earlier = last ?? (format === input.format ? input.written?.hanging : undefined);
-  const asked = options.hanging ?? (options.transition === undefined ? undefined : 'transition');
+  const implied = options.directional ? 'keep' : options.transition === undefined ? undefined : 'transition';
+  const asked = options.hanging ?? implied;
   const hanging = asked ?? (earlier !== undefined && taken.includes(earlier) ? earlier : taken[0]!);
   if (!taken.includes(hanging)) {
     const file = demanding.find((path) => leadingFormat([path]) === format) ?? input.path;

@@ -94,12 +94,13 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
     throw new InputError(`${path}: this names a result. Name the solver's mesh or deck, and attach this with --data.`);
   const format = formatOf(path, 'input');
   const file = await format.open(path, context);
-  const isBeside = !format.holdsForest && existsSync(checkpointBeside(path));
-  const saved = isBeside ? await loadBeside(path, {}, context) : file.saved;
+  // A deck may include the mesh that the last step wrote.
+  const holder = format.holdsForest ? undefined : [path, ...paths].find((read) => existsSync(checkpointBeside(read)));
+  const saved = holder === undefined ? file.saved : await loadBeside(holder, {}, context);
   const { tetOrder = 'best', layers = 'auto', periodic } = options;
   const asked = { tetOrder, layers, periodic };
   const { cells, layout, written } =
-    (saved && resume(path, file, saved, onNote)) ??
+    (saved && resume(holder ?? path, file, saved, onNote)) ??
     startForest(path, file, { ...meshOptions, ...asked, plugins }, communicator);
   const roots = written === undefined ? asked : written.roots;
   if (written !== undefined) remarkOnRoots(path, options, roots ?? {}, onNote);
@@ -117,7 +118,7 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
   const input = { path, format, file, cells, layout, written, roots, attachments, fields, paths, plugins };
 
   if (written === undefined || options.geometry === undefined) return new Model(input, cells);
-  if (isBeside) return new Model(input, (await loadBeside(path, options, context)).cells);
+  if (holder !== undefined) return new Model(input, (await loadBeside(holder, options, context)).cells);
   onNote({ kind: 'remark', code: 'no-effect', message: `--geometry has no effect: ${path} keeps that of its forest.` });
   return new Model(input, cells);
 }

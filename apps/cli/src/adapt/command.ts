@@ -59,6 +59,7 @@ export function addAdaptCommand(program: Command): void {
     .optionsGroup('Where:')
     .option('--field <name>', 'resolve this field, such as mises or Mach')
     .option('--criterion <name>', 'with --field: hessian or gradient (default: hessian)', oneOf('--criterion', ['hessian', 'gradient']))
+    .option('--directional', 'with --field and --target-cells: halve quads, hexes and prisms only in the directions in which it varies')
     .option('--indicator <name>', "take this field as each cell's error")
     .option('--marks <file>', "1, 0 or -1 for each cell; or lines of a cell's number and its mark; or the numbers of the cells to refine")
     .option('--where <expression>', 'refine each leaf for which this holds: once, or up to --max-level', repeated)

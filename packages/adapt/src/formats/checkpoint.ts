@@ -1,19 +1,14 @@
 import { isCheckpoint, loadCheckpoint, meshFields, saveCheckpoint } from '@coppice/facade';
-import { InputError } from '@coppice/scheme';
 import type { ModelFormat } from './format.js';
 
 /** A checkpoint that the user names, rather than one that lies beside a solver's file. */
 export const checkpointFormat: ModelFormat = {
   holdsForest: true,
   owns: (path, role) => (role === 'input' ? isCheckpoint(path) : /\.coppice$/i.test(path)),
-  hangings: ({ cells }) => (cells === cells.forest ? ['keep', 'transition'] : ['transition', 'keep']),
+  hangings: ({ cells }) => ('scheme' in cells ? ['transition', 'keep'] : ['keep', 'transition']),
   async open(path, { plugins, communicator, onFile }) {
     onFile?.(path);
     const saved = await loadCheckpoint(path, { plugins, communicator, partitionMesh: false });
-    if (saved.cells !== saved.forest && !('scheme' in saved.cells))
-      throw new InputError(
-        `${path}: its cells are split by direction, which adapt cannot go on from. Use coppice refine.`,
-      );
     return {
       data: saved.forest.mesh.data,
       saved,

@@ -1,15 +1,20 @@
 import { placeDeck, readMeshData, writeMesh } from '@coppice/facade';
+import type { CoarseMesh } from '@coppice/kernel';
 import { pairCells } from '../match/match-cells.js';
 import type { ModelFormat } from './format.js';
+
+/** Whether a mesh that is no deck's is written with shells or beams. Plane elements lie in z = 0. */
+const givesShells = ({ mixed, dimension, data }: CoarseMesh): boolean =>
+  mixed || data.oriented || (dimension < 3 && data.cellVertices.some((vertex) => data.vertices[3 * vertex + 2] !== 0));
 
 /** The decks of CalculiX and Abaqus. The cards of each step come from the file at hand, so its user may edit them. */
 export const deckFormat: ModelFormat = {
   owns: (path) => /\.inp(\.gz)?$/i.test(path),
   hangings({ cells: { mesh }, layout }) {
-    if (layout.deck?.hasShells ?? (mesh.mixed || mesh.data.oriented)) return ['transition'];
+    if (layout.deck?.hasShells ?? givesShells(mesh)) return ['transition'];
     // A transition would bring tets and pyramids among hexes, and triangles among quads.
     const isSimplicial = mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1);
-    return isSimplicial || layout.deck === undefined ? ['transition', 'equations'] : ['equations', 'transition'];
+    return isSimplicial ? ['transition', 'equations'] : ['equations', 'transition'];
   },
   async open(path, context) {
     const data = await readMeshData(path, context);

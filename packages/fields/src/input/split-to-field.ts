@@ -22,7 +22,7 @@ const FALL = 16;
 export function splitToField(
   start: Forest | DirectionalMesh,
   field: Field | string,
-  options: Pick<AdaptToFieldOptions, 'targetCells' | 'maxLevel' | 'onNote'>,
+  options: Pick<AdaptToFieldOptions, 'targetCells' | 'atMost' | 'maxLevel' | 'onNote'>,
 ): DirectionalMesh {
   const { communicator } = start;
   const target = checkOption('targetCells', options.targetCells, 1, MOST_LEAVES_OF_A_RANK * communicator.size);
@@ -54,7 +54,8 @@ export function splitToField(
     if (cells.globalCellCount <= target) continue;
     // Bisection for the number of halvings that comes nearest.
     let [low, high] = [0, communicator.allReduce(Float64Array.of(wanted.reduce((a, b) => a + b, 0)), 'sum')[0]!];
-    const miss = ({ globalCellCount }: DirectionalMesh): number => Math.abs(globalCellCount - target);
+    const miss = ({ globalCellCount }: DirectionalMesh): number =>
+      options.atMost && globalCellCount > target ? Infinity : Math.abs(globalCellCount - target);
     if (miss(current) < miss(cells)) cells = current;
     while (high - low > 1 && miss(cells) > 0.01 * target) {
       const middle = Math.floor((low + high) / 2);

@@ -1,7 +1,7 @@
 import { entryOf, inspectCells, type CellMesh, type Group } from '@coppice/kernel';
-import { InputError, SHAPES, type NoteListener } from '@coppice/scheme';
+import { InputError, SHAPES, shapeNamed, type NoteListener } from '@coppice/scheme';
 import { comesFromDeck, encodeDeck } from '../deck/deck.js';
-import { elementType, type ElementType } from '../deck/element-types.js';
+import { elementType, ORIGIN_COMMENT, type ElementType } from '../deck/element-types.js';
 import { equationLines, HANGING_COMMENT, type Term } from '../deck/equations.js';
 import { hangingPoints, needsEquations, settle } from '../deck/hanging.js';
 import { writeEntry } from '../deck/mesh-cards.js';
@@ -24,6 +24,8 @@ import { DistinctNames, quotable } from './names.js';
 
 const NUMBERS_PER_LINE = 8;
 const PYRAMID = 7;
+/** By dimension: the shape whose type names the family. */
+const BOXES = (['vertex', 'line', 'quad', 'hex'] as const).map((name) => shapeNamed(name).id);
 const TRAITS: FormatTraits = { name: 'inp', lacks: ['fields', 'periodic'], middles: 'edges' };
 
 /** Labels for one kind of set. Case tells none apart, a dot would name an instance, and parsers split at `,` and `=`. */
@@ -70,7 +72,11 @@ function elementBlocks(mesh: FlatMesh, types: readonly ElementType[]): FilePart[
       out.number(mesh.firstCell + cell + 1);
       for (let k = 0; k < slots.length; k++) writeEntry(out, k, mesh.pointOf(cell, slots[k]!) + 1);
     });
-    return [`*ELEMENT, TYPE=${types[2 * shape]!.name}\n`, rows];
+    const { name } = types[2 * shape]!;
+    // A later step must know that the cells of a transition are of one family, whatever their types.
+    const origin = types[2 * BOXES[SHAPES[shape]!.dimension]!]!.name;
+    const comment = 'scheme' in mesh.cells && origin !== name ? `${ORIGIN_COMMENT}${origin}\n` : '';
+    return [`*ELEMENT, TYPE=${name}\n${comment}`, rows];
   });
 }
 
@@ -223,7 +229,7 @@ export const abaqusWriter: MeshWriter = {
       onNote?.({
         kind: 'remark',
         code: 'equations',
-        message: `${cause}: leave them out of supports, or refine a whole deck, with --deck.`,
+        message: `${cause}: use --hanging transition, or adapt the whole deck, whose equations then suit its supports.`,
       });
     }
     if (typeof deck === 'object' || comesFromDeck(cells)) {

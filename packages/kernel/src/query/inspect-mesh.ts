@@ -8,6 +8,7 @@ import { dimensionOf, isRegion, type GroupData, type MeshData } from '../coarse/
 import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
 import { checkCrowdedFaces, checkOpenFaces } from './face-problems.js';
 import { checkFolds } from './folds.js';
+import { checkHighOrder } from './high-order-folds.js';
 import { checkCurvature } from './middle-nodes.js';
 import { Problems, type MeshProblem } from './problems.js';
 import { checkSkins } from './skin-problems.js';
@@ -103,6 +104,7 @@ function checkCoarseCells(data: MeshData, problems: Problems): Checked {
     (sign, cell) => (signs[kept[cell]!] = sign),
   );
   checkCurvature(data, signs, problems);
+  checkHighOrder(data, signs, problems);
   if (mixed) checkSkins(sound, starts, problems);
   checkCrowdedFaces(sound, dimension, faces, problems);
   const doubled = checkNodes(sound, problems);

@@ -4,6 +4,7 @@ import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { checkNodes, checkShapes, soundCells } from './cell-problems.js';
 import { checkOpenFaces } from './face-problems.js';
 import { checkFolds } from './folds.js';
+import { checkHighOrder } from './high-order-folds.js';
 import { checkCurvature } from './middle-nodes.js';
 import { Problems } from './problems.js';
 import { checkSkins } from './skin-problems.js';
@@ -33,8 +34,9 @@ function findTreeFaults({ data, geometry, cellStarts, topology, mixed }: CoarseM
   const signs = checkFolds(data, cellStarts, topology.openFaces, checkShapes(data, cellStarts, cells), cells);
   // A cell and its duplicate look like a fold.
   if (signs.includes(-1)) soundCells(data, duplicates);
-  if ((geometry?.description as { kind?: string } | undefined)?.kind === 'second-order')
-    checkCurvature(data, signs, cells);
+  const kind = (geometry?.description as { kind?: string } | undefined)?.kind;
+  if (kind === 'second-order') checkCurvature(data, signs, cells);
+  if (kind === 'high-order') checkHighOrder(data, signs, cells);
   const findNotes = (): Note[] => {
     // Nodes are doubled on purpose, at slits and contacts. They are only sought to explain faces that lie on each other.
     let doubled: Uint8Array | undefined;

@@ -39,8 +39,8 @@ export interface Elements {
 export interface FormatTraits {
   /** Names it in notes. Without a name, the writer tells of lost fields and groups by itself. */
   readonly name?: string;
-  /** 'sides' are those of shells. */
-  readonly lacks?: readonly ('fields' | 'periodic' | 'sides')[];
+  /** 'sides' are those of shells, and 'spans' those of vertex sets. */
+  readonly lacks?: readonly ('fields' | 'periodic' | 'sides' | 'spans')[];
   /** Each rank's share is a file of its own. */
   readonly piece?: boolean;
   /** The most middle nodes that its cells have. The default is 'none'. */
@@ -80,7 +80,7 @@ export class FlatMesh implements Elements {
   constructor(
     readonly cells: CellMesh,
     options: WriteOptions,
-    private readonly format: FormatTraits = {},
+    readonly format: FormatTraits = {},
   ) {
     const fields = format.lacks?.includes('fields') ? [] : checkFields(cells, options.fields);
     this.onNote = options.onNote;

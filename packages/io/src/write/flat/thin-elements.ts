@@ -1,5 +1,6 @@
-import { forEachEdgeInGroup, forEachNodeInGroup, isRegion, type Group } from '@coppice/kernel';
-import { named, remark } from '../../notes.js';
+import { entryOf, forEachEdgeInGroup, forEachNodeInGroup, isRegion, type Group } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
+import { loss, named, remark } from '../../notes.js';
 import { kindOf, nodeAmid } from './corner-orders.js';
 import type { Elements, FlatMesh } from './flat-mesh.js';
 import { settleRows, type PointRow } from './point-rows.js';
@@ -12,6 +13,32 @@ function edgeRows(mesh: FlatMesh): PointRow[] {
     rows.push([mesh.pointOf(cell, from), mesh.pointOf(cell, to), group, mesh.pointOf(cell, middle)]);
   });
   return settleRows(mesh, rows, 4);
+}
+
+/**
+ * Tells of the sets with a narrow `span` that would grow past it if the file were read and refined, since they hold both
+ * ends of an edge. Middle nodes would say what is meant. Collective.
+ */
+function noteSpans(mesh: FlatMesh, rows: readonly PointRow[]): void {
+  const { communicator, mesh: coarse } = mesh.cells;
+  const isNarrow = (group: number): boolean => coarse.data.groups![group]!.span === 'none';
+  if (!mesh.format.lacks?.includes('spans') || mesh.middles !== 'none' || !coarse.groups.some((_, i) => isNarrow(i)))
+    return;
+  const setsAt = new Map<number, Set<number>>();
+  for (const [point, , group] of rows) if (isNarrow(group)) entryOf(setsAt, point, () => new Set<number>()).add(group);
+  const grows = new Float64Array(coarse.groups.length);
+  for (let cell = 0; cell < mesh.count; cell++)
+    for (const edge of SHAPES[mesh.shapeAt(cell)]!.edges)
+      setsAt.get(mesh.pointOf(cell, edge[0]!))?.forEach((group) => {
+        if (setsAt.get(mesh.pointOf(cell, edge[1]!))?.has(group)) grows[group] = 1;
+      });
+  const anywhere = communicator.allReduce(grows, 'max');
+  const names = coarse.groups.flatMap(({ name }, group) => (anywhere[group] ? [name] : []));
+  if (names.length === 0) return;
+  const cause = `The format ${mesh.format.name} cannot say that single points are meant by ${named('node set', names)}`;
+  const effect =
+    'If that file is refined, the new nodes between them may join. A .json file or a checkpoint keeps the meaning';
+  mesh.onNote?.(loss('span-dropped', `${cause}. ${effect}.`));
 }
 
 /** Rows (point, 0, group). */
@@ -29,6 +56,7 @@ function vertexRows(mesh: FlatMesh): PointRow[] {
     const remedy = 'To mean the boundary alone, give it as a group of faces';
     mesh.onNote?.(remark('ambiguous-set', `${cause}, so new inner nodes have joined. ${remedy}.`));
   }
+  noteSpans(mesh, rows);
   return settleRows(mesh, rows);
 }
 

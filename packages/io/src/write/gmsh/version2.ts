@@ -30,7 +30,7 @@ export const msh2Writer: MeshWriter = {
     const mesh = new FlatMesh(
       cells,
       { ...options, quality: false },
-      { name: 'msh2', middles: 'all', lacks: ['sides'] },
+      { name: 'msh2', middles: 'all', lacks: ['sides', 'spans'] },
     );
     const types = gmshTypes(mesh);
     const { coordinates } = mesh;

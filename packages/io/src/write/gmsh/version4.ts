@@ -51,7 +51,11 @@ export const mshWriter: MeshWriter = {
   extensions: ['.msh', '.msh4'],
   holdsHangingNodes: false,
   encode(cells, options) {
-    const mesh = new FlatMesh(cells, { ...options, quality: false }, { name: 'msh', middles: 'all', lacks: ['sides'] });
+    const mesh = new FlatMesh(
+      cells,
+      { ...options, quality: false },
+      { name: 'msh', middles: 'all', lacks: ['sides', 'spans'] },
+    );
     const types = gmshTypes(mesh);
     const { coordinates, totalPoints, pointCount } = mesh;
     const blocks = findBlocks(mesh);

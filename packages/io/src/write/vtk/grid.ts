@@ -22,7 +22,7 @@ export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pv
   const mesh = new FlatMesh(cells, options, {
     name,
     piece: name === 'pvtu',
-    lacks: ['periodic', 'sides'],
+    lacks: ['periodic', 'sides', 'spans'],
     middles: hasPyramids ? 'edges' : 'all',
   });
   const { numbers, orders } = elementTypes(mesh, vtkCellTypes(), VTK_TYPE_OF_SHAPE);
