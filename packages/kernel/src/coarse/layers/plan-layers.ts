@@ -2,7 +2,7 @@ import { SHAPES, stackScheme, type ElementScheme, type Note } from '@coppice/sch
 import type { CoarseMesh } from '../coarse-mesh.js';
 import { cellLabel } from '../topology/labels.js';
 import { wrongOption } from '../topology/option-checks.js';
-import { findStacks, type Stacks } from './find-stacks.js';
+import { findStacks, THIN_ANYWAY, type Stacks } from './find-stacks.js';
 import { KeptLayers } from './keep-layers.js';
 
 /** The walls whose layers are kept: all that have thin cells, none, or groups of faces by name. */
@@ -17,6 +17,9 @@ export interface LayerPlan {
 
 /** With more than this share of its cells in layers, a mesh is hardly refined across the flow, and its user should know. */
 const NEARLY_ALL = 0.9;
+
+/** If all is layers and no stack grows this much, the mesh is a channel of long cells rather than a boundary layer. */
+const STEEP_GROWTH = 20;
 
 const remark = (code: string, message: string): Note => ({ kind: 'remark', code, message });
 
@@ -49,17 +52,21 @@ function obstacleIn({ dimension, schemes }: CoarseMesh): string | undefined {
 }
 
 /** The layers of a whole mesh that has ordinary schemes. Undefined if it has none. */
-export function findLayers(mesh: CoarseMesh, option: LayersOption): { stacks: Stacks; layers: KeptLayers } | undefined {
+export function findLayers(
+  mesh: CoarseMesh,
+  option: LayersOption,
+  thin?: number,
+): { stacks: Stacks; layers: KeptLayers } | undefined {
   if (![option].flat().every((name) => typeof name === 'string'))
     throw wrongOption('The option "layers"', option, `'auto', 'none', or the names of groups`);
   if (option === 'none') return undefined;
-  const stacks = findStacks(mesh, option === 'auto' ? 'auto' : [option].flat());
+  const stacks = findStacks(mesh, option === 'auto' ? 'auto' : [option].flat(), thin);
   return stacks && { stacks, layers: new KeptLayers(mesh, stacks) };
 }
 
 /** Finds the wall layers of a whole mesh that has ordinary schemes, and gives each of their trees a stack scheme. */
-export function planLayers(mesh: CoarseMesh, option: LayersOption): LayerPlan {
-  const found = findLayers(mesh, option);
+export function planLayers(mesh: CoarseMesh, option: LayersOption, thin?: number): LayerPlan {
+  const found = findLayers(mesh, option, thin);
   if (found === undefined) {
     if (option === 'auto' || option === 'none') return { notes: [] };
     if (mesh.mixed || mesh.branched)
@@ -80,6 +87,15 @@ export function planLayers(mesh: CoarseMesh, option: LayersOption): LayerPlan {
   const notes = cutNotes(mesh, stacks, layers);
   const share = schemes.filter(({ stack }) => stack?.wholeAxes).length / schemes.length;
   if (share > NEARLY_ALL) {
+    if (option === 'auto' && thin === undefined && stacks.growth < STEEP_GROWTH) {
+      const plan = planLayers(mesh, option, THIN_ANYWAY);
+      if (plan.notes.some(({ code }) => code === 'all-layers')) return plan;
+      const cause = `Thin cells fill the mesh, so only layers over ${THIN_ANYWAY} times as wide as high keep their height`;
+      return {
+        ...plan,
+        notes: [...plan.notes, remark('few-layers', `${cause}. To keep all, name the walls with --layers.`)],
+      };
+    }
     const cause = `${Math.floor(100 * share)} % of the cells lie in wall layers, so they keep their height`;
     notes.push(
       remark('all-layers', `${cause}. To refine across them too, use --layers none, or refine with --split-layers.`),
