@@ -46,7 +46,8 @@ export function chooseFinish(model: Model, options: FinishOptions): Finish {
   const earlier = last ?? (format === input.format ? input.written?.hanging : undefined);
   const implied = options.directional ? 'keep' : options.transition === undefined ? undefined : 'transition';
   const asked = options.hanging ?? implied;
-  const hanging = asked ?? (earlier !== undefined && taken.includes(earlier) ? earlier : taken[0]!);
+  const stillSuits = earlier !== undefined && taken.includes(earlier) && (earlier !== 'keep' || demanding.length === 0);
+  const hanging = asked ?? (stillSuits ? earlier : taken[0]!);
   if (!taken.includes(hanging)) {
     const file = demanding.find((path) => leadingFormat([path]) === format) ?? input.path;
     throw new InputError(`--hanging ${hanging} does not suit ${file}. Use ${taken.join(' or ')}.`);
