@@ -1,4 +1,4 @@
-import { Scanner, withPlainEncoding } from '@coppice/io';
+import { latin1, Scanner, withPlainEncoding } from '@coppice/io';
 import { readMeshFile } from '@coppice/io/node';
 import { InputError } from '@coppice/scheme';
 import { indexByLabel } from './match/file-cells.js';
@@ -8,7 +8,18 @@ import { counted } from './words.js';
 /** The numbers of a file, the place of each, and whether there are two on every line. */
 function readNumbers(scanner: Scanner): { numbers: number[]; places: number[]; inPairs: boolean } {
   const [numbers, places]: [number[], number[]] = [[], []];
+  const error = /#(N\/A|DIV\/0!|VALUE!|REF!|NUM!|NAME\?)/.exec(latin1(scanner.bytes));
+  if (error !== null) {
+    scanner.at = error.index;
+    scanner.fail(`${error[0]} is a spreadsheet's error`, 'Put a number there');
+  }
+  // A table may begin with the names of its columns.
+  scanner.peek();
+  if (/^[a-z_]+([ \t,;"]+[a-z_]+)?"?\r?\n/i.test(latin1(scanner.bytes.subarray(scanner.at, scanner.at + 80))))
+    scanner.restOfLine();
   let inPairs = true;
+  // Lines that can only be a cell and its mark, and the place of the first line with a lone number.
+  let [marked, lone] = [0, -1];
   while (scanner.peek() >= 0) {
     const before = numbers.length;
     while (scanner.peekInLine() >= 0) {
@@ -16,6 +27,12 @@ function readNumbers(scanner: Scanner): { numbers: number[]; places: number[]; i
       numbers.push(scanner.integer("a mark or a cell's number"));
     }
     inPairs &&= numbers.length === before + 2;
+    if (numbers.length === before + 2 && numbers[before]! > 1 && numbers[before + 1]! <= 1) marked++;
+    if (numbers.length === before + 1 && lone < 0) lone = places[before]!;
+  }
+  if (marked > 0 && lone >= 0) {
+    scanner.at = lone;
+    scanner.fail('this line has one number, but others have a cell and its mark', 'Give both on every line');
   }
   // One line with two numbers lists two cells, unless the second can only be a mark.
   return { numbers, places, inPairs: inPairs && (numbers.length > 2 || numbers[1]! <= 1) };
@@ -28,7 +45,7 @@ function readNumbers(scanner: Scanner): { numbers: number[]; places: number[]; i
  */
 export async function readMarks(path: string, model: Model): Promise<Int8Array> {
   const { layout, cells, path: meshPath } = model.input;
-  const scanner = new Scanner(withPlainEncoding(await readMeshFile(path)), { comments: '#', blanks: ',;[]' });
+  const scanner = new Scanner(withPlainEncoding(await readMeshFile(path)), { comments: '#', blanks: ',;[]"' });
   const { numbers, places, inPairs } = readNumbers(scanner);
   if (numbers.length === 0)
     throw new InputError(`${path} holds no marks. Leave out --marks to keep the mesh as it is.`);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { adaptModel, openModel, writeModel, type AdaptModelOptions } from '@coppice/adapt';
+import { adaptModel, openModel, readMarks, writeModel, type AdaptModelOptions } from '@coppice/adapt';
 import { createMesh, nodeField, uniform, writeMesh, type Note } from '@coppice/facade';
 import { expect, test } from 'vitest';
 import { has } from '../../../test/support/environment.js';
@@ -94,4 +94,14 @@ test('a file that cannot keep a set of single points from growing says so', asyn
   };
   for (const name of ['p.msh', 'p.vtu']) expect(await codes(name, 0)).toEqual(['span-dropped']);
   expect([...(await codes('p.json', 0)), ...(await codes('p.msh', 1))]).toEqual([]);
+});
+
+test('a table of marks may have a header and quotes, but no gap', async () => {
+  await writeMesh(file('marked.su2'), uniform(createMesh('square:quad'), 1));
+  const model = await openModel(file('marked.su2'));
+  const read = async (text: string) => [...(await readMarks(file('marks.csv', text), model))];
+  expect(await read('"cell","mark"\r\n"2","1"\r\n"3","-1"\r\n')).toEqual([0, 0, 1, -1]);
+  expect(await read('mark\n1.000e+00\n0\n0\n0\n')).toEqual([1, 0, 0, 0]);
+  await expect(read('2,1\n3,\n')).rejects.toThrow(/marks.csv:2: this line has one number/);
+  await expect(read('2,1\n#N/A,1\n')).rejects.toThrow(/marks.csv:2: #N\/A is a spreadsheet's error/);
 });
