@@ -47,6 +47,18 @@ test('a stale checkpoint gets one message, and with --strict no output', async (
   expect(await refusal('adapt', file('stale.su2'))).toMatch(/stale.su2.coppice.*Or delete it/);
 });
 
+test("a plugin's transition lasts through the loop, and a step without the plugin names it", async () => {
+  const fill = `({ shape, mask }) => shape.edges.flatMap((ends, edge) =>
+    ((mask >> edge) & 1 ? ends.map((end) => [end, 4 + edge]) : [ends]).map((side) => ({ shape: 'triangle', corners: [...side, 8] })))`;
+  const plugin = ['--plugin', file('fan.mjs', `export default { name: 'fan', hanging: 'edge', fill: ${fill} };`)];
+  // Four triangles in each leaf, and one more for each hanging side. The refined corner leaf has two such neighbours.
+  const first = await report('adapt --transition fan --where x+y<0.2', file('m.su2'), ...plugin, '-o', file('fan.su2'));
+  expect(first).toMatchObject({ cells: 4 * 67 + 2 });
+  const second = await report('adapt --coarsen-where 1', file('fan.su2'), ...plugin);
+  expect(second).toMatchObject({ resumed: true, cells: 4 * 64 });
+  expect(await refusal('adapt', file('fan.su2'))).toMatch(/"fan".*plugin/);
+});
+
 test.each([
   ['--data flow.vtu --field Mach', /flow.vtu has no field "Mach". The fields are "Flow speed"/],
   ['--field mises', /m.su2 has no field "mises".*--data/],

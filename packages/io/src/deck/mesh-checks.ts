@@ -80,6 +80,12 @@ export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
   for (const { from, type } of blocks) {
     if (type !== from.name && type !== originOf(from))
       remark('element-type', from, `elements of type ${from.name} give ones of type ${type}`);
+    if (type === 'C3D4' && originOf(from).startsWith('C3D8'))
+      remark(
+        'stiff-cells',
+        from,
+        'the transition has linear tets, which are too stiff in bending. --order 2 avoids that',
+      );
     if (/^U[S1]/.test(type) && type !== from.name)
       ledger.refuse(
         from.keyword.fail,
@@ -126,4 +132,4 @@ export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
 }
 
 export const COLLAPSED_PYRAMIDS =
-  'pyramids are written as collapsed hexes of order 2, which do not fit tets exactly. --hanging equations needs no pyramids';
+  'pyramids are written as collapsed hexes of order 2, which do not fit tets exactly. Without shells or beams, --hanging equations needs no pyramids';
