@@ -129,6 +129,18 @@ test('new vertices land on the geometry', () => {
   expect(report.leastQuality).toBeGreaterThan(0.4);
 });
 
+test('a layer thinner than the sag of a coarse wall is built on the true wall', () => {
+  const ring = mapped(square(2), ([x, y]) => [(1 + x!) * Math.cos(1.2 * y!), (1 + x!) * Math.sin(1.2 * y!), 0]);
+  const { mesh, report } = remesh(createMesh(ring, { geometry: cylinder({ radius: 1 }) }), ([x, y], tensor) => {
+    const r = Math.hypot(x!, y!);
+    const [c, s, across, along] = [x! / r, y! / r, (1e-3 + 0.3 * Math.abs(r - 1)) ** -2, 0.03 ** -2];
+    tensor.set([c * c * across + s * s * along, c * s * (across - along), s * s * across + c * c * along]);
+  });
+  expect(Math.min(...rows(mesh.vertices, 3).map(([x, y]) => Math.hypot(x!, y!)))).toBeCloseTo(1, 12);
+  expect(report.unitEdges).toBeGreaterThan(0.95);
+  expect(report.leastQuality).toBeGreaterThan(0.3);
+});
+
 test('a sphere with edges of 0.1395 R has about 1,490 triangles (van Aken 2020)', () => {
   const solid = mapped(cube(4), (point) =>
     point.map((x) => (x - 0.5) / (Math.hypot(...point.map((y) => y - 0.5)) || 1)),

@@ -66,16 +66,21 @@ export class Cavity {
     return least === Infinity && !this.domain.hasCurves ? -1 : least;
   }
 
-  /** Whether the cells touch a frozen edge, and have an edge above a length. */
+  /** Whether the cells have an edge above a length that may stay: one on a curved wall, or any beside a frozen one. */
   isHeldAbove(length: number): boolean {
     const { corners, shift, size } = this.mesh.cells;
     let isHeld = false;
     for (let n = 0; n < this.cells.length && !isHeld; n++)
       for (let at = this.cells.values[n]! << shift, i = 0; i < size; i++)
         isHeld ||= this.domain.isHeld(corners[at + i]!);
-    for (let n = 0; n < this.cells.length && isHeld; n++)
+    for (let n = 0; n < this.cells.length && (isHeld || this.domain.hasCurves); n++)
       for (let at = this.cells.values[n]! << shift, i = 1; i < size; i++)
-        for (let j = 0; j < i; j++) if (this.measure.length(corners[at + i]!, corners[at + j]!) > length) return true;
+        for (let j = 0; j < i; j++) {
+          const [a, b] = [corners[at + i]!, corners[at + j]!];
+          if (this.measure.length(a, b) <= length) continue;
+          const k = this.domain.layerOf(a, b);
+          if (isHeld || (k < this.mesh.top && this.domain.isCurved(k, this.domain.carrier))) return true;
+        }
     return false;
   }
 

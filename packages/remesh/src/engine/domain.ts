@@ -43,6 +43,14 @@ export class Domain {
     return top;
   }
 
+  isOnCurvedWall(vertex: number): boolean {
+    const { freedom, layers, top } = this.mesh;
+    for (let k = Math.max(freedom[vertex]!, 1); k < top && this.hasCurves; k++)
+      for (let at = layers[k]!.first[vertex]!; at >= 0; at = layers[k]!.next[at]!)
+        if (this.isCurved(k, at >> layers[k]!.shift)) return true;
+    return false;
+  }
+
   /** Whether a vertex is the end of a frozen edge. */
   isHeld(vertex: number): boolean {
     const { freedom, seam, layers } = this.mesh;

@@ -62,9 +62,10 @@ export class Operations {
     // Beside a longer edge that must stay, each split would flatten the cells for good.
     isGood = worst > 0 && (worst >= Math.min(FAIR, cavity.worst()) || !cavity.isHeldAbove(1.2 * length));
     if (isGood && cavity.admits(p) && this.commit(k, b, p, limits)) return true;
-    const isBlocked = isCurvedWall && (length > FAR_TOO_LONG || cavity.worstWith(p, 0) < 0);
+    // A split that must improve its cells is optional, and nothing gives way to it.
+    const isBlocked = isCurvedWall && limits.keeps <= 1 && (length > FAR_TOO_LONG || cavity.worstWith(p, 0) < 0);
     mesh.vertexCount--;
-    return isBlocked && this.makeRoom() && this.split(a, b, length, limits);
+    return isBlocked && this.makeRoom(limits) && this.split(a, b, length, limits);
   }
 
   /** Removes whichever end leaves the better cells. */
@@ -106,23 +107,21 @@ export class Operations {
     return best >= 0 && cavity.admits(best) && this.commit(k, b, best, limits);
   }
 
-  /** Removes an inner vertex of `rim`, since it may lie between a wall's edge and the true wall. */
-  private makeRoom(): boolean {
-    const { mesh, cavity } = this;
+  /** Removes a vertex of `rim` that is on no curved wall, since it may lie between a wall's edge and the true wall. */
+  private makeRoom(limits: Limits): boolean {
+    const { mesh, cavity, domain } = this;
     for (const vertex of this.rim.view().slice()) {
-      if (mesh.freedom[vertex] !== mesh.top || mesh.seam[vertex]! >= 0) continue;
+      const k = mesh.freedom[vertex]!;
+      if (k === 0 || mesh.seam[vertex]! >= 0 || domain.isOnCurvedWall(vertex)) continue;
       cavity.open(vertex, -1);
       mesh.listVertices(mesh.cells, cavity.cells, vertex, -1, this.rim);
       let best = -1;
-      let floor = Math.min(0.01, cavity.worst());
+      let floor = Math.min(0.01, cavity.worst() / 10);
       for (const other of this.rim.view()) {
-        const worst = cavity.worstWith(other, floor);
+        const worst = domain.layerOf(vertex, other) === k ? cavity.worstWith(other, floor) : -1;
         if (worst > 0) [best, floor] = [other, worst];
       }
-      if (best >= 0 && cavity.admits(best)) {
-        cavity.fill(best);
-        return true;
-      }
+      if (best >= 0 && cavity.admits(best) && this.commit(k, best, best, limits)) return true;
     }
     return false;
   }
