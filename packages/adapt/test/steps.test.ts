@@ -105,3 +105,20 @@ test('a table of marks may have a header and quotes, but no gap', async () => {
   await expect(read('2,1\n3,\n')).rejects.toThrow(/marks.csv:2: this line has one number/);
   await expect(read('2,1\n#N/A,1\n')).rejects.toThrow(/marks.csv:2: #N\/A is a spreadsheet's error/);
 });
+
+test.each([
+  ['C3D8I', '1, 2, 3, 4, 5, 6, 7, 8', 'equations'],
+  ['C3D8I', '1, 2, 3, 4, 5, 6, 7, 8', 'transition'],
+  ['S4', '1, 2, 3, 4', 'transition'],
+] as const)(
+  '%s (%s) with %s gets a warning of its stiffness, but not if refined uniformly',
+  async (type, row, hanging) => {
+    const nodes = [0, 1].flatMap((z) =>
+      ['0, 0', '1, 0', '1, 1', '0, 1'].map((xy, i) => `${4 * z + i + 1}, ${xy}, ${z}\n`),
+    );
+    const deck = file('one.inp', `*NODE\n${nodes.join('')}*ELEMENT, TYPE=${type}\n1, ${row}\n`);
+    const local = await step(deck, 'local.inp', { level: 1, where: ['x + y < 0.6'], hanging });
+    expect(local.codes).toContain('stiff-cells');
+    expect((await step(deck, 'uniform.inp', { level: 1, hanging })).codes).not.toContain('stiff-cells');
+  },
+);

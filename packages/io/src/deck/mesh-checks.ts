@@ -71,6 +71,14 @@ export function checkElements(follower: Follower): void {
   }
 }
 
+/** What spoils first-order elements that bend well only in a conforming mesh of their own kind. */
+function lockingCause(from: ElementBlock, type: string, hasHanging: boolean): string | undefined {
+  if (type === 'C3D8I' && hasHanging) return 'the straight edges that hanging nodes give to C3D8I';
+  const isLinearSimplex =
+    (type === 'C3D4' && originOf(from).startsWith('C3D8')) || (type === 'S3' && originOf(from).startsWith('S4'));
+  return isLinearSimplex ? `the ${type} elements of the transition` : undefined;
+}
+
 /** Says where the types that are written differ from the deck's, and which of them CalculiX does not take. */
 export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
   const { ledger, cells, deck, contents } = follower;
@@ -80,11 +88,12 @@ export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
   for (const { from, type } of blocks) {
     if (type !== from.name && type !== originOf(from))
       remark('element-type', from, `elements of type ${from.name} give ones of type ${type}`);
-    if (type === 'C3D4' && originOf(from).startsWith('C3D8'))
+    const lock = lockingCause(from, type, follower.nodes.hanging.size > 0);
+    if (lock !== undefined)
       remark(
         'stiff-cells',
         from,
-        'the transition has linear tets, which are too stiff in bending. --order 2 avoids that',
+        `${lock} stiffen the model in bending, often by more than refinement gains. Use --order 2`,
       );
     if (/^U[S1]/.test(type) && type !== from.name)
       ledger.refuse(
