@@ -5,7 +5,10 @@ import type { Parts } from './parts.js';
 import type { Sweeps } from './sweeps.js';
 import { SPLIT, type WorkMesh } from './work-mesh.js';
 
+/** Bounds on the rounds of `resize`: in all, that go back to longer edges, and that leave the count as it was. */
 const MAX_ROUNDS = 160;
+const MAX_RESTARTS = 12;
+const MAX_IDLE_ROUNDS = 4;
 /** Sizes are about right when the edges are between these lengths. */
 const ROUGHLY_SHORT = 0.65;
 const ROUGHLY_LONG = 1.7;
@@ -33,7 +36,8 @@ export class Schedule {
     let renumbered = mesh.vertexCount;
     const lengths = sweeps.surveyEdges();
     let scale = lengths.longest / ROUGHLY_LONG;
-    for (let round = 0; round < MAX_ROUNDS; round++) {
+    for (let round = 0, restarts = 0, idle = 0; round < MAX_ROUNDS && idle < MAX_IDLE_ROUNDS; round++) {
+      const before = mesh.cells.count;
       if (scale > 1) sweeps.wake(SPLIT);
       scale = Math.max(1, scale / 1.4);
       const rescue = this.limits(0.6, 2, 0.4, 1);
@@ -47,7 +51,8 @@ export class Schedule {
       });
       // New vertices may have found a thin layer that the old ones missed.
       const found = this.parts.largest(sweeps.longestSplit) / ROUGHLY_LONG;
-      if (found > 2 * scale && round < MAX_ROUNDS / 2) scale = found;
+      if (found > 2 * scale && restarts++ < MAX_RESTARTS) scale = found;
+      if (scale === 1 && Math.abs(mesh.cells.count / before - 1) < 0.02) idle++;
       if (mesh.vertexCount > 1.3 * renumbered || mesh.cells.count < 0.5 * mesh.cells.end) {
         mesh.renumber();
         renumbered = mesh.vertexCount;
