@@ -1,0 +1,49 @@
+// `coppice remesh`. It runs as a rank, so that it shows progress and reports errors as the other commands do.
+import { openModel, remeshModel, writeModel } from '@coppice/adapt';
+import { distinctNotes, enforceStrict, freeMemory, guardInputs, type Communicator, type Note } from '@coppice/facade';
+import { formatCount } from '@coppice/terminal';
+import { loadPlugins } from '../plugins/load.js';
+import { resolvePlugin } from '../plugins/resolve.js';
+import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
+import { Steps } from '../refine/steps.js';
+import type { Plan, Report } from './plan.js';
+
+/** At the peak, which is when the new mesh is made a forest and written. */
+const BYTES_PER_CELL = 800;
+
+export default async function remesh(communicator: Communicator, plan: Plan, show: (progress: string) => void): Promise<Report> {
+  const { mesh, data, step, output: outputs = [], plugin = [], mshVersion, wedgeOrder, strict, maxMemory } = plan;
+  const steps = new Steps(show, ['read', 'remesh', 'write']);
+  const notes: Note[] = [];
+  const onNote = (note: Note): void => void notes.push(note);
+  const { modules: plugins } = await loadPlugins(plugin);
+  [...geometryFiles(plan.geometry), ...plugin.map(resolvePlugin)].forEach(guardInputs(outputs));
+  const geometry = await geometryOf(plan.geometry);
+  const before = await steps.time('read', undefined, () => openModel(mesh, { data, step, plugins, onNote, layers: 'none' }));
+  const cellsBefore = before.cells.globalCellCount;
+  const { model, report } = await steps.time('remesh', cellsBefore, () =>
+    remeshModel(before, {
+      ...plan,
+      outputs,
+      geometry,
+      periodic: plan.periodic === 'none' ? false : plan.periodic,
+      maxCells: (maxMemory === undefined ? freeMemory(communicator) : 1e9 * maxMemory) / BYTES_PER_CELL,
+      onNote,
+      onProgress: ({ pass, passes, cells }) =>
+        show(`remesh: ${pass === 0 ? 'sizing' : `pass ${pass} of ${passes}`}, ${formatCount(cells)} cells`),
+    }),
+  );
+  if (strict) enforceStrict(notes);
+  const cells = model.cells.globalCellCount;
+  const order = ({ 1: 1, 2: 2 } as const)[plan.order!];
+  await steps.time('write', cells, () => writeModel(outputs, model, { order, mshVersion, wedgeOrder, strict, onNote }));
+  return {
+    ...report,
+    cells,
+    cellsBefore,
+    keptCells: cells - report.cells,
+    fields: [...new Set(model.fields.map(({ name }) => name))],
+    seconds: steps.seconds,
+    notes: distinctNotes(notes),
+  };
+}
