@@ -48,7 +48,7 @@ module.exports = {
     onlyUses('packages/(?:io|fields|remesh|threads|mpi)', 'scheme', 'kernel'),
     onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
     forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|remesh))/' }),
-    onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'coppice'),
+    onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'remesh', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),
     forbid('no-deep-imports', { path: '^([^/]+/[^/]+)/' }, { path: PROJECT, pathNot: ['^$1/', ENTRY] }),
     forbid(

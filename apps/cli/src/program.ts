@@ -21,6 +21,11 @@ const COMMANDS: readonly Entry[] = [
     load: async () => (await import('./adapt/command.js')).addAdaptCommand,
   },
   {
+    name: 'remesh',
+    summary: 'make triangles or tets that fit a metric, or move nodes',
+    load: async () => (await import('./remesh/command.js')).addRemeshCommand,
+  },
+  {
     name: 'info',
     summary: 'say what a mesh file holds, and what is wrong with it',
     load: async () => (await import('./info/command.js')).addInfoCommand,

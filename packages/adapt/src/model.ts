@@ -36,6 +36,8 @@ export interface ModelInput {
   /** Undefined unless the forest came from a checkpoint. */
   readonly written: Settings | undefined;
   readonly roots: RootOptions | undefined;
+  /** Of a remeshed model: the order of the cells that it was made from. */
+  readonly order?: 1 | 2;
   readonly attachments: readonly Attachment[];
   /** The file's fields and the results', each name once. */
   readonly fields: readonly Field[];

@@ -16,6 +16,7 @@ import { InputError, type Note, type NoteListener } from '@coppice/scheme';
 import { checkpointBeside, formatOf } from './formats/formats.js';
 import { orderOf } from './match/file-cells.js';
 import type { Model, Settings } from './model.js';
+import { encodeSolFields, isSolName } from './results/sol.js';
 import { encodeSu2Restart, isRestartName } from './results/su2-restart.js';
 import { counted, listenerOf } from './words.js';
 
@@ -34,13 +35,28 @@ export interface WriteModelOptions extends Pick<WriteOptions, 'wedgeOrder'> {
 }
 
 const restartsOf = ({ input }: Model) => input.attachments.filter(({ format }) => format === 'su2-restart');
+const solsOf = ({ input }: Model) => input.attachments.filter(({ format }) => format === 'sol');
+const isMeshName = (path: string): boolean => !isRestartName(path) && !isSolName(path);
+
+/** `more` counts the `.sol` files that the model can fill once it is remeshed. */
+export function checkSolOutputs(paths: readonly string[], model: Model, more = 0): void {
+  for (const [i, path] of paths.filter(isSolName).entries()) {
+    writableTarget(path);
+    if (!/\.sol$/i.test(path)) throw new InputError(`${path}: only plain .sol files are written.`);
+    if (!paths.some((other) => /\.mesh$/i.test(other)))
+      throw new InputError(`${path}: a .sol file fits only the mesh that is written with it. Add a .mesh output.`);
+    if (i >= solsOf(model).length + more)
+      throw new InputError(`${path}: there is nothing to write to it. Each .sol output takes a .sol file of --data.`);
+  }
+}
 
 /** Throws the `InputError` that `writeModel` would give for these paths, so that no work is done in vain. It writes nothing. */
 export function checkModelOutputs(paths: readonly string[], model: Model): void {
   const { plugins, paths: inputs } = model.input;
-  const [restarts, meshes] = [paths.filter(isRestartName), paths.filter((path) => !isRestartName(path))];
+  const [restarts, meshes] = [paths.filter(isRestartName), paths.filter(isMeshName)];
   const checkpoints = meshes.filter((path) => !formatOf(path, 'output').holdsForest).map(checkpointBeside);
   inputs.forEach(guardInputs([...paths, ...checkpoints]));
+  checkSolOutputs(paths, model);
   for (const path of meshes) checkOutput(path, { plugins });
   for (const path of [...restarts, ...checkpoints]) writableTarget(path);
   if (restarts.length > 0 && !meshes.some((path) => /\.su2$/i.test(path)))
@@ -56,8 +72,8 @@ type Orders = Pick<Settings, 'order' | 'serendipity'>;
 /** The writers go by the coarse mesh, but the file at hand may have been given another order since. */
 function chooseOrders({ input, cells }: Model, options: WriteModelOptions): Orders {
   const { data = cells.mesh.data } = input.layout;
-  const order = options.order ?? (orderOf(data) === orderOf(cells.mesh.data) ? 'input' : orderOf(data));
-  if (options.serendipity !== undefined && (options.order ?? orderOf(data)) === 1)
+  const order = options.order ?? input.order ?? (orderOf(data) === orderOf(cells.mesh.data) ? 'input' : orderOf(data));
+  if (options.serendipity !== undefined && (options.order ?? input.order ?? orderOf(data)) === 1)
     throw new InputError('--serendipity needs --order 2.');
   return { order, serendipity: options.serendipity ?? input.written?.serendipity };
 }
@@ -73,7 +89,7 @@ async function writeFiles(
   const { plugins } = input;
   const fields = (which: 'all' | 'own'): readonly Field[] =>
     which === 'all' ? model.fields : model.carry(input.layout.fields);
-  for (const path of paths.filter((each) => !isRestartName(each))) {
+  for (const path of paths.filter(isMeshName)) {
     const format = formatOf(path, 'output');
     const hanging = model.hanging ?? input.written?.hanging;
     const { name } = checkOutput(path, { plugins });
@@ -91,6 +107,8 @@ async function writeFiles(
     });
     if (!format.holdsForest) await saveCheckpoint(checkpointBeside(path), cells, { state: { adapt: settings } });
   }
+  for (const [i, path] of paths.filter(isSolName).entries())
+    await writeParts(path, cells.communicator, encodeSolFields(model.carry(solsOf(model)[i]!.fields as NodeField[])));
   for (const [i, path] of paths.filter(isRestartName).entries()) {
     const columns = model.carry(restartsOf(model)[i]!.fields as NodeField[]);
     await writeParts(path, cells.communicator, encodeSu2Restart(columns[0]!.nodes, columns, /\.dat$/i.test(path)));
@@ -113,7 +131,9 @@ export async function writeModel(
   const orders = chooseOrders(model, options);
   const order = orders.order === 'input' ? orderOf(cells.mesh.data) : orders.order;
   const report = inspectCells(cells, { order, serendipity: orders.serendipity });
-  const keepsDeck = input.layout.deck !== undefined && all.some((path) => formatOf(path, 'output') === input.format);
+  const keepsDeck =
+    (input.layout.deck ?? input.layout.remeshedDeck) !== undefined &&
+    all.some((path) => formatOf(path, 'output') === input.format);
   const ofInput = (model.isResumed ? input.file.data : cells.mesh.data).notes ?? [];
   const isMoot = ({ kind, code }: Note): boolean =>
     (all.length === 0 && kind === 'loss') || (keepsDeck && code.startsWith('deck-'));

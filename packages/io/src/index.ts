@@ -50,3 +50,8 @@ export { TextBuffer } from './write/chunks.js';
 export { consoleListener } from './notes.js';
 /** @internal */
 export { withStrayNotes } from './write/flat/losses.js';
+export { readSol } from './sol.js';
+/** @internal */
+export { encodeSol } from './sol.js';
+/** @internal */
+export { RemeshedDeck } from './deck/remeshed-deck.js';

@@ -11,7 +11,11 @@ import type { Plan, Report } from './plan.js';
 /** At the peak, which is when the new mesh is made a forest and written. */
 const BYTES_PER_CELL = 800;
 
-export default async function remesh(communicator: Communicator, plan: Plan, show: (progress: string) => void): Promise<Report> {
+export default async function remesh(
+  communicator: Communicator,
+  plan: Plan,
+  show: (progress: string) => void,
+): Promise<Report> {
   const { mesh, data, step, output: outputs = [], plugin = [], mshVersion, wedgeOrder, strict, maxMemory } = plan;
   const steps = new Steps(show, ['read', 'remesh', 'write']);
   const notes: Note[] = [];
@@ -19,7 +23,7 @@ export default async function remesh(communicator: Communicator, plan: Plan, sho
   const { modules: plugins } = await loadPlugins(plugin);
   [...geometryFiles(plan.geometry), ...plugin.map(resolvePlugin)].forEach(guardInputs(outputs));
   const geometry = await geometryOf(plan.geometry);
-  const before = await steps.time('read', undefined, () => openModel(mesh, { data, step, plugins, onNote, layers: 'none' }));
+  const before = await steps.time('read', undefined, () => openModel(mesh, { data, step, plugins, onNote }));
   const cellsBefore = before.cells.globalCellCount;
   const { model, report } = await steps.time('remesh', cellsBefore, () =>
     remeshModel(before, {

@@ -1,4 +1,5 @@
 import { placeDeck, readMeshData, writeMesh } from '@coppice/facade';
+import { writeParts } from '@coppice/io/node';
 import type { CoarseMesh } from '@coppice/kernel';
 import { pairCells } from '../match/match-cells.js';
 import type { ModelFormat } from './format.js';
@@ -29,11 +30,11 @@ export const deckFormat: ModelFormat = {
       },
     };
   },
-  write: (path, cells, { fields, ...options }) =>
-    writeMesh(path, cells, {
-      ...options,
-      fields: fields('own'),
-      deck: options.from.layout.deck,
-      hanging: options.settings.hanging === 'equations' ? 'equations' : undefined,
-    }),
+  async write(path, cells, { fields, ...options }) {
+    const { deck, remeshedDeck } = options.from.layout;
+    const hanging = options.settings.hanging === 'equations' ? 'equations' : undefined;
+    const all = { ...options, fields: fields('own'), deck, hanging } as const;
+    if (remeshedDeck === undefined) return writeMesh(path, cells, all);
+    await writeParts(path, cells.communicator, remeshedDeck.encode(cells, all));
+  },
 };

@@ -1,4 +1,5 @@
 import type { Checkpoint, Deck, Field, ReadOptions, WriteMeshOptions } from '@coppice/facade';
+import type { RemeshedDeck } from '@coppice/io';
 import type { CellMesh, Communicator, Forest, MeshData } from '@coppice/kernel';
 import type { ContainerModule, NoteListener } from '@coppice/scheme';
 import type { CellMatch } from '../match/match-cells.js';
@@ -22,6 +23,8 @@ export interface Layout {
   readonly match?: CellMatch;
   /** The cards of an `.inp` file. */
   readonly deck?: Deck;
+  /** In its place, for cells that were remeshed. */
+  readonly remeshedDeck?: RemeshedDeck;
   /** Undoes the coarsening that would lose what the file refers to. Collective. */
   keepCited?(forest: Forest): Forest;
 }

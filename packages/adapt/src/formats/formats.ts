@@ -1,5 +1,6 @@
 import { checkOutput } from '@coppice/facade';
 import type { ContainerModule } from '@coppice/scheme';
+import { isSolName } from '../results/sol.js';
 import { isRestartName } from '../results/su2-restart.js';
 import { checkpointFormat } from './checkpoint.js';
 import { deckFormat } from './deck.js';
@@ -21,6 +22,7 @@ export const checkpointBeside = (path: string): string => `${path}.coppice`;
 
 /** Whether an output is no solver's own, and can hold hanging nodes. */
 export function takesAnyCells(path: string, plugins: readonly ContainerModule[]): boolean {
+  if (isSolName(path)) return false;
   const isPlain = [meshFileFormat, checkpointFormat].includes(formatOf(path, 'output'));
   return isPlain && !isRestartName(path) && checkOutput(path, { plugins }).holdsHangingNodes;
 }

@@ -58,5 +58,5 @@ export const meshFileFormat: ModelFormat = {
   },
   // A solver's results only guide the step, so a format without fields loses none but the input's own.
   write: (path, cells, { fields, ...options }) =>
-    writeMesh(path, cells, { ...options, fields: fields(/\.(su2|inp)$/i.test(path) ? 'own' : 'all') }),
+    writeMesh(path, cells, { ...options, fields: fields(/\.(su2|inp|mesh)$/i.test(path) ? 'own' : 'all') }),
 };

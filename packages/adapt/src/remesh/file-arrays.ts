@@ -42,19 +42,22 @@ export function withCornerSets(data: MeshData): MeshData {
   return { ...data, groups };
 }
 
-/** Whether a middle node lies off the middle of its edge, beyond the rounding of a file. */
-export function isCurved({ shapes, cellVertices, midVertices, highOrder, vertices }: MeshData): boolean {
+/** The cells in which a middle node lies off the middle of its edge, beyond the rounding of a file. */
+export function curvedCells({ shapes, cellVertices, midVertices, vertices }: MeshData): Int32Array {
+  const curved = new Set<number>();
   let [corner, middle] = [0, 0];
-  for (const shape of midVertices === undefined ? [] : shapes) {
+  for (const [cell, shape] of midVertices === undefined ? [] : shapes.entries()) {
     const { entities, corners } = SHAPES[shape]!;
     for (const { dimension, corners: ends } of entities.slice(corners.length)) {
       const node = midVertices![middle++]!;
       if (dimension !== 1 || node < 0) continue;
       const [a, b] = ends.map((end) => 3 * cellVertices[corner + end]!) as [number, number];
-      const off = Math.hypot(...[0, 1, 2].map((i) => vertices[a + i]! + vertices[b + i]! - 2 * vertices[3 * node + i]!));
-      if (off > 1e-3 * Math.hypot(...[0, 1, 2].map((i) => vertices[a + i]! - vertices[b + i]!))) return true;
+      const off = Math.hypot(
+        ...[0, 1, 2].map((i) => vertices[a + i]! + vertices[b + i]! - 2 * vertices[3 * node + i]!),
+      );
+      if (off > 1e-3 * Math.hypot(...[0, 1, 2].map((i) => vertices[a + i]! - vertices[b + i]!))) curved.add(cell);
     }
     corner += corners.length;
   }
-  return highOrder !== undefined;
+  return Int32Array.from(curved);
 }

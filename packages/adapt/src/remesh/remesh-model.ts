@@ -1,30 +1,38 @@
-import { compileExpression, createMesh, meshFields, smooth, uniform, type Field } from '@coppice/facade';
+import { compileExpression, createMesh, guardInputs, meshFields, smooth, uniform, type Field } from '@coppice/facade';
 import { RemeshedDeck } from '@coppice/io';
 import { readMeshFile } from '@coppice/io/node';
 import type { DataArray, MeshData } from '@coppice/kernel';
-import type { Metric, RemeshReport } from '@coppice/remesh';
+import type { Metric, Remeshed, RemeshReport } from '@coppice/remesh';
 import { InputError, type Note } from '@coppice/scheme';
 import { formatOf } from '../formats/formats.js';
 import { orderOf } from '../match/file-cells.js';
 import { Model, type ModelInput } from '../model.js';
 import { NamedFields } from '../named-fields.js';
-import { solArrays } from '../results/sol.js';
+import { isSolName, solArrays } from '../results/sol.js';
 import { counted, listenerOf } from '../words.js';
-import { atVertices, inFileOrder, isCurved, withCornerSets } from './file-arrays.js';
+import { checkModelOutputs, checkSolOutputs } from '../write-model.js';
+import { atVertices, curvedCells, inFileOrder, withCornerSets } from './file-arrays.js';
 import { checkRemeshOptions, type RemeshModelOptions } from './options.js';
 
 /** A count that is further than this share from its target gets a second try, and then a remark. */
 const TOLERANCE = 0.1;
 
+const isCurved = (data: MeshData): boolean => data.highOrder !== undefined || curvedCells(data).length > 0;
+
 /** The mesh of a model's file, and how the model's cells lie in it. */
 function fileOf({ input, cells }: Model) {
   const { path, layout, written } = input;
   const { data, match } = layout;
-  if (cells.communicator.size > 1) throw new InputError('A model is remeshed on one rank. Open it without a communicator.');
+  if (cells.communicator.size > 1)
+    throw new InputError('A model is remeshed on one rank. Open it without a communicator.');
   if (cells !== input.cells || data === undefined || match === undefined)
-    throw new InputError(`${path} cannot be remeshed as it is. Write it as a mesh file, such as .msh, and remesh that.`);
+    throw new InputError(
+      `${path} cannot be remeshed as it is. Write it as a mesh file, such as .msh, and remesh that.`,
+    );
   if (written?.hanging !== undefined && written.hanging !== 'transition' && cells.cellCount > cells.mesh.treeCount)
-    throw new InputError(`${path} may have hanging nodes, which cannot be remeshed. Adapt it with --hanging transition.`);
+    throw new InputError(
+      `${path} may have hanging nodes, which cannot be remeshed. Adapt it with --hanging transition.`,
+    );
   return { data, match };
 }
 
@@ -33,7 +41,9 @@ async function readMetric(path: string, data: MeshData, dimension: number): Prom
   // A plane mesh may come with tensors of space, which begin with those of the plane.
   if (others.length === 0 && components === 6 && dimension === 2) return values.filter((_, at) => at % 6 < 3);
   if (others.length === 0 && (components === 1 || components === 3 * (dimension - 1))) return values;
-  throw new InputError(`${path} is no metric for a mesh in ${dimension}D. It must hold one size or one tensor for each vertex.`);
+  throw new InputError(
+    `${path} is no metric for a mesh in ${dimension}D. It must hold one size or one tensor for each vertex.`,
+  );
 }
 
 function sizeFunction(text: string, { vertices, cellVertices }: MeshData): Metric {
@@ -46,7 +56,13 @@ function sizeFunction(text: string, { vertices, cellVertices }: MeshData): Metri
 }
 
 /** The model of a new mesh, whose data are the `old` fields in turn, and then the metric. */
-function modelOf(input: ModelInput, data: MeshData, old: readonly Field[], options: RemeshModelOptions, deck?: RemeshedDeck): Model {
+function modelOf(
+  input: ModelInput,
+  data: MeshData,
+  old: readonly Field[],
+  options: RemeshModelOptions,
+  deck?: RemeshedDeck,
+): Model {
   const { plugins, roots, layout } = input;
   const geometry = options.geometry ?? (isCurved(layout.data!) ? smooth() : undefined);
   const cells = uniform(createMesh(data, { plugins, geometry, tetOrder: 'best', layers: 'auto' }), 0);
@@ -56,7 +72,11 @@ function modelOf(input: ModelInput, data: MeshData, old: readonly Field[], optio
   const remeshed: ModelInput = {
     ...input,
     cells,
-    layout: { fields: moved(layout.fields), cellLabels: Float64Array.from(data.shapes.keys()), ...(deck && { remeshedDeck: deck }) },
+    layout: {
+      fields: moved(layout.fields),
+      cellLabels: Float64Array.from(data.shapes.keys()),
+      ...(deck && { remeshedDeck: deck }),
+    },
     written: undefined,
     roots: { ...roots, tetOrder: 'best', layers: 'auto' },
     order: orderOf(layout.data!),
@@ -70,16 +90,32 @@ function modelOf(input: ModelInput, data: MeshData, old: readonly Field[], optio
  * Remeshes the cells of a model's file, or moves their nodes. Fields and a deck's cards follow, and `writeModel` takes
  * the result, whose cells are the roots of a new forest. It runs on one rank.
  */
-export async function remeshModel(model: Model, options: RemeshModelOptions): Promise<{ model: Model; report: RemeshReport }> {
+export async function remeshModel(
+  model: Model,
+  options: RemeshModelOptions,
+): Promise<{ model: Model; report: RemeshReport }> {
   checkRemeshOptions(options);
   // A program that only adapts does not load the remesher.
   const { buildMetric, carryData, metricDimension, moveNodes, remesh } = await import('@coppice/remesh');
   const { input } = model;
-  const { metric = [], size = [], field = [], outputs = [input.path], moveOnly, targetCells, geometry, periodic } = options;
+  const {
+    metric = [],
+    size = [],
+    field = [],
+    outputs = [input.path],
+    moveOnly,
+    targetCells,
+    geometry,
+    periodic,
+  } = options;
   const tell = listenerOf(options.onNote, model.cells.communicator);
   // The writer makes middle nodes anew.
   const onNote = (note: Note): void => void (note.code === 'first-order' || tell(note));
   const { data: file, match } = fileOf(model);
+  const paths = [...input.paths, ...metric.filter((each) => typeof each === 'string')];
+  paths.forEach(guardInputs(options.outputs ?? []));
+  checkSolOutputs(options.outputs ?? [], model, 1);
+  checkModelOutputs(options.outputs?.filter((path) => !isSolName(path)) ?? [], model);
   const writesDeck = outputs.some((path) => formatOf(path, 'output') === input.format);
   const deck = input.layout.deck && writesDeck ? new RemeshedDeck(input.layout.deck) : undefined;
   const { cellData: _cellData, pointData: _pointData, ...bare } = withCornerSets(deck?.data ?? file);
@@ -93,12 +129,22 @@ export async function remeshModel(model: Model, options: RemeshModelOptions): Pr
     return guide.nodes === undefined ? atVertices(array, file) : array;
   });
   const metrics = [
-    ...(await Promise.all(metric.map(async (each) => (typeof each === 'string' ? readMetric(each, file, dimension) : each)))),
+    ...(await Promise.all(
+      metric.map(async (each) => (typeof each === 'string' ? readMetric(each, file, dimension) : each)),
+    )),
     ...size.map((text) => sizeFunction(text, file)),
   ];
+  // A corner that moved towards a curved face could fold its cell.
+  const move = (sizes: Metric): Remeshed => {
+    const { groups = [] } = mesh.data;
+    const curved = { name: '', dimension: mesh.dimension, members: curvedCells(file) };
+    const keep = [...(options.keep ?? []), curved.name];
+    const moved = moveNodes({ ...mesh.data, groups: [...groups, curved] }, sizes, { ...options, keep, onNote });
+    return { ...moved, mesh: { ...moved.mesh, groups: [...groups] } };
+  };
   const run = (aim: number | undefined) => {
     const sizes = buildMetric(mesh, { ...options, metrics, fields, targetCells: aim, onNote });
-    return moveOnly ? moveNodes(mesh.data, sizes, { ...options, onNote }) : remesh(mesh, sizes, { ...options, onNote });
+    return moveOnly ? move(sizes) : remesh(mesh, sizes, { ...options, onNote });
   };
   let result = run(targetCells);
   const miss = (): number => result.mesh.shapes.length / (targetCells ?? NaN) - 1;
@@ -109,7 +155,11 @@ export async function remeshModel(model: Model, options: RemeshModelOptions): Pr
   }
   if (Math.abs(miss()) > TOLERANCE) {
     const counts = `There are ${counted(result.mesh.shapes.length, 'cell')}, not ${counted(targetCells!)}`;
-    onNote({ kind: 'remark', code: 'missed-target', message: `${counts}. What must stay, or the other sizes, allow no closer count.` });
+    onNote({
+      kind: 'remark',
+      code: 'missed-target',
+      message: `${counts}. What must stay, or the other sizes, allow no closer count.`,
+    });
   }
   if (geometry === undefined && isCurved(file)) {
     const message = `${input.path}: the new middle nodes lie on a smooth surface through the new corners, which is near the curved faces but not on them.`;
@@ -117,12 +167,13 @@ export async function remeshModel(model: Model, options: RemeshModelOptions): Pr
   }
 
   // In the order of `meshFields`: those on cells first.
-  const all = [...new Set([...input.fields, ...input.layout.fields, ...input.attachments.flatMap((each) => each.fields)])];
+  const all = [
+    ...new Set([...input.fields, ...input.layout.fields, ...input.attachments.flatMap((each) => each.fields)]),
+  ];
   const [onCells, onNodes] = [all.filter(({ nodes }) => !nodes), all.filter(({ nodes }) => nodes)];
   const [cellData, pointData] = [onCells, onNodes].map((list) => list.map((each) => inFileOrder(each, file, match)));
   const carried = carryData({ ...bare, cellData: cellData!, pointData: pointData! }, result);
   const tensors = { name: 'metric', components: 3 * (dimension - 1), values: result.metric };
   const data = { ...carried, pointData: [...(carried.pointData ?? []), tensors], notes: file.notes ?? [] };
-  const paths = [...input.paths, ...metric.filter((each) => typeof each === 'string')];
   return { model: modelOf({ ...input, paths }, data, [...onCells, ...onNodes], options, deck), report: result.report };
 }

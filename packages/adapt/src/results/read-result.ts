@@ -8,6 +8,7 @@ import { withMises } from '../mises.js';
 import { flattenSolids } from './expanded-elements.js';
 import { isFrd, readFrd } from './frd.js';
 import type { Result } from './result.js';
+import { isSolName, readSolResult } from './sol.js';
 import { isSu2Restart, readSu2Restart } from './su2-restart.js';
 
 /** Without the cell data that described an earlier forest. */
@@ -24,6 +25,7 @@ export async function readResult(path: string, mesh: MeshData, context: ReadCont
     const result = readFrd(file, step, context.onNote);
     return flattenSolids({ ...result, data: { ...result.data, pointData: withMises(result.data.pointData!) } }, mesh);
   }
+  if (isSolName(path)) return readSolResult(file, mesh);
   if (isSu2Restart(path, head)) return readSu2Restart(file);
   const data = withoutForestColumns(parseMesh(file, createContainer(context.plugins)));
   if (data.cellData?.length || data.pointData?.length) return { path, format: 'mesh', data };

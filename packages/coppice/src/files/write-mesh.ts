@@ -9,7 +9,7 @@ import { writeFoamCase } from './foam-case.js';
 
 /** How a mesh is written. */
 export interface WriteMeshOptions extends EncodeOptions {
-  /** 'vtu', 'pvtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json' or 'coppice'. By default the extension decides. */
+  /** 'vtu', 'pvtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'mesh', 'json' or 'coppice'. By default the extension decides. */
   readonly format?: string | undefined;
 }
 

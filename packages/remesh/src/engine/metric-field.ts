@@ -166,7 +166,7 @@ export class MetricField {
 const STRIDES = [2, 3, 5, 7, 11].map(Math.sqrt);
 
 /** The n-th of a sequence of points that spreads evenly over a simplex, and is the same in every run. */
-function drawWeights(n: number, out: Float64Array): void {
+export function drawWeights(n: number, out: Float64Array): void {
   let sum = 0;
   for (let k = 0; k < out.length; k++) sum += out[k] = -Math.log(1 - ((n * STRIDES[k]!) % 1));
   for (let k = 0; k < out.length; k++) out[k]! /= sum;

@@ -77,7 +77,15 @@ class Sources {
     private readonly options: MetricOptions,
   ) {
     const { data, dimension, diagonal } = input;
-    const { metrics = [], fields = [], curvature, angle = 40, criterion = 'hessian', norm = 2, maxAspect = 100 } = options;
+    const {
+      metrics = [],
+      fields = [],
+      curvature,
+      angle = 40,
+      criterion = 'hessian',
+      norm = 2,
+      maxAspect = 100,
+    } = options;
     const given = metrics.map((metric) => samplerOf(input, metric));
     if (curvature !== undefined) {
       const tensors = curvatureTensors(input, (curvature * Math.PI) / 180, (angle * Math.PI) / 180);
@@ -108,7 +116,8 @@ class Sources {
         this.fixed(point, this.other, vertex);
         intersect(dimension, tensor, 0, this.other);
       }
-      if (maxAspect < Infinity) floor = Math.min(eigenvaluesOf(dimension, tensor, 0)[0]!, minSize ** -2) / maxAspect ** 2;
+      if (maxAspect < Infinity)
+        floor = Math.min(eigenvaluesOf(dimension, tensor, 0)[0]!, minSize ** -2) / maxAspect ** 2;
       if (isLimited) mapEigenvalues(dimension, tensor, 0, limit);
     };
   }
@@ -119,7 +128,9 @@ class Sources {
     const counter = new CellCount(graph, keep);
     const half = dimensionOf(graph.data) / 2;
     if (target !== undefined && target <= counter.kept)
-      throw new InputError(`${graph.data.source ?? 'mesh'}: ${counter.kept} cells stay as they are, so a target of ${target} cannot be met.`);
+      throw new InputError(
+        `${graph.data.source ?? 'mesh'}: ${counter.kept} cells stay as they are, so a target of ${target} cannot be met.`,
+      );
     let [slope, lastMiss, step] = [half, 0, 0];
     // Limits and gradation bend the count away from a power of the scale, so the secant method finds it.
     for (let round = 0; ; round++) {
@@ -160,13 +171,14 @@ export function buildMetric(mesh: MeshData | CoarseMesh, options: MetricOptions)
   if (hasFunction && gradation === 'none' && targetCells === undefined) return asMetric(input, sources.at(1));
 
   const top = dimensionOf(data);
-  const { kept } = new CellCount(input, keep ?? []);
-  const canRemesh = top > 1 && data.shapes.some((id) => SHAPES[id]!.dimension === top && SHAPES[id]!.corners.length === top + 1);
-  // A first, small trial finds what lies between the input's vertices, before a target makes much of it.
-  const small = targetCells === undefined || fields.length > 0 ? [] : [Math.min(targetCells, kept + 2000)];
+  const counter = new CellCount(input, keep ?? []);
+  const canRemesh =
+    top > 1 && data.shapes.some((id) => SHAPES[id]!.dimension === top && SHAPES[id]!.corners.length === top + 1);
   let [graph, scale] = [input, 1];
-  for (const target of hasFunction && canRemesh ? [...small, targetCells] : []) {
-    if (target !== undefined) ({ scale } = sources.fit(graph, scale, target));
+  if (hasFunction && canRemesh) {
+    if (fields.length > 0) ({ scale } = sources.fit(input, scale, targetCells));
+    else if (targetCells !== undefined)
+      scale = (Math.max(targetCells - counter.kept, 1) / counter.sampled(sources.at(1))) ** (2 / top);
     graph = new EdgeGraph(remesh(mesh, asMetric(input, sources.at(scale)), { keep, angle, maxCells, passes: 1 }).mesh);
   }
   const fitted = sources.fit(graph, scale, targetCells);

@@ -1,9 +1,13 @@
 import { dimensionOf, isRegion } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
+import { drawWeights } from '../engine/metric-field.js';
 import { contentOf } from '../fields/carry-data.js';
 import { Triangulation } from '../fields/triangulation.js';
 import { determinant, squaredLength, tensorSize } from '../tensor.js';
 import type { EdgeGraph } from './edge-graph.js';
+import type { Sampler } from './sampler.js';
+
+const SAMPLES = 20_000;
 
 /** Counts the cells that a metric at a mesh's vertices asks for. */
 export class CellCount {
@@ -32,7 +36,9 @@ export class CellCount {
     const { size, corners } = mesh;
     const { dimension } = graph;
     const width = tensorSize(dimension);
-    const logs = new Float64Array(graph.count).map((_, at) => Math.log(determinant(dimension, tensors, width * at)) / 2);
+    const logs = new Float64Array(graph.count).map(
+      (_, at) => Math.log(determinant(dimension, tensors, width * at)) / 2,
+    );
     // The density is the exponential of a linear function. The rule has a point towards each corner, and degree 2.
     const pull = 1 / Math.sqrt(size + 1);
     const own = new Float64Array(size);
@@ -51,11 +57,38 @@ export class CellCount {
     return total / Math.sqrt(size / 2 ** (size - 1));
   }
 
+  /** The same count by samples within the cells, which find what lies between the vertices. */
+  sampled(sampler: Sampler): number {
+    const { mesh, graph, isKept } = this;
+    const { size, weights } = mesh;
+    const { dimension } = graph;
+    const [point, tensor] = [new Float64Array(3), new Float64Array(tensorSize(dimension))];
+    const samples = Math.ceil(SAMPLES / mesh.count);
+    let total = 0;
+    for (let drawn = 0; drawn < samples * mesh.count; drawn++) {
+      const simplex = Math.floor(drawn / samples);
+      if (isKept[mesh.cellOf[simplex]!] === 1) continue;
+      drawWeights(drawn + 1, weights.subarray(0, size));
+      mesh.interpolate(simplex, graph.data.vertices, 3, point, 0);
+      sampler(point, tensor, -1);
+      total +=
+        size > dimension
+          ? contentOf(mesh, simplex) * Math.sqrt(determinant(dimension, tensor, 0))
+          : this.contentIn(tensor, 0, simplex);
+    }
+    return total / samples / Math.sqrt(size / 2 ** (size - 1));
+  }
+
   /** As `contentOf`, for a triangle or a line in space, in the tensor of a vertex. */
   private contentIn(tensors: Float64Array, vertex: number, simplex: number): number {
     const { size, corners } = this.mesh;
     const square = (from: number, to: number): number =>
-      squaredLength(3, tensors, 6 * vertex, this.graph.edge(corners[size * simplex + from]!, corners[size * simplex + to]!));
+      squaredLength(
+        3,
+        tensors,
+        6 * vertex,
+        this.graph.edge(corners[size * simplex + from]!, corners[size * simplex + to]!),
+      );
     if (size === 2) return Math.sqrt(square(0, 1));
     return Math.sqrt(square(0, 1) * square(0, 2) - (square(0, 1) + square(0, 2) - square(1, 2)) ** 2 / 4);
   }

@@ -31,16 +31,21 @@ class Springs {
   private readonly pull = new Float64Array(3);
   private readonly step = new Float64Array(3);
   private readonly home = new Float64Array(3);
+  private readonly middle = new Float64Array(3);
+  private readonly tensor: Float64Array;
   private readonly floors: Float64Array;
 
   constructor(
     private readonly graph: EdgeGraph,
     private readonly sampler: Sampler,
     private readonly freedom: Float64Array,
+    /** Whether the metric may have features between the nodes, so that edges are sampled in their middles too. */
+    private readonly isFunction: boolean,
   ) {
     this.vertices = graph.data.vertices.slice();
     this.tensors = sampleAt(graph, sampler, true);
     this.size = tensorSize(graph.dimension);
+    this.tensor = new Float64Array(this.size);
     const corners = (this.corners = new Corners(graph.data, this.vertices));
     this.floors = new Float64Array(corners.starts.at(-1)!).map((_, corner) =>
       Math.min(LEAST_JACOBIAN, 0.999 * corners.jacobian(corner)),
@@ -56,10 +61,12 @@ class Springs {
   length(a: number, b: number): number {
     const { graph, tensors, size } = this;
     const edge = graph.edge(a, b, this.vertices);
-    return meanLength(
-      Math.sqrt(squaredLength(graph.dimension, tensors, size * a, edge)),
-      Math.sqrt(squaredLength(graph.dimension, tensors, size * b, edge)),
-    );
+    const first = Math.sqrt(squaredLength(graph.dimension, tensors, size * a, edge));
+    const last = Math.sqrt(squaredLength(graph.dimension, tensors, size * b, edge));
+    if (!this.isFunction) return meanLength(first, last);
+    for (let i = 0; i < 3; i++) this.middle[i] = this.vertices[3 * a + i]! + edge[i]! / 2;
+    this.sampler(this.middle, this.tensor, -1);
+    return (first + 4 * Math.sqrt(squaredLength(graph.dimension, this.tensor, 0, edge)) + last) / 6;
   }
 
   /** Moves a vertex towards where its springs balance. Returns how far, as a share of its shortest edge. */
@@ -141,7 +148,7 @@ export function moveNodes(data: MeshData, metric: Metric, options: MoveOptions =
   const missing = keep.find((name) => !groups.some((group) => group.name === name));
   if (missing !== undefined) throw new InputError(`${source}: there is no group "${missing}" to keep.`);
   const graph = new EdgeGraph(data);
-  const springs = new Springs(graph, samplerOf(graph, metric), freedomOf(data, keep));
+  const springs = new Springs(graph, samplerOf(graph, metric), freedomOf(data, keep), typeof metric === 'function');
   for (let pass = 1, most = 1; pass <= passes && most > AT_REST; pass++) {
     most = 0;
     for (let vertex = 0; vertex < graph.count; vertex++)
