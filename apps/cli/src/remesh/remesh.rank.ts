@@ -19,7 +19,8 @@ export default async function remesh(
   const { mesh, data, step, output: outputs = [], plugin = [], mshVersion, wedgeOrder, strict, maxMemory } = plan;
   const steps = new Steps(show, ['read', 'remesh', 'write']);
   const notes: Note[] = [];
-  const onNote = (note: Note): void => void notes.push(note);
+  // What refinement would do to wall layers does not concern a remeshing.
+  const onNote = (note: Note): void => void (note.code === 'cut-layer' || notes.push(note));
   const { modules: plugins } = await loadPlugins(plugin);
   [...geometryFiles(plan.geometry), ...plugin.map(resolvePlugin)].forEach(guardInputs(outputs));
   const geometry = await geometryOf(plan.geometry);

@@ -11,7 +11,7 @@ import { fromArrays, measure, parseVtu, vtuArrays } from './plain-mesh.js';
 import { readWith } from './read-back.js';
 import { expectNear, scrambled, taggedCube } from './support.js';
 
-const TEXT_FORMATS = ['msh', 'msh2', 'inp', 'su2', 'json'];
+const TEXT_FORMATS = ['msh', 'msh2', 'inp', 'su2', 'mesh', 'json'];
 const LOAD_RANKS = process.env.COPPICE_SLOW ? [1, 2, 3, 4, 7] : [1, 2, 3];
 const data = scrambled(taggedCube(), 2);
 
