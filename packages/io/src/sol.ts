@@ -23,7 +23,11 @@ function readValues(fields: Fields, dimension: number, name: string): DataArray[
     return widthsIn(dimension)[type - 1] ?? scanner.fail(`a field has the type ${type}, and not 1, 2, 3 or 4`);
   });
   if (widths.length === 0) scanner.fail('there are no fields');
-  fields.claim(count, widths.reduce((sum, width) => sum + width), 'vertices');
+  fields.claim(
+    count,
+    widths.reduce((sum, width) => sum + width),
+    'vertices',
+  );
   const arrays = widths.map((components, i) => ({
     name: widths.length === 1 ? name : `${name}${i + 1}`,
     components,
@@ -39,7 +43,7 @@ function readValues(fields: Fields, dimension: number, name: string): DataArray[
 /** Moves to the values at the vertices, and returns the dimension. Undefined if there are none. */
 function findInText(fields: Fields): number | undefined {
   const { scanner } = fields;
-  for (let dimension = 0; scanner.peek() >= 0; ) {
+  for (let dimension = 0; scanner.peek() >= 0;) {
     const keyword = scanner.word().toLowerCase();
     if (keyword === 'solatvertices') return dimension;
     if (keyword === 'dimension') dimension = fields.int('the dimension');

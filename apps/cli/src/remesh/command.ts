@@ -23,11 +23,22 @@ async function remesh(mesh: string, { json, ...options }: Omit<Plan, 'mesh'> & {
   if (json) return printJson(report);
   const { cells, keptCells, leastQuality, meanQuality } = report;
   const rows = [
-    ['cells', `${formatCount(cells)}, from ${formatCount(report.cellsBefore)}${keptCells > 0 ? `; ${formatCount(keptCells)} kept` : ''}`],
+    [
+      'cells',
+      `${formatCount(cells)}, from ${formatCount(report.cellsBefore)}${keptCells > 0 ? `; ${formatCount(keptCells)} kept` : ''}`,
+    ],
     ['unit edges', percent(report.unitEdges)],
-    ['quality', `least ${leastQuality.toFixed(2)}, mean ${meanQuality.toFixed(2)}, ${percent(report.goodCells)} above 0.8`],
+    [
+      'quality',
+      `least ${leastQuality.toFixed(2)}, mean ${meanQuality.toFixed(2)}, ${percent(report.goodCells)} above 0.8`,
+    ],
     ['fields', report.fields.join(', ')],
-    ['seconds', Object.entries(report.seconds).map(([step, seconds]) => `${step} ${seconds.toFixed(2)}`).join(', ')],
+    [
+      'seconds',
+      Object.entries(report.seconds)
+        .map(([step, seconds]) => `${step} ${seconds.toFixed(2)}`)
+        .join(', '),
+    ],
     ['wrote', options.output?.join(', ') ?? 'nothing; name a file with -o'],
   ];
   print(formatTable(rows.filter(([, text]) => text !== '')));

@@ -32,7 +32,13 @@ export function checkRemeshOptions(options: RemeshModelOptions): void {
   );
   refuse(field.length === 0 && (criterion ?? norm) !== undefined, '--criterion and --norm need --field.');
   refuse(criterion === 'edges' && norm !== undefined, '--norm goes only with --criterion hessian.');
-  refuse(moveOnly && targetCells !== undefined, '--move-only keeps the number of cells, so it takes no --target-cells.');
-  refuse(moveOnly && options.geometry !== undefined, '--move-only leaves the nodes of curved faces where they are, so it takes no --geometry.');
+  refuse(
+    moveOnly && targetCells !== undefined,
+    '--move-only keeps the number of cells, so it takes no --target-cells.',
+  );
+  refuse(
+    moveOnly && options.geometry !== undefined,
+    '--move-only leaves the nodes of curved faces where they are, so it takes no --geometry.',
+  );
   refuse((options.minSize ?? 0) > (maxSize ?? Infinity), '--min-size must not be above --max-size.');
 }

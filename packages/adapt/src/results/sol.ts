@@ -20,7 +20,11 @@ export function solArrays(file: MeshFile, mesh: MeshData): DataArray[] {
 export function readSolResult(file: MeshFile, mesh: MeshData): Result {
   const { vertices, vertexLabels } = mesh;
   const points = { vertices, ...(vertexLabels && { vertexLabels }), pointData: solArrays(file, mesh) };
-  return { path: file.name, format: 'sol', data: { ...points, shapes: new Uint8Array(), cellVertices: new Int32Array() } };
+  return {
+    path: file.name,
+    format: 'sol',
+    data: { ...points, shapes: new Uint8Array(), cellVertices: new Int32Array() },
+  };
 }
 
 /** The parts of a `.sol` file for the mesh that the Medit writer makes of the same cells. Collective. */

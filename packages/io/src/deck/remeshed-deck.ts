@@ -33,7 +33,9 @@ interface Cited {
 const textOf = (part: FilePart): string =>
   typeof part === 'string'
     ? part
-    : Array.from(part instanceof Uint8Array ? [part] : part.shares, (bytes) => new TextDecoder().decode(bytes)).join('');
+    : Array.from(part instanceof Uint8Array ? [part] : part.shares, (bytes) => new TextDecoder().decode(bytes)).join(
+        '',
+      );
 
 /** @internal Takes a deck's cards to another mesh of the same body. What cannot follow is refused at once. */
 export class RemeshedDeck {
@@ -56,8 +58,15 @@ export class RemeshedDeck {
       throw new InputError(`${data.source}: a deck of parts and instances cannot be remeshed. ${REMEDY}.`);
     for (const block of assembly.blocks) {
       const { type, family, name, keyword } = block;
-      if (type?.shape.dimension !== assembly.mesh.dimension || /shell|beam|truss/.test(family) || name.startsWith('M3D'))
-        keyword.fail(`elements of type ${name} cannot follow a remeshing; only solids, or only plane elements, can`, REMEDY);
+      if (
+        type?.shape.dimension !== assembly.mesh.dimension ||
+        /shell|beam|truss/.test(family) ||
+        name.startsWith('M3D')
+      )
+        keyword.fail(
+          `elements of type ${name} cannot follow a remeshing; only solids, or only plane elements, can`,
+          REMEDY,
+        );
       const first = entryOf(this.types, type!.shape.id, () => block);
       if (first.name !== name) keyword.fail(`a remeshed deck cannot have both ${first.name} and ${name}`, REMEDY);
     }
@@ -80,20 +89,29 @@ export class RemeshedDeck {
       if (note.code === 'renamed') throw new InputError(`${data.source}: ${note.message} Rename it in the deck.`);
       options.onNote?.(note);
     };
-    const text = abaqusWriter.encode(cells, { ...options, deck: undefined, onNote }).map(textOf).join('');
+    const text = abaqusWriter
+      .encode(cells, { ...options, deck: undefined, onNote })
+      .map(textOf)
+      .join('');
     const members = new Map<string, string[][]>();
     const mesh = text.split(/^(?=\*)/m).flatMap((card) => {
       const [, type, name] = /^\*(?:ELEMENT, TYPE=(\w+)|\w+, \w+=(COPPICE_\d+)\b)/.exec(card) ?? [];
       if (type !== undefined) return card.replace(type, this.typeFor(type));
       if (name === undefined || !this.isOwn(name)) return card.startsWith('*HEADING') ? [] : card;
-      const rows = card.trim().split('\n').slice(1).map((row) => row.split(', '));
+      const rows = card
+        .trim()
+        .split('\n')
+        .slice(1)
+        .map((row) => row.split(', '));
       members.set(name, card.startsWith('*SURFACE') ? rows : rows.flat().map((member) => [member]));
       return [];
     });
     const heading = cards
       .filter(({ keyword }) => keyword.name === 'HEADING')
       .flatMap(({ keyword }) => [keyword.text, ...Array.from(rowsOf(keyword.body), (row) => row.text)]);
-    const ofNodes = surfaces.filter(({ kind }) => kind === 'node').map(({ name }) => `*SURFACE, NAME=${name}, TYPE=NODE\n${name}`);
+    const ofNodes = surfaces
+      .filter(({ kind }) => kind === 'node')
+      .map(({ name }) => `*SURFACE, NAME=${name}, TYPE=NODE\n${name}`);
     const rows = this.rows.flatMap((row) =>
       typeof row === 'string'
         ? row
@@ -111,7 +129,9 @@ export class RemeshedDeck {
     const { shape, nodes } = abaqusCellType(written)!;
     const block = this.types.get(shape.id);
     if (block?.type!.nodes === nodes) return block.name;
-    throw new InputError(`${this.data.source}: its remeshed elements must keep their order and their shapes. ${REMEDY}.`);
+    throw new InputError(
+      `${this.data.source}: its remeshed elements must keep their order and their shapes. ${REMEDY}.`,
+    );
   }
 
   private read(card: Card, index: number): void {
@@ -119,7 +139,8 @@ export class RemeshedDeck {
     const { name, parameters, text, fail } = keyword;
     const role = roleOf(keyword);
     const title = text.split(',')[0]!.trim();
-    const readsModes = /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) &&
+    const readsModes =
+      /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) &&
       !this.contents.cards.some((other) => other.keyword.parameters.has('STORAGE'));
     const isKnown = ['plain', 'support', 'point-load', 'node-values', 'element-load'].includes(role);
     if (!isKnown || readsModes || [...parameters.keys()].some((key) => /NODE$|^ELEMENT$/.test(key)))
@@ -155,7 +176,10 @@ export class RemeshedDeck {
     const rest = row.fields.slice(1).join(', ');
     if (role === 'point-load') {
       if (nodes.some((node) => this.isCorner[node] === 0))
-        row.fail('this load is on a node that is no corner of an element, which remeshing removes', 'Load a surface instead');
+        row.fail(
+          'this load is on a node that is no corner of an element, which remeshing removes',
+          'Load a surface instead',
+        );
       if (nodes.length > 1 || this.rows.at(-1) !== keyword.text) this.notePointLoads();
       // Each row has a group of its own, since loads on one node add up.
       const distinct = new Set<number>();
@@ -167,7 +191,8 @@ export class RemeshedDeck {
       }
       return;
     }
-    const isEverywhere = (): boolean => new Set(nodes.filter((node) => this.isCorner[node])).size === this.isCorner.reduce((a, b) => a + b, 0);
+    const isEverywhere = (): boolean =>
+      new Set(nodes.filter((node) => this.isCorner[node])).size === this.isCorner.reduce((a, b) => a + b, 0);
     // New nodes between those of two rows would get the value of neither.
     if (role === 'node-values' ? !isEverywhere() : isNumbered && Number(row.fields[3] ?? 0) !== 0)
       row.fail('values that are given node by node, or on a part of the nodes, cannot follow a remeshing', REMEDY);
@@ -176,7 +201,8 @@ export class RemeshedDeck {
     if (!isNumbered) return void this.rows.push(row.text);
     // Rows that hold the same direction are one support, however they spell it.
     const [from, to] = [Number(row.fields[1]), Number(row.fields[2] || row.fields[1])];
-    if (!(to >= from && to - from < 30)) row.fail('this support names no degrees of freedom by number', 'Put its nodes in a set');
+    if (!(to >= from && to - from < 30))
+      row.fail('this support names no degrees of freedom by number', 'Put its nodes in a set');
     for (let dof = from; dof <= to; dof++)
       this.group(`${index} ${dof}`, 'nodes', () => `${dof}, ${dof}`).members.push(...nodes);
   }
@@ -194,7 +220,8 @@ export class RemeshedDeck {
     if (face === undefined && !/^\d+$/.test(first)) return void this.rows.push(row.text);
     const items = this.membersOf(card, 'element', row);
     const rest = (side: string): string => [label.replace(/\d/, side), ...values].join(', ');
-    if (face !== undefined && /FC|NU/.test(label)) row.fail(`the load ${label} is tied to numbers that remeshing changes`, REMEDY);
+    if (face !== undefined && /FC|NU/.test(label))
+      row.fail(`the load ${label} is tied to numbers that remeshing changes`, REMEDY);
     const group = this.group(`${index} ${rest('#')}`, face === undefined ? 'cells' : 'faces', rest);
     for (const item of items) {
       group.members.push(this.mesh.elementOf[item]!);

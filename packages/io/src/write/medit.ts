@@ -48,10 +48,18 @@ class References {
   noteLosses(): void {
     const { cells, communicator, onNote } = this.mesh;
     const { groups } = cells.mesh;
-    const flags = communicator.allReduce(Float64Array.from(groups, (group) => Number(this.hidden.has(group))), 'max');
+    const flags = communicator.allReduce(
+      Float64Array.from(groups, (group) => Number(this.hidden.has(group))),
+      'max',
+    );
     const hidden = groups.filter((_, i) => flags[i] === 1).map(({ name }) => name);
     if (hidden.length > 0)
-      onNote?.(loss('groups-overlap', `The format mesh gives an element one group, so members go from ${named('group', hidden)}.`));
+      onNote?.(
+        loss(
+          'groups-overlap',
+          `The format mesh gives an element one group, so members go from ${named('group', hidden)}.`,
+        ),
+      );
     this.mesh.noteRenamed(groups.map(({ name, tag }) => [name, String(tag)] as const));
   }
 }
@@ -62,7 +70,11 @@ export const meditWriter: MeshWriter = {
   extensions: ['.mesh'],
   holdsHangingNodes: false,
   encode(cells, options) {
-    const mesh = new FlatMesh(cells, { ...options, quality: false }, { name: 'mesh', lacks: ['fields', 'periodic', 'sides'] });
+    const mesh = new FlatMesh(
+      cells,
+      { ...options, quality: false },
+      { name: 'mesh', lacks: ['fields', 'periodic', 'sides'] },
+    );
     const box = mesh.bounds();
     const dimension = mesh.dimension < 3 && box[2] === 0 && box[5] === 0 ? 2 : 3;
     const faces = taggedFaces(mesh);
@@ -79,11 +91,23 @@ export const meditWriter: MeshWriter = {
           lists[elements.shapeAt(element)]!.push(element);
           return references.of(elements.groupsAt(element));
         });
-        return { elements, tags, byShape: counted(mesh, lists.map((list) => list.view())) };
+        return {
+          elements,
+          tags,
+          byShape: counted(
+            mesh,
+            lists.map((list) => list.view()),
+          ),
+        };
       });
     references.noteLosses();
     if (cells.mesh.mixed)
-      mesh.onNote?.(loss('cells-as-faces', 'The format mesh cannot tell shells and beams from the faces and edges of other cells that they lie on.'));
+      mesh.onNote?.(
+        loss(
+          'cells-as-faces',
+          'The format mesh cannot tell shells and beams from the faces and edges of other cells that they lie on.',
+        ),
+      );
 
     const sections = SHAPES.flatMap(({ id, name }): FilePart[] => {
       const total = blocks.reduce((sum, { byShape }) => sum + byShape[id]!.total, 0);

@@ -48,7 +48,13 @@ const atLeastOne = (value: number): number => Math.max(value, 1);
  * Makes the tensor at `at` ask, in each direction, for no greater size than `other` does, by simultaneous reduction.
  * Tells whether it changed, which it does not if `slack` times it is fine enough.
  */
-export function intersect(dimension: number, tensors: Float64Array, at: number, other: Float64Array, slack = 1 + 1e-9): boolean {
+export function intersect(
+  dimension: number,
+  tensors: Float64Array,
+  at: number,
+  other: Float64Array,
+  slack = 1 + 1e-9,
+): boolean {
   const size = tensorSize(dimension);
   for (let i = 0; i < size; i++) work[i] = slack * tensors[at + i]! - other[i]!;
   if (determinant(dimension, work, 0) > 0) return false;

@@ -81,7 +81,12 @@ export function curvatureTensors(graph: EdgeGraph, tolerance: number, ridge: num
       const normal = unit(sum);
       const u = unit(crossed(normal, dimension === 2 || Math.abs(normal[2]!) < 0.7 ? [0, 0, 1] : [1, 0, 0]));
       const v = crossed(normal, u);
-      const form = fitQuadric(Array.from(ring, (other) => between(data, vertex, other)), u, v, normal);
+      const form = fitQuadric(
+        Array.from(ring, (other) => between(data, vertex, other)),
+        u,
+        v,
+        normal,
+      );
       mapEigenvalues(2, form, 0, Math.abs);
       const greatest = eigenvaluesOf(2, form, 0)[0]!;
       if (!(greatest * diagonal > 1e-6)) continue;
@@ -91,7 +96,13 @@ export function curvatureTensors(graph: EdgeGraph, tolerance: number, ridge: num
       tensor.fill(0);
       addOuter(3, tensor, 0, u, form[0]! - form[1]!);
       addOuter(3, tensor, 0, v, form[2]! - form[1]!);
-      addOuter(3, tensor, 0, u.map((value, i) => value + v[i]!), form[1]!);
+      addOuter(
+        3,
+        tensor,
+        0,
+        u.map((value, i) => value + v[i]!),
+        form[1]!,
+      );
       addOuter(3, tensor, 0, normal, wanted(greatest));
       intersect(dimension, tensors, size * vertex, tensor);
     }

@@ -53,7 +53,9 @@ class Gradients {
 function* scaledGradients(graph: EdgeGraph, fit: Gradients, fields: readonly DataArray[]): Generator<Float64Array> {
   for (const { name, components, values } of fields) {
     if (values.length !== components * graph.count)
-      throw new InputError(`The field "${name}" has ${values.length} values, not ${components} for each of ${graph.count} vertices.`);
+      throw new InputError(
+        `The field "${name}" has ${values.length} values, not ${components} for each of ${graph.count} vertices.`,
+      );
     let range = 0;
     for (let i = 0; i < components; i++) {
       let [low, high] = [Infinity, -Infinity];

@@ -52,7 +52,10 @@ export class Corners {
   jacobian(corner: number): number {
     const { edges, signs } = this;
     const scale = this.measure(corner);
-    return (edges[9]! * signs[3 * corner]! + edges[10]! * signs[3 * corner + 1]! + edges[11]! * signs[3 * corner + 2]!) / scale;
+    return (
+      (edges[9]! * signs[3 * corner]! + edges[10]! * signs[3 * corner + 1]! + edges[11]! * signs[3 * corner + 2]!) /
+      scale
+    );
   }
 
   /** The mean ratio of a cell's worst corner to that of a regular cell, in the densest tensor of its vertices. */
@@ -62,7 +65,9 @@ export class Corners {
     const size = tensorSize(dimension);
     const densest = frames
       .subarray((top + 1) * starts[cell]!, (top + 1) * starts[cell + 1]!)
-      .reduce((a, b) => (determinant(dimension, tensors, size * b) > determinant(dimension, tensors, size * a) ? b : a));
+      .reduce((a, b) =>
+        determinant(dimension, tensors, size * b) > determinant(dimension, tensors, size * a) ? b : a,
+      );
     const [gram, ideal, column] = [new Float64Array(6), new Float64Array(6), new Float64Array(3)];
     const square = (i: number, j: number, sign: number): number => {
       for (let k = 0; k < 3; k++) column[k] = edges[3 * i + k]! + sign * edges[3 * j + k]!;
@@ -73,7 +78,9 @@ export class Corners {
       for (let i = 0; i < top; i++)
         for (let j = 0; j <= i; j++) {
           gram[entry(i, j)] = (square(i, j, 1) - square(i, j, -1)) / 4;
-          const isTriangle = SHAPE_EDGES[shape]!.some((ends) => ends.includes(frame[i + 1]!) && ends.includes(frame[j + 1]!));
+          const isTriangle = SHAPE_EDGES[shape]!.some(
+            (ends) => ends.includes(frame[i + 1]!) && ends.includes(frame[j + 1]!),
+          );
           ideal[entry(i, j)] = i === j ? 1 : isTriangle ? 0.5 : 0;
         }
       let trace = 0;
