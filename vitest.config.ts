@@ -11,7 +11,7 @@ export default defineConfig({
     experimental: { fsModuleCache: true },
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // Node itself loads the tools and the builds, as it does for a user.
-    server: { deps: { external: [/\/\.cache\/builds\//, /\/tools\/[^/]+\.mjs$/] } },
+    // Node itself loads the manual's samples, the tools and the builds, as it does for a user.
+    server: { deps: { external: [/\/sample-\d+\.js$/, /\/\.cache\/builds\//, /\/tools\/[^/]+\.mjs$/] } },
   },
 });

@@ -4,6 +4,7 @@ import { runInNewContext } from 'node:vm';
 import { build, type BuildOptions } from 'esbuild';
 import { expect, test } from 'vitest';
 import { runNode, userFolder } from './support/built.js';
+import { thorough } from './support/thorough.js';
 
 const MAIN = `
   import { InputError, runRanks } from 'coppice';
@@ -31,7 +32,7 @@ test.each([[['main.js']], [['--input-type=module', '-e', MAIN]]])('threads get t
   expect(runNode(['--import', './hook.js', ...args], { cwd })).toEqual({ status: 0, stdout: '10,11\n', stderr: '' });
 });
 
-test('a bundle that holds coppice says how to get threads, and that works', async () => {
+thorough('a bundle that holds coppice says how to get threads, and that works', async () => {
   const refusal = /^refused: .*--format=esm --external:coppice/;
   expect(await runBundled('out/main.js', { format: 'esm' })).toMatch(refusal);
   expect(await runBundled('out/main.cjs', { format: 'cjs' })).toMatch(refusal);

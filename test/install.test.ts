@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { libraries, readJson } from '../tools/workspace.mjs';
 import { ROOT } from './support/environment.js';
 import { install, packedInstall, runPath, shell } from './support/installed.js';
+import { THOROUGH } from './support/thorough.js';
 
 /** Installs from a repository of the source as it is now, committed or not. */
 function gitInstall() {
@@ -25,8 +26,12 @@ describe.each([
   ['npm pack', packedInstall],
   ['git+file://', gitInstall],
 ])('installed from %s', (_, installer) => {
+  // From Git, npm installs all tools and builds the package anew.
+  const isRun = THOROUGH || installer === packedInstall;
+  const check = test.skipIf(!isRun);
   let folder;
   beforeAll(async () => {
+    if (!isRun) return;
     folder = join(await installer(), 'install-test');
     mkdirSync(folder);
   }, 300_000);
@@ -36,11 +41,11 @@ describe.each([
     return name;
   }
 
-  test('npx coppice tells the version', () => {
+  check('npx coppice tells the version', () => {
     expect(shell(folder, 'npx', '--no', '--', 'coppice', '--version').trim()).toBe(readJson('package.json').version);
   });
 
-  test('every entry loads, all share their modules, and threads find their worker', () => {
+  check('every entry loads, all share their modules, and threads find their worker', () => {
     write('sum.js', `export default (ranks) => ranks.allReduce(Float64Array.of(ranks.rank + 1), 'sum')[0];`);
     const main = write(
       'main.js',
@@ -56,7 +61,7 @@ describe.each([
     ).toBe('true 3 3');
   });
 
-  test("the types of every entry hold without Node's, and catch a wrong call", () => {
+  check("the types of every entry hold without Node's, and catch a wrong call", () => {
     const main = write(
       'typed.ts',
       ...IMPORTS,

@@ -5,10 +5,11 @@ import { defineScheme } from '@coppice/scheme';
 import { checkScheme, drawScheme } from '@coppice/scheme-testkit';
 import { describe, expect, test } from 'vitest';
 import { ALL, range, STANDARD } from './support.js';
+import { thorough } from '../support/thorough.js';
 
 const { quad, triangle, tet, prism, pyramid } = STANDARD;
 
-test.each(ALL)('$name keeps every law, beside all schemes with its splits', (scheme) => {
+thorough.each(ALL)('$name keeps every law, beside all schemes with its splits', (scheme) => {
   const others = ALL.filter(({ rule }) => `${rule.splits}` === `${scheme.rule.splits}`);
   expect(checkScheme(scheme, { others }).message).toBe(`${scheme.name} keeps all 12 laws.`);
 });

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { DIST, runNode } from '../../../test/support/built.js';
 import { has } from '../../../test/support/environment.js';
+import { thorough } from '../../../test/support/thorough.js';
 
 function smallRun(env = process.env) {
   const args = [join(DIST, 'bench.js'), '--only', 'hexes', '--level', '7', '--runs', '1', '--json'];
@@ -11,13 +12,13 @@ function smallRun(env = process.env) {
 }
 
 // The benchmark itself stops if the two sides count different leaves, faces or nodes.
-test.skipIf(!has('p4est'))('the benchmark does the same work as p4est, and gives a ratio in every row', () => {
+thorough.skipIf(!has('p4est'))('the benchmark does the same work as p4est, and gives a ratio in every row', () => {
   const { rows } = smallRun();
   expect(rows.length).toBeGreaterThan(5);
   expect(rows.filter(({ value }) => !(value > 0))).toEqual([]);
 });
 
-test('the benchmark says so when p4est is absent', () => {
+thorough('the benchmark says so when p4est is absent', () => {
   const { rows, notes } = smallRun({ ...process.env, PATH: '' });
   expect(notes.join()).toContain('p4est is absent');
   expect(rows[0]).toMatchObject({ detail: expect.stringContaining('p4est absent') });

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DIST } from '../../../test/support/built.js';
 import { packedInstall, shell } from '../../../test/support/installed.js';
+import { thorough } from '../../../test/support/thorough.js';
 
-test(
+thorough(
   'with the package installed, a new plugin passes its test and refines on two ranks',
   { timeout: 300_000 },
   async () => {

@@ -6,6 +6,7 @@ import { CLI, run, runCli } from '../../../test/support/built.js';
 import { has } from '../../../test/support/environment.js';
 import { mpirun } from '../../../test/support/mpirun.js';
 import { essence, file, report } from './support.js';
+import { thorough } from '../../../test/support/thorough.js';
 
 const COMMAND = 'refine cube:hybrid --level 1 --max-level 4 --where hypot(x,y,z-0.3)<2*h --transition conforming';
 
@@ -49,12 +50,15 @@ test('a run that outgrows memory on one thread ends all with one message', () =>
   expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(/^coppice: .*memory.*\n$/) });
 });
 
-test.skipIf(!has('openmpi'))('mpirun gives the serial report, once, also on a partitioned coarse mesh', async () => {
-  await expectSerialReport(
-    run(...mpirun('openmpi', 2, [CLI, ...`${COMMAND} --mpi --partition-mesh --json`.split(' ')])).stdout,
-    2,
-  );
-});
+thorough.skipIf(!has('openmpi'))(
+  'mpirun gives the serial report, once, also on a partitioned coarse mesh',
+  async () => {
+    await expectSerialReport(
+      run(...mpirun('openmpi', 2, [CLI, ...`${COMMAND} --mpi --partition-mesh --json`.split(' ')])).stdout,
+      2,
+    );
+  },
+);
 
 test.skipIf(!has('mpich'))('under mpirun, bad input gets one message and exit code 2', () => {
   const { status, stderr } = run(...mpirun('mpich', 2, [CLI, 'refine', 'missing.msh', '--mpi']));

@@ -14,6 +14,7 @@ import {
 } from '@coppice/facade';
 import { expect, test } from 'vitest';
 import { CHANNEL, coppice, essence, file, refusal, report } from './support.js';
+import { thorough } from '../../../test/support/thorough.js';
 
 const HALF = 'refine cube:hex --level 3 --max-level 4 --where x<0.5 --transition faces';
 
@@ -65,7 +66,7 @@ test('the worst quality is that of the worst cell', async () => {
   });
 });
 
-test('a large forest is counted in full, and its quality on a sample', async () => {
+thorough('a large forest is counted in full, and its quality on a sample', async () => {
   const found = await report('refine brick:3x1 --level 11 --balance none');
   expect(found).toMatchObject({ cellsByShape: { quad: 3 * 4 ** 11 }, volume: 3, quality: { scaledJacobian: 1 } });
   expect(found.quality.cellsMeasured).toBeLessThanOrEqual(1e6);

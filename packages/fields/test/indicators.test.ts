@@ -15,6 +15,7 @@ import {
 import { lagrangeBasis, quadrature } from '@coppice/scheme';
 import { describe, expect, test } from 'vitest';
 import * as s from './support.js';
+import { thorough } from '../../../test/support/thorough.js';
 
 type F = typeof s.linear;
 const norm = (values: Float64Array, p = 2) => values.reduce((sum, value) => sum + value ** p, 0) ** (1 / p);
@@ -161,7 +162,7 @@ describe('Prouvost 2022', () => {
   }
 
   // Sides that must be powers of two lie log-uniformly within a factor of two, which costs the factor `steps`.
-  test.each([
+  thorough.each([
     { p: 1, even: 18.1, optimal: 1.12, steps: (0.75 / Math.log(4)) * (3 / Math.log(4)) },
     { p: 2, even: 191, optimal: 3.15, steps: (0.75 / Math.log(4)) * Math.sqrt(15 / Math.log(16)) },
   ])('Fig. 3.8: a boundary layer has the optimal L$p constant $optimal', ({ p, even, optimal, steps }) => {

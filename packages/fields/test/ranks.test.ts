@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { importBuilt, userFolder } from '../../../test/support/built.js';
 import { joined } from './support.js';
+import { THOROUGH } from '../../../test/support/thorough.js';
 
 const SLOW = Boolean(process.env.COPPICE_SLOW);
 const { runRanks } = await importBuilt();
@@ -19,7 +20,7 @@ async function expectConserved(setups: { cycles: number }[]) {
 }
 
 const SETUPS = [
-  { mesh: 'square:triangle', transitions: ['conforming'], maxLevel: 4, curved: true, cycles: 1000 },
+  { mesh: 'square:triangle', transitions: ['conforming'], maxLevel: 4, curved: true, cycles: THOROUGH ? 1000 : 100 },
   { mesh: 'cube:hybrid', transitions: ['conforming', 'simplex'], maxLevel: 2, cycles: 12 },
   { mesh: 'cube:pyramid', transitions: ['conforming'], maxLevel: 2, curved: true, cycles: 12 },
   { mesh: 'cube:hex', scheme: 'hex-hilbert', transitions: ['faces'], periodic: ['x'], maxLevel: 3, cycles: 12 },
@@ -27,8 +28,7 @@ const SETUPS = [
   { mesh: 'brick:2x2x2', scheme: 'hex-layered', maxLevel: 3, cycles: 12 },
 ];
 
-test('a thousand random cycles of adapt, transition and partition keep the integral to 1e-12', () =>
-  expectConserved(SETUPS));
+test('random cycles of adapt, transition and partition keep the integral to 1e-12', () => expectConserved(SETUPS));
 
 test.skipIf(!SLOW)(
   'so do a thousand on every mesh in 3D',
@@ -48,7 +48,7 @@ test('transfer, indicators and markers give the same bits on 1, 3 and 7 ranks', 
     { mesh: 'brick:2x1x2', scheme: 'hex-layered', level: 1, maxLevel: 3 },
   ];
   const [serial] = await run(1, setups);
-  for (const ranks of [3, 7]) {
+  for (const ranks of THOROUGH ? [3, 7] : [3]) {
     // Each thread warms up by itself, which costs more than the work.
     const some = ranks === 3 || SLOW ? setups : setups.slice(0, 2);
     const parts: Record<string, number[]>[][] = await run(ranks, some);

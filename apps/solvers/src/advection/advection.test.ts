@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runCli, userFolder } from '../../../../test/support/built.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const SLOW = process.env.COPPICE_SLOW === '1';
 
@@ -85,7 +86,7 @@ test.each([
   expect(Math.abs(integralChange)).toBeLessThan(1e-12);
 });
 
-test('three ranks agree with one, across periodic sides and transition cells', () => {
+thorough('three ranks agree with one, across periodic sides and transition cells', () => {
   const [one, three] = [1, 3].map((ranks) =>
     advect(`${shortRun('square:triangle', 'conforming', 4)} --ranks ${ranks}`),
   );

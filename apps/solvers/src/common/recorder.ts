@@ -13,6 +13,7 @@ import { DEFAULT_FRAMES, type MarchingOptions } from './marching.js';
 
 export const isPlot = (path: string): boolean => /\.svg$/i.test(path);
 const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
+const isPicture = (paths: readonly string[]): boolean => paths.every((path) => /\.(p?vtu|vtk|pvd|svg)$/i.test(path));
 
 export async function writePlots(paths: readonly string[], { rank }: Communicator, svg: string): Promise<void> {
   if (rank === 0) for (const path of paths) await writeFileAtomically(path, svg);
@@ -39,7 +40,11 @@ export class Recorder {
     hasHangingNodes: boolean,
   ) {
     this.frames = frames;
-    this.writing = { order: 1, onNote };
+    // A picture of the solution needs no periodic pairs.
+    this.writing = {
+      order: 1,
+      onNote: (note) => (note.code === 'periodic-dropped' && isPicture(output) ? undefined : onNote?.(note)),
+    };
     this.series = output.filter(isSeries).map((path) => new TimeSeries(path, { resume: restart !== undefined }));
     this.files = output.filter((path) => !isSeries(path) && !isPlot(path));
     for (const path of output.filter(isPlot)) checkOutput(path, { format: 'vtu' });

@@ -5,6 +5,7 @@ import { CLI, run, runCli, userFolder } from '../../../../test/support/built.js'
 import { has } from '../../../../test/support/environment.js';
 import { mpirun } from '../../../../test/support/mpirun.js';
 import type { EulerReport } from './report.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const SLOW = process.env.COPPICE_SLOW === '1';
 const HOUR = 3_600_000;
@@ -93,7 +94,7 @@ test.each([
 
 const SHORT_RUN = '--case ramp --shape triangle --level 1 --max-level 3 --end-time 2.6';
 
-test('three ranks agree with one', () => {
+thorough('three ranks agree with one', () => {
   const [one, three] = [1, 3].map((ranks) => solve(`${SHORT_RUN} --ranks ${ranks}`));
   expect(three!.meanCells).toBe(one!.meanCells);
   expect(three!.error).toBeCloseTo(one!.error!, 9);
@@ -105,7 +106,7 @@ test.skipIf(!SLOW || !has('mpich'))('under MPI one report is printed, with the n
   expect(JSON.parse(stdout).steps).toEqual(solve(`${SHORT_RUN} --ranks 2`).steps);
 });
 
-test.each([
+thorough.each([
   [SHORT_RUN, '--max-steps 37', '', 1],
   ['--case sod --max-level 2 --transition conforming', '--end-time 0.06', '--end-time 0.14', 2],
 ])('a restart ends bit for bit as an unbroken run: %s, stopped by %s', (problem, stop, resume, ranks) => {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { CLI, run, runCli, userFolder } from '../../../../test/support/built.js';
 import { has } from '../../../../test/support/environment.js';
 import { mpirun } from '../../../../test/support/mpirun.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const words = (line) => ['solve', 'poisson', ...line.split(' ')];
 
@@ -42,7 +43,7 @@ test.each([
   expectSame(stepsOf(runCli(words(`${line} --json --ranks 3`))), stepsOf(runCli(words(`${line} --json`))));
 });
 
-test.skipIf(!has('openmpi'))('MPI gives the same result as one rank', { timeout: 120_000 }, () => {
+thorough.skipIf(!has('openmpi'))('MPI gives the same result as one rank', { timeout: 120_000 }, () => {
   const args = words('--level 3 --steps 2 --json');
   expectSame(stepsOf(run(...mpirun('openmpi', 2, [CLI, ...args, '--mpi']))), stepsOf(runCli(args)));
 });

@@ -6,6 +6,7 @@ import { convergenceRate } from './report.js';
 import { DEFAULTS } from './settings.js';
 import { solve } from './solve.js';
 import { Space } from './space.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const slow = test.skipIf(process.env.COPPICE_SLOW !== '1');
 
@@ -32,7 +33,7 @@ function expectLevelIterations(steps, most) {
 }
 
 describe('the L-shape', () => {
-  test.each([
+  thorough.each([
     [1, 'residual', 'quad', 'none'],
     [2, 'residual', 'quad', 'none'],
     [1, 'recovery', 'triangle', 'none'],

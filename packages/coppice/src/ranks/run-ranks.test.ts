@@ -10,6 +10,7 @@ const PROGRAM = `
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { InputError } from 'coppice/scheme';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const LENGTHS = [0, 1, 7, 8, 65, 4096, 4097, 300_001];
 const hash = (...parts) => parts.reduce((h, part) => Math.imul(h ^ (h >>> 15) ^ part, 0x2c1b3c6d) >>> 0, 12345) >>> 8;
@@ -194,7 +195,7 @@ test('on threads, a rank that dies ends the run with its error', () => {
 });
 
 for (const kind of ['openmpi', 'mpich']) {
-  test.skipIf(!has(kind)).each(DEATHS)(`on ${kind}, a rank that dies aborts the job: %s`, (name, message, code) => {
+  thorough.skipIf(!has(kind)).each(DEATHS)(`on ${kind}, a rank that dies aborts the job: %s`, (name, message, code) => {
     const { status, stderr } = launch(kind, 2, [name]);
     expect(stderr).toMatch(new RegExp(`Rank 1 failed: .*${message}`));
     // MPICH's launcher may report the signal with which it ended the other rank.

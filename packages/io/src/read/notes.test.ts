@@ -8,6 +8,7 @@ import { run } from '../../../../test/support/run.js';
 import { cellsOf, fileOf, groupsOf, read } from '../../test/reading.js';
 import { SAMPLES } from '../../test/samples.js';
 import { readStl } from './stl.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const [MSH2, MSH4] = [SAMPLES['square2.msh'], SAMPLES['square4.msh']];
 const codesOf = ({ notes = [] }) => notes.map(({ kind, code }) => `${kind} ${code}`);
@@ -128,7 +129,7 @@ describe('gzip', () => {
     expect([...readStl(fileOf('a.stl.gz', gzipSync(stl)))]).toEqual(Array(9).fill(2));
   });
 
-  test('a file that is cut off or damaged, or that swells beyond any mesh, is refused', () => {
+  thorough('a file that is cut off or damaged, or that swells beyond any mesh, is refused', () => {
     const bytes = gzipSync(MSH2, { level: 0 });
     for (const bad of [
       bytes.subarray(0, 5),

@@ -25,7 +25,10 @@ const BUILT_IN: [string, number, number][] = [
 
 function expectConforming(cells, expected: { volume: number; boundary: number }, label: string, share?: number) {
   const found = measure(parseMsh41(encode('msh', cells).toString()));
-  expect.soft(found, label).toMatchObject({ ...SOUND, cells: cells.cellCount, unlisted: 0 });
+  const hasDirections = cells.mesh.data.groups?.some(({ oriented }) => oriented);
+  expect
+    .soft(found, label)
+    .toMatchObject({ ...SOUND, cells: cells.cellCount, [hasDirections ? 'missing' : 'unlisted']: 0 });
   expectNear(
     { volume: found.volume, boundary: found.boundary },
     { volume: expected.volume, boundary: expected.boundary },

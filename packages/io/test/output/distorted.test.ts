@@ -4,6 +4,7 @@ import { meshDataFromJson } from '../../src/index.js';
 import { simulateRanks } from '@coppice/kernel';
 import { measure, parseMsh41 } from './plain-mesh.js';
 import { conforming, encode, noise } from './support.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const SOUND = { notPositive: 0, crowdedFaces: 0, unusedPoints: 0, unlisted: 0 };
 
@@ -23,7 +24,7 @@ function shaken() {
   });
 }
 
-test.each(['conforming', 'simplex'])(
+thorough.each(['conforming', 'simplex'])(
   '%s leaves no cell of twisted hexes turned over, on any number of ranks',
   async (name) => {
     const mesh = shaken();

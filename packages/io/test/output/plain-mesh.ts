@@ -144,6 +144,8 @@ export function measure(mesh: PlainMesh) {
     crowdedFaces: [...uses.values()].filter(({ length }) => length > 2).length,
     /** Boundary faces that the file does not list, facing outward. */
     unlisted: outer.filter((face) => !listed.has(turnKey(face))).length,
+    /** The same, facing either way: a face that the input tags keeps its direction. */
+    missing: outer.filter((face) => !listed.has(turnKey(face)) && !listed.has(turnKey(face.toReversed()))).length,
     unusedPoints: mesh.points.length - new Set(mesh.elements[dimension].flatMap(({ nodes }) => nodes)).size,
     groups,
   };

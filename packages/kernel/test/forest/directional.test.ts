@@ -5,6 +5,7 @@ import { lagrangeBasis } from '@coppice/scheme';
 import { describe, expect, test } from 'vitest';
 import { noise, Team } from '../parallel/team.js';
 import { randomMesh, seeded, sum } from './random-meshes.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const LAYOUTS = {
   squares: 'quad 000 100 010 110, quad 100 200 110 210, quad 010 110 020 120',
@@ -238,7 +239,7 @@ describe.each(Object.keys(LAYOUTS))('on turned and mirrored %s', (name) => {
   });
 });
 
-test('transfer follows the cells to another partition', () => {
+thorough('transfer follows the cells to another partition', () => {
   const run = (communicator) => {
     const [source] = randomParts('prisms', 2, { ...ALONE, start: (step) => [step(communicator)] }, 1);
     const field = cellField(

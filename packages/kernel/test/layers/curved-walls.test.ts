@@ -15,6 +15,7 @@ import { scrambled } from '../../../io/test/output/support.js';
 import { moved, subdivided, unmatchedFaces } from '../meshes/support.js';
 import { HEIGHTS, domed, onFloor, ring, swept } from './walls.js';
 import { facesIn, firstHeights, measure, parse, worstJacobian } from './written.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const SLOW = process.env.COPPICE_SLOW === '1';
 
@@ -118,7 +119,7 @@ test('a surface that no face lies on is refused', () => {
   expect(() => surface([0, 0, 0, 1, 0, 0, 0, NaN, 0])).toThrow('finite');
 });
 
-test.skipIf(!SLOW || !hasShared)('the first-order ring is valid at level 4, and round', async () => {
+thorough.skipIf(!SLOW || !hasShared)('the first-order ring is valid at level 4, and round', async () => {
   const data = await readMeshData(sharedPath('cases/ring-order1.msh'));
   const [height] = firstHeights(written(uniform(createMesh(data))), 'wall');
   for (const layers of [undefined, 'auto']) {

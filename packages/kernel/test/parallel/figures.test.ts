@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { createMesh, uniform } from '@coppice/facade/browser';
 import { Team, total } from './team.js';
 import { cycleTraffic, ghostCounts } from './workloads.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 const slow = test.runIf(process.env.COPPICE_SLOW);
 const MINUTES = 600_000;
@@ -11,7 +12,7 @@ function expectFirstRank(shape, level, adaptive, ...published) {
   expect([leaves[0], ghosts[0]]).toEqual(published);
 }
 
-test('rank 0 of 1,024 has the leaves and ghosts of Holke 2018, Table 7.9: tets of level 4', () => {
+thorough('rank 0 of 1,024 has the leaves and ghosts of Holke 2018, Table 7.9: tets of level 4', () => {
   expectFirstRank('tet', 4, false, 24, 30);
 });
 

@@ -39,6 +39,7 @@ export default (communicator) => {
 const MAIN = `
 import { writeFileSync } from 'node:fs';
 import { isLeadProcess, runRanks } from 'coppice';
+import { thorough } from '../../../../test/support/thorough.js';
 const how = process.argv[2];
 const [checksums] = await runRanks('program.js', how === 'mpi' ? { mpi: true } : { ranks: +how });
 if (isLeadProcess()) writeFileSync('checksums.json', JSON.stringify(checksums));`;
@@ -59,7 +60,7 @@ test('a program gives the same checksums on three threads as on one', () => {
 });
 
 for (const flavour of ['openmpi', 'mpich']) {
-  test.skipIf(!has(flavour))(`and on two ranks of ${flavour}`, () => {
+  thorough.skipIf(!has(flavour))(`and on two ranks of ${flavour}`, () => {
     const found = checksums((options) => run(...mpirun(flavour, 2, ['main.js', 'mpi']), options));
     expect(found).toEqual((serial ??= onThreads(1)));
   });
