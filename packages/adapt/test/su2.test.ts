@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { adaptModel, openModel, writeModel } from '@coppice/adapt';
+import { adaptModel, openModel, remeshModel, writeModel, type Model } from '@coppice/adapt';
 import type { CellMesh } from '@coppice/facade';
 import { expect, test } from 'vitest';
 import { condaPath, has, ROOT } from '../../../test/support/environment.js';
@@ -23,13 +23,13 @@ function exactShock(mach: number): { angle: number; drag: number } {
 }
 
 /** Runs SU2, from a restart if one is given. Gives the drag at the first and the last iteration. */
-function solve(mesh: string, mach: number, restart?: string): [first: number, last: number] {
+function solve(mesh: string, mach: number, restart?: string, residual = -3.5): [first: number, last: number] {
   const settings = {
     MESH_FILENAME: mesh,
     MACH_NUMBER: mach,
     MARKER_SUPERSONIC_INLET: `( inlet, 300.0, 100000.0, ${347.22 * mach}, 0.0, 0.0 )`,
     OUTPUT_FILES: '( RESTART, RESTART_ASCII, PARAVIEW )',
-    CONV_RESIDUAL_MINVAL: -3.5,
+    CONV_RESIDUAL_MINVAL: residual,
     RESTART_SOL: restart ? 'YES' : 'NO',
     SOLUTION_FILENAME: 'start',
     READ_BINARY_RESTART: restart === 'dat' ? 'YES' : 'NO',
@@ -78,5 +78,30 @@ test.skipIf(!has('su2'))(
     solve(mesh, 3, 'dat');
     cells = await adapt(2000, 'csv');
     expect([levelOn(cells, 2), levelOn(cells, 3) >= 1]).toEqual([0, true]);
+  },
+);
+
+test.skipIf(!has('su2') || !process.env.COPPICE_SLOW)(
+  'on the wedge in triangles, remeshing has no greater drag error than adapting, with a third of the cells',
+  { timeout: 900_000 },
+  async () => {
+    const triangles = readFileSync(join(ROOT, 'examples/wedge.su2'), 'utf8')
+      .replace(/^9 (\d+) (\d+) (\d+) (\d+).*$/gm, '5 $1 $2 $3\n5 $1 $3 $4')
+      .replace(/NELEM= (\d+)/, (_, count) => `NELEM= ${2 * count}`);
+    /** The mean over four cycles, since the error of one scatters widely. */
+    const errorOf = async (step: (model: Model) => Promise<Model>): Promise<number> => {
+      let [mesh, sum] = [file('0.su2', triangles), 0];
+      solve(mesh, 2, undefined, -5);
+      for (let cycle = 1; cycle <= 4; cycle++) {
+        const model = await openModel(mesh, { data: [file('vol_solution.vtu'), file('restart.csv')] });
+        await writeModel([(mesh = file(`${cycle}.su2`)), file('start.csv')], await step(model), { strict: true });
+        const error = Math.abs(solve(mesh, 2, 'csv', -5)[1] / exactShock(2).drag - 1);
+        sum += error;
+      }
+      return sum / 4;
+    };
+    const options = { field: ['Mach'], targetCells: 1000, maxAspect: 5, gradation: 2 };
+    const remeshed = await errorOf(async (model) => (await remeshModel(model, options)).model);
+    expect(remeshed).toBeLessThan(await errorOf(async (model) => adaptModel(model, { field: 'Mach', targetCells: 3000 })));
   },
 );

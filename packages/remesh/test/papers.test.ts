@@ -1,9 +1,11 @@
 import type { MeshData } from '@coppice/kernel';
 import { expect, test } from 'vitest';
-import { buildMetric, remesh } from '../src/index.js';
+import { buildMetric, moveNodes, remesh } from '../src/index.js';
 import { eigenvaluesOf } from '../src/metrics/algebra.js';
-import { at, grid } from './grids.js';
+import { mapEigenvalues } from '../src/tensor.js';
+import { at, edgeLengths, grid, lengthIn, sampled } from './grids.js';
 
+const slow = test.skipIf(!process.env.COPPICE_SLOW);
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 const TOLERANCE = Math.PI / 45;
 
@@ -64,4 +66,58 @@ test('a tolerance of 4° gives a sphere about 1,490 triangles', () => {
   const mesh = sphere(40);
   const { cells } = remesh(mesh, buildMetric(mesh, { curvature: 4 }), { passes: 4 }).report;
   expect(cells / 1490).toBeCloseTo(1, 0.7);
+});
+
+/** |H| of arctan(1000((xyz)⁴ − 1/256)). */
+function tam([x, y, z]: Iterable<number>, tensor: Float64Array = new Float64Array(6)): Float64Array {
+  const p = x! * y! * z!;
+  const [s, dp, ddp] = [1000 * (p ** 4 - 1 / 256), [y! * z!, x! * z!, x! * y!], [0, z!, 0, y!, x!, 0]];
+  const [ds, dds] = [4000 * p ** 3, 12_000 * p ** 2];
+  const [first, second] = [ds / (1 + s * s), dds / (1 + s * s) - (2 * s * ds * ds) / (1 + s * s) ** 2];
+  for (let i = 0, k = 0; i < 3; i++)
+    for (let j = 0; j <= i; j++, k++) tensor[k] = second * dp[i]! * dp[j]! + first * ddp[k]!;
+  mapEigenvalues(3, tensor, 0, (value) => Math.abs(value) + 1e-6);
+  return tensor;
+}
+
+slow.for([
+  ['tet', 3],
+  ['hex', 4],
+] as const)(
+  "moving the nodes of %ss shortens the longest edge as Tam's does, %d-fold",
+  { timeout: 600_000 },
+  ([shape, published]) => {
+    const unit = grid(shape, [10, 10, 20]);
+    const mesh = { ...unit, vertices: unit.vertices.map((value, i) => (i % 3 === 2 ? 2 * value : value)) };
+    const moved = moveNodes(mesh, (point, tensor) => void tam(point, tensor), { passes: 250 }).mesh;
+    const [before, after] = [mesh, moved].map((each) => Math.max(...edgeLengths(each, tam, 8)));
+    expect(before! / after!).toBeGreaterThan(published);
+  },
+);
+
+// Their first step splits edges once, and leaves them uneven. Ours evens them out at once, so the fall is counted from
+// the first mesh.
+slow("on Linn and Awruch's five rings, the variance of edge lengths falls as theirs does", { timeout: 600_000 }, () => {
+  const centres = [[2, 2], [1.25, 1.25], [1.25, 2.75], [2.75, 1.25], [2.75, 2.75]] as const;
+  const u = ([x, y]: number[]): number =>
+    centres.reduce((sum, [a, b]) => sum + Math.tanh(30 * ((4 * x! - a) ** 2 + (4 * y! - b) ** 2 - 0.25)), 0);
+  /** In the metric that is recovered on the mesh itself. At a fixed scale, lengths fall with the root of the count. */
+  const variance = (mesh: MeshData): number => {
+    const tensors = buildMetric(mesh, { fields: [sampled(mesh, u)] }) as Float64Array;
+    const lengths = Array.from(mesh.cellVertices, (a, i) => {
+      const b = mesh.cellVertices[i - (i % 3) + ((i + 1) % 3)]!;
+      const edge = at(mesh, a).map((value, k) => value - at(mesh, b)[k]!);
+      return mean([a, b].map((end) => lengthIn(tensors.subarray(3 * end, 3 * end + 3), edge)));
+    });
+    const average = mean(lengths);
+    return mean(lengths.map((length) => (length / average - 1) ** 2)) / mesh.shapes.length;
+  };
+  let mesh = grid('triangle', [28, 28]);
+  const first = variance(mesh);
+  for (let step = 0; step < 14; step++) {
+    // Their counts of nodes: 1,296 after the first step, and 7,119 after the last.
+    const targetCells = 2 * 1296 * (7119 / 1296) ** (step / 13);
+    ({ mesh } = remesh(mesh, buildMetric(mesh, { fields: [sampled(mesh, u)], targetCells })));
+  }
+  expect(first / variance(mesh)).toBeGreaterThan(1.205e-3 / 3.411e-5);
 });
