@@ -102,6 +102,8 @@ test.skipIf(!has('su2') || !process.env.COPPICE_SLOW)(
     };
     const options = { field: ['Mach'], targetCells: 1000, maxAspect: 5, gradation: 2 };
     const remeshed = await errorOf(async (model) => (await remeshModel(model, options)).model);
-    expect(remeshed).toBeLessThan(await errorOf(async (model) => adaptModel(model, { field: 'Mach', targetCells: 3000 })));
+    expect(remeshed).toBeLessThan(
+      await errorOf(async (model) => adaptModel(model, { field: 'Mach', targetCells: 3000 })),
+    );
   },
 );

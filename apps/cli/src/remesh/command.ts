@@ -1,3 +1,4 @@
+import { isLeadProcess } from '@coppice/facade';
 import {
   formatCount,
   formatTable,
@@ -15,10 +16,21 @@ import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION, WEDGE_ORDER_O
 import { GEOMETRY_OPTION, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import type { Plan, Report } from './plan.js';
 
+interface RemeshOptions extends Omit<Plan, 'mesh'> {
+  readonly ranks?: number;
+  readonly mpi?: boolean;
+  readonly json?: boolean;
+}
+
 const percent = (share: number): string => `${(100 * share).toFixed(1)} %`;
 
-async function remesh(mesh: string, { json, ...options }: Omit<Plan, 'mesh'> & { json?: boolean }): Promise<void> {
-  const report = await runWithProgress<Report>(new URL('./remesh.rank.js', import.meta.url), { mesh, ...options }, {});
+async function remesh(mesh: string, { json, ranks, mpi, ...options }: RemeshOptions): Promise<void> {
+  const report = await runWithProgress<Report>(
+    new URL('./remesh.rank.js', import.meta.url),
+    { mesh, ...options },
+    { ranks, mpi },
+  );
+  if (mpi && !isLeadProcess()) return;
   for (const { message } of report.notes) printNote(message);
   if (json) return printJson(report);
   const { cells, keptCells, leastQuality, meanQuality } = report;
@@ -80,7 +92,6 @@ export function addRemeshCommand(program: Command): void {
     .option('--max-size <length>', 'ask for no longer edge', numberAbove('--max-size', 0))
     .option('--max-aspect <ratio>', 'stretch no cell further; 1 is isotropic (default with --field: 100)', wholeNumber('--max-aspect', 1))
     .option('--gradation <ratio>', 'the most that sizes grow from cell to cell, or none (default: 1.2)', parseGradation)
-    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('What stays:')
     .option('--keep <group>', 'leave the cells, faces or nodes of this group as they are; may be repeated', repeated)
     .option('--angle <degrees>', 'faces that meet at more than this keep their ridge (default: 40)', numberAbove('--angle', 0, 80))
@@ -89,6 +100,10 @@ export function addRemeshCommand(program: Command): void {
     .option(...GEOMETRY_OPTION)
     .option(...PERIODIC_OPTION)
     .option(...PLUGIN_OPTION)
+    .optionsGroup('Ranks and memory:')
+    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
+    .option('--mpi', 'take the ranks from mpirun')
+    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write a mesh, a deck, a restart of SU2 (.csv, .dat), or the metric (.sol); may be repeated', repeated)
     .option('--order <order>', '1 or 2 (default: as the input)', oneOf('--order', ['1', '2']))

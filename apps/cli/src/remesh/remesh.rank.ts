@@ -1,10 +1,11 @@
-// `coppice remesh`. It runs as a rank, so that it shows progress and reports errors as the other commands do.
+// `coppice remesh`. Each rank reads the whole model and gets the whole result, and the first writes it.
 import { openModel, remeshModel, writeModel } from '@coppice/adapt';
 import { distinctNotes, enforceStrict, freeMemory, guardInputs, type Communicator, type Note } from '@coppice/facade';
 import { formatCount } from '@coppice/terminal';
 import { loadPlugins } from '../plugins/load.js';
 import { resolvePlugin } from '../plugins/resolve.js';
 import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
+import { checkInputs } from '../refine/plan.js';
 import { Steps } from '../refine/steps.js';
 import type { Plan, Report } from './plan.js';
 
@@ -21,6 +22,7 @@ export default async function remesh(
   const notes: Note[] = [];
   // What refinement would do to wall layers does not concern a remeshing.
   const onNote = (note: Note): void => void (note.code === 'cut-layer' || notes.push(note));
+  checkInputs({ mesh, near: [...(data ?? []), ...(plan.metric ?? [])] }, communicator.size);
   const { modules: plugins } = await loadPlugins(plugin);
   [...geometryFiles(plan.geometry), ...plugin.map(resolvePlugin)].forEach(guardInputs(outputs));
   const geometry = await geometryOf(plan.geometry);
@@ -31,8 +33,10 @@ export default async function remesh(
       ...plan,
       outputs,
       geometry,
+      communicator,
       periodic: plan.periodic === 'none' ? false : plan.periodic,
-      maxCells: (maxMemory === undefined ? freeMemory(communicator) : 1e9 * maxMemory) / BYTES_PER_CELL,
+      maxCells:
+        (maxMemory === undefined ? freeMemory(communicator) : 1e9 * maxMemory) / BYTES_PER_CELL / communicator.size,
       onNote,
       onProgress: ({ pass, passes, cells }) =>
         show(`remesh: ${pass === 0 ? 'sizing' : `pass ${pass} of ${passes}`}, ${formatCount(cells)} cells`),
@@ -41,7 +45,10 @@ export default async function remesh(
   if (strict) enforceStrict(notes);
   const cells = model.cells.globalCellCount;
   const order = ({ 1: 1, 2: 2 } as const)[plan.order!];
-  await steps.time('write', cells, () => writeModel(outputs, model, { order, mshVersion, wedgeOrder, strict, onNote }));
+  if (communicator.rank === 0)
+    await steps.time('write', cells, () =>
+      writeModel(outputs, model, { order, mshVersion, wedgeOrder, strict, onNote }),
+    );
   return {
     ...report,
     cells,

@@ -30,6 +30,7 @@ export function checkRemeshOptions(options: RemeshModelOptions): void {
     metric.length + size.length + field.length === 0 && (curvature ?? targetCells ?? maxSize) === undefined,
     'Say what sizes the cells should have: give --metric, --size, --field, --curvature or --target-cells.',
   );
+  refuse(moveOnly && (options.communicator?.size ?? 1) > 1, '--move-only runs on one rank.');
   refuse(field.length === 0 && (criterion ?? norm) !== undefined, '--criterion and --norm need --field.');
   refuse(criterion === 'edges' && norm !== undefined, '--norm goes only with --criterion hessian.');
   refuse(

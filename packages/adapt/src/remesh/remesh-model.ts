@@ -24,7 +24,9 @@ function fileOf({ input, cells }: Model) {
   const { path, layout, written } = input;
   const { data, match } = layout;
   if (cells.communicator.size > 1)
-    throw new InputError('A model is remeshed on one rank. Open it without a communicator.');
+    throw new InputError(
+      'Each rank remeshes a whole model. Give the communicator to remeshModel, and not to openModel.',
+    );
   if (cells !== input.cells || data === undefined || match === undefined)
     throw new InputError(
       `${path} cannot be remeshed as it is. Write it as a mesh file, such as .msh, and remesh that.`,
@@ -88,7 +90,8 @@ function modelOf(
 
 /**
  * Remeshes the cells of a model's file, or moves their nodes. Fields and a deck's cards follow, and `writeModel` takes
- * the result, whose cells are the roots of a new forest. It runs on one rank.
+ * the result, whose cells are the roots of a new forest. With a `communicator`, each rank opens the
+ * whole model on its own, and gets the whole result.
  */
 export async function remeshModel(
   model: Model,
@@ -108,7 +111,7 @@ export async function remeshModel(
     geometry,
     periodic,
   } = options;
-  const tell = listenerOf(options.onNote, model.cells.communicator);
+  const tell = listenerOf(options.onNote, options.communicator ?? model.cells.communicator);
   // The writer makes middle nodes anew.
   const onNote = (note: Note): void => void (note.code === 'first-order' || tell(note));
   const { data: file, match } = fileOf(model);

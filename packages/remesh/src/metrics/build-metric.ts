@@ -12,7 +12,7 @@ import { grade } from './gradation.js';
 import { asMetric, interpolating, sampleAt, samplerOf, type Sampler } from './sampler.js';
 
 /** What `buildMetric` makes a metric of. In each direction, the least size that any source asks for counts. */
-export interface MetricOptions extends Pick<RemeshOptions, 'keep' | 'angle' | 'maxCells' | 'onNote'> {
+export interface MetricOptions extends Pick<RemeshOptions, 'keep' | 'angle' | 'maxCells' | 'onNote' | 'communicator'> {
   readonly metrics?: readonly Metric[] | undefined;
   /** Values at the mesh's vertices, to be resolved. Each field is scaled to a range of 1. */
   readonly fields?: readonly DataArray[] | undefined;
@@ -157,7 +157,7 @@ class Sources {
 export function buildMetric(mesh: MeshData | CoarseMesh, options: MetricOptions): Metric {
   checkOptions(options);
   const data = 'data' in mesh ? mesh.data : mesh;
-  const { metrics = [], fields = [], gradation, keep, angle, maxCells = 20e6, onNote } = options;
+  const { metrics = [], fields = [], gradation, keep, angle, maxCells = 20e6, onNote, communicator } = options;
   const { targetCells = fields.length > 0 ? data.shapes.length : undefined } = options;
   const checkCount = (cells: number): void => {
     if (cells <= maxCells) return;
@@ -179,7 +179,9 @@ export function buildMetric(mesh: MeshData | CoarseMesh, options: MetricOptions)
     if (fields.length > 0) ({ scale } = sources.fit(input, scale, targetCells));
     else if (targetCells !== undefined)
       scale = (Math.max(targetCells - counter.kept, 1) / counter.sampled(sources.at(1))) ** (2 / top);
-    graph = new EdgeGraph(remesh(mesh, asMetric(input, sources.at(scale)), { keep, angle, maxCells, passes: 1 }).mesh);
+    graph = new EdgeGraph(
+      remesh(mesh, asMetric(input, sources.at(scale)), { keep, angle, maxCells, communicator, passes: 1 }).mesh,
+    );
   }
   const fitted = sources.fit(graph, scale, targetCells);
   checkCount(fitted.cells);
