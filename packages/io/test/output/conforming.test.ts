@@ -76,7 +76,7 @@ test.skipIf(!hasShared)(
   async () => {
     expect(entries.length).toBeGreaterThan(20);
     for (const { file } of entries.filter((entry) => entry.file !== 'hybrid-channel.msh')) {
-      const mesh = await readMesh(sharedPath('meshes', file), { geometry: false });
+      const mesh = await readMesh(sharedPath('meshes', file), { geometry: false, lowerCells: false });
       const input = measure(fromArrays(mesh.data));
       const cells = conforming(randomForest(mesh, 3, { depth: 2, chance: Math.min(0.2, 20 / mesh.treeCount) }));
       expect(cells.cellCount).toBeGreaterThan(mesh.treeCount);
