@@ -8,8 +8,9 @@ import { linkPeriodicSides } from './model/periodic-sides.js';
 import { resultOf } from './model/result.js';
 import type { Metric, Remeshed, RemeshOptions } from './options.js';
 
-/** A result with a cell of lower quality gets a note. */
+/** A result with a cell of lower quality, or a smaller fraction of unit edges, gets a note. */
 const POOR = 0.05;
+const FEW_UNIT_EDGES = 0.7;
 
 /**
  * Makes a mesh's triangles or tets fit a metric. Corners, ridges, groups and the boundaries between regions stay, and
@@ -53,9 +54,11 @@ export function remesh(input: MeshData | CoarseMesh, metric: Metric, options: Re
     metric,
     options,
   );
-  if (report.leastQuality < POOR) {
-    const cause = groups.frozenEdges > 0 ? 'what is kept' : 'a sharp corner';
-    const message = `${model.source}: the worst cell has the quality ${report.leastQuality.toPrecision(2)}. The metric may change too fast, or not fit ${cause}.`;
+  if (report.leastQuality < POOR || report.unitEdges < FEW_UNIT_EDGES) {
+    const cause = groups.frozenEdges > 0 ? 'what is kept' : 'the boundary';
+    const message =
+      `${model.source}: ${Math.round(100 * report.unitEdges)} % of the edges have their size, and the worst cell has the quality ` +
+      `${report.leastQuality.toPrecision(2)}. The metric may change too fast, or not fit ${cause}.`;
     options.onNote?.({ kind: 'remark', code: 'poor-cells', message });
   }
   return { ...resultOf(model, groups, tensors), report };

@@ -66,10 +66,13 @@ export class Cavity {
     return least === Infinity && !this.domain.hasCurves ? -1 : least;
   }
 
-  /** Whether the cells have an edge above a length that may stay: one on a curved wall, or any beside a frozen one. */
-  isHeldAbove(length: number): boolean {
+  /**
+   * Whether the cells have an edge above a length that may stay: one on a curved wall, or one beside a frozen edge.
+   * That one holds others in turn, so if it `isFarFelt`, a frozen edge anywhere counts.
+   */
+  isHeldAbove(length: number, isFarFelt: boolean): boolean {
     const { corners, shift, size } = this.mesh.cells;
-    let isHeld = false;
+    let isHeld = isFarFelt && this.domain.frozenEdges > 0;
     for (let n = 0; n < this.cells.length && !isHeld; n++)
       for (let at = this.cells.values[n]! << shift, i = 0; i < size; i++)
         isHeld ||= this.domain.isHeld(corners[at + i]!);

@@ -23,7 +23,7 @@ export class Domain {
   constructor(
     private readonly mesh: WorkMesh,
     readonly patches: readonly Patches[],
-    private readonly frozenEdges: number,
+    readonly frozenEdges: number,
     private readonly bend: Bend | undefined,
   ) {
     const points = mesh.points.slice();

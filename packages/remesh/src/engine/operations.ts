@@ -60,7 +60,8 @@ export class Operations {
     for (let i = 0; i < rim.length && isGood; i++) isGood = measure.length(p, rim.values[i]!) >= shortest;
     const worst = isGood ? cavity.worstWith(p, length > URGENT ? 1e-4 * cavity.worst() : this.floorOf(limits)) : -1;
     // Beside a longer edge that must stay, each split would flatten the cells for good.
-    isGood = worst > 0 && (worst >= Math.min(FAIR, cavity.worst()) || !cavity.isHeldAbove(1.2 * length));
+    isGood =
+      worst > 0 && (worst >= Math.min(FAIR, cavity.worst()) || !cavity.isHeldAbove(1.2 * length, worst < FAIR / 5));
     if (isGood && cavity.admits(p) && this.commit(k, b, p, limits)) return true;
     // A split that must improve its cells is optional, and nothing gives way to it.
     const isBlocked = isCurvedWall && limits.keeps <= 1 && (length > FAR_TOO_LONG || cavity.worstWith(p, 0) < 0);
