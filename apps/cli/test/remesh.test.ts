@@ -86,3 +86,19 @@ test('point loads stay on their nodes, and cards that cannot follow are refused 
       `plate.inp:${line}:`,
     );
 });
+
+test('a second-order deck keeps its type, unless a support holds a lone middle node', async () => {
+  const deck = (held: string): string =>
+    file(
+      'six.inp',
+      `*NODE\n1, 0, 0\n2, 2, 0\n3, 0, 2\n4, 1, 0\n5, 1, 1\n6, 0, 1\n*ELEMENT, TYPE=CPS6\n1, 1, 2, 3, 4, 5, 6\n*BOUNDARY\n${held}\n`,
+    );
+  await remesh(deck('1, 2\n4, 2\n2, 2'), '--size', '0.4', '--strict', '-o', file('six2.inp'));
+  const [text, { vertices }] = [readFileSync(file('six2.inp'), 'utf8'), await readMeshData(file('six2.inp'))];
+  const onFloor = [...vertices.keys()]
+    .filter((at) => at % 3 === 1 && vertices[at] === 0)
+    .map((at) => `${(at + 2) / 3}, 2, 2`);
+  expect(text).toContain('TYPE=CPS6');
+  expect(text.split('*BOUNDARY\n')[1]!.trim().split('\n').toSorted()).toEqual(onFloor.toSorted());
+  expect(await refusal('remesh', deck('1, 2\n5, 2'), '--size', '0.4', '-o', file('no.inp'))).toContain('six.inp:10:');
+});

@@ -151,6 +151,21 @@ export class RemeshedDeck {
       else if (role === 'element-load') this.readElementLoad(card, index, row);
       else this.readNodeRow(card, index, row);
     }
+    if (role !== 'support') return;
+    for (const [key, { members }] of this.cited) if (key.startsWith(`${index} `)) this.checkHeld(members, fail);
+  }
+
+  /** A support keeps its corners, and what lies between them. A middle node that is held on its own would be lost. */
+  private checkHeld(nodes: readonly number[], fail: Row['fail']): void {
+    const { mesh } = this;
+    const held = new Set(nodes);
+    for (const node of held) {
+      const [element] = this.isCorner[node] ? [] : mesh.elementsAt(node);
+      if (element === undefined) continue;
+      const isAround = (_: unknown, entity: number): boolean => mesh.nodesOn(element, entity).includes(node);
+      if (!mesh.covers(element, mesh.slotsOf(element).shape.entities.findIndex(isAround), (other) => held.has(other)))
+        fail('a support holds a middle node without the ends of its edge, and remeshing removes that node', REMEDY);
+    }
   }
 
   private membersOf(card: Card, kind: 'node' | 'element', { fields: [first = ''], fail }: Row): number[] {
@@ -196,8 +211,7 @@ export class RemeshedDeck {
     // New nodes between those of two rows would get the value of neither.
     if (role === 'node-values' ? !isEverywhere() : isNumbered && Number(row.fields[3] ?? 0) !== 0)
       row.fail('values that are given node by node, or on a part of the nodes, cannot follow a remeshing', REMEDY);
-    if (!nodes.some((node) => this.isCorner[node]) && !isNumbered && nodes.length > 0)
-      row.fail('this set has no corner of an element, so remeshing would empty it', REMEDY);
+    if (role === 'support' && !isNumbered) this.checkHeld(nodes, row.fail);
     if (!isNumbered) return void this.rows.push(row.text);
     // Rows that hold the same direction are one support, however they spell it.
     const [from, to] = [Number(row.fields[1]), Number(row.fields[2] || row.fields[1])];
