@@ -145,8 +145,11 @@ export async function remeshModel(
     const moved = moveNodes({ ...mesh.data, groups: [...groups, curved] }, sizes, { ...options, keep, onNote });
     return { ...moved, mesh: { ...moved.mesh, groups: [...groups] } };
   };
+  // Moving makes no cells, and takes sizes at any scale. Gradation would depend on that scale.
+  const gradation = options.gradation ?? (fields.length > 0 ? undefined : 'none');
+  const limits = moveOnly ? { gradation, maxCells: gradation === 'none' ? Infinity : options.maxCells } : {};
   const run = (aim: number | undefined) => {
-    const sizes = buildMetric(mesh, { ...options, metrics, fields, targetCells: aim, onNote });
+    const sizes = buildMetric(mesh, { ...options, ...limits, metrics, fields, targetCells: aim, onNote });
     return moveOnly ? move(sizes) : remesh(mesh, sizes, { ...options, onNote });
   };
   let result = run(targetCells);
