@@ -60,7 +60,7 @@ export class Triangulation {
     return box;
   }
 
-  /** The simplices whose boxes meet a box. The list is used again by the next call. */
+  /** @internal The simplices whose boxes meet a box. The list is used again by the next call. */
   near(box: Float64Array): IntList {
     return this.boxes().search(box, this.found);
   }
