@@ -4,13 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { run, runNode, userFolder } from '../../../../test/support/built.js';
 import { has } from '../../../../test/support/environment.js';
 import { mpirun } from '../../../../test/support/mpirun.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 // Messages are a function of (round, sender, receiver), so every rank can work out by itself what it must get.
 const PROGRAM = `
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { InputError } from 'coppice/scheme';
-import { thorough } from '../../../../test/support/thorough.js';
 
 const LENGTHS = [0, 1, 7, 8, 65, 4096, 4097, 300_001];
 const hash = (...parts) => parts.reduce((h, part) => Math.imul(h ^ (h >>> 15) ^ part, 0x2c1b3c6d) >>> 0, 12345) >>> 8;

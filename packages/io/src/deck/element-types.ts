@@ -40,16 +40,22 @@ export function elementType(like: string, shapeId: number, middles: Middles): El
   return { name, slots, faces: shape.faces.map((corners) => theirs.indexOf(maskOf(corners))) };
 }
 
-/** Heads a block of a transition's cells. Their type alone would not tell a later step to go back to C3D8I or S8R. */
-export const ORIGIN_COMMENT = '** In place of elements of type ';
+/**
+ * Ends a block of a transition's cells. Their type alone would not tell a later step to go back to C3D8I or S8R. It
+ * cannot come first, since meshio takes a comment for the end of the block.
+ */
+export const ORIGIN_COMMENT = '** These stand in for elements of type ';
+/** It is looked for in so many bytes. */
+const TAIL_BYTES = 4096;
 
 const origins = new WeakMap<ElementBlock, string>();
 
 /** The type whose family a block's new cells take: its own, unless it stands in for another. */
 export const originOf = (block: ElementBlock): string =>
   entryOf(origins, block, () => {
-    const [first] = rowsOf(block.keyword.body);
-    const name = first?.text.startsWith(ORIGIN_COMMENT) ? first.text.slice(ORIGIN_COMMENT.length) : '';
+    const tails = block.keyword.body.map((span) => ({ ...span, from: Math.max(span.from, span.to - TAIL_BYTES) }));
+    const comment = [...rowsOf(tails)].find(({ text }) => text.startsWith(ORIGIN_COMMENT));
+    const name = comment?.text.slice(ORIGIN_COMMENT.length) ?? '';
     const { shape, nodes } = block.type!;
     const isRelative = abaqusCellType(name) !== undefined && relatedType(name, shape.name, nodes) === block.name;
     return isRelative ? name : block.name;

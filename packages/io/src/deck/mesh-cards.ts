@@ -38,6 +38,7 @@ export interface Block {
   readonly from: ElementBlock;
   readonly type: string;
   readonly head: string;
+  readonly tail: string;
   /** New cells, and as -1 the items that are written as they stand. */
   readonly rows: IntList;
   /** The item that each row is or comes from. */
@@ -55,9 +56,9 @@ export function blocksOf(follower: Follower): Block[] {
   const blocks = new Map<string, Block>();
   const blockFor = (from: ElementBlock, owner: Placed, type: string, origin: string): Block => {
     const set = sets.find(owner, 'element', from.keyword.parameters.get('ELSET') ?? '');
-    let head = `*ELEMENT, TYPE=${type}${set && isOfBlocks(set) ? `, ELSET=${labelOf(contents, set)}` : ''}\n`;
-    if (origin !== type) head += `${ORIGIN_COMMENT}${origin}\n`;
-    return entryOf(blocks, head, () => ({ from, type, head, rows: new IntList(), items: new IntList() }));
+    const head = `*ELEMENT, TYPE=${type}${set && isOfBlocks(set) ? `, ELSET=${labelOf(contents, set)}` : ''}\n`;
+    const tail = origin === type ? '' : `${ORIGIN_COMMENT}${origin}\n`;
+    return entryOf(blocks, head + tail, () => ({ from, type, head, tail, rows: new IntList(), items: new IntList() }));
   };
   for (const owner of placed) {
     const { first, index } = owner.element;
@@ -93,7 +94,7 @@ function elementCard(follower: Follower, block: Block): FilePart[] {
     for (const node of assembly.verticesOf(item).subarray(row < 0 ? 0 : assembly.blockOfElement(item).type!.nodes))
       writeEntry(out, entry++, node < 0 ? 0 : numbers.nodes[node]!);
   });
-  return [block.head, rows];
+  return [block.head, rows, block.tail];
 }
 
 function setCard({ keyword, numbers, labels }: SetCard): FilePart[] {

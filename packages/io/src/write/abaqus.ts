@@ -76,7 +76,7 @@ function elementBlocks(mesh: FlatMesh, types: readonly ElementType[]): FilePart[
     // A later step must know that the cells of a transition are of one family, whatever their types.
     const origin = types[2 * BOXES[SHAPES[shape]!.dimension]!]!.name;
     const comment = 'scheme' in mesh.cells && origin !== name ? `${ORIGIN_COMMENT}${origin}\n` : '';
-    return [`*ELEMENT, TYPE=${name}\n${comment}`, rows];
+    return [`*ELEMENT, TYPE=${name}\n`, rows, comment];
   });
 }
 

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { run, runNode, userFolder } from '../../../../test/support/built.js';
 import { has } from '../../../../test/support/environment.js';
 import { mpirun } from '../../../../test/support/mpirun.js';
+import { thorough } from '../../../../test/support/thorough.js';
 
 // A checksum is a sum of hashes of (global place, value), so the ranks can add theirs up.
 const PROGRAM = `
@@ -39,7 +40,6 @@ export default (communicator) => {
 const MAIN = `
 import { writeFileSync } from 'node:fs';
 import { isLeadProcess, runRanks } from 'coppice';
-import { thorough } from '../../../../test/support/thorough.js';
 const how = process.argv[2];
 const [checksums] = await runRanks('program.js', how === 'mpi' ? { mpi: true } : { ranks: +how });
 if (isLeadProcess()) writeFileSync('checksums.json', JSON.stringify(checksums));`;
