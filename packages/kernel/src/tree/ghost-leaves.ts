@@ -1,11 +1,11 @@
 import { IntList, entryOf } from '../arrays.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
 import { ElementPath } from '../leaves/element-path.js';
-import { LeafWalk, type Leaves } from '../leaves/leaves.js';
+import type { Leaves } from '../leaves/leaves.js';
 import { PathWriter, readPaths } from '../leaves/path-messages.js';
 import { Halo } from '../ranks/halo.js';
 import { BranchTable } from './branch-table.js';
-import { findMirrors } from './mirrors.js';
+import { forEachMirror } from './mirrors.js';
 
 /** The leaves of other ranks that touch this rank's, in curve order. They are kept as the paths that their owners sent. */
 export class GhostLeaves {
@@ -24,15 +24,13 @@ export class GhostLeaves {
     this.halo = new Halo(communicator, originals, copies);
     if (communicator.size === 1) return;
 
-    const walk = new LeafWalk(leaves);
     const mirrors = new Map<number, { indices: IntList; paths: PathWriter }>();
     const newList = () => ({ indices: new IntList(), paths: new PathWriter() });
-    for (const pair of findMirrors(new BranchTable(leaves, true), dimension, communicator.size)) {
-      const leaf = Math.floor(pair / communicator.size);
-      const { indices, paths } = entryOf(mirrors, pair % communicator.size, newList);
+    forEachMirror(new BranchTable(leaves, true), dimension, communicator.size, (leaf, element, rank) => {
+      const { indices, paths } = entryOf(mirrors, rank, newList);
       indices.push(leaf);
-      paths.add(walk.to(leaf));
-    }
+      paths.add(element);
+    });
     for (const [rank, { indices }] of mirrors) originals.set(rank, indices.view());
     this.messages = communicator.exchange(new Map(Array.from(mirrors, ([rank, { paths }]) => [rank, paths.message()])));
     const element = new ElementPath(mesh);

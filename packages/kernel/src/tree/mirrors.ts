@@ -1,5 +1,6 @@
 import { IntList } from '../arrays.js';
-import { FAMILY, META, MIXED, REMOTE, FOREIGN } from './branch.js';
+import { ElementPath } from '../leaves/element-path.js';
+import { FAMILY, FOREIGN, META, MIXED, REMOTE, childOf } from './branch.js';
 import type { BranchTable } from './branch-table.js';
 import { Star } from './star.js';
 
@@ -8,7 +9,7 @@ import { Star } from './star.js';
  * ascending order, leaf * ranks + rank for each such pair. Only stars with members on both sides are followed, so the
  * cost goes with the surface of the partition.
  */
-export function findMirrors(table: BranchTable, dimension: number, ranks: number): Float64Array {
+function findMirrors(table: BranchTable, dimension: number, ranks: number): Float64Array {
   const { words } = table;
   const star = new Star(table);
   const pairs: number[] = [];
@@ -40,4 +41,43 @@ export function findMirrors(table: BranchTable, dimension: number, ranks: number
   return Float64Array.from(pairs)
     .toSorted()
     .filter((pair, i, sorted) => pair !== sorted[i - 1]);
+}
+
+/** Visits the mirrors in curve order, each once for every rank that it touches. Subtrees without one are skipped. */
+export function forEachMirror(
+  table: BranchTable,
+  dimension: number,
+  ranks: number,
+  visit: (leaf: number, element: ElementPath, rank: number) => void,
+): void {
+  const { words } = table;
+  const { slotChildCount, slotBelow } = table.tables;
+  const pairs = findMirrors(table, dimension, ranks);
+  const element = new ElementPath(table.mesh);
+  let next = 0;
+  const lastLeaf = (reference: number, slot: number): number => {
+    if (reference < 0) return ~reference;
+    const last = slotChildCount[slot]! - 1;
+    return lastLeaf(childOf(words, reference, last), slotBelow[slot]! + last);
+  };
+  const descend = (reference: number): void => {
+    const { level } = element;
+    const slot = element.slots[level]!;
+    if (reference < 0) {
+      for (; Math.floor(pairs[next]! / ranks) === ~reference; next++) visit(~reference, element, pairs[next]! % ranks);
+      return;
+    }
+    for (let child = 0; child < slotChildCount[slot]! && next < pairs.length; child++) {
+      const below = childOf(words, reference, child);
+      // A remote element counts as a very late leaf, so a subtree that ends in one is always entered.
+      if ((lastLeaf(below, slotBelow[slot]! + child) + 1) * ranks <= pairs[next]!) continue;
+      element.toChild(child);
+      descend(below);
+      element.toAncestor(level);
+    }
+  };
+  for (let tree = table.firstTree; tree < table.endTree && next < pairs.length; tree++) {
+    element.toRoot(tree);
+    descend(words[tree]!);
+  }
 }
