@@ -9,6 +9,8 @@ export default defineConfig({
     isolate: false,
     // Keeps the compiled source from one run to the next.
     experimental: { fsModuleCache: true },
+    // The default spares a core, which on two would double the time.
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Node itself loads the manual's samples, the tools and the builds, as it does for a user.
