@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError, isFoamCase } from '@coppice/facade';
-import { oneOf, repeated } from '@coppice/terminal';
+import { numberAbove, oneOf, repeated, wholeNumber } from '@coppice/terminal';
 
 function checkMeshName(name: string): string {
   const example = new Map([
@@ -33,3 +33,17 @@ export const WEDGE_ORDER_OPTION = [
   'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)',
   oneOf('--wedge-order', ['9.6', '9.7']),
 ] as const;
+export const RANKS_OPTION = ['--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128)] as const;
+export const MPI_OPTION = ['--mpi', 'take the ranks from mpirun'] as const;
+export const MEMORY_OPTION = [
+  '--max-memory <GB>',
+  'plan for this much memory (default: what is free)',
+  numberAbove('--max-memory', 0),
+] as const;
+
+/** What a command that runs on ranks is given: its plan but for the mesh, and the options that no rank needs. */
+export type CommandOptions<Plan> = Omit<Plan, 'mesh'> & {
+  readonly ranks?: number;
+  readonly mpi?: boolean;
+  readonly json?: boolean;
+};

@@ -1,4 +1,4 @@
-import { cellField, finishCells, freeMemory, MemoryBudget } from '@coppice/facade';
+import { cellField, finishCells, freeMemory, isDirectional, MemoryBudget } from '@coppice/facade';
 import type { CellMesh, Forest } from '@coppice/kernel';
 import { MAX_LEVEL, type NoteListener } from '@coppice/scheme';
 import { checkAdaptOptions, type AdaptModelOptions } from './adapt-options.js';
@@ -101,7 +101,7 @@ export function adaptModel(model: Model, options: AdaptModelOptions = {}): Model
   if (guide !== undefined && !options.directional) forest = growToTarget(forest, guide, finish, options);
   let adapted = finishCells(forest, { ...finish, budget });
   if (options.directional) adapted = splitToTarget(adapted.forest, guide!, options);
-  else if ('halvings' in cells) {
+  else if (isDirectional(cells)) {
     const message = `${input.path}: its directional splits are dropped. Only --directional makes them anew.`;
     if (finish.hanging === 'keep' && level === 0 && (field ?? marks ?? finer ?? coarser) === undefined) adapted = cells;
     else onNote({ kind: 'loss', code: 'splits-dropped', message });

@@ -55,3 +55,4 @@ export { splitLayers } from './meshes/split-layers.js';
 export type { LocateOptions, Locations } from '@coppice/kernel';
 export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';
 export { pointAndEdgeGroups } from './meshes/thin-groups.js';
+export { isDirectional } from '@coppice/kernel';

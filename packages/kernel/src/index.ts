@@ -67,13 +67,12 @@ export { inspectCells } from './query/inspect-cells.js';
 /** @internal */
 export { treeFaults } from './query/tree-faults.js';
 /** @internal */
-export { treeEntitiesOfCorners } from './api/tree-entities.js';
-/** @internal */
 export { latticeCounts, latticeIndex, MAX_LATTICE_ORDER } from './coarse/topology/lattice.js';
 /** @internal */
 export { HighOrderInterpolation } from './coarse/high-order.js';
 export type { AxisMasks, DirectionalMesh, SplitOptions } from './api/directional-mesh.js';
+export { isDirectional } from './api/directional-mesh.js';
 /** @internal */
-export { directionalFrom, isDirectional } from './api/directional-mesh.js';
+export { directionalFrom } from './api/directional-mesh.js';
 /** @internal */
 export { checkMeshData } from './coarse/topology/check-data.js';

@@ -12,18 +12,22 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, PLUGIN_OPTION, STRICT_OPTION, WEDGE_ORDER_OPTION, outputsFor } from '../options.js';
+import {
+  JSON_OPTION,
+  MEMORY_OPTION,
+  MPI_OPTION,
+  outputsFor,
+  PLUGIN_OPTION,
+  RANKS_OPTION,
+  STRICT_OPTION,
+  WEDGE_ORDER_OPTION,
+  type CommandOptions,
+} from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import { describeReport } from '../refine/report.js';
 import type { Plan, Report } from './plan.js';
 
-interface AdaptOptions extends Omit<Plan, 'mesh'> {
-  readonly ranks?: number;
-  readonly mpi?: boolean;
-  readonly json?: boolean;
-}
-
-async function adapt(mesh: string, { ranks, mpi, json, ...options }: AdaptOptions): Promise<void> {
+async function adapt(mesh: string, { ranks, mpi, json, ...options }: CommandOptions<Plan>): Promise<void> {
   const plan: Plan = { mesh, ...options, output: outputsFor(mesh, options.output) };
   const report = await runWithProgress<Report>(new URL('./adapt.rank.js', import.meta.url), plan, { ranks, mpi });
   if (mpi && !isLeadProcess()) return;
@@ -82,9 +86,9 @@ export function addAdaptCommand(program: Command): void {
     .option(...PERIODIC_OPTION)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')
-    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
-    .option('--mpi', 'take the ranks from mpirun')
-    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
+    .option(...RANKS_OPTION)
+    .option(...MPI_OPTION)
+    .option(...MEMORY_OPTION)
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write a mesh, a deck, an OpenFOAM case (DIR/), or a restart of SU2 (.csv, .dat); may be repeated', repeated)
     .option('--msh-version <version>', "4.1 or 2.2 (default: the input's, else 4.1)", oneOf('--msh-version', ['4.1', '2.2']))

@@ -1,23 +1,18 @@
 import { isLeadProcess } from '@coppice/facade';
 import { MAX_LEVEL } from '@coppice/scheme';
-import {
-  numberAbove,
-  oneOf,
-  print,
-  printJson,
-  printNote,
-  repeated,
-  runWithProgress,
-  wholeNumber,
-} from '@coppice/terminal';
+import { oneOf, print, printJson, printNote, repeated, runWithProgress, wholeNumber } from '@coppice/terminal';
 import type { Command } from 'commander';
 import {
   JSON_OPTION,
+  MEMORY_OPTION,
   MESH_ARGUMENT,
+  MPI_OPTION,
+  outputsFor,
   PLUGIN_OPTION,
+  RANKS_OPTION,
   STRICT_OPTION,
   WEDGE_ORDER_OPTION,
-  outputsFor,
+  type CommandOptions,
 } from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, parseSplitLayers, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
@@ -25,13 +20,7 @@ import { describeReport } from './report.js';
 
 const CONTACTS = ['none', 'face', 'edge', 'corner'] as const;
 
-interface RefineOptions extends Omit<Plan, 'mesh'> {
-  readonly ranks?: number;
-  readonly mpi?: boolean;
-  readonly json?: boolean;
-}
-
-async function refine(mesh: string, { ranks, mpi, json, ...options }: RefineOptions): Promise<void> {
+async function refine(mesh: string, { ranks, mpi, json, ...options }: CommandOptions<Plan>): Promise<void> {
   const order = options.order ?? (options.deck ? 'input' : undefined);
   const input: Plan = { mesh, ...options, ...(order && { order }), output: outputsFor(mesh, options.output) };
   const { notes, report } = await runWithProgress<Outcome>(new URL('./refine.rank.js', import.meta.url), input, {
@@ -82,11 +71,11 @@ export function addRefineCommand(program: Command): void {
     .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')
-    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
-    .option('--mpi', 'take the ranks from mpirun')
+    .option(...RANKS_OPTION)
+    .option(...MPI_OPTION)
     .option('--partition-mesh', 'let each rank keep only the trees that it needs')
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
-    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
+    .option(...MEMORY_OPTION)
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .mesh .json .coppice, or DIR/ for OpenFOAM; may be repeated', repeated)
     .option('--order <order>', 'write cells of order 1 or 2, or as the input has them (default: 1)', oneOf('--order', ['1', '2', 'input']))

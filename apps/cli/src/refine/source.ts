@@ -5,6 +5,7 @@ import {
   guardInputs,
   InputError,
   isCheckpoint,
+  isDirectional,
   isFoamCase,
   loadCheckpoint,
   readFoamCase,
@@ -104,6 +105,6 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
     communicator,
     partitionMesh,
   });
-  const directional = 'halvings' in cells ? (cells as DirectionalMesh) : undefined;
+  const directional = isDirectional(cells) ? cells : undefined;
   return { mesh: forest.mesh, forest, directional, transition: transitionOf(cells), fields, state };
 }

@@ -12,19 +12,23 @@ import {
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION, STRICT_OPTION, WEDGE_ORDER_OPTION } from '../options.js';
+import {
+  JSON_OPTION,
+  MEMORY_OPTION,
+  MESH_ARGUMENT,
+  MPI_OPTION,
+  PLUGIN_OPTION,
+  RANKS_OPTION,
+  STRICT_OPTION,
+  WEDGE_ORDER_OPTION,
+  type CommandOptions,
+} from '../options.js';
 import { GEOMETRY_OPTION, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import type { Plan, Report } from './plan.js';
 
-interface RemeshOptions extends Omit<Plan, 'mesh'> {
-  readonly ranks?: number;
-  readonly mpi?: boolean;
-  readonly json?: boolean;
-}
-
 const percent = (share: number): string => `${(100 * share).toFixed(1)} %`;
 
-async function remesh(mesh: string, { json, ranks, mpi, ...options }: RemeshOptions): Promise<void> {
+async function remesh(mesh: string, { json, ranks, mpi, ...options }: CommandOptions<Plan>): Promise<void> {
   const report = await runWithProgress<Report>(
     new URL('./remesh.rank.js', import.meta.url),
     { mesh, ...options },
@@ -101,9 +105,9 @@ export function addRemeshCommand(program: Command): void {
     .option(...PERIODIC_OPTION)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')
-    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
-    .option('--mpi', 'take the ranks from mpirun')
-    .option('--max-memory <GB>', 'plan for this much memory (default: what is free)', numberAbove('--max-memory', 0))
+    .option(...RANKS_OPTION)
+    .option(...MPI_OPTION)
+    .option(...MEMORY_OPTION)
     .optionsGroup('Output:')
     .option('-o, --output <file>', 'write a mesh, a deck, a restart of SU2 (.csv, .dat), or the metric (.sol); may be repeated', repeated)
     .option('--order <order>', '1 or 2 (default: as the input)', oneOf('--order', ['1', '2']))

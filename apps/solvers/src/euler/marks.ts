@@ -1,9 +1,9 @@
 import {
   cellField,
   directionalIndicator,
+  isDirectional,
   markDirections,
   type CellMesh,
-  type DirectionalMesh,
   type Forest,
 } from '@coppice/facade';
 import { DENSITY, PRESSURE, VARIABLES } from './gas.js';
@@ -87,6 +87,6 @@ export function splitWaves(flow: GasFlow, tolerance: number, buffer: number, max
     .map((value, at) => value / sizes[at % VARIABLES]!);
   const sensor = directionalIndicator(cellField(cells, 'gas', scaled, VARIABLES));
   const { split, merge } = markDirections(cells, sensor, { tolerance: Math.min(tolerance, 1), buffer });
-  const boxes = 'halvings' in cells ? (cells as DirectionalMesh) : (cells as Forest).split(() => 0);
+  const boxes = isDirectional(cells) ? cells : (cells as Forest).split(() => 0);
   return boxes.split(split, { merge, maxLevel }).partition();
 }

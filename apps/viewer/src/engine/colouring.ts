@@ -1,8 +1,8 @@
-import { SHAPES, type Cell } from '@coppice/facade/browser';
+import { isDirectional, SHAPES, type Cell } from '@coppice/facade/browser';
 import { scalarIn } from './fields.js';
 import { isFlat } from './format.js';
 import { groupColourers } from './group-colouring.js';
-import { isDirectional, partOfLeaf, type Model } from './model.js';
+import { partOfLeaf, type Model } from './model.js';
 import { distinctColour, LEVEL_RAMP, NEUTRAL, rampColour, SHAPE_COLOURS, VALUE_RAMP } from './palette.js';
 import type { Choice, Legend } from './protocol.js';
 

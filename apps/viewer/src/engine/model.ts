@@ -3,12 +3,12 @@ import {
   checkCells,
   distinctNotes,
   finishCells,
+  isDirectional,
   LimitError,
   MemoryBudget,
   thinCellNotes,
   type Cell,
   type CellMesh,
-  type DirectionalMesh,
   type Forest,
   type Note,
   type TransitionMesh,
@@ -38,9 +38,6 @@ export const partOfLeaf = (leaf: number, leaves: number, parts: number): number 
 /** What `coppice refine` says of these cells before it writes them. */
 export const notesOn = (cells: CellMesh): Note[] =>
   distinctNotes([...(cells.mesh.data.notes ?? []), ...checkCells(cells), ...thinCellNotes(cells)]);
-
-export const isDirectional = (cells: CellMesh | undefined): cells is DirectionalMesh =>
-  cells !== undefined && 'halvings' in cells;
 
 function refine(start: Forest, { level, where, maxLevel, clicks }: Recipe, maxLeaves: number): Forest {
   const holds = where === '' ? undefined : cellExpression(where, start.mesh);

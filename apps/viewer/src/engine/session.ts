@@ -4,6 +4,7 @@ import {
   encodeMesh,
   forestColumns,
   InputError,
+  isDirectional,
   LimitError,
   uniform,
   type CellMesh,
@@ -18,7 +19,7 @@ import { commandLine } from './command-line.js';
 import { lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
-import { buildCells, isDirectional, notesOn, partOfLeaf, type Model } from './model.js';
+import { buildCells, notesOn, partOfLeaf, type Model } from './model.js';
 import { Painter } from './painter.js';
 import type { CellReport, Picture, Recipe, Saved, Services, Summary, View } from './protocol.js';
 import { readSource, savedBalance, savedTransition, type Origin } from './read-source.js';
@@ -112,7 +113,7 @@ function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
     transition: recipe.transition,
     notes: [
       ...notesOn(cells),
-      ...(isDirectional(origin.checkpoint?.cells) && !isDirectional(cells) ? [SPLITS_DROPPED] : []),
+      ...(origin.checkpoint && isDirectional(origin.checkpoint.cells) && !isDirectional(cells) ? [SPLITS_DROPPED] : []),
     ],
     halves: bounds.halves,
     // A forest that exists cannot change its schemes.

@@ -175,5 +175,5 @@ export function directionalFrom(
   return new DirectionalMesh(forest, inStep(() => new BoxCells(counts, boxes)));
 }
 
-/** @internal */
+/** Whether some cells, such as a checkpoint's, are a directional mesh. */
 export const isDirectional = (cells: CellMesh): cells is DirectionalMesh => cells instanceof DirectionalMesh;

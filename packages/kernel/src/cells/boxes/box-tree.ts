@@ -116,7 +116,7 @@ class Sorter {
 }
 
 /** The shorter of two intervals if it lies in the other, and otherwise 0. */
-export function common(a: number, b: number): number {
+function common(a: number, b: number): number {
   const deeper = Math.clz32(b) - Math.clz32(a);
   return deeper >= 0 ? (a >> deeper === b ? a : 0) : b >> -deeper === a ? b : 0;
 }
