@@ -12,9 +12,9 @@ export const hasShared = existsSync(sharedPath('reference'));
 /** Debian's Python modules belong to the system's interpreter, which need not be first on PATH. */
 export const PYTHON = process.env.COPPICE_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 
-/** Programs from conda-forge: `.ci/run` makes the environments su2, vtk, ompi5 and mpich5 in this folder. */
+/** Programs from conda-forge: `.ci/run` makes the environments su2, vtk, ompi5, mpich5 and python in this folder. */
 const CONDA = process.env.COPPICE_CONDA ?? join(ROOT, '.cache', 'conda');
-export const condaPath = (environment: 'su2' | 'vtk' | 'ompi5' | 'mpich5', ...parts: string[]) =>
+export const condaPath = (environment: 'su2' | 'vtk' | 'ompi5' | 'mpich5' | 'python', ...parts: string[]) =>
   join(CONDA, environment, ...parts);
 
 /** CalculiX's own test decks, from Debian's calculix-ccx-test. */
@@ -42,6 +42,11 @@ const PROBES = {
   vtk97: ['test', '-x', condaPath('vtk', 'bin/python')],
   openmpi5: ['test', '-x', condaPath('ompi5', 'bin/mpirun')],
   mpich5: ['test', '-x', condaPath('mpich5', 'bin/mpirun')],
+  python: ['test', '-x', condaPath('python', 'bin/pytest')],
+  gcc: ['gcc', '--version'],
+  gfortran: ['gfortran', '--version'],
+  cmake: ['cmake', '--version'],
+  cgnscheck: ['sh', '-c', 'command -v cgnscheck'],
   namespaces: ['unshare', ...IN_NAMESPACES, 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin ip link add name wire type veth'],
   p4est: ['sh', '-c', 'command -v mpicc && test -e /usr/include/p8est.h'],
 };
