@@ -1,4 +1,4 @@
-// The arrows: plugins -> scheme <- kernel <- io, fields, remesh, threads, mpi <- facade <- adapt <- apps. Tests may reach further.
+// The arrows: plugins -> scheme <- kernel <- io, fields, fem, remesh, threads, mpi <- facade <- adapt <- apps. Tests may reach further.
 const PROJECT = '^(packages|plugins|apps)/';
 const NOT_SHIPPED = '\\.test\\.ts$|^apps/[^/]+/build\\.mjs$';
 
@@ -13,7 +13,7 @@ const onlyUses = (from, ...packages) =>
   );
 
 const BROWSER_SAFE =
-  '^(plugins/|packages/(scheme|scheme-testkit|kernel|fields|io|remesh)/|packages/coppice/src/browser\\.ts$)';
+  '^(plugins/|packages/(scheme|scheme-testkit|kernel|fields|fem|io|remesh)/|packages/coppice/src/browser\\.ts$)';
 const NODE_ONLY = '^packages/(threads|mpi|foam|io/src/node)/';
 const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
 
@@ -45,9 +45,9 @@ module.exports = {
     // A plugin may build on another.
     onlyUses('plugins', 'scheme'),
     onlyUses('packages/(?:kernel|scheme-testkit)', 'scheme'),
-    onlyUses('packages/(?:io|fields|remesh|threads|mpi)', 'scheme', 'kernel'),
+    onlyUses('packages/(?:io|fields|fem|remesh|threads|mpi)', 'scheme', 'kernel'),
     onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
-    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|remesh))/' }),
+    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|fem|remesh))/' }),
     onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'remesh', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),
     forbid('no-deep-imports', { path: '^([^/]+/[^/]+)/' }, { path: PROJECT, pathNot: ['^$1/', ENTRY] }),

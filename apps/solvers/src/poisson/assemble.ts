@@ -1,9 +1,9 @@
+import { SparseMatrix } from '@coppice/fem';
 import { SHAPES } from '@coppice/scheme';
 import { CellValues, MOST_NODES } from './cell-values.js';
 import { fluxOn, sourceIn } from './problem.js';
 import { faceRule, gaussTable, type Table } from './reference.js';
 import type { Space } from './space.js';
-import { SparseMatrix } from './sparse-matrix.js';
 
 /** The integrals of grad φi · grad φj over one cell at a time. */
 class CellStiffness {
@@ -50,6 +50,8 @@ class CellStiffness {
 
 /** The operator -Δ on a space. Each rank keeps the part of the matrix that comes from its own cells. */
 export class Stiffness {
+  readonly size: number;
+  readonly unknowns: number;
   /** The inverse of a diagonal matrix that bounds this one from above; 0 at the nodes that are no unknowns. */
   readonly inverseBound: Float64Array;
   private readonly matrix: SparseMatrix;
@@ -58,6 +60,7 @@ export class Stiffness {
     const { nodes, shapes, order } = space;
     const degrees = SHAPES.map(({ corners, dimension }) => 2 * order - (corners.length === dimension + 1 ? 2 : 0));
     const [cell, local, bound] = [new CellValues(space), new CellStiffness(), space.vector()];
+    [this.size, this.unknowns] = [nodes.count, nodes.globalIndependentCount];
     this.matrix = new SparseMatrix(nodes);
     for (let index = 0; index < shapes.length; index++) {
       cell.enter(index, gaussTable(shapes[index]!, order, degrees[shapes[index]!]!));
@@ -76,6 +79,10 @@ export class Stiffness {
     space.condense(bound, shares);
     for (let node = 0; node < bound.length; node++) if (bound[node]! > 0) bound[node] = 1 / bound[node]!;
     this.inverseBound = bound;
+  }
+
+  dot(a: Float64Array, b: Float64Array): number {
+    return this.space.dot(a, b);
   }
 
   /** out = A x. It also sets the hanging entries of x. Collective. */

@@ -1,7 +1,7 @@
 import type { Cell, Overlay } from '@coppice/facade';
+import { RemoteNodes } from '@coppice/fem';
 import { lagrangeBasis } from '@coppice/scheme';
 import { invert } from './jacobian.js';
-import { RemoteNodes } from './remote-nodes.js';
 import type { Space } from './space.js';
 
 /** The coarse leaves that hold this rank's fine ones, from whichever rank has them. */
@@ -77,6 +77,7 @@ class Holders {
  * for each fine node that this rank owns.
  */
 export class Prolongation {
+  readonly coarseSize: number;
   private readonly rowNodes: Int32Array;
   private readonly rowStarts: Int32Array;
   private readonly columns: Int32Array;
@@ -119,6 +120,7 @@ export class Prolongation {
         rowStarts[++row] = end;
       }
     });
+    this.coarseSize = coarse.nodes.count;
     remote.connect();
     this.extended = new Float64Array(remote.length);
   }

@@ -1,6 +1,6 @@
 import { InputError } from '@coppice/facade';
+import { ConjugateGradients } from '@coppice/fem';
 import { Stiffness, assembleLoad } from './assemble.js';
-import { ConjugateGradients } from './conjugate-gradients.js';
 import { multigrid } from './multigrid.js';
 import type { Balance } from './settings.js';
 import type { Space } from './space.js';

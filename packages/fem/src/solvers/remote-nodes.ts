@@ -1,4 +1,4 @@
-import type { Communicator } from '@coppice/facade';
+import type { Communicator } from '@coppice/kernel';
 
 type Lists = Map<number, Int32Array>;
 

@@ -1,4 +1,4 @@
-import type { Nodes } from '@coppice/facade';
+import type { Nodes } from '@coppice/kernel';
 
 /** The cells at each node, in compressed rows. */
 function cellsAtNodes({ count, cellStarts, cellNodes }: Nodes): { starts: Int32Array; cells: Int32Array } {

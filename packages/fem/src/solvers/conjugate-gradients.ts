@@ -1,4 +1,12 @@
-import type { Stiffness } from './assemble.js';
+/** A symmetric positive definite operator on vectors that are spread over the ranks. */
+export interface LinearOperator {
+  /** The length of this rank's vectors. */
+  readonly size: number;
+  /** out = A x. Collective. */
+  apply(x: Float64Array, out: Float64Array): void;
+  /** Collective. */
+  dot(a: Float64Array, b: Float64Array): number;
+}
 
 /** Writes an estimate of A⁻¹ r into `out`. */
 export type Preconditioner = (r: Float64Array, out: Float64Array) => void;
@@ -8,10 +16,10 @@ export class ConjugateGradients {
   private readonly vectors: readonly [Float64Array, Float64Array, Float64Array];
 
   constructor(
-    private readonly operator: Stiffness,
+    private readonly operator: LinearOperator,
     private readonly precondition: Preconditioner,
   ) {
-    this.vectors = [operator.space.vector(), operator.space.vector(), operator.space.vector()];
+    this.vectors = [new Float64Array(operator.size), new Float64Array(operator.size), new Float64Array(operator.size)];
   }
 
   /**
@@ -20,18 +28,17 @@ export class ConjugateGradients {
    */
   solve(x: Float64Array, r: Float64Array, tolerance: number, limit: number): number {
     const { operator } = this;
-    const { space } = operator;
     const [z, direction, image] = this.vectors;
     this.precondition(r, z);
     direction.set(z);
-    let size = space.dot(r, z);
+    let size = operator.dot(r, z);
     const goal = tolerance ** 2 * size;
     for (let iteration = 0; ; iteration++) {
       if (!Number.isFinite(size)) return Infinity;
       if (size <= goal) return iteration;
       if (iteration === limit) return Infinity;
       operator.apply(direction, image);
-      const energy = space.dot(direction, image);
+      const energy = operator.dot(direction, image);
       if (!(energy > 0)) return Infinity;
       const step = size / energy;
       for (let i = 0; i < x.length; i++) {
@@ -39,8 +46,8 @@ export class ConjugateGradients {
         r[i]! -= step * image[i]!;
       }
       this.precondition(r, z);
-      size = space.dot(r, z);
-      const turn = space.dot(z, image) / energy;
+      size = operator.dot(r, z);
+      const turn = operator.dot(z, image) / energy;
       for (let i = 0; i < x.length; i++) direction[i] = z[i]! - turn * direction[i]!;
     }
   }
