@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError, isFoamCase } from '@coppice/facade';
-import { numberAbove, oneOf, repeated, wholeNumber } from '@coppice/terminal';
+import { numberAbove, oneOf } from '@coppice/terminal';
 
 function checkMeshName(name: string): string {
   const example = new Map([
@@ -19,9 +19,6 @@ export const MESH_ARGUMENT = [
     'cube:pyramid, cube:hybrid, brick:4x2, brick:4x2x2',
   checkMeshName,
 ] as const;
-export const PLUGIN_OPTION = ['--plugin <module>', 'load a package or a file; may be repeated', repeated] as const;
-export const JSON_OPTION = ['--json', 'print the report as JSON, and nothing else'] as const;
-export const STRICT_OPTION = ['--strict', 'write nothing, and fail, if anything is lost or a cell is invalid'] as const;
 
 /** From an OpenFOAM case, an output without an extension is a case too, with or without its slash. */
 export const outputsFor = (mesh: string, outputs: readonly string[] = []): string[] =>
@@ -33,8 +30,6 @@ export const WEDGE_ORDER_OPTION = [
   'write prisms for VTK up to 9.6, or from 9.7 on (default: 9.6)',
   oneOf('--wedge-order', ['9.6', '9.7']),
 ] as const;
-export const RANKS_OPTION = ['--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128)] as const;
-export const MPI_OPTION = ['--mpi', 'take the ranks from mpirun'] as const;
 export const MEMORY_OPTION = [
   '--max-memory <GB>',
   'plan for this much memory (default: what is free)',

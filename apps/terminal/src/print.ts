@@ -1,3 +1,5 @@
+import { formatCount } from './format-count.js';
+
 /** Text from a file must not steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`);
@@ -14,12 +16,6 @@ export function printJson(report: unknown): void {
 /** A remark beside the report. It goes to standard error, so that `--json` stays pure. */
 export function printNote(text: string): void {
   process.stderr.write(`coppice: ${printable(text)}\n`);
-}
-
-/** A whole number with commas between its thousands. */
-export function formatCount(count: number): string {
-  if (count >= 1e15) return count.toExponential(1).replace('+', '');
-  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 /** The rows of a report that count leaves: in all, and by level if there are several. */

@@ -56,3 +56,4 @@ export type { LocateOptions, Locations } from '@coppice/kernel';
 export { decodeCheckpoint, type Checkpoint, type CheckpointOptions } from './files/decode-checkpoint.js';
 export { pointAndEdgeGroups } from './meshes/thin-groups.js';
 export { isDirectional } from '@coppice/kernel';
+export { pluginsFrom, type Plugins } from './plugins/plugins-from.js';

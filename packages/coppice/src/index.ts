@@ -17,3 +17,4 @@ export {
   type ReadFoamOptions,
   type WriteFoamOptions,
 } from './files/foam-case.js';
+export { loadPlugins } from './plugins/load-plugins.js';

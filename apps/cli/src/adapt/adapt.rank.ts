@@ -1,8 +1,7 @@
 // `coppice adapt`, as each rank runs it. A serial run is the case of one rank.
 import { adaptModel, checkModelOutputs, openModel, readMarks, writeModel, type Model } from '@coppice/adapt';
 import { distinctNotes, enforceStrict, guardInputs, type Communicator, type Note } from '@coppice/facade';
-import { loadPlugins } from '../plugins/load.js';
-import { resolvePlugin } from '../plugins/resolve.js';
+import { pluginsOf } from '@coppice/terminal';
 import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
 import { checkInputs } from '../refine/plan.js';
 import { memoryForCells } from '../refine/memory.js';
@@ -15,8 +14,8 @@ async function open(plan: Plan, communicator: Communicator, onNote: (note: Note)
   const { mesh, data = [], step, output = [], plugin = [] } = plan;
   const others = [...(plan.marks === undefined ? [] : [plan.marks]), ...geometryFiles(plan.geometry)];
   checkInputs({ mesh, near: [...data, ...others] }, communicator.size);
-  const { modules: plugins } = await loadPlugins(plugin);
-  [...others, ...plugin.map(resolvePlugin)].forEach(guardInputs(output));
+  const { modules: plugins } = await pluginsOf(plugin, output);
+  others.forEach(guardInputs(output));
   const model = await openModel(mesh, {
     data,
     step,

@@ -2,27 +2,22 @@ import { isLeadProcess } from '@coppice/facade';
 import { MAX_LEVEL } from '@coppice/scheme';
 import {
   formatCount,
+  JSON_OPTION,
+  MPI_OPTION,
   numberAbove,
   oneOf,
+  PLUGIN_OPTION,
   print,
   printJson,
   printNote,
+  RANKS_OPTION,
   repeated,
   runWithProgress,
+  STRICT_OPTION,
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import {
-  JSON_OPTION,
-  MEMORY_OPTION,
-  MPI_OPTION,
-  outputsFor,
-  PLUGIN_OPTION,
-  RANKS_OPTION,
-  STRICT_OPTION,
-  WEDGE_ORDER_OPTION,
-  type CommandOptions,
-} from '../options.js';
+import { MEMORY_OPTION, outputsFor, WEDGE_ORDER_OPTION, type CommandOptions } from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import { describeReport } from '../refine/report.js';
 import type { Plan, Report } from './plan.js';

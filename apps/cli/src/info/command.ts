@@ -8,11 +8,10 @@ import {
   type Checkpoint,
   type MeshData,
 } from '@coppice/facade';
-import { print, printJson } from '@coppice/terminal';
+import { JSON_OPTION, PLUGIN_OPTION, pluginsOf, print, printJson } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { countLevels, nonZero, transitionOf } from '../counts.js';
-import { JSON_OPTION, MESH_ARGUMENT, PLUGIN_OPTION } from '../options.js';
-import { loadPlugins } from '../plugins/load.js';
+import { MESH_ARGUMENT } from '../options.js';
 import { describeInfo, type Info } from './report.js';
 
 function fieldsOf({ cellData = [], pointData = [] }: MeshData): Info['fields'] {
@@ -68,7 +67,7 @@ function checkpointInfo({ forest, cells, fields }: Checkpoint): Info {
 }
 
 async function info(path: string, options: { readonly json?: boolean; readonly plugin?: string[] }): Promise<void> {
-  const { modules: plugins } = await loadPlugins(options.plugin);
+  const { modules: plugins } = await pluginsOf(options.plugin);
   const foamCase = isFoamCase(path) ? await readFoamCase(path, { plugins }) : undefined;
   const saved = isCheckpoint(path) ? await loadCheckpoint(path, { plugins }) : foamCase?.resumed;
   const report = saved ? checkpointInfo(saved) : infoOf(foamCase?.data ?? (await readMeshData(path, { plugins })));

@@ -1,9 +1,8 @@
 import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
-import { checkWritable, InputError, SHAPES, type ShapeName } from '@coppice/facade';
+import { checkWritable, InputError, pluginsFrom, SHAPES, type ShapeName } from '@coppice/facade';
 import { oneOf, print } from '@coppice/terminal';
 import type { Command } from 'commander';
-import { boundBy } from '../plugins/load.js';
 import { meshFor, pluginFiles } from './templates.js';
 
 const SHAPE_NAMES = SHAPES.filter(({ dimension }) => dimension > 0).map(({ name }) => name);
@@ -26,7 +25,7 @@ function newScheme(path: string, options: { readonly shape?: ShapeName }): void 
     const rule = 'up to 100 small letters, digits and hyphens, as in quad-spiral';
     throw new InputError(`"${name}" cannot name a scheme and its package. Use ${rule}.`);
   }
-  const { schemes } = boundBy([]);
+  const { schemes } = pluginsFrom();
   if (['coppice', 'node_modules', ...schemes.map((scheme) => scheme.name)].includes(name)) {
     throw new InputError(`The name "${name}" is taken. Choose another.`);
   }

@@ -1,19 +1,22 @@
 import { isLeadProcess } from '@coppice/facade';
 import { MAX_LEVEL } from '@coppice/scheme';
-import { oneOf, print, printJson, printNote, repeated, runWithProgress, wholeNumber } from '@coppice/terminal';
-import type { Command } from 'commander';
 import {
   JSON_OPTION,
-  MEMORY_OPTION,
-  MESH_ARGUMENT,
   MPI_OPTION,
-  outputsFor,
+  oneOf,
   PLUGIN_OPTION,
+  print,
+  printJson,
+  printNote,
   RANKS_OPTION,
+  repeated,
+  runWithProgress,
+  SCHEME_OPTION,
   STRICT_OPTION,
-  WEDGE_ORDER_OPTION,
-  type CommandOptions,
-} from '../options.js';
+  wholeNumber,
+} from '@coppice/terminal';
+import type { Command } from 'commander';
+import { MEMORY_OPTION, MESH_ARGUMENT, outputsFor, WEDGE_ORDER_OPTION, type CommandOptions } from '../options.js';
 import { GEOMETRY_OPTION, parseLayers, parseSplitLayers, PERIODIC_OPTION } from './mesh-options.js';
 import type { Outcome, Plan } from './plan.js';
 import { describeReport } from './report.js';
@@ -68,7 +71,7 @@ export function addRefineCommand(program: Command): void {
     .option('--tet-order <order>', 'best cuts each tet along its shortest diagonal (default: given)', oneOf('--tet-order', ['best', 'given']))
     .option('--layers <walls>', 'refine wall layers along the wall only: auto, none or a group; may be repeated (default: none)', parseLayers)
     .option('--split-layers <n>', 'first cut each wall layer into n of equal height; with n:first=K, only the lowest K', parseSplitLayers)
-    .option('--scheme <name>', 'prefer this scheme for its shape; NAME@REGION for one region; may be repeated', repeated)
+    .option(...SCHEME_OPTION)
     .option(...PLUGIN_OPTION)
     .optionsGroup('Ranks and memory:')
     .option(...RANKS_OPTION)

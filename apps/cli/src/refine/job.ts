@@ -10,16 +10,15 @@ import {
   type Communicator,
   type MemoryBudget,
   type Note,
+  type Plugins,
 } from '@coppice/facade';
 import { MAX_LEVEL, type TransitionScheme } from '@coppice/scheme';
+import { pluginsOf, named, idleSchemes } from '@coppice/terminal';
 import { countLevels } from '../counts.js';
-import { loadPlugins, named, type Plugins } from '../plugins/load.js';
-import { resolvePlugin } from '../plugins/resolve.js';
 import { notesOnInput } from './deck.js';
 import { budgetsFor } from './memory.js';
 import { geometryFiles } from './mesh-options.js';
 import { checkInputs, checkPlan, chooseBalance, planOutputs, type Output, type Plan } from './plan.js';
-import { idleSchemes } from './scheme-choice.js';
 import { openSource, type Source } from './source.js';
 
 export type Test = (cell: Cell) => boolean;
@@ -64,11 +63,9 @@ function checkField({ field, mesh: path }: Plan, { mesh, fields = [] }: Source):
 export async function prepare(plan: Plan, communicator: Communicator): Promise<Job> {
   const notes = checkPlan(plan).map(noEffect);
   checkInputs(plan, communicator.size);
-  const plugins = await loadPlugins(plan.plugin);
+  const plugins = await pluginsOf(plan.plugin, plan.output);
   const outputs = planOutputs(plan, plugins);
-  [...(plan.near ?? []), ...geometryFiles(plan.geometry), ...(plan.plugin ?? []).map(resolvePlugin)].forEach(
-    guardInputs(plan.output ?? []),
-  );
+  [...(plan.near ?? []), ...geometryFiles(plan.geometry)].forEach(guardInputs(plan.output ?? []));
   const transitionNamed = (name: string = 'none'): TransitionScheme | undefined =>
     name === 'none' ? undefined : named('transition', name, plugins.transitions);
   const asked = transitionNamed(plan.transition);

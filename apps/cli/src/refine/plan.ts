@@ -7,9 +7,9 @@ import {
   type LayersOption,
   type Note,
   type PeriodicMap,
+  type Plugins,
 } from '@coppice/facade';
 import type { TransitionScheme } from '@coppice/scheme';
-import type { Plugins } from '../plugins/load.js';
 import type { Surface } from './mesh-options.js';
 import type { Report } from './report.js';
 

@@ -19,13 +19,13 @@ import {
   type Forest,
   type MeshData,
   type MeshOptions,
+  type Plugins,
 } from '@coppice/facade';
+import { chooseSchemes, splitWish } from '@coppice/terminal';
 import { transitionOf } from '../counts.js';
-import type { Plugins } from '../plugins/load.js';
 import { checkTreeCount, memoryFor } from './memory.js';
 import { geometryOf } from './mesh-options.js';
 import type { Plan } from './plan.js';
-import { chooseSchemes, splitWish } from './scheme-choice.js';
 
 /** What a run starts from. A mesh file gives the mesh alone, and a checkpoint the rest too. */
 export interface Source {

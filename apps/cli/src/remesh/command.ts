@@ -2,27 +2,22 @@ import { isLeadProcess } from '@coppice/facade';
 import {
   formatCount,
   formatTable,
+  JSON_OPTION,
+  MPI_OPTION,
   numberAbove,
   oneOf,
+  PLUGIN_OPTION,
   print,
   printJson,
   printNote,
+  RANKS_OPTION,
   repeated,
   runWithProgress,
+  STRICT_OPTION,
   wholeNumber,
 } from '@coppice/terminal';
 import type { Command } from 'commander';
-import {
-  JSON_OPTION,
-  MEMORY_OPTION,
-  MESH_ARGUMENT,
-  MPI_OPTION,
-  PLUGIN_OPTION,
-  RANKS_OPTION,
-  STRICT_OPTION,
-  WEDGE_ORDER_OPTION,
-  type CommandOptions,
-} from '../options.js';
+import { MEMORY_OPTION, MESH_ARGUMENT, WEDGE_ORDER_OPTION, type CommandOptions } from '../options.js';
 import { GEOMETRY_OPTION, PERIODIC_OPTION } from '../refine/mesh-options.js';
 import type { Plan, Report } from './plan.js';
 

@@ -1,9 +1,7 @@
 // `coppice remesh`. Each rank reads the whole model and gets the whole result, and the first writes it.
 import { openModel, remeshModel, writeModel } from '@coppice/adapt';
 import { distinctNotes, enforceStrict, freeMemory, guardInputs, type Communicator, type Note } from '@coppice/facade';
-import { formatCount } from '@coppice/terminal';
-import { loadPlugins } from '../plugins/load.js';
-import { resolvePlugin } from '../plugins/resolve.js';
+import { formatCount, pluginsOf } from '@coppice/terminal';
 import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
 import { checkInputs } from '../refine/plan.js';
 import { Steps } from '../refine/steps.js';
@@ -23,8 +21,8 @@ export default async function remesh(
   // What refinement would do to wall layers does not concern a remeshing.
   const onNote = (note: Note): void => void (note.code === 'cut-layer' || notes.push(note));
   checkInputs({ mesh, near: [...(data ?? []), ...(plan.metric ?? [])] }, communicator.size);
-  const { modules: plugins } = await loadPlugins(plugin);
-  [...geometryFiles(plan.geometry), ...plugin.map(resolvePlugin)].forEach(guardInputs(outputs));
+  const { modules: plugins } = await pluginsOf(plugin, outputs);
+  geometryFiles(plan.geometry).forEach(guardInputs(outputs));
   const geometry = await geometryOf(plan.geometry);
   const before = await steps.time('read', undefined, () => openModel(mesh, { data, step, plugins, onNote }));
   const cellsBefore = before.cells.globalCellCount;

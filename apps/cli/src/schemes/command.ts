@@ -1,15 +1,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkWritable, guardInputs, InputError, writeFileAtomically } from '@coppice/facade';
+import { checkWritable, InputError, pluginsFrom, writeFileAtomically } from '@coppice/facade';
 import type { ElementScheme, TransitionScheme } from '@coppice/scheme';
 import { checkScheme, checkTransition, drawScheme, type CheckReport } from '@coppice/scheme-testkit';
-import { print, printJson, repeated } from '@coppice/terminal';
+import { JSON_OPTION, named, PLUGIN_OPTION, pluginsOf, print, printJson, repeated } from '@coppice/terminal';
 import { Option, type Command } from 'commander';
 import { CheckFailure } from '../failure.js';
-import { JSON_OPTION, PLUGIN_OPTION } from '../options.js';
-import { boundBy, loadPlugins, named, type Bound } from '../plugins/load.js';
-import { resolvePlugin } from '../plugins/resolve.js';
-import { describeListing, listingOf } from './listing.js';
+import { describeListing, listingOf, type Bound } from './listing.js';
 
 interface SchemesOptions {
   readonly plugin?: readonly string[];
@@ -30,7 +27,7 @@ function select({ schemes, transitions }: Bound, keep: (each: ElementScheme | Tr
 function chosen(all: Bound, names: readonly string[], options: SchemesOptions): Bound {
   for (const name of names) named('scheme or transition', name, [...all.schemes, ...all.transitions]);
   if (names.length > 0) return select(all, ({ name }) => names.includes(name));
-  const standard: readonly unknown[] = Object.values(boundBy([])).flat();
+  const standard: readonly unknown[] = Object.values(pluginsFrom()).flat();
   const added = select(all, (each) => !standard.includes(each));
   return (options.check || options.draw) && added.schemes.length + added.transitions.length > 0 ? added : all;
 }
@@ -58,11 +55,11 @@ function* check({ schemes, transitions }: Bound, all: Bound): Generator<CheckRep
 async function schemes(words: readonly string[], options: SchemesOptions): Promise<void> {
   const output = options.output ?? words.find(isSvg);
   if (output !== undefined && !options.draw) throw new InputError(`Add --draw to write ${output}.`);
-  const all = await loadPlugins(options.plugin);
+  const all = await pluginsOf(options.plugin);
   const subjects = chosen(all, [...words.filter((word) => word !== output), ...(options.scheme ?? [])], options);
   const drawings = options.draw ? drawingPaths(subjects.schemes, output) : undefined;
   drawings?.forEach(checkWritable);
-  options.plugin?.map(resolvePlugin).forEach(guardInputs(drawings ?? []));
+  await pluginsOf(options.plugin, drawings);
 
   const say = (text: string): unknown => options.json || print(text);
   if (!options.check && !options.draw) say(describeListing(listingOf(subjects, all)));

@@ -1,5 +1,8 @@
 import { formatTable } from '@coppice/terminal';
-import type { Bound } from '../plugins/load.js';
+import type { Plugins } from '@coppice/facade';
+
+/** Some schemes and transitions. */
+export type Bound = Omit<Plugins, 'modules'>;
 
 /** The report of `coppice schemes`. */
 export interface Listing {

@@ -1,6 +1,7 @@
 import type { Communicator, RankProgram } from '@coppice/facade';
 import { withNotes } from '../common/checks.js';
 import { plotConvergence, studyConvergence } from '../common/convergence.js';
+import { withSchemes } from '../common/options.js';
 import { isPlot, writePlots } from '../common/recorder.js';
 import { advect } from './advect.js';
 import type { AdvectionOptions } from './command.js';
@@ -12,7 +13,7 @@ async function solve(
   options: AdvectionOptions,
   progress: (text: string) => void,
 ): Promise<AdvectionReport> {
-  const mesh = await advectionMesh(options);
+  const mesh = withSchemes(await advectionMesh(options), options);
   const report = await advect(mesh, communicator, options, progress);
   const plots = options.output?.filter(isPlot) ?? [];
   if (plots.length === 0) return report;

@@ -9,6 +9,7 @@ import {
   type Note,
   type NoteListener,
 } from '@coppice/facade';
+import { named, pluginsOf } from '@coppice/terminal';
 import type { SharedOptions } from './options.js';
 
 /** Refuses shells and beams that branch or join solids: the solvers know one dimension, and two cells to a face. */
@@ -38,7 +39,7 @@ export function checkVolumes(cells: CellMesh, onNote: NoteListener | undefined):
 }
 
 /**
- * Runs a solver with a listener for notes, and adds them to its report. Under `--strict` a note on a loss or a bad cell
+ * Runs a solver with its plugins and a listener for notes, and adds those to its report. Under `--strict` a note on a loss or a bad cell
  * stops it, and no file appears before it has come through. Collective.
  */
 export async function withNotes<Options extends SharedOptions, Report>(
@@ -54,6 +55,9 @@ export async function withNotes<Options extends SharedOptions, Report>(
       code === note.code && (code === 'tangled' || message === note.message);
     if (!notes.some(isKnown)) notes.push(note);
   };
-  const run = (): Promise<Report> => solve({ ...options, onNote });
+  const plugins = await pluginsOf(options.plugin, options.output);
+  const { transition = 'none' } = options;
+  if (transition !== 'none') named('transition', transition, plugins.transitions);
+  const run = (): Promise<Report> => solve({ ...options, plugins, onNote });
   return { ...(await (options.strict ? writeAllOrNone(communicator, run) : run())), notes };
 }

@@ -3,9 +3,6 @@ import { formatCount, numberAbove, oneOf, wholeNumber } from '@coppice/terminal'
 import type { Command } from 'commander';
 import { type SharedOptions } from './options.js';
 
-export const TRANSITIONS = ['none', 'faces', 'conforming', 'simplex'] as const;
-export type TransitionName = (typeof TRANSITIONS)[number];
-
 const AXES = ['x', 'y', 'z'] as const;
 export type Axis = (typeof AXES)[number];
 
@@ -15,7 +12,6 @@ export interface MarchingOptions extends SharedOptions {
   readonly periodic?: readonly Axis[] | undefined;
   readonly level?: number | undefined;
   readonly maxLevel?: number | undefined;
-  readonly transition?: TransitionName | undefined;
   readonly cfl?: number | undefined;
   readonly endTime?: number | undefined;
   readonly adaptEvery?: number | undefined;
@@ -41,7 +37,7 @@ export function addMarchingOptions(
     )
     .option('--level <n>', `the coarsest level (default: ${defaults.level})`, wholeNumber('--level', 0, 30))
     .option('--max-level <n>', `the finest level (default: ${defaults.maxLevel})`, wholeNumber('--max-level', 0, 30))
-    .option('--transition <name>', `${TRANSITIONS.join(', ')} (default: none)`, oneOf('--transition', TRANSITIONS))
+    .option('--transition <name>', 'faces, conforming, or another that `coppice schemes` lists (default: none)')
     .option('--cfl <number>', `the Courant number (default: ${defaults.cfl})`, numberAbove('--cfl', 0))
     .option('--end-time <t>', `stop at this time (default: ${defaults.endTime})`, numberAbove('--end-time', 0))
     .option(

@@ -1,7 +1,7 @@
 import { finishCells, freeMemory, MemoryBudget, uniform } from '@coppice/facade';
 import type { CellMesh, CoarseMesh, Communicator, CycleOptions, NoteListener } from '@coppice/facade';
 import { checkManifold, checkVolumes } from './checks.js';
-import type { Levels, TransitionName } from './marching.js';
+import type { Levels } from './marching.js';
 
 /** Makes and checks the cells that a solver runs on, between its two levels. */
 export class Mesher {
@@ -10,7 +10,7 @@ export class Mesher {
   /** `bytesPerCell` is the solver's peak need, by which a run that would outgrow memory is stopped. Collective. */
   constructor(
     private readonly communicator: Communicator,
-    private readonly settings: Levels & { readonly transition: TransitionName },
+    private readonly settings: Levels & { readonly transition: string },
     bytesPerCell: number,
     private readonly onNote?: NoteListener,
   ) {

@@ -1,5 +1,16 @@
-import type { NoteListener, readMesh } from '@coppice/facade';
-import { oneOf, repeated, wholeNumber } from '@coppice/terminal';
+import { createMesh, type CoarseMesh, type NoteListener, type Plugins, type readMesh } from '@coppice/facade';
+import {
+  chooseSchemes,
+  idleSchemes,
+  JSON_OPTION,
+  MPI_OPTION,
+  oneOf,
+  PLUGIN_OPTION,
+  RANKS_OPTION,
+  repeated,
+  SCHEME_OPTION,
+  STRICT_OPTION,
+} from '@coppice/terminal';
 import type { Command } from 'commander';
 
 /** What `addSharedOptions` adds to a command's options. */
@@ -9,18 +20,41 @@ export interface SharedOptions {
   readonly json?: boolean | undefined;
   readonly strict?: boolean | undefined;
   readonly geometry?: 'straight' | undefined;
-  /** Set on each rank, by `withNotes`. */
+  readonly transition?: string | undefined;
+  readonly plugin?: readonly string[] | undefined;
+  readonly scheme?: readonly string[] | undefined;
+  /** These two are set on each rank, by `withNotes`. */
+  readonly plugins?: Plugins | undefined;
   readonly onNote?: NoteListener | undefined;
   /** Every `-o`, in order. */
   readonly output?: readonly string[] | undefined;
 }
 
 /** The options with which a solver reads its mesh. */
-export const meshOptions = ({ geometry, onNote }: SharedOptions): NonNullable<Parameters<typeof readMesh>[1]> => ({
+export const meshOptions = ({
+  geometry,
+  plugins,
+  onNote,
+}: SharedOptions): NonNullable<Parameters<typeof readMesh>[1]> => ({
   lowerCells: false,
   ...(geometry === 'straight' && { geometry: false }),
+  plugins: plugins?.modules ?? [],
   onNote,
 });
+
+/** A case's or a user's mesh, with the plugins and the schemes that were asked for. */
+export function withSchemes(mesh: CoarseMesh, { plugins, scheme = [], onNote }: SharedOptions): CoarseMesh {
+  if (plugins === undefined || plugins.modules.length + scheme.length === 0) return mesh;
+  const { data, geometry = false } = mesh;
+  const remade = createMesh(data, {
+    geometry,
+    plugins: plugins.modules,
+    ...chooseSchemes(scheme, plugins.schemes, data),
+  });
+  for (const message of idleSchemes(scheme, plugins.schemes, remade))
+    onNote?.({ kind: 'remark', code: 'no-effect', message });
+  return remade;
+}
 
 /** Adds the options that all solvers have. `outputs` tells the user which files this solver writes. */
 export function addSharedOptions(command: Command, outputs: string): Command {
@@ -30,9 +64,11 @@ export function addSharedOptions(command: Command, outputs: string): Command {
       'straight: ignore the middle nodes of second-order cells',
       oneOf('--geometry', ['straight']),
     )
-    .option('--ranks <n>', 'run on this many worker threads', wholeNumber('--ranks', 1, 128))
-    .option('--mpi', 'take the ranks from mpirun')
+    .option(...PLUGIN_OPTION)
+    .option(...SCHEME_OPTION)
+    .option(...RANKS_OPTION)
+    .option(...MPI_OPTION)
     .option('-o, --output <file>', `${outputs}; may be repeated`, repeated)
-    .option('--strict', 'write nothing, and fail, if anything is lost or a cell is invalid')
-    .option('--json', 'print the report as JSON, and nothing else');
+    .option(...STRICT_OPTION)
+    .option(...JSON_OPTION);
 }

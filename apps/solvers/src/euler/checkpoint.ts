@@ -1,5 +1,4 @@
-import { InputError, loadCheckpoint, saveCheckpoint, type Communicator } from '@coppice/facade';
-import { TRANSITIONS } from '../common/marching.js';
+import { InputError, loadCheckpoint, saveCheckpoint, type CheckpointOptions } from '@coppice/facade';
 import { CASE_NAMES } from './command.js';
 import { VARIABLES } from './gas.js';
 import type { Settings } from './settings.js';
@@ -31,7 +30,7 @@ function isState(state: unknown): state is State {
     positive.every((value) => Number.isFinite(value) && value > 0) &&
     [level, maxLevel, history.step, history.cellSteps, time].every((value) => Number.isFinite(value) && value! >= 0) &&
     (settings.case === null || CASE_NAMES.includes(settings.case)) &&
-    TRANSITIONS.includes(settings.transition) &&
+    typeof settings.transition === 'string' &&
     Array.isArray(history.steps) &&
     Array.isArray(boundary) &&
     [initial, ...boundary].every((text) => typeof text === 'string')
@@ -41,9 +40,9 @@ function isState(state: unknown): state is State {
 /** Collective. */
 export async function loadSimulation(
   path: string,
-  communicator: Communicator,
+  options: CheckpointOptions,
 ): Promise<Snapshot & { settings: Settings }> {
-  const { cells, fields, state } = await loadCheckpoint(path, { communicator });
+  const { cells, fields, state } = await loadCheckpoint(path, options);
   const gas = fields.find(({ name, components }) => name === 'conserved' && components === VARIABLES);
   if (gas === undefined || !isState(state))
     throw new InputError(

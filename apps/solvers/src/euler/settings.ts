@@ -1,5 +1,5 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
-import { chooseLevels, levelsFor, type Levels, type TransitionName } from '../common/marching.js';
+import { chooseLevels, levelsFor, type Levels } from '../common/marching.js';
 import { ramp } from './cases/ramp.js';
 import { sedov } from './cases/sedov.js';
 import { sod } from './cases/sod.js';
@@ -16,7 +16,7 @@ export interface Settings extends Levels {
   readonly initial: string;
   readonly boundary: readonly string[];
   readonly gamma: number;
-  readonly transition: TransitionName;
+  readonly transition: string;
   readonly directional?: boolean;
   readonly cfl: number;
   readonly endTime: number;
@@ -39,6 +39,7 @@ export function checkOptions(options: EulerOptions): void {
       'mesh',
       'periodic',
       'geometry',
+      'scheme',
       'initial',
       'boundary',
       'gamma',

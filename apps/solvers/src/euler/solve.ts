@@ -9,7 +9,7 @@ import {
 } from '@coppice/facade';
 import { short } from '../common/formulas.js';
 import { describeProgress } from '../common/marching.js';
-import { meshOptions } from '../common/options.js';
+import { meshOptions, withSchemes } from '../common/options.js';
 import { Recorder } from '../common/recorder.js';
 import { isCheckpoint, loadSimulation, saveSimulation } from './checkpoint.js';
 import type { EulerOptions } from './command.js';
@@ -33,12 +33,18 @@ export async function setUp(communicator: Communicator, options: EulerOptions): 
   const onFile = guardInputs(output);
   // A restart may save its own checkpoint again.
   if (options.restart !== undefined) guardInputs(output.filter((path) => !isCheckpoint(path)))(options.restart);
-  const snapshot = options.restart === undefined ? undefined : await loadSimulation(options.restart, communicator);
+  const snapshot =
+    options.restart === undefined
+      ? undefined
+      : await loadSimulation(options.restart, { communicator, plugins: options.plugins?.modules ?? [] });
   const mesh =
     snapshot?.cells.mesh ??
-    (options.mesh === undefined
-      ? caseMesh(options)
-      : await readMesh(options.mesh, { ...meshOptions(options), periodic: options.periodic ?? [], onFile }));
+    withSchemes(
+      options.mesh === undefined
+        ? caseMesh(options)
+        : await readMesh(options.mesh, { ...meshOptions(options), periodic: options.periodic ?? [], onFile }),
+      options,
+    );
   const settings = overrideSettings(snapshot?.settings ?? defaultSettings(options, mesh), options);
   if (snapshot && (snapshot.time >= settings.endTime || snapshot.history.step >= (options.maxSteps ?? Infinity))) {
     const place = `step ${snapshot.history.step}, at time ${short(snapshot.time)}`;

@@ -12,7 +12,6 @@ import {
   CELL_SHAPES,
   DEFAULTS,
   ESTIMATORS,
-  TRANSITIONS,
   type ProblemOptions,
   type Settings,
 } from './settings.js';
@@ -72,8 +71,7 @@ export function addPoissonCommand(solve: Command): void {
     .option('--order <n>', 'of the elements: 1 or 2', wholeNumber('--order', 1, 2), DEFAULTS.order)
     .option(
       '--transition <name>',
-      'none (hanging nodes are constrained), conforming or simplex',
-      oneOf('--transition', TRANSITIONS),
+      'none (hanging nodes are constrained), conforming, or another that leaves none',
       DEFAULTS.transition,
     )
     .option('--balance <across>', BALANCES.join(', '), oneOf('--balance', BALANCES), DEFAULTS.balance)

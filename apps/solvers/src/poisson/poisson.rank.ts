@@ -10,7 +10,7 @@ import {
 } from '@coppice/facade';
 import { formatCount } from '@coppice/terminal';
 import { checkManifold, withNotes } from '../common/checks.js';
-import { meshOptions, type SharedOptions } from '../common/options.js';
+import { meshOptions, withSchemes, type SharedOptions } from '../common/options.js';
 import { isPlot } from '../common/recorder.js';
 import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
 import { builtInProblem } from './cases.js';
@@ -18,7 +18,7 @@ import type { Problem } from './problem.js';
 import type { ProblemOptions, Settings } from './settings.js';
 import { userProblem } from './user-problem.js';
 
-export interface Input extends Settings, ProblemOptions, SharedOptions {
+export interface Input extends Settings, ProblemOptions, Omit<SharedOptions, 'transition'> {
   /** A `.pvd` file gets every step, and any other the last. The command draws the plots. */
   readonly output: readonly string[];
 }
@@ -55,8 +55,9 @@ async function solve(communicator: Communicator, input: Input, report: (line: st
   const onFile = guardInputs(input.output);
   const mesh = input.mesh === undefined ? undefined : await readMesh(input.mesh, { ...meshOptions(input), onFile });
   if (mesh !== undefined) checkManifold(mesh);
-  const problem =
+  const stated =
     mesh === undefined ? builtInProblem(input.case ?? 'lshape', input.shape) : userProblem(input.mesh!, mesh, input);
+  const problem = { ...stated, mesh: withSchemes(stated.mesh, input) };
   checkMemory(problem, input, communicator);
   const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
   const series = input.output.filter(isSeries).map((path) => new TimeSeries(path));

@@ -9,7 +9,6 @@ export const CASE_NAMES = [
 ] as const;
 export const CELL_SHAPES = ['quad', 'triangle', 'hex', 'tet', 'prism', 'pyramid', 'hybrid'] as const;
 export const ESTIMATORS = ['residual', 'recovery'] as const;
-export const TRANSITIONS = ['none', 'conforming', 'simplex'] as const;
 export const BALANCES = ['none', 'face', 'edge', 'corner'] as const;
 
 export type CaseName = (typeof CASE_NAMES)[number];
@@ -22,7 +21,7 @@ export type Balance = (typeof BALANCES)[number];
 export interface Settings {
   readonly order: number;
   /** With 'none', hanging nodes are constrained. */
-  readonly transition: (typeof TRANSITIONS)[number];
+  readonly transition: string;
   readonly balance: Balance;
   readonly estimator: (typeof ESTIMATORS)[number];
   /** The share of the squared estimate that the marked cells hold. */

@@ -1,6 +1,20 @@
-import { InputError, isRegion, SHAPES, type CoarseMesh, type MeshData, type MeshOptions } from '@coppice/facade';
+import {
+  InputError,
+  isRegion,
+  SHAPES,
+  type CoarseMesh,
+  type MeshData,
+  type MeshOptions,
+} from '@coppice/facade/browser';
 import type { ElementScheme } from '@coppice/scheme';
-import { named } from '../plugins/load.js';
+
+/** The scheme or transition of that name. */
+export function named<T extends { readonly name: string }>(kind: string, name: string, known: readonly T[]): T {
+  const found = known.find((each) => each.name === name);
+  if (found !== undefined) return found;
+  const names = known.map((each) => each.name).join(', ');
+  throw new InputError(`No ${kind} is named "${name}". Load it with --plugin, or use one of ${names}.`);
+}
 
 function regionCells(data: MeshData, group: string, wish: string): Int32Array[] {
   const dimension = data.shapes.reduce((highest, shape) => Math.max(highest, SHAPES[shape]!.dimension), 0);

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError } from '@coppice/facade';
+import { InputError } from '@coppice/scheme';
 
 const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 

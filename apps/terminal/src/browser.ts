@@ -1,0 +1,3 @@
+// What the viewer's page shares with the commands.
+export * from './format-count.js';
+export * from './scheme-choice.js';
