@@ -51,6 +51,7 @@ export function programs({ bench }) {
   return [
     { name: 'cli', source: 'apps/cli/src/main.ts' },
     { name: 'worker', source: 'packages/threads/src/worker.ts' },
+    { name: 'engine', source: 'packages/engine/src/main.ts' },
     { name: 'bench', source: 'apps/bench/src/main.ts' },
     ...rankPrograms.map((source) => ({ name: basename(source, '.ts'), source })),
   ].filter(({ source }) => exists(source) && (bench || !source.startsWith('apps/bench/')));

@@ -7,5 +7,5 @@ export {
   reduceInOrder,
   type Reduction,
 } from './collectives.js';
-export type { Communicator } from './communicator.js';
+export { SERIAL, type Communicator } from './communicator.js';
 export { packError, unpackError, type PackedError } from './packed-error.js';
