@@ -1,0 +1,32 @@
+import type { Cell, CellMesh } from '@coppice/kernel';
+import type { Basis } from './bases/basis.js';
+import type { CellMap } from './cell-map.js';
+
+/**
+ * Finite element functions on a mesh. A function is a vector with `count` rows on this rank: first those that the rank
+ * owns, then copies of other ranks'. A row has one number for each component, and so has a row of a cell's coefficients.
+ */
+export interface Space {
+  readonly cells: CellMesh;
+  readonly continuous: boolean;
+  /** The order of each cell. */
+  readonly orders: Uint8Array;
+  readonly count: number;
+  /** The global numbers of the owned rows run on from `firstOwned`. */
+  readonly ownedCount: number;
+  readonly firstOwned: number;
+  readonly globalCount: number;
+  /** The global number of each row. */
+  globalIndices(): Float64Array;
+  basis(cell: number): Basis;
+  /** Gives a map the geometry that the space takes a cell to have. */
+  mapCell(cell: Cell, map: CellMap): void;
+  /** Writes the coefficients of a function in a cell's basis. */
+  gather(cell: number, vector: Float64Array, out: Float64Array, components?: number): void;
+  /** The transpose of `gather`: adds integrals against a cell's basis to those against the space's. */
+  scatter(cell: number, local: Float64Array, vector: Float64Array, components?: number): void;
+  /** Overwrites the copies with their owners' rows. Collective. */
+  share(vector: Float64Array): void;
+  /** Adds up all ranks' values of each row, as after `scatter`, and gives every rank the sum. Collective. */
+  sum(vector: Float64Array): void;
+}
