@@ -53,8 +53,8 @@ export class Channel {
 
   constructor(private readonly stream: Stream) {}
 
-  /** The next frame, and the error of its first value that could not be made, such as a stale handle. */
-  receive(): { frame: Value[]; failure: unknown } {
+  /** The next frame, its handles' numbers, and the error of its first value that could not be made. */
+  receive(): { frame: Value[]; used: number[]; failure: unknown } {
     this.fill(this.length);
     const head = Buffer.allocUnsafe(this.length.readUInt32LE(0));
     this.fill(head);
@@ -65,7 +65,7 @@ export class Channel {
       if (typeof array === 'number') this.skip(array);
       else for (const piece of piecesOf(array)) this.fill(piece);
     }
-    return { frame, failure: reader.failure };
+    return { frame, used: reader.used, failure: reader.failure };
   }
 
   /** Sends nothing, and keeps no handle, if the frame holds what the protocol cannot carry. */

@@ -1,6 +1,12 @@
 import { callCode, checkDestinations, type Communicator, type Reduction } from '@coppice/kernel/ranks';
+import { LimitError } from '@coppice/scheme';
 import type { Value } from '../operation.js';
 import type { Channel } from './channel.js';
+
+function checkLength(bytes: number): void {
+  if (bytes < 2 ** 31) return;
+  throw new LimitError('memory', `Cannot send ${bytes} bytes to one rank: MPI's limit is 2 GiB. Use more ranks.`);
+}
 
 /** The ranks of the client's own MPI communicator: the client carries out each collective call, and answers. */
 export class ClientCommunicator implements Communicator {
@@ -15,6 +21,7 @@ export class ClientCommunicator implements Communicator {
 
   exchange(outgoing: ReadonlyMap<number, Uint8Array>): Map<number, Uint8Array> {
     checkDestinations(outgoing, this.size);
+    for (const { length } of outgoing.values()) checkLength(length);
     const frame = ['exchange', callCode('exchange'), Int32Array.from(outgoing.keys()), [...outgoing.values()]];
     const [senders, messages] = this.ask(frame) as [Int32Array, Uint8Array[]];
     return new Map(messages.map((message, i) => [senders[i]!, message] as const).toSorted(([a], [b]) => a - b));

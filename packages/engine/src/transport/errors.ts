@@ -21,7 +21,9 @@ function kindOf(error: Error): string {
 /** An error as the client gets it: its kind, and plain properties such as `limit`, `file`, `line` or `code`. */
 export function describeError(thrown: unknown): Record<string, unknown> {
   const error = thrown instanceof Error ? thrown : new Error(String(thrown));
-  const plain = Object.entries(error).filter(([, value]) => ['string', 'number', 'boolean'].includes(typeof value));
+  // A file's error keeps the operating system's as its cause.
+  const properties = Object.entries({ ...(error.cause instanceof Error && error.cause), ...error });
+  const plain = properties.filter(([, value]) => ['string', 'number', 'boolean'].includes(typeof value));
   const { name, message, stack } = error;
   const kind = kindOf(error);
   return { ...(kind === 'limit' && { limit: 'memory' }), ...Object.fromEntries(plain), kind, name, message, stack };

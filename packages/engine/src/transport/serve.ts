@@ -7,7 +7,8 @@ import { ClientCommunicator } from './client-communicator.js';
 import { describeError, ProtocolError } from './errors.js';
 
 /** Goes up when a frame or an operation changes so that an older client would misread it. */
-export const PROTOCOL = 1;
+const PROTOCOL = 1;
+const LEAST_NODE = 20;
 
 /** The event loop gets a turn this often, for the garbage collector's tasks. One at each call would slow small ones. */
 const TURN_MS = 20;
@@ -26,10 +27,8 @@ export async function serve(channel: Channel, find: FindOperation, onHello?: (pi
   try {
     const [type, hello] = channel.receive().frame;
     const { protocol, pid = 0, rank = 0, size = 1 } = (hello ?? {}) as Hello;
-    if (type !== 'hello' || protocol !== PROTOCOL) {
-      const cause = `The client speaks protocol ${protocol}, but the engine ${process.argv[1]} speaks ${PROTOCOL}`;
-      return channel.send(['error', describeError(new ProtocolError(`${cause}. Take both from one release.`)), []]);
-    }
+    const refusal = refusalOf(type === 'hello' ? protocol : undefined);
+    if (refusal) return channel.send(['error', describeError(new ProtocolError(refusal)), []]);
     channel.send(['result', { protocol, node: process.versions.node, pid: process.pid }, []]);
     onHello?.(pid);
 
@@ -45,9 +44,18 @@ export async function serve(channel: Channel, find: FindOperation, onHello?: (pi
   }
 }
 
+function refusalOf(protocol: number | undefined): string | undefined {
+  if (Number.parseInt(process.versions.node) < LEAST_NODE) {
+    const cause = `coppice needs Node.js ${LEAST_NODE} or later, but ${process.execPath} is ${process.version}`;
+    return `${cause}. Install a newer one from https://nodejs.org, or name one in COPPICE_NODE.`;
+  }
+  if (protocol === PROTOCOL) return undefined;
+  return `The client speaks protocol ${protocol}, but the engine ${process.argv[1]} speaks ${PROTOCOL}. Take both from one release.`;
+}
+
 async function answerCall(channel: Channel, find: FindOperation, ranks: ClientCommunicator | undefined): Promise<void> {
-  const { frame, failure } = channel.receive();
-  const [type, name, args = {}, freed = []] = frame as [Value, string, Arguments?, number[]?];
+  const { frame, used, failure } = channel.receive();
+  const [type, name, args = {}, freed = [], folder] = frame as [Value, string, Arguments?, number[]?, string?];
   if (type !== 'call') throw new Error(`The client sent '${String(type)}' in place of a call`);
   for (const id of freed) channel.handles.free(id);
   if (ranks) ranks.failure = undefined;
@@ -55,7 +63,10 @@ async function answerCall(channel: Channel, find: FindOperation, ranks: ClientCo
   const notes: Note[] = [];
   const context: Context = { communicator: ranks ?? SERIAL, onNote: (note) => void notes.push(note) };
   try {
+    if (folder !== undefined) process.chdir(folder);
     if (failure) throw failure;
+    // A handle that this very frame frees is stale too.
+    for (const id of used) channel.handles.get(id);
     const operation = name === 'status' ? () => status(channel) : await find(name);
     if (operation === undefined) throw new ProtocolError(`The engine has no operation '${name}'`);
     channel.send(['result', await operation(args, context), notes]);

@@ -101,6 +101,8 @@ export class HeadReader {
   readonly arrays: (NumberArray | number)[] = [];
   /** The first value that could not be made. Reading goes on, so that the next frame starts in the right place. */
   failure: unknown;
+  /** The numbers of the handles that were read. */
+  readonly used: number[] = [];
 
   constructor(
     private readonly bytes: Buffer,
@@ -118,6 +120,7 @@ export class HeadReader {
     if (tag === ARRAY) return this.array();
     if (tag !== HANDLE) throw new Error(`The client sent a value with the unknown tag ${tag}`);
     const id = this.number();
+    this.used.push(id);
     return this.attempt(() => this.handles.get(id));
   }
 
