@@ -52,6 +52,15 @@ export function componentOf<F extends Field>(field: F, component: number): F {
   return { ...field, components: 1, values: picked };
 }
 
+/** Returns a field that must be a vector: with a component for each dimension of its mesh, or with three. */
+export function checkVector<F extends Field>(field: F): F {
+  const { name, components } = checkField(field);
+  const { dimension } = cellsOf(field).mesh;
+  if (components === dimension || components === 3) return field;
+  const counts = dimension === 3 ? '3' : `${dimension} or 3`;
+  throw new InputError(`The field "${name}" must be a velocity, with ${counts} components, but has ${components}.`);
+}
+
 function store({ name, components, values }: Field, index: number, value: number | ArrayLike<number>): void {
   if (typeof value === 'number' && components === 1) values[index] = value;
   else if (typeof value === 'object' && value.length === components) values.set(value, index * components);

@@ -26,3 +26,7 @@ export { MemoryBudget, type MemoryBudgetOptions } from './cycle/memory-budget.js
 export { directionalIndicator } from './indicators/directional.js';
 export { markDirections, type DirectionOptions } from './markers/directions.js';
 export { splitToField } from './input/split-to-field.js';
+export { faceErrorIndicator, type FaceErrorOptions } from './indicators/face-error.js';
+export { recoveryEstimate, type RecoveryEstimate, type RecoveryOptions } from './indicators/recovery-estimate.js';
+export { markByMean, refineBy, type MeanOptions } from './markers/mean.js';
+export { markBySize, targetSizes, type SizeOptions } from './markers/sizes.js';

@@ -68,6 +68,13 @@ function everything(communicator, setup) {
       note(`${name} on cells`, c[`${name}Indicator`](u, { component: 0 }));
       note(`${name} on nodes`, c[`${name}Indicator`](p));
     }
+    const velocity = c.cellField(cells, 'velocity', ({ x, y, z }) => [wavy(x, y, z), wavy(y, z, x), x * y], 3);
+    const pressure = c.cellField(cells, 'pressure', ({ x, y, z }) => wavy(z, x, y));
+    const faceErrors = c.faceErrorIndicator(velocity, pressure, { viscosity: 0.1 });
+    faceErrors.forEach((errors, equation) => note(`face errors ${equation}`, errors));
+    note('mean', c.markByMean(cells, faceErrors, { cap: 3 }));
+    // Its iteration adds up in the order of the ranks, so the last digits differ.
+    note('recovery estimate', Float32Array.from(c.recoveryEstimate(pressure).errors));
     const tied = random(cells, cycle).map((value) => Math.floor(4 * value));
     const options = { buffer: 1, maxLevel: setup.maxLevel };
     note(

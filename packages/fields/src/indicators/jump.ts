@@ -3,6 +3,7 @@ import { SHAPES, lagrangeBasis, shapeNamed } from '@coppice/scheme';
 import type { CellField, Field, NodeField } from '../field.js';
 import { ElementMap, dot, gaussSamples, mostNodes } from '../geometry/element-map.js';
 import { linksOf } from '../gradients/links.js';
+import { FaceSums } from './face-sums.js';
 import { perComponent, sides, type IndicatorOptions } from './per-component.js';
 
 /** The shape of a face, by its number of corners. */
@@ -70,14 +71,7 @@ function slopeJumps(field: NodeField): Float64Array {
   const { cells, order } = field.nodes;
   const { dimension } = cells.mesh;
   const slopes = new NormalSlopes(field);
-  // Each cell's faces are added up by size, since the order in which they come depends on the ranks.
-  const { starts, others } = linksOf(cells);
-  const [terms, next] = [new Float64Array(others.length), starts.slice()];
-  const insertTerm = (cell: number, term: number): void => {
-    let at = next[cell]!++;
-    for (; at > starts[cell]! && terms[at - 1]! > term; at--) terms[at] = terms[at - 1]!;
-    terms[at] = term;
-  };
+  const sums = new FaceSums(cells);
   const [near, far] = [new Float64Array(12), new Float64Array(12)];
   const [outward, inward] = [new Float64Array(3), new Float64Array(3)];
   cells.forEachFace((face) => {
@@ -99,14 +93,11 @@ function slopeJumps(field: NodeField): Float64Array {
       sum += weight * jump * jump;
       weights += weight;
     }
-    if (cell < cells.cellCount) insertTerm(cell, (face.area * sum) / weights);
-    if (neighbour < cells.cellCount) insertTerm(neighbour, (face.area * sum) / weights);
+    sums.add(cell, (face.area * sum) / weights);
+    sums.add(neighbour, (face.area * sum) / weights);
   });
-  return sides(cells).map((h, cell) => {
-    let sum = 0;
-    for (let at = starts[cell]!; at < next[cell]!; at++) sum += terms[at]!;
-    return Math.sqrt(0.5 * h * sum);
-  });
+  const totals = sums.totals();
+  return sides(cells).map((h, cell) => Math.sqrt(0.5 * h * totals[cell]!));
 }
 
 /**
