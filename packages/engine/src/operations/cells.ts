@@ -1,0 +1,136 @@
+// What a solver reads of cells: their columns, faces and ghosts.
+import { centroids, inspectCells, SHAPES, type Cell, type CellMesh } from '@coppice/facade';
+import type { DirectionalMesh, FaceTable, NumberArray, TransitionMesh } from '@coppice/facade';
+import { Handle, Shaped, shapeOf, type Value } from '../operation.js';
+import { operation, type Operations } from './define.js';
+import { adjacency } from './forests.js';
+import { aDirectionalMesh, aForest, handleOf, perCell, rows, someCells, someGhosts } from './objects.js';
+import { checkRows, flag, listOf, numbers, oneOf, optional, options, points, real } from './parameters.js';
+import { text } from './parameters.js';
+
+function column<T extends NumberArray>(
+  cells: CellMesh,
+  Type: new (length: number) => T,
+  of: (cell: Cell) => number,
+): T {
+  const values = new Type(cells.cellCount);
+  cells.forEachCell((cell) => void (values[cell.index] = of(cell)));
+  return values;
+}
+
+/** x, y, z of each cell's corners. Cells with fewer corners than others are padded with NaN. */
+function corners(cells: CellMesh): Shaped {
+  const width = cells.shapeIds().reduce((most, shape) => Math.max(most, SHAPES[shape]!.corners.length), 0);
+  const values = new Float64Array(3 * width * cells.cellCount).fill(NaN);
+  cells.forEachCell(({ index, shapeId, corners: own }) => {
+    for (let i = 0; i < 3 * SHAPES[shapeId]!.corners.length; i++) values[3 * width * index + i] = own[i]!;
+  });
+  return new Shaped(values, [cells.cellCount, width, 3]);
+}
+
+const COLUMNS: Record<string, (cells: CellMesh) => Value> = {
+  volumes: (cells) => cells.volumes(),
+  centres: (cells) => rows(cells.centres(), 3),
+  centroids: (cells) => rows(centroids(cells), 3),
+  corners,
+  shapeIds: (cells) => cells.shapeIds(),
+  levels: (cells) => (cells === cells.forest ? cells.forest.levels : column(cells, Uint8Array, ({ level }) => level)),
+  trees: (cells) => column(cells, Int32Array, ({ tree }) => tree),
+  tags: (cells) => column(cells, Int32Array, ({ tag }) => tag),
+  leafOfCell: (cells) => column(cells, Int32Array, ({ leaf }) => leaf),
+  mirrored: (cells) => column(cells, Uint8Array, ({ mirrored }) => Number(mirrored)),
+  longestEdges: (cells) => column(cells, Float64Array, ({ h }) => h),
+  scaledJacobians: (cells) => column(cells, Float64Array, ({ scaledJacobian }) => scaledJacobian),
+  aspectRatios: (cells) => column(cells, Float64Array, ({ aspectRatio }) => aspectRatio),
+  cellOffsets: (cells) => cells.cellOffsets,
+};
+
+const FACE_LABELS = ['cell', 'neighbour', 'area', 'cellFace', 'neighbourFace', 'orientation', 'part', 'tag'] as const;
+const FACE_VECTORS = ['normal', 'centre', 'neighbourCentre'] as const;
+const FACE_COLUMNS = [...FACE_LABELS, ...FACE_VECTORS];
+
+function faceColumn(table: FaceTable, name: (typeof FACE_COLUMNS)[number]): Value {
+  return (FACE_VECTORS as readonly string[]).includes(name) ? rows(table[name], 3) : table[name];
+}
+
+/** `values` with the rows' shape of `like`. */
+export function shapedLike(like: NumberArray, values: NumberArray, count: number): Value {
+  const [, ...row] = shapeOf(like);
+  return row.length === 0 ? values : new Shaped(values, [count, ...row]);
+}
+
+const CELLS_AND_GHOSTS = { cells: someCells, ghosts: optional(someGhosts) };
+
+export const CELL_OPERATIONS: Operations = {
+  ...Object.fromEntries(
+    Object.entries(COLUMNS).map(([name, read]) => [name, operation({ cells: someCells }, ({ cells }) => read(cells))]),
+  ),
+  firstCellOfLeaf: operation(
+    { cells: handleOf<TransitionMesh | DirectionalMesh>('transition', 'directional') },
+    ({ cells }) => cells.firstCellOfLeaf,
+  ),
+  halvings: operation({ cells: aDirectionalMesh }, ({ cells }) => rows(cells.halvings(), 3)),
+  /** 1 for each cell that lies in the region of that name, or touches the boundary of that name. */
+  cellsInGroup: operation({ cells: someCells, name: text }, ({ cells, name }) =>
+    column(cells, Uint8Array, (cell) => Number(cell.inGroup(name))),
+  ),
+  inspectCells: operation({ cells: someCells, ...options({ order: oneOf(1, 2), serendipity: flag }) }, (args) =>
+    inspectCells(args.cells, args),
+  ),
+  locate: operation({ cells: someCells, points, tolerance: optional(real) }, (args) => {
+    const { cells, ranks, reference } = args.cells.locate(args.points, args);
+    return { cells, ranks, reference: rows(reference, 3) };
+  }),
+
+  /** `count`, and the `columns` that are named, or all. */
+  faceTable: operation({ ...CELLS_AND_GHOSTS, columns: optional(listOf(oneOf(...FACE_COLUMNS))) }, (args) => {
+    const table = args.cells.faceTable(args.ghosts?.ghosts);
+    const columns = (args.columns ?? FACE_COLUMNS).map((name) => [name, faceColumn(table, name)]);
+    return { count: table.count, ...Object.fromEntries(columns) };
+  }),
+  /** The rows of the face table that are in the group of that name. A table's `tag` tells only of a face's first group. */
+  facesInGroup: operation({ ...CELLS_AND_GHOSTS, name: text }, ({ cells, ghosts, name }) => {
+    const found: number[] = [];
+    let row = 0;
+    cells.forEachFace((face) => {
+      if (face.inGroup(name)) found.push(row);
+      row++;
+    }, ghosts?.ghosts);
+    return Int32Array.from(found);
+  }),
+
+  ghosts: operation({ cells: someCells, adjacency: optional(adjacency) }, ({ cells, adjacency: across }) => {
+    const ghosts = cells.ghosts(across);
+    return new Handle('ghosts', { ghosts, cells }, { count: ghosts.count, cellCount: cells.cellCount });
+  }),
+  ghostOwners: operation({ ghosts: someGhosts }, ({ ghosts }) => ghosts.ghosts.owners()),
+  ghostGlobalIndices: operation({ ghosts: someGhosts }, ({ ghosts }) => ghosts.ghosts.globalIndices()),
+  /** Takes a row for each local cell, and gives one for each ghost. */
+  exchange: operation({ ghosts: someGhosts, values: numbers }, ({ ghosts: { ghosts, cells }, values }) => {
+    checkRows('values', values, cells.cellCount, 'cells');
+    return shapedLike(values, ghosts.extend(values).subarray(values.length), ghosts.count);
+  }),
+  /** Takes rows to the same cells in another partition. With `sizes`, each cell has that many values. */
+  moveData: operation(
+    { cells: someCells, target: someCells, values: numbers, sizes: optional(perCell) },
+    ({ cells, target, values, sizes }) => {
+      if (sizes !== undefined) return cells.moveData(target, values, sizes);
+      checkRows('values', values, cells.cellCount, 'cells');
+      return shapedLike(values, cells.moveData(target, values), target.cellCount);
+    },
+  ),
+  /** The pairs of leaves of which one holds the other, in curve order: `source` by global index, `target` by local. */
+  overlay: operation({ target: aForest, source: aForest }, ({ target, source }) => {
+    const overlay = target.overlay(source);
+    const indices = overlay.fetch(new Float64Array(source.leafCount).map((_, leaf) => source.firstCell + leaf));
+    // Each pair brings a new leaf on at least one side.
+    const most = overlay.sourceCount + target.leafCount;
+    const [from, to] = [new Float64Array(most), new Int32Array(most)];
+    let count = 0;
+    overlay.forEachPair((old, leaf) => {
+      from[count] = indices[old.index]!;
+      to[count++] = leaf.index;
+    });
+    return { source: from.subarray(0, count), target: to.subarray(0, count) };
+  }),
+};

@@ -1,0 +1,106 @@
+// Coarse meshes.
+import { createMesh, cylinder, inspectMesh, loadPlugins, readMesh, readMeshData, readSurface } from '@coppice/facade';
+import { InputError, SHAPES, smooth, sphere, splitLayers, surface } from '@coppice/facade';
+import type { GeometryOption, GeometrySource, MeshOptions, PeriodicMap, RoundSurface } from '@coppice/facade';
+import { meshDataFromJson } from '@coppice/io';
+import type { Context } from '../operation.js';
+import { operation, type Operations } from './define.js';
+import { dataOf, meshArrays, meshDataValue, meshOrArrays } from './mesh-data.js';
+import { aMesh, meshHandle, rows } from './objects.js';
+import { either, flag, isFlag, isText, json, listOf, oneOf, optional, options, points, real } from './parameters.js';
+import { record, text, vector, whole, type Checked, type Parameter } from './parameters.js';
+
+const axis = oneOf('x', 'y', 'z');
+export const direction = either(isText, axis, vector);
+const hasKey = (key: string) => (value: unknown) => key in Object(value);
+
+const periodicMap: Parameter<PeriodicMap> = either(
+  isText,
+  axis,
+  either(
+    hasKey('translation'),
+    record({ translation: vector }),
+    record({ rotation: direction, angle: real, point: optional(vector) }),
+  ),
+);
+
+const surfaceOf =
+  <P extends Record<string, Parameter<unknown>>>(parameters: P, make: (given: Checked<P>) => GeometrySource) =>
+  (value: unknown, name: string) =>
+    make(record(parameters)(value, name, {}));
+
+const SURFACES = {
+  cylinder: surfaceOf(options({ axis: direction, point: vector, radius: real, group: text }), cylinder),
+  sphere: surfaceOf(options({ centre: vector, radius: real, group: text }), sphere),
+  smooth: surfaceOf(options({ group: text, angle: real }), smooth),
+  surface: surfaceOf({ triangles: points, ...options({ group: text, angle: real }) }, ({ triangles, ...rest }) =>
+    surface(triangles, rest),
+  ),
+};
+
+/** `{ kind, ... }`: one of `SURFACES`, and its options. */
+const oneSurface: Parameter<GeometrySource> = (value, name) => {
+  const { kind, ...rest } = Object(value);
+  return SURFACES[oneOf('cylinder', 'sphere', 'smooth', 'surface')(kind, `${name}.kind`, {})](rest, name);
+};
+
+const geometry: Parameter<GeometryOption> = (value, name, earlier) => {
+  if (value === false) return false;
+  const surfaces = listOf(oneSurface)(value, name, earlier);
+  if (surfaces.length === 1) return surfaces[0]!;
+  if (surfaces.every(({ description }) => 'kind' in description! && /cylinder|sphere/.test(description.kind)))
+    return surfaces as RoundSurface[];
+  throw new InputError(`${name} may list only cylinders and spheres.`);
+};
+
+export const layers = either(isText, text, listOf(text));
+export const plugins = optional(listOf(text));
+
+/** `plugins` are paths or names of packages, and `schemeOfTree` has a name or nil for each tree. */
+export const MESH_OPTIONS = {
+  plugins,
+  ...options({ schemes: listOf(text), schemeOfTree: listOf(optional(text)), geometry, layers }),
+  ...options({ periodic: either(isFlag, oneOf(false), listOf(periodicMap)), tetOrder: oneOf('best', 'given') }),
+  ...options({ lowerCells: flag, oriented: flag }),
+};
+
+export async function meshOptions(given: Checked<typeof MESH_OPTIONS>, { onNote }: Context): Promise<MeshOptions> {
+  const { plugins: specifiers, schemeOfTree: names, ...rest } = given;
+  const schemeOfTree = (tree: number): string | undefined => {
+    if (tree < names!.length) return names![tree];
+    throw new InputError(`schemeOfTree has ${names!.length} entries, but the mesh has more trees.`);
+  };
+  return { ...rest, onNote, ...(await pluginOption(specifiers)), ...(names && { schemeOfTree }) };
+}
+
+export const pluginOption = async (specifiers: readonly string[] = []): Promise<Pick<MeshOptions, 'plugins'>> =>
+  specifiers.length === 0 ? {} : { plugins: (await loadPlugins(specifiers)).modules };
+
+export const MESH_OPERATIONS: Operations = {
+  readMesh: operation({ path: text, ...MESH_OPTIONS }, async ({ path, ...rest }, context) =>
+    meshHandle(await readMesh(path, await meshOptions(rest, context))),
+  ),
+  /** `source` is the name of a built-in mesh, or arrays. */
+  createMesh: operation(
+    { source: either(isText, text, meshArrays), ...MESH_OPTIONS },
+    async ({ source, ...rest }, context) => meshHandle(createMesh(source, await meshOptions(rest, context))),
+  ),
+  readMeshData: operation({ path: text, plugins }, async ({ path, plugins: specifiers }, { onNote }) => {
+    const data = await readMeshData(path, await pluginOption(specifiers));
+    data.notes?.forEach(onNote);
+    return meshDataValue(data);
+  }),
+  meshDataFromJson: operation({ mesh: json }, ({ mesh }) => meshDataValue(meshDataFromJson(mesh))),
+  meshData: operation({ mesh: aMesh }, ({ mesh }) => meshDataValue(mesh.data)),
+  groups: operation({ mesh: aMesh }, ({ mesh }) => mesh.groups),
+  schemes: operation({ mesh: aMesh }, ({ mesh }) => mesh.schemes.map(({ name }) => name)),
+  inspectMesh: operation({ mesh: meshOrArrays }, ({ mesh }) => inspectMesh(dataOf(mesh))),
+  splitLayers: operation(
+    { mesh: meshOrArrays, parts: whole, ...options({ layers, first: real }) },
+    ({ mesh, parts, ...rest }) => meshDataValue(splitLayers(dataOf(mesh), parts, rest)),
+  ),
+  readSurface: operation({ path: text }, async ({ path }) => rows(await readSurface(path), 3)),
+  shapes: operation({}, () =>
+    SHAPES.map(({ name, id, dimension, corners, faces, edges }) => ({ name, id, dimension, corners, faces, edges })),
+  ),
+};

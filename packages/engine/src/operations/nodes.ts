@@ -1,0 +1,39 @@
+// The nodes of finite elements.
+import { SHAPES, type Nodes, type NumberArray } from '@coppice/facade';
+import { lagrangeBasis } from '@coppice/scheme';
+import type { Operation, Value } from '../operation.js';
+import { operation, type Operations } from './define.js';
+import { nodesHandle, rows, someCells, someNodes } from './objects.js';
+import { numbers, oneOf, optional, reals, sized, text, whole, type Parameter } from './parameters.js';
+
+const ofNodes = (read: (nodes: Nodes) => Value): Operation =>
+  operation({ nodes: someNodes }, ({ nodes }) => read(nodes));
+
+/** Takes a row for each node, and gives them back as changed. */
+const onValues = (array: Parameter<NumberArray>, change: (nodes: Nodes, values: NumberArray) => void): Operation =>
+  operation({ nodes: someNodes, values: sized(array, 'nodes', ({ nodes }) => (nodes as Nodes).count) }, (args) => {
+    change(args.nodes, args.values);
+    return args.values;
+  });
+
+export const NODE_OPERATIONS: Operations = {
+  nodes: operation({ cells: someCells, order: optional(whole) }, ({ cells, order }) => nodesHandle(cells.nodes(order))),
+  points: operation({ cells: someCells, order: optional(whole) }, ({ cells, order }) =>
+    nodesHandle(cells.points(order)),
+  ),
+  cellNodes: ofNodes(({ cellStarts, cellNodes }) => ({ cellStarts, cellNodes })),
+  constraints: ofNodes(({ constraints: { rowStarts, masters, weights } }) => ({ rowStarts, masters, weights })),
+  coordinates: ofNodes((nodes) => rows(nodes.coordinates(), 3)),
+  nodeOwners: ofNodes((nodes) => nodes.owners()),
+  nodeGlobalIndices: ofNodes((nodes) => nodes.globalIndices()),
+  onBoundary: ofNodes((nodes) => nodes.onBoundary()),
+  nodesInGroup: operation({ nodes: someNodes, name: text }, ({ nodes, name }) => nodes.inGroup(name)),
+  share: onValues(numbers, (nodes, values) => nodes.share(values)),
+  sum: onValues(numbers, (nodes, values) => nodes.sum(values)),
+  constrain: onValues(reals, (nodes, values) => nodes.constrain(values as Float64Array)),
+  /** Where the nodes of a cell lie in its reference shape, in the order of `cellNodes`. */
+  referenceNodes: operation({ shape: oneOf(...SHAPES.map(({ name }) => name)), order: whole }, ({ shape, order }) => {
+    const id = SHAPES.findIndex(({ name }) => name === shape);
+    return rows(lagrangeBasis(id, order).points, 3);
+  }),
+};
