@@ -1,21 +1,31 @@
 // Builds the page into OUT/viewer: node apps/viewer/build.mjs OUT
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { libraries, ROOT } from '../../tools/workspace.mjs';
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const PAGE = 'apps/viewer/page';
 const out = resolve(process.argv[2], 'viewer');
 
 rmSync(out, { recursive: true, force: true });
 mkdirSync(out, { recursive: true });
 
+// What a user's plugin may import. These share their modules with the worker. src/server/plugin-modules.ts names them.
+const forPlugins = libraries()
+  .filter(({ name }) => /^(browser|scheme|plugin-.*)$/.test(name))
+  .map(({ name, source }) => [`library-${name}`, source]);
+
 const { metafile } = await build({
   absWorkingDir: ROOT,
-  entryPoints: { page: `${PAGE}/main.ts`, worker: `${PAGE}/worker.ts`, style: `${PAGE}/style.css` },
+  entryPoints: {
+    page: `${PAGE}/main.ts`,
+    worker: `${PAGE}/worker.ts`,
+    style: `${PAGE}/style.css`,
+    ...Object.fromEntries(forPlugins),
+  },
   outdir: out,
   bundle: true,
+  splitting: true,
   format: 'esm',
   target: 'es2023',
   minify: true,

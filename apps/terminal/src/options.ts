@@ -14,11 +14,14 @@ export const SCHEME_OPTION = [
 ] as const;
 
 /** Loads what `--plugin` names, and refuses outputs that would be written over it. */
-export async function pluginsOf(specifiers?: readonly string[], outputs: readonly string[] = []): Promise<Plugins> {
+export async function pluginsOf(
+  specifiers?: readonly string[],
+  outputs: readonly string[] = [],
+): Promise<Plugins & { readonly files: readonly string[] }> {
   const files: string[] = [];
   const plugins = await loadPlugins(specifiers, { onFile: (file) => void files.push(file) }).catch((error: Error) => {
     throw new InputError(`--${error.message}`, { cause: error.cause });
   });
   files.forEach(guardInputs(outputs));
-  return plugins;
+  return { ...plugins, files };
 }

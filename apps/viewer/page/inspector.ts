@@ -1,4 +1,4 @@
-import { formatCount } from '../src/engine/format.js';
+import { formatCount } from '@coppice/terminal/browser';
 import type { CellReport } from '../src/engine/protocol.js';
 import { byId, element, input, term } from './dom.js';
 

@@ -1,4 +1,5 @@
-import { formatCount, formatNumber, isFlat } from '../src/engine/format.js';
+import { formatCount } from '@coppice/terminal/browser';
+import { formatNumber, isFlat } from '../src/engine/format.js';
 import { cssColour, VALUE_RAMP } from '../src/engine/palette.js';
 import type { Legend, LegendEntry } from '../src/engine/protocol.js';
 import { byId, element } from './dom.js';

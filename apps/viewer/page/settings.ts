@@ -1,5 +1,5 @@
 // The side panel, read as a recipe and a view, and written from them.
-import { formatCount } from '../src/engine/format.js';
+import { formatCount } from '@coppice/terminal/browser';
 import type { Cut, Point, Recipe, Summary, View } from '../src/engine/protocol.js';
 import { byId, element, input, select, setChoices, term } from './dom.js';
 import { MENU } from './sources.js';
@@ -110,7 +110,14 @@ export function showSummary(summary: Summary): void {
     ...Object.entries(counts).map(([name, count]) => term(name, formatCount(count))),
     term('Built in', seconds < 1 ? `${Math.ceil(1000 * seconds)} ms` : `${seconds.toFixed(1)} s`),
   );
-  setChoices(select('scheme'), [{ id: '', label: 'default' }, ...schemes.map((id) => ({ id, label: id }))]);
+  setChoices(select('scheme'), [
+    { id: '', label: 'default' },
+    ...schemes.map((id) => ({ id, label: id.replaceAll('\n', ' + ') })),
+  ]);
+  setChoices(
+    select('transition'),
+    ['none', ...summary.transitions].map((id) => ({ id, label: id })),
+  );
   setChoices(select('colour'), summary.colourings);
   const names = groups.slice(0, MOST_HINTED_GROUPS).join(', ') + (groups.length > MOST_HINTED_GROUPS ? ', …' : '');
   byId('where-hint').textContent = `Use x, y, z, h, level, tag${names === '' ? '' : ` or group("name"): ${names}`}.`;

@@ -32,8 +32,14 @@ const BUILT_IN: Readonly<Record<string, Partial<Recipe>>> = {
 export const MENU: readonly string[] = [EXAMPLE, ...Object.keys(BUILT_IN)];
 
 let examplePath = `examples/${EXAMPLE}`;
+let sitePlugins: Start['plugins'];
 let loadings = 0;
-const sourceOf = (argument: string, files?: Source['files']): Source => ({ id: ++loadings, argument, files });
+const sourceOf = (argument: string, files?: Source['files']): Source => ({
+  id: ++loadings,
+  argument,
+  files,
+  plugins: sitePlugins,
+});
 
 async function fetchFile(url: string, name: string): Promise<Blob> {
   const response = await fetch(url).catch(() => undefined);
@@ -55,8 +61,20 @@ export async function openFromMenu(name: string): Promise<Opening> {
 
 /** What `coppice view` was given. */
 export async function openFromServer(): Promise<Opening> {
-  const { example, builtIn, file } = JSON.parse(await (await fetchFile('start.json', 'start.json')).text()) as Start;
+  const {
+    example,
+    builtIn,
+    file,
+    plugins,
+    schemes = [],
+  } = JSON.parse(await (await fetchFile('start.json', 'start.json')).text()) as Start;
   examplePath = example ?? examplePath;
+  sitePlugins = plugins;
+  const opening = await openNamed({ builtIn, file });
+  return { ...opening, recipe: { ...opening.recipe, scheme: schemes.join('\n') } };
+}
+
+async function openNamed({ builtIn, file }: Start): Promise<Opening> {
   if (builtIn !== undefined)
     return { recipe: { source: sourceOf(builtIn) }, menuEntry: MENU.find((name) => name === builtIn) };
   if (file === undefined) return openFromMenu(EXAMPLE);

@@ -5,6 +5,9 @@ export const EXAMPLE = 'hybrid-channel.msh';
 export interface Start {
   /** Where the command line finds the example, if not in `examples/`. */
   readonly example?: string;
+  /** As `--plugin` and `--scheme` gave them. Plugin i is the site's `plugin-i.js`. */
+  readonly plugins?: readonly string[];
+  readonly schemes?: readonly string[];
   readonly builtIn?: string;
   readonly file?: {
     /** As the user typed it, for the command line. */

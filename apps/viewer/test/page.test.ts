@@ -423,6 +423,27 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     }
   });
 
+  test("a plugin's scheme and transition join the menus, and make the command line's cells", async () => {
+    const cwd = userFolder({
+      'rule.js': `import { quad } from "coppice/plugins/quad"; // Not from 'node:fs'.
+        export const rule = { ...quad.rule, name: 'quad-backward', children: [quad.rule.children[0].toReversed()] };`,
+      'mine.js': `import { conformingTransition } from 'coppice/plugins/transition-conforming';
+        import { defineScheme } from 'coppice/scheme';
+        import { rule } from './rule.js';
+        export const scheme = defineScheme(rule);
+        export const transition = { ...conformingTransition, name: 'mine' };`,
+    });
+    await visit(await startViewer(CLI, ['square:quad', '--plugin', './mine.js', '--scheme', 'quad-backward'], cwd));
+    expect(await values('Scheme')).toEqual(['quad-backward']);
+    await set({ Where: 'x < 0.6 && y < 0.6', Transition: 'mine' });
+    expect(await text('#command')).toContain('--plugin ./mine.js --scheme quad-backward');
+    const report = await runCopiedCommand(cwd);
+    expect(report.subelements).toBeGreaterThan(0);
+    expect(await count('Cells')).toBe(report.cells);
+    await save('Save VTU', cwd);
+    expect(isSavedAsWritten(cwd, 'square-quad-refined.vtu')).toBe(true);
+  });
+
   test.skipIf(!process.env.COPPICE_SLOW)(
     'a million leaves are refined, cut and clicked',
     async () => {

@@ -126,3 +126,10 @@ test("an export holds the page, the mesh and the licences, and overwrites no one
   expect(exportTo('home')).toMatchObject({ status: 2, stderr: expect.stringContaining('would be overwritten') });
   expect(readdirSync(join(cwd, 'home'))).toEqual(['index.html']);
 });
+
+test('a plugin that no browser can load, or an unknown scheme, is refused before anything is served', () => {
+  const cwd = userFolder({ 'disk.js': "import 'node:fs';\nexport { quad } from 'coppice/plugins/quad';" });
+  const refusal = (...args: string[]) => runCli(['view', '--export', 'site', ...args], { cwd }).stderr;
+  expect(refusal('--plugin', 'disk.js')).toMatch(/disk\.js: the browser cannot import "node:fs"/);
+  expect(refusal('--scheme', 'hex-none')).toMatch(/No scheme is named "hex-none"/);
+});

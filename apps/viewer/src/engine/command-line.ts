@@ -8,6 +8,9 @@ export function shellWord(text: string): string {
   return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+/** The values of `--scheme`. */
+export const wishesOf = ({ scheme }: Recipe): string[] => (scheme === '' ? [] : scheme.split('\n'));
+
 function compiles(text: string, mesh: CoarseMesh): boolean {
   try {
     cellExpression(text, mesh);
@@ -38,7 +41,7 @@ export function commandLine(
   mesh: CoarseMesh,
   usualTransition: string,
 ): { command: string; commandNote: string } {
-  const { source, level, scheme, balance, transition, parts } = recipe;
+  const { source, level, balance, transition, parts } = recipe;
   const expressed = withClicks(recipe, mesh);
   const { where, maxLevel } = expressed ?? recipe;
   const words = [
@@ -47,7 +50,8 @@ export function commandLine(
     'refine',
     source.argument.startsWith('-') ? `./${source.argument}` : source.argument,
   ];
-  if (scheme !== '') words.push('--scheme', scheme);
+  for (const plugin of source.plugins ?? []) words.push('--plugin', plugin);
+  for (const wish of wishesOf(recipe)) words.push('--scheme', wish);
   if (recipe.layers === 'auto') words.push('--layers', 'auto');
   if (level > 0) words.push('--level', `${level}`);
   if (where !== '' && maxLevel > level) words.push('--where', where, '--max-level', `${maxLevel}`);

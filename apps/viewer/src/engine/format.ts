@@ -1,5 +1,3 @@
-export const formatCount = (count: number): string => count.toLocaleString('en-GB');
-
 /** Whether a range is no more than rounding errors. */
 export const isFlat = (min: number, max: number): boolean => max - min <= 1e-12 * Math.abs(max);
 

@@ -1,7 +1,8 @@
 import { InputError, SHAPES, type Cell, type CellMesh } from '@coppice/facade/browser';
+import { formatCount } from '@coppice/terminal/browser';
 import { clickOn } from './clicks.js';
 import { valueIn, type LazyField } from './fields.js';
-import { formatCount, formatNumber } from './format.js';
+import { formatNumber } from './format.js';
 import { partOfLeaf, type Model } from './model.js';
 import { SHAPE_COLOURS } from './palette.js';
 import type { CellReport, Point, Surface } from './protocol.js';

@@ -13,10 +13,10 @@ import {
   type Note,
   type TransitionMesh,
 } from '@coppice/facade/browser';
+import { formatCount } from '@coppice/terminal/browser';
 import type { Bounds } from './bounds.js';
 import { clickTest } from './clicks.js';
 import type { LazyField } from './fields.js';
-import { formatCount } from './format.js';
 import type { Recipe } from './protocol.js';
 
 /** The cells that a recipe makes. */

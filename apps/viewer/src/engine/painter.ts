@@ -1,7 +1,7 @@
+import { formatCount } from '@coppice/terminal/browser';
 import { extentAlong } from './bounds.js';
 import { colourers, type Colouring, type ColourOf } from './colouring.js';
 import { MAX_CURVE_LEAVES, traceCurve } from './curve.js';
-import { formatCount } from './format.js';
 import { Latest } from './latest.js';
 import type { Model } from './model.js';
 import { IN_PLANE, Plane } from './plane.js';

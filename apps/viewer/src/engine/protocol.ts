@@ -11,6 +11,8 @@ export interface Source {
   /** What the command line calls it. */
   readonly argument: string;
   readonly files?: readonly { readonly path: string; readonly content: Blob }[];
+  /** What the command line calls the site's plugins. */
+  readonly plugins?: readonly string[];
 }
 
 /** A leaf that was clicked, in terms that every scheme shares: the element of that level which holds the point. */
@@ -24,7 +26,7 @@ export interface Click {
 /** How the forest is made. The names are those of `coppice refine`. */
 export interface Recipe {
   readonly source: Source;
-  /** Empty for the default schemes. */
+  /** A line for each `--scheme`. Empty for the default schemes. */
   readonly scheme: string;
   /** Whether wall layers are refined along the wall only. A checkpoint keeps its own. */
   readonly layers?: 'none' | 'auto';
@@ -115,6 +117,7 @@ export interface Summary {
   /** Half the extent of the mesh along each axis. */
   readonly halves: Point;
   readonly schemes: readonly string[];
+  readonly transitions: readonly string[];
   readonly groups: readonly string[];
   readonly colourings: readonly Choice[];
   readonly command: string;

@@ -5,6 +5,7 @@ import {
   holdsCheckpoint,
   type Checkpoint,
   type MeshData,
+  type Plugins,
   type TransitionMesh,
 } from '@coppice/facade/browser';
 import { parseMesh, type MeshFile } from '@coppice/io';
@@ -25,10 +26,12 @@ export function savedBalance({ checkpoint }: Origin): 'none' | 'auto' {
   return forest?.balance().leafCount === forest?.leafCount ? 'auto' : 'none';
 }
 
-export const readOrigin = (file: MeshFile): Origin =>
-  holdsCheckpoint(file) ? { checkpoint: decodeCheckpoint(file) } : { data: parseMesh(file, createContainer()) };
+export const readOrigin = (file: MeshFile, plugins: Plugins['modules'] = []): Origin =>
+  holdsCheckpoint(file)
+    ? { checkpoint: decodeCheckpoint(file, { plugins }) }
+    : { data: parseMesh(file, createContainer(plugins)) };
 
-export async function readSource({ argument, files }: Source): Promise<Origin> {
+export async function readSource({ argument, files }: Source, plugins: Plugins['modules']): Promise<Origin> {
   if (files === undefined) return { data: createMesh(argument).data };
   const contents = new Map<string, Uint8Array>();
   for (const { path, content } of files) contents.set(path, new Uint8Array(await content.arrayBuffer()));
@@ -42,5 +45,5 @@ export async function readSource({ argument, files }: Source): Promise<Origin> {
       return found === undefined ? undefined : open(found);
     },
   });
-  return readOrigin(open(files[0]!.path));
+  return readOrigin(open(files[0]!.path), plugins);
 }

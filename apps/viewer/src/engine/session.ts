@@ -1,5 +1,4 @@
 import {
-  createContainer,
   createMesh,
   encodeMesh,
   forestColumns,
@@ -11,11 +10,12 @@ import {
   type CoarseMesh,
   type FieldValues,
   type Note,
+  type Plugins,
 } from '@coppice/facade/browser';
-import { ELEMENT_SCHEME, type ElementScheme } from '@coppice/scheme';
+import { chooseSchemes } from '@coppice/terminal/browser';
 import { boundsOf } from './bounds.js';
 import { colourers } from './colouring.js';
-import { commandLine } from './command-line.js';
+import { commandLine, wishesOf } from './command-line.js';
 import { lazyFields } from './fields.js';
 import { inspect } from './inspect.js';
 import { Latest } from './latest.js';
@@ -23,6 +23,7 @@ import { buildCells, notesOn, partOfLeaf, type Model } from './model.js';
 import { Painter } from './painter.js';
 import type { CellReport, Picture, Recipe, Saved, Services, Summary, View } from './protocol.js';
 import { readSource, savedBalance, savedTransition, type Origin } from './read-source.js';
+import { sitePlugins } from './site-plugins.js';
 
 const SPLITS_DROPPED: Note = {
   kind: 'loss',
@@ -32,14 +33,15 @@ const SPLITS_DROPPED: Note = {
 
 /** Answers the page. Each step from the file to the picture is made again only when its inputs change. */
 export class Session implements Services {
+  private readonly plugins = new Latest<Promise<Plugins>>();
   private readonly origin = new Latest<Promise<Origin>>();
   private readonly mesh = new Latest<CoarseMesh>();
   private readonly painter = new Latest<Painter>();
   private readonly summary = new Latest<Summary>();
 
   async show(asked: Recipe, view: View): Promise<Picture> {
-    const { origin, recipe, painter } = await this.prepare(asked);
-    const summary = this.summary.get(recipe, () => summarise(origin, recipe, painter.model));
+    const { origin, recipe, painter, plugins } = await this.prepare(asked);
+    const summary = this.summary.get(recipe, () => summarise(origin, recipe, painter.model, plugins));
     return { summary, ...painter.paint(view, recipe.parts) };
   }
 
@@ -62,9 +64,12 @@ export class Session implements Services {
     }
   }
 
-  private async prepare(asked: Recipe): Promise<{ origin: Origin; recipe: Recipe; painter: Painter }> {
+  private async prepare(
+    asked: Recipe,
+  ): Promise<{ origin: Origin; recipe: Recipe; painter: Painter; plugins: Plugins }> {
     const { source, scheme, layers } = asked;
-    const origin = await this.origin.get(source.id, () => readSource(source));
+    const plugins = await this.plugins.get(source.plugins ?? [], () => sitePlugins(source.plugins));
+    const origin = await this.origin.get(source.id, () => readSource(source, plugins.modules));
     const recipe = {
       ...asked,
       layers: origin.checkpoint ? undefined : layers,
@@ -76,14 +81,18 @@ export class Session implements Services {
         ? origin.checkpoint.cells
         : uniform(
             this.mesh.get([source.id, scheme, layers], () =>
-              createMesh(origin.data, { schemes: scheme ? [scheme] : [], layers }),
+              createMesh(origin.data, {
+                plugins: plugins.modules,
+                layers,
+                ...chooseSchemes(wishesOf(recipe), plugins.schemes, origin.data),
+              }),
             ),
           );
       const built = buildCells(start, recipe);
       const fields = lazyFields(built.cells, origin.checkpoint?.fields ?? []);
       return new Painter({ ...built, fields, bounds: boundsOf(start.mesh) });
     });
-    return { origin, recipe, painter };
+    return { origin, recipe, painter, plugins };
   }
 }
 
@@ -94,12 +103,13 @@ function rankColumn(cells: CellMesh, parts: number): FieldValues {
   return { name: 'rank', values };
 }
 
-function schemesFor({ data }: CoarseMesh): string[] {
-  const schemes = createContainer().getAll<ElementScheme>(ELEMENT_SCHEME);
-  return schemes.flatMap(({ shape, name }) => (data.shapes.includes(shape.id) ? [name] : [])).toSorted();
+/** Those that fit the mesh, and what `--scheme` asked for. */
+function schemesFor({ data }: CoarseMesh, { schemes }: Plugins, { scheme }: Recipe): string[] {
+  const fitting = schemes.flatMap(({ shape, name }) => (data.shapes.includes(shape.id) ? [name] : [])).toSorted();
+  return scheme === '' || fitting.includes(scheme) ? fitting : [scheme, ...fitting];
 }
 
-function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
+function summarise(origin: Origin, recipe: Recipe, model: Model, plugins: Plugins): Summary {
   const { cells, subelements, seconds, bounds } = model;
   const { mesh } = cells;
   return {
@@ -117,7 +127,8 @@ function summarise(origin: Origin, recipe: Recipe, model: Model): Summary {
     ],
     halves: bounds.halves,
     // A forest that exists cannot change its schemes.
-    schemes: origin.checkpoint ? [] : schemesFor(mesh),
+    schemes: origin.checkpoint ? [] : schemesFor(mesh, plugins, recipe),
+    transitions: plugins.transitions.map(({ name }) => name),
     groups: [...new Set(mesh.groups.map(({ name }) => name))],
     colourings: colourers(model, recipe.parts).map(({ id, label }) => ({ id, label })),
     ...commandLine(recipe, mesh, savedTransition(origin)),

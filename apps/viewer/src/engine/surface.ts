@@ -1,6 +1,6 @@
 import { InputError, SHAPES, type Cell } from '@coppice/facade/browser';
+import { formatCount } from '@coppice/terminal/browser';
 import type { Bounds } from './bounds.js';
-import { formatCount } from './format.js';
 import { meanOf, type Plane } from './plane.js';
 import type { Point, Surface } from './protocol.js';
 

@@ -1,6 +1,6 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix, sep } from 'node:path';
-import { createMesh, InputError, uniform, type NoteListener } from '@coppice/facade/browser';
+import { createMesh, InputError, uniform, type NoteListener, type Plugins } from '@coppice/facade/browser';
 import type { MeshFile } from '@coppice/io';
 import { notesOn } from '../engine/model.js';
 import { readOrigin } from '../engine/read-source.js';
@@ -66,10 +66,10 @@ export function meshFiles(file: string): string[] {
 }
 
 /** As `meshFiles`, but opens the mesh as the page will. Throws the `InputError` that the page would show, and tells its notes. */
-export function checkedMeshFiles(file: string, onNote: NoteListener): string[] {
+export function checkedMeshFiles(file: string, plugins: Plugins['modules'], onNote: NoteListener): string[] {
   checkFile(file);
   const found = new Set<string>();
-  const origin = readOrigin(openWithin(dirname(file), basename(file), found));
+  const origin = readOrigin(openWithin(dirname(file), basename(file), found), plugins);
   notesOn(origin.checkpoint ? origin.checkpoint.cells : uniform(createMesh(origin.data))).forEach((note) =>
     onNote(note),
   );

@@ -41,6 +41,7 @@ async function answer(site: Site, request: IncomingMessage, response: ServerResp
   }
   const name = request.url!.split('?')[0]!.slice(1) || 'index.html';
   if (name === 'start.json') return void begin(200, '.json').end(JSON.stringify(site.start));
+  if (site.texts.has(name)) return void begin(200, extname(name)).end(site.texts.get(name));
   const path = site.files.get(name);
   // Opened for each request, so that reloading the page shows a file that has changed.
   const file = path === undefined ? undefined : await open(path).catch(() => undefined);
