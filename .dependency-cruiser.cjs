@@ -44,8 +44,8 @@ module.exports = {
     onlyUses('packages/scheme'),
     // A plugin may build on another.
     onlyUses('plugins', 'scheme'),
-    onlyUses('packages/(?:kernel|scheme-testkit)', 'scheme'),
-    onlyUses('packages/(?:io|fields|fem|remesh|threads|mpi)', 'scheme', 'kernel'),
+    onlyUses('packages/kernel', 'scheme'),
+    onlyUses('packages/(?:scheme-testkit|io|fields|fem|remesh|threads|mpi)', 'scheme', 'kernel'),
     onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
     forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|fem|remesh))/' }),
     onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'remesh', 'coppice'),

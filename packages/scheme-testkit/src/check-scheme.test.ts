@@ -20,7 +20,7 @@ test.each([
     children: [[[0, 0], [1, 1], [3, 0]], [[0, 1], [1, 1], [2, 1], [3, 1]]],
   },
 ])('$name, a rule unlike any plugin, keeps every law', (rule) => {
-  expect(checkScheme(rule).message).toBe(`${rule.name} keeps all 11 laws.`);
+  expect(checkScheme(rule).message).toBe(`${rule.name} keeps all 12 laws.`);
 });
 
 test.each([undefined, null, 7, 'quad', [], {}, { rule: null }])('%j gets a report and no exception', (value) => {

@@ -8,6 +8,7 @@ import {
 } from '@coppice/scheme';
 import { type Bench, ELEMENT_LAWS } from './element-laws.js';
 import { faceDisagreement } from './face-agreement.js';
+import { FOREST_LAW, forestFailures } from './forest-law.js';
 import { Breach, Probe } from './probe.js';
 import { type CheckReport, type LawFailure, makeReport } from './report.js';
 import { specimensOf } from './specimens.js';
@@ -52,6 +53,11 @@ export function checkScheme(scheme: ElementScheme | RefinementRule, options: Che
   if (facesTurn) {
     laws.push(...Object.keys(ELEMENT_LAWS));
     failures.push(...elementFailures({ probe: new Probe(isScheme(scheme) ? scheme : derived), derived }));
+  }
+  // The law leans on most operations, so it would only repeat what the others have found.
+  if (failures.length === 0) {
+    laws.push(FOREST_LAW);
+    failures.push(...forestFailures(isScheme(scheme) ? scheme : derived));
   }
   return makeReport(derived.name, laws, failures);
 }

@@ -47,6 +47,8 @@ const curveKeepsItsOrder: ElementLaw = ({ probe, derived }, { element }) => {
   const isLast = id + 1n === probe.ask(['countLeaves', derived.root(), level]);
   const next = isLast ? undefined : probe.ask(['fromLinearId', id + 1n, level]);
   probe.expect(['successor', element], next, `by linearId the element is number ${id}, so the next is`);
+  const previous = id === 0n ? undefined : probe.ask(['fromLinearId', id - 1n, level]);
+  probe.expect(['predecessor', element], previous, `by linearId the element is number ${id}, so the one before is`);
   if (next !== undefined) probe.expect(['compare', element, next], -1, 'a successor comes later:');
   if (level === derived.maxLevel) return;
 
@@ -112,6 +114,7 @@ function* callsAround(derived: ElementScheme, specimen: Specimen): Generator<Cal
     'siblingCount',
     'childId',
     'successor',
+    'predecessor',
     'faceCount',
   ] as const) {
     yield [name, element];

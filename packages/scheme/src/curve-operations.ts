@@ -16,20 +16,21 @@ export function curveOperations(tree: Ancestry): CurveOperations {
     element.level === level ? element : descend(tree.down(element, rows[element.type]!.at(end)!), level, end);
 
   // Holke 2018, Lemma 4.26: most steps stay within the family.
-  const successor = (element: TreeElement): TreeElement | undefined => {
+  const step = (element: TreeElement, by: 1 | -1): TreeElement | undefined => {
     if (element.level === 0) return undefined;
     const origin = tree.origin(element);
     const parent = tree.up(element, origin);
-    const sibling = rows[parent.type]![origin.id + 1];
+    const sibling = rows[parent.type]![origin.id + by];
     if (sibling !== undefined) return tree.down(parent, sibling);
-    const next = successor(parent);
-    return next && descend(next, element.level, 0);
+    const next = step(parent, by);
+    return next && descend(next, element.level, by > 0 ? 0 : -1);
   };
 
   return {
     firstDescendant: (element, level) => descend(element, level, 0),
     lastDescendant: (element, level) => descend(element, level, -1),
-    successor,
+    successor: (element) => step(element, 1),
+    predecessor: (element) => step(element, -1),
     linearId(element, level) {
       let before = 0n;
       for (const [above, { parentType, id }] of tree.path(element).slice(0, level).entries()) {

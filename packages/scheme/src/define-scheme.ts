@@ -13,6 +13,7 @@ import { guarded } from './guards.js';
 import { InputError } from './input-error.js';
 import { layOut } from './layout.js';
 import { MAX_LEVEL, type RefinementRule } from './rule.js';
+import { withSubelements } from './subelement-operations.js';
 
 /**
  * Checks a rule and derives the element interface from it. A rule that breaks a law throws an `InputError`, which
@@ -45,7 +46,7 @@ export function defineScheme(rule: RefinementRule, closedForms: Partial<ElementO
 
   // Corners are whole numbers up to split ** level, and a number holds them exactly up to 2 ** 53.
   const maxLevel = Math.min(MAX_LEVEL, Math.floor(53 / Math.log2(Math.max(...complete.splits))));
-  const operations = guarded(Object.assign(derived, closedForms), layout, maxLevel);
+  const operations = withSubelements(guarded(Object.assign(derived, closedForms), layout, maxLevel), layout);
   const { shape } = layout.types[complete.rootType]!;
   return Object.assign(operations, { name: complete.name, shape, rule: complete, maxLevel });
 }

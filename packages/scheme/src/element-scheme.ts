@@ -1,4 +1,4 @@
-import type { ElementOperations } from './element.js';
+import type { ElementFace, ElementOperations, TreeElement } from './element.js';
 import type { CompleteRule } from './rule.js';
 import type { Shape } from './shapes.js';
 
@@ -22,6 +22,8 @@ export interface ElementScheme extends ElementOperations {
   readonly rule: CompleteRule;
   /** The deepest level of an element value: 30, or less if an axis is cut in four or more, so anchors stay exact. */
   readonly maxLevel: number;
+  /** `faceNeighbourInside` as a list, since several siblings may lie across the face of a subelement. */
+  faceNeighboursInside(element: TreeElement, face: number): ElementFace[];
   /** Set in the schemes that the option `layers` gives to the trees of wall layers. */
   readonly stack?: Stack;
 }

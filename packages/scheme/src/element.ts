@@ -11,6 +11,13 @@ export interface TreeElement {
   readonly anchor: Triple;
   /** An index into the rule's types. */
   readonly type: number;
+  /** Set in a subelement of a transition, which has its leaf's level, anchor and type. */
+  readonly subelement?: {
+    /** Its place in `family`. */
+    readonly id: number;
+    /** All subelements of the leaf, with their corners in the leaf's reference shape. */
+    readonly family: readonly { readonly shape: ShapeName; readonly points: readonly Triple[] }[];
+  };
 }
 
 /** One face of one element. */
@@ -84,6 +91,8 @@ export interface CurveOperations {
   lastDescendant(element: TreeElement, level: number): TreeElement;
   /** The next element of the same level, or undefined after the last. */
   successor(element: TreeElement): TreeElement | undefined;
+  /** The element of the same level before this one, or undefined before the first. */
+  predecessor(element: TreeElement): TreeElement | undefined;
   /** The place in the uniform tree of `level`: of the first descendant if that is finer, of the ancestor if coarser. */
   linearId(element: TreeElement, level: number): bigint;
   /** The element at that place of the uniform tree of `level`. */

@@ -73,6 +73,7 @@ export function guarded(inner: ElementOperations, layout: Layout, maxLevel: numb
     firstDescendant: (element, level) => inner.firstDescendant(own(element), finer(element, level)),
     lastDescendant: (element, level) => inner.lastDescendant(own(element), finer(element, level)),
     successor: (element) => inner.successor(own(element)),
+    predecessor: (element) => inner.predecessor(own(element)),
     linearId: (element, level) => inner.linearId(own(element), anyLevel(level)),
     fromLinearId(id, level) {
       const count = inner.countLeaves(inner.root(), anyLevel(level));

@@ -76,6 +76,7 @@ export function addRefineCommand(program: Command): void {
     .optionsGroup('Ranks and memory:')
     .option(...RANKS_OPTION)
     .option(...MPI_OPTION)
+    .option('--partition-by <what>', 'give each rank as many leaves (the default), or cells', oneOf('--partition-by', ['leaves', 'cells']))
     .option('--partition-mesh', 'let each rank keep only the trees that it needs')
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
     .option(...MEMORY_OPTION)

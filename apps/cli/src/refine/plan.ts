@@ -34,6 +34,7 @@ export interface Plan {
   readonly splitLayers?: { readonly parts: number; readonly first?: number };
   readonly scheme?: readonly string[];
   readonly plugin?: readonly string[];
+  readonly partitionBy?: 'leaves' | 'cells';
   readonly partitionMesh?: boolean;
   readonly ghost?: Adjacency | 'none';
   /** In GB. */

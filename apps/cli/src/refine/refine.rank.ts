@@ -41,7 +41,12 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
   );
   const split = await steps.time('refine', undefined, () => splitDirections(forest, job));
   if (transition === undefined) return split ?? forest;
-  const fill = { balance, transition, budget: job.cellBudget };
+  const fill = {
+    balance,
+    transition,
+    budget: job.cellBudget,
+    partition: job.plan.partitionBy !== 'cells' || ('cells' as const),
+  };
   return steps.time('transition', forest.globalLeafCount, () => finishCells(forest, fill));
 }
 

@@ -8,8 +8,8 @@ export interface CycleOptions {
   readonly balance?: Adjacency | 'none' | undefined;
   /** 'none' by default. */
   readonly transition?: string | TransitionScheme | undefined;
-  /** False leaves each leaf on its rank, for a trial that is only counted. */
-  readonly partition?: boolean | undefined;
+  /** 'cells' evens out the cells of the transition, not the leaves. False moves nothing, for a trial that is only counted. */
+  readonly partition?: boolean | 'cells' | undefined;
   /** Checked after each step. */
   readonly budget?: MemoryBudget | undefined;
 }
@@ -31,5 +31,5 @@ export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMe
   if (scheme === undefined) return forest;
   const cells = forest.transition(scheme);
   budget?.check('The transition', cells.globalCellCount, 'cells');
-  return cells;
+  return partition === 'cells' ? cells.partition() : cells;
 }

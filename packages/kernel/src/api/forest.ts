@@ -1,4 +1,4 @@
-import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import { InputError, type Adjacency, type TransitionScheme, type TreeElement } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
@@ -149,6 +149,15 @@ export class Forest extends CellMesh {
    */
   search(match: (element: Cell, isLeaf: boolean) => boolean): void {
     searchTable(new BranchTable(this.leaves), match);
+  }
+
+  /**
+   * The index of the leaf that is this element of a tree, or that holds it; -1 if the element is refined or lies on
+   * another rank. With `ghosts`, those are found too. The first call builds a table that the forest then keeps.
+   */
+  findLeaf(tree: number, element: TreeElement, ghosts?: Ghosts): number {
+    if (ghosts !== undefined) this.checkOwn(ghosts);
+    return this.leafIndex(ghosts?.leaves).find(tree, element);
   }
 
   /** The ranks that hold an element, an ancestor of it or a descendant. `path` gives child ids from the tree's root. */

@@ -9,6 +9,7 @@ import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
 import { forEachLeaf, tooManyLeaves } from '../leaves/leaves.js';
 import { locatePoints, type LocateOptions, type Locations } from '../query/locate.js';
+import { checkCount } from '../ranks/halo.js';
 import { gatherOffsets } from '../ranks/offsets.js';
 import { BranchTable } from '../tree/branch-table.js';
 import type { Neighbour } from '../tree/leaf-index.js';
@@ -59,6 +60,20 @@ export class TransitionMesh extends CellMesh {
     const leaves = new Int32Array(this.cellCount);
     for (let leaf = 0, cell = 0; cell < leaves.length; leaf++) while (cell < starts[leaf + 1]!) leaves[cell++] = leaf;
     return leaves;
+  }
+
+  /**
+   * The same cells, dealt out evenly by their count, or by a weight for each local cell. The cells of a leaf stay
+   * together, so a rank may have up to one leaf's cells more than the mean. `moveData` takes data along. Collective.
+   */
+  partition({ weights }: { readonly weights?: ArrayLike<number> } = {}): TransitionMesh {
+    if (weights !== undefined) checkCount('weights', weights.length, this.cellCount);
+    const ofLeaves = new Float64Array(this.forest.leafCount);
+    // A weight that is not valid must not hide in its leaf's sum.
+    const weightOf = (cell: number): number => (weights === undefined ? 1 : weights[cell]! >= 0 ? weights[cell]! : NaN);
+    this.leafOfCell().forEach((leaf, cell) => (ofLeaves[leaf]! += weightOf(cell)));
+    const forest = this.forest.partition({ weights: ofLeaves });
+    return forest === this.forest ? this : forest.transition(this.transition);
   }
 
   /** Marks for the leaves: 1 if any cell of a leaf asks to be refined, -1 if all ask to be coarsened, else 0. */

@@ -9,6 +9,8 @@ import {
   signedVolume,
   type ElementScheme,
   type ShapeName,
+  type TreeElement,
+  type Triple,
 } from '@coppice/scheme';
 import type { Group } from '../coarse/topology/groups.js';
 import { combine } from '../coarse/topology/straight-cells.js';
@@ -165,6 +167,17 @@ export class CellCursor extends ElementGeometry implements Cell {
 
   path(): number[] {
     return Array.from({ length: this.level }, (_, above) => this.childIdAt(above + 1));
+  }
+
+  element(): TreeElement {
+    const { scheme, subcell } = this;
+    const leaf = this.path().reduce((parent, id) => scheme.child(parent, id), scheme.root());
+    if (subcell?.family === undefined) return leaf;
+    const family = subcell.family.map(({ shape, points }) => ({
+      shape: shape.name,
+      points: points.map(([x, y, z]): Triple => [x!, y!, z!]),
+    }));
+    return { ...leaf, subelement: { id: subcell.id, family } };
   }
 
   faceArea(face: number): number {

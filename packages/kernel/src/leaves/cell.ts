@@ -1,4 +1,4 @@
-import type { ElementScheme, ShapeName } from '@coppice/scheme';
+import type { ElementScheme, ShapeName, TreeElement } from '@coppice/scheme';
 import type { Group } from '../coarse/topology/groups.js';
 
 /**
@@ -50,6 +50,8 @@ export interface Cell {
   inGroup(name: string): boolean;
   /** The child ids on the way from the root to its leaf, as a new array. */
   path(): number[];
+  /** The cell as a value of its scheme's element interface. A cell of a directional mesh gives its leaf. */
+  element(): TreeElement;
   /** The area of a face. For a warped face, that of its shadow along the normal, which is what a flux needs. */
   faceArea(face: number): number;
   /** The outward unit normal of a face. */

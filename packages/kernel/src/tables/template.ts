@@ -21,6 +21,8 @@ export interface Subcell {
   readonly volumeShare: number;
   /** Whether its handedness differs from the leaf's. */
   readonly mirrored: boolean;
+  /** All cells of its template. */
+  readonly family?: readonly Subcell[];
   /** Set if this object moves from cell to cell: one that stays, and whose nodes lie in the same entities of the leaf. */
   readonly model?: Pick<Subcell, 'shape' | 'corners' | 'points'>;
 }

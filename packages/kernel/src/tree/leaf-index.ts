@@ -1,4 +1,4 @@
-import type { Adjacency } from '@coppice/scheme';
+import { InputError, type Adjacency, type TreeElement } from '@coppice/scheme';
 import { FIRST_ENTITY } from '../coarse/topology/entity-set.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
@@ -31,6 +31,22 @@ export class LeafIndex {
   /** A new cursor on a leaf. */
   place(leaf: number): CellCursor {
     return new TableCursor(this.table).to(this.parents[leaf]!, this.table.slotOfLeaf(this.parents[leaf]!, leaf), leaf);
+  }
+
+  /** The leaf that is an element or holds it, or -1 if the table has none. */
+  find(tree: number, element: TreeElement): number {
+    const { table } = this;
+    const { mesh } = table;
+    if (!(Number.isInteger(tree) && tree >= 0 && tree < mesh.treeCount))
+      throw new RangeError(`There is no tree ${tree}`);
+    if (mesh.localTree(tree) < 0) return -1;
+    const scheme = mesh.schemeOf(tree);
+    if (!scheme.isValid(element))
+      throw new InputError(`Tree ${tree}, of the scheme ${scheme.name}, has no such element.`);
+    let reference = table.root(mesh.localTree(tree));
+    for (let level = 1; reference > 0 && level <= element.level; level++)
+      reference = table.child(reference, scheme.ancestorId(element, level));
+    return reference < 0 && table.remoteOwner(~reference) < 0 ? ~reference : -1;
   }
 
   /** The leaves that touch a leaf across one such entity of it, or across any. Across faces, only those of its dimension. */

@@ -164,7 +164,9 @@ export class TemplateStore implements Templates {
 
   private make(type: number, key: readonly number[], cells: readonly Subelement[], transitionType: number): Template {
     const maker = (this.makers[type] ??= new SubcellMaker(this.tables.types[type]!));
-    return { type, key, cells: cells.map((cell, id) => maker.make(cell, id, transitionType)) };
+    const family = cells.map((cell, id) => maker.make(cell, id, transitionType));
+    for (const cell of family) Object.assign(cell, { family });
+    return { type, key, cells: family };
   }
 
   private add(template: Template): number {
