@@ -13,6 +13,7 @@ export {
 } from './markers/markers.js';
 export type { MarkOptions } from './markers/marking.js';
 export { transfer, type TransferOptions } from './transfer/transfer.js';
+export type { BlockCells, TransferRule } from './transfer/rule.js';
 export { gradientIndicator } from './indicators/gradient.js';
 export { hessianIndicator } from './indicators/hessian.js';
 export { jumpIndicator } from './indicators/jump.js';

@@ -1,6 +1,7 @@
 import { CellChanges, type BlockVisitor, type Cell, type CellMesh } from '@coppice/kernel';
 import type { CellField } from '../field.js';
 import { BlockSide, findTwins } from './block.js';
+import { RuleBlocks, type TransferRule } from './rule.js';
 import { SLOPE_SIZE, findSlopes } from './slopes.js';
 
 /** Volumes that differ by less than this share differ by rounding. Scaling by it would only spoil constants. */
@@ -12,6 +13,8 @@ export interface CellRule {
   readonly linear: boolean;
   readonly limiter: boolean;
   readonly conservative: boolean;
+  /** A user's rule, which has the last word. */
+  readonly custom?: TransferRule | undefined;
 }
 
 /** The fewest new cells for which a block needs a slope. To keep the integral, a lone cell must take the mean. */
@@ -45,9 +48,11 @@ class CellTransfer implements BlockVisitor {
     private readonly rule: CellRule,
     private readonly dimension: number,
     transitioned: boolean,
+    private readonly custom: RuleBlocks | undefined,
   ) {
-    this.source = new BlockSide(transitioned || (rule.linear && !rule.conservative));
-    this.target = new BlockSide(transitioned || rule.linear);
+    const placed = transitioned || custom !== undefined;
+    this.source = new BlockSide(placed || (rule.linear && !rule.conservative));
+    this.target = new BlockSide(placed || rule.linear);
   }
 
   keep(source: number, target: number, count: number): void {
@@ -63,19 +68,23 @@ class CellTransfer implements BlockVisitor {
 
   addSource(cell: Cell): void {
     this.source.add(cell);
+    this.custom?.source.add(cell);
   }
 
   addTarget(cell: Cell): void {
     this.target.add(cell);
+    this.custom?.target.add(cell);
   }
 
   finish(): void {
-    const { source, target } = this;
+    const { source, target, custom } = this;
     if (source.hasSubelements || target.hasSubelements) {
       findTwins(source, target, this.dimension);
       for (let i = 0; i < target.count; i++)
         if (target.twins[i]! >= 0) this.keep(source.first + target.twins[i]!, target.first + i, 1);
     }
+    custom?.source.close(source);
+    custom?.target.close(target);
     const tilted = this.rule.linear && target.count >= fewestTilted(this.rule);
     this.sourceVolume = source.openVolume();
     if (this.sourceVolume > 0) {
@@ -89,10 +98,12 @@ class CellTransfer implements BlockVisitor {
           else this.level(cargo, component);
         }
       }
+      custom?.fill(this.cargoes);
     }
     if (tilted) this.sloped += source.count;
     source.clear();
     target.clear();
+    custom?.clear();
   }
 
   private mean({ components, from }: Cargo, component: number): number {
@@ -164,7 +175,8 @@ export function transferCellFields(fields: readonly CellField[], cells: CellMesh
     ({ components, values }, i) => new Cargo(components, source.fetch(values), slopes[i], target.cellCount),
   );
   const transitioned = source.leafCells !== undefined || target.leafCells !== undefined;
-  changes.forEachBlock(new CellTransfer(cargoes, rule, cells.mesh.dimension, transitioned));
+  const custom = rule.custom && new RuleBlocks(rule.custom, fields, changes);
+  changes.forEachBlock(new CellTransfer(cargoes, rule, cells.mesh.dimension, transitioned, custom));
   return fields.map(({ name, components }, i) => ({
     name,
     components,

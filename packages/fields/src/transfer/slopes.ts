@@ -5,8 +5,8 @@ import { leastSquaresFor } from '../gradients/least-squares.js';
 /** The numbers per component: x, y, z of the gradient, then the least and the greatest value of the cell and its neighbours. */
 export const SLOPE_SIZE = 5;
 
-/** Flags the source cells of the blocks that have at least `fewest` target cells. */
-function flagSpreading(changes: CellChanges, fewest: number): Uint8Array {
+/** Flags this rank's source cells whose blocks have at least `fewest` target cells. Collective. */
+export function flagSpreading(changes: CellChanges, fewest: number): Uint8Array {
   const flags = new Uint8Array(changes.source.cellCount);
   let [sources, targets, end] = [0, 0, 0];
   changes.forEachBlock({
@@ -21,13 +21,13 @@ function flagSpreading(changes: CellChanges, fewest: number): Uint8Array {
       sources = targets = 0;
     },
   });
-  return flags;
+  return changes.source.giveBack(flags);
 }
 
 /** For each field, the slopes of the source cells that need one, in the order of the run. Collective. */
 export function findSlopes(fields: readonly CellField[], changes: CellChanges, fewest: number): Float64Array[] {
   const { source } = changes;
-  const flags = source.giveBack(flagSpreading(changes, fewest));
+  const flags = flagSpreading(changes, fewest);
   return slopesOf(fields, flags).map((slopes, i) => {
     const size = SLOPE_SIZE * fields[i]!.components;
     return source.fetch(slopes, (cell) => flags[cell]! * size);

@@ -1,9 +1,10 @@
-import { entryOf, type CellMesh, type Nodes } from '@coppice/kernel';
+import { entryOf, isDirectional, type CellMesh, type Nodes } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { checkField, type CellField, type Field, type NodeField } from '../field.js';
 import { transferAnyCellFields } from './directional-transfer.js';
 import { transferNodeFields } from './node-transfer.js';
 import { restoreIntegrals } from './restore-integrals.js';
+import type { TransferRule } from './rule.js';
 
 /** How fields are moved. Node fields are interpolated, so only `conservative` bears on them. */
 export interface TransferOptions {
@@ -17,6 +18,22 @@ export interface TransferOptions {
    * A node field keeps its integral only if true is given: its values are then shifted where the cells changed.
    */
   readonly conservative?: boolean;
+  /** A rule of your own for the cells that change. It takes cell fields on forests and their transitions. */
+  readonly rule?: TransferRule | undefined;
+}
+
+function checkRule(rule: TransferRule, fields: readonly Field[], target: CellMesh): void {
+  if (typeof rule.fill !== 'function') throw new InputError('A transfer rule must have a method fill(source, target).');
+  for (const field of fields) {
+    if (field.nodes !== undefined)
+      throw new InputError(
+        `A transfer rule takes cell fields, but "${field.name}" lies on nodes. Transfer it without the rule.`,
+      );
+    if (isDirectional(field.cells) || isDirectional(target))
+      throw new InputError(
+        `A transfer rule cannot move "${field.name}" from or to a directional mesh, whose cells overlap in part.`,
+      );
+  }
 }
 
 /**
@@ -38,10 +55,11 @@ export function transfer(
   options: TransferOptions = {},
 ): Field | Field[] {
   if ('components' in fields) return transfer([fields], target, options)[0];
-  const { method = 'constant', limiter = true, conservative = true } = options;
+  const { method = 'constant', limiter = true, conservative = true, rule } = options;
   if (method !== 'constant' && method !== 'linear')
     throw new InputError(`"${String(method)}" is no method of transfer. Use 'constant' or 'linear'.`);
   const cells = 'cellNodes' in target ? target.cells : target;
+  if (rule !== undefined) checkRule(rule, fields, cells);
   const made = new Map<string, Nodes>();
   const nodesLike = ({ order, use }: Nodes): Nodes => {
     if ('cellNodes' in target) return target;
@@ -59,7 +77,12 @@ export function transfer(
     const results =
       'cellNodes' in support
         ? transferNodeFields(group as NodeField[], nodesLike(support))
-        : transferAnyCellFields(group as CellField[], cells, { linear: method === 'linear', limiter, conservative });
+        : transferAnyCellFields(group as CellField[], cells, {
+            linear: method === 'linear',
+            limiter,
+            conservative,
+            custom: rule,
+          });
     if (group[0]!.nodes !== undefined && options.conservative)
       restoreIntegrals(group as NodeField[], results as NodeField[]);
     places.forEach((place, i) => (moved[place] = results[i]!));
