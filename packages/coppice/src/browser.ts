@@ -21,6 +21,8 @@ export type {
   MeshData,
   MeshShare,
   Neighbour,
+  Entities,
+  EntityParent,
   Nodes,
   NumberArray,
   Overlay,

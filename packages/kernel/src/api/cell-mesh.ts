@@ -14,6 +14,7 @@ import type { LocateOptions, Locations } from '../query/locate.js';
 import type { Communicator } from '../ranks/communicator.js';
 import { moveRanges, overlaps } from '../ranks/move-ranges.js';
 import type { Neighbour } from '../tree/leaf-index.js';
+import { Entities } from './entities.js';
 import type { Forest } from './forest.js';
 import { Nodes } from './nodes.js';
 
@@ -119,6 +120,11 @@ export abstract class CellMesh {
   points(order: number = 1): Nodes {
     if (order !== 1 && order !== 2) throw new InputError(`The points of a file have order 1 or 2, not ${order}.`);
     return new Nodes(this, order, 'file');
+  }
+
+  /** Numbers the corners, edges, faces and insides of the cells, for elements that `nodes` does not know. Collective. */
+  entities(): Entities {
+    return new Entities(this);
   }
 
   /** @internal `points(2)` without those inside faces and cells. */

@@ -33,7 +33,8 @@ export class Nodes {
   /** Cell c has the nodes `cellNodes[cellStarts[c]]` up to `cellStarts[c + 1]`, in the order of `lagrangeBasis`. */
   readonly cellStarts: Int32Array;
   readonly cellNodes: Int32Array;
-  private readonly ties: Ties;
+  /** @internal */
+  readonly ties: Ties;
   private matrix: Constraints | undefined;
   private readonly offsets: NodeOffsets;
   private readonly runStarts: readonly number[];
@@ -49,10 +50,12 @@ export class Nodes {
     readonly use: 'solver' | 'file',
     /** @internal Of order 2, only the nodes on corners and edges. */
     readonly serendipity: boolean = false,
+    /** What to number in place of the nodes of this order. */
+    given?: [NodeIds, NodeTies | undefined],
   ) {
     const { communicator } = cells;
     const ghosts = cells.ghosts('corner');
-    const [nodeIds, hanging] = this.identify(ghosts);
+    const [nodeIds, hanging] = given ?? this.identify(ghosts);
     const numbering = new Numbering(nodeIds, hanging);
     this.offsets = new NodeOffsets(communicator, numbering.counts[FREE]!, numbering.counts[HANGING]!);
     const global = communicator.size === 1 ? undefined : new GlobalNumbers(ghosts, nodeIds, numbering, this.offsets);

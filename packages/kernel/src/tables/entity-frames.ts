@@ -94,10 +94,23 @@ export function framePositions(
 ): (point: Point) => number {
   if (shape.entities[entity]!.dimension === meshDimension) return (point) => pack(point[0]!, point[1]!, point[2]!);
   const own = cornerPoints(shape, shape.entities[entity]!.corners);
-  const [origin, first, second] = SYMMETRIES[own.length]![orientation]!.map((corner) => own[corner]!);
-  if (first === undefined) return () => 0;
+  const along = coordinatesAlong(SYMMETRIES[own.length]![orientation]!.map((corner) => own[corner]!));
+  return (point) => pack(...along(point), 0);
+}
+
+/** The coordinates of a point of an edge or a face in the reference shape of that entity. */
+export function inEntity(shape: Shape, entity: number, point: Point): [number, number] {
+  const corners = cornerPoints(shape, shape.entities[entity]!.corners);
+  const [u, v] = coordinatesAlong(corners)(point);
+  // The third corner of the reference triangle is at (1, 1).
+  return corners.length === 3 ? [u + v, v] : [u, v];
+}
+
+/** Measures points along the steps from the first corner to the next two. */
+function coordinatesAlong([origin, first, second]: readonly Point[]): (point: Point) => [number, number] {
+  if (first === undefined) return () => [0, 0];
   const u = minus(first, origin!);
-  if (second === undefined) return (point) => pack(dot(minus(point, origin!), u) / dot(u, u), 0, 0);
+  if (second === undefined) return (point) => [dot(minus(point, origin!), u) / dot(u, u), 0];
   const v = minus(second, origin!);
   const [uu, uv, vv] = [dot(u, u), dot(u, v), dot(v, v)];
   const gram = uu * vv - uv * uv;
@@ -105,7 +118,7 @@ export function framePositions(
     const offset = minus(point, origin!);
     const alongU = dot(offset, u);
     const alongV = dot(offset, v);
-    return pack((alongU * vv - alongV * uv) / gram, (alongV * uu - alongU * uv) / gram, 0);
+    return [(alongU * vv - alongV * uv) / gram, (alongV * uu - alongU * uv) / gram];
   };
 }
 

@@ -115,9 +115,9 @@ export class GlobalNumbers {
         const answer = float64View(bytes);
         let at = 0;
         for (const node of asked.get(rank)!) {
-          const count = answer[at++]!;
+          const [count, weightCount] = [answer[at++]!, answer[at++]!];
           const masters = Array.from(answer.subarray(at, (at += count)), (master) => this.idFor(master));
-          const row = { offsets: Int32Array.from(masters.keys()), weights: answer.slice(at, (at += count)) };
+          const row = { offsets: Int32Array.from(masters.keys()), weights: answer.slice(at, (at += weightCount)) };
           const nodeId = this.foreign.get(node)!;
           if (nodeId >= hanging.rowOf.length)
             [hanging.rowOf, hanging.baseOf] = [grown(hanging.rowOf, nodeId + 1), grown(hanging.baseOf, nodeId + 1)];
@@ -156,7 +156,7 @@ export class GlobalNumbers {
     );
   }
 
-  /** For each node: the number of its masters, their global nodes, and their weights. */
+  /** For each node: how many masters and weights its row has, the masters' global nodes, and the weights. */
   private describeRows(nodes: Float64Array, { rows, rowOf, baseOf }: NodeTies): Float64Array {
     return Float64Array.from(
       Array.from(nodes).flatMap((node) => {
@@ -164,6 +164,7 @@ export class GlobalNumbers {
         const { offsets, weights } = rows[rowOf[nodeId]!]!;
         return [
           offsets.length,
+          weights.length,
           ...Array.from(offsets, (offset) => this.nodeAt(this.cells.nodeIds[baseOf[nodeId]! + offset]!)),
           ...weights,
         ];
