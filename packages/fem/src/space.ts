@@ -1,6 +1,16 @@
-import type { Cell, CellMesh } from '@coppice/kernel';
+import type { Cell, CellMesh, Constraints } from '@coppice/kernel';
 import type { Basis } from './bases/basis.js';
 import type { CellMap } from './cell-map.js';
+
+/** Where the coefficients of the cells come from. */
+export interface CellRows {
+  /** Cell c has the coefficients `starts[c]` up to `starts[c + 1]`. */
+  readonly starts: Int32Array;
+  /** The row of a vector that each coefficient is. From the space's `count` on, it stands for a row of `constraints`. */
+  readonly rows: Int32Array;
+  /** Weighted sums of a vector's rows. */
+  readonly constraints: Constraints;
+}
 
 /**
  * Finite element functions on a mesh. A function is a vector with `count` rows on this rank: first those that the rank
@@ -16,6 +26,7 @@ export interface Space {
   readonly ownedCount: number;
   readonly firstOwned: number;
   readonly globalCount: number;
+  readonly cellRows: CellRows;
   /** The global number of each row. */
   globalIndices(): Float64Array;
   basis(cell: number): Basis;
