@@ -8,8 +8,8 @@ import type { Space } from './space.js';
 const NO_RULE: Quadrature = { count: 0, points: new Float64Array(), weights: new Float64Array() };
 
 export interface CellValuesOptions {
-  /** The degree for which the rule in a cell of some order is exact. By default twice the order. */
-  readonly degree?: ((order: number) => number) | undefined;
+  /** The degree for which the rule in a cell of some order and shape id is exact. By default twice the order. */
+  readonly degree?: ((order: number, shapeId: number) => number) | undefined;
 }
 
 /**
@@ -27,7 +27,7 @@ export class CellValues {
   table: BasisTable = tabulate(this.basis, this.rule);
   /** Where the point's values start in the table. */
   private first = 0;
-  private readonly degree: (order: number) => number;
+  private readonly degree: (order: number, shapeId: number) => number;
 
   constructor(
     readonly space: Space,
@@ -52,7 +52,7 @@ export class CellValues {
     const basis = this.space.basis(cell.index);
     if (basis !== this.basis) [this.basis, this.rule] = [basis, NO_RULE];
     this.space.mapCell(cell, this.map);
-    this.useRule(rule ?? quadrature(cell.shapeId, this.degree(this.basis.order)));
+    this.useRule(rule ?? quadrature(cell.shapeId, this.degree(basis.order, cell.shapeId)));
   }
 
   /** Takes another rule in the same cell. */

@@ -8,3 +8,6 @@ export type { Space } from './space.js';
 export { continuousSpace, type Boundary, type ContinuousSpace, type PointValues } from './continuous/continuous-space.js';
 export type { CellRows, Space } from './space.js';
 export * from './solvers/index.js';
+export type { Orders } from './cell-orders.js';
+export { dot, type BilinearForm, type FormFunction, type FormPoint, type LinearForm } from './assembly/forms.js';
+export { LinearSystem, type IntegralOptions, type Solution, type SolveOptions } from './assembly/linear-system.js';

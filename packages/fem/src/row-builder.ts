@@ -53,8 +53,18 @@ export class RowBuilder {
     this.starts.push(end);
   }
 
-  finish(): Rows {
-    const { starts, columns, weights } = this;
-    return { starts: new Int32Array(starts), columns: new Int32Array(columns), weights: new Float64Array(weights) };
+  /** With `order`, row i of the result is the one that was built as `order[i]`. */
+  finish(order?: Int32Array): Rows {
+    const starts = new Int32Array(this.starts.length);
+    const [columns, weights] = [new Int32Array(this.columns.length), new Float64Array(this.columns.length)];
+    for (let row = 0, end = 0; row < this.count; row++) {
+      const built = order === undefined ? row : order[row]!;
+      for (let k = this.starts[built]!; k < this.starts[built + 1]!; k++) {
+        columns[end] = this.columns[k]!;
+        weights[end++] = this.weights[k]!;
+      }
+      starts[row + 1] = end;
+    }
+    return { starts, columns, weights };
   }
 }

@@ -104,3 +104,10 @@ export class SharedRows {
     }
   }
 }
+
+/** The places of the entries that are not 0, ascending. */
+export function placesOfMarks(marks: Float64Array | Uint8Array): Int32Array {
+  const places: number[] = [];
+  for (let i = 0; i < marks.length; i++) if (marks[i] !== 0) places.push(i);
+  return Int32Array.from(places);
+}

@@ -1,9 +1,9 @@
 import type { Cell, CellMesh, Face } from '@coppice/kernel';
 import { InputError, SHAPES } from '@coppice/scheme';
-import { checkOrder } from '../bases/basis.js';
 import { nodalBasis, type NodalBasis } from '../bases/nodal-basis.js';
 import { MOST_FUNCTIONS, isBent, type CellMap } from '../cell-map.js';
-import type { SharedRows } from '../shared-rows.js';
+import { cellOrders, type Orders } from '../cell-orders.js';
+import { placesOfMarks, type SharedRows } from '../shared-rows.js';
 import type { CellRows, Space } from '../space.js';
 import { EntityLayout } from './entity-layout.js';
 import { PARTS, firstNodes } from './frames.js';
@@ -128,7 +128,8 @@ export class ContinuousSpace implements Space {
   /** The vector that takes the values of a function at the nodes. Collective. */
   interpolate(values: PointValues, components: number = 1): Float64Array {
     const [vector, at] = [new Float64Array(components * this.count), this.coordinates()];
-    for (let row = 0; row < this.count; row++) writeValues(values, at, row, vector, components);
+    for (let row = 0; row < this.count; row++)
+ writeValues(values, at.subarray(3 * row), vector.subarray(components * row, components * (row + 1)));
     return vector;
   }
 
@@ -147,7 +148,7 @@ export class ContinuousSpace implements Space {
       this.scatter(face.cell, onFace, marks);
     });
     this.sum(marks);
-    return Int32Array.from(marks.keys()).filter((row) => marks[row] !== 0);
+    return placesOfMarks(marks);
   }
 
   /** @internal Visits each owned row once, with a cell that has it. Its reference coordinates start at `points[at]`. */
@@ -163,38 +164,18 @@ export class ContinuousSpace implements Space {
   }
 }
 
-/** Evaluates a function at the node of one row. A number stands for all components. */
-export function writeValues(
-  values: PointValues,
-  coordinates: Float64Array,
-  row: number,
-  vector: Float64Array,
-  components: number,
-): void {
-  const found = values(coordinates[3 * row]!, coordinates[3 * row + 1]!, coordinates[3 * row + 2]!);
-  if (typeof found !== 'number' && found?.length !== components)
-    throw new InputError(`The function must give a number, or a list of ${components}: one for each component.`);
-  for (let i = 0; i < components; i++) vector[components * row + i] = typeof found === 'number' ? found : found[i]!;
+/** Writes each component of a function at a point. A number stands for all of them. */
+export function writeValues(values: PointValues, point: Float64Array, out: Float64Array): void {
+  const found = values(point[0]!, point[1]!, point[2]!);
+  if (typeof found === 'number') out.fill(found);
+  else if (found?.length === out.length) out.set(found);
+  else throw new InputError(`The values must be a number, or a list of ${out.length}: one for each component.`);
 }
 
 /**
  * The continuous space of an order from 1 to 8: one for all cells, one for each local cell, or as a function gives it.
  * An edge or a face takes the least order of the cells that touch it. Collective.
  */
-export function continuousSpace(
-  cells: CellMesh,
-  order: number | ArrayLike<number> | ((cell: Cell) => number) = 1,
-): ContinuousSpace {
-  const orders = new Uint8Array(cells.cellCount);
-  const set = (cell: number, value: number): void => {
-    checkOrder(value, 1);
-    orders[cell] = value;
-  };
-  if (typeof order === 'number') {
-    checkOrder(order, 1);
-    orders.fill(order);
-  } else if (typeof order === 'function') cells.forEachCell((cell) => set(cell.index, order(cell)));
-  else if (order.length === orders.length) orders.forEach((_, cell) => set(cell, order[cell]!));
-  else throw new InputError(`Expected ${orders.length} orders, one per cell, but got ${order.length}.`);
-  return new ContinuousSpace(cells, orders);
+export function continuousSpace(cells: CellMesh, order: Orders = 1): ContinuousSpace {
+  return new ContinuousSpace(cells, cellOrders(cells, order, 1));
 }

@@ -1,0 +1,204 @@
+import type { Cell, CoarseMesh } from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
+import { formatPoint } from '../cell-map.js';
+import { CellValues, type CellValuesOptions } from '../cell-values.js';
+import { ContinuousSpace, writeValues, type Boundary, type PointValues } from '../continuous/continuous-space.js';
+import { FaceValues } from '../face-values.js';
+import { Level } from '../multigrid/level.js';
+import { multigrid } from '../multigrid/multigrid.js';
+import { SharedRows, placesOfMarks, rowOffsets } from '../shared-rows.js';
+import type { Space } from '../space.js';
+import { Assembler } from './assembler.js';
+import { CellIntegrals } from './cell-integrals.js';
+import type { BilinearForm, LinearForm } from './forms.js';
+import type { SparseMatrix } from './sparse-matrix.js';
+
+/** Where a form is integrated, by default over all cells, and how well. */
+export interface IntegralOptions extends CellValuesOptions {
+  /** Only over the cells in a region of this name, or those that pass a test. */
+  readonly region?: string | ((cell: Cell) => boolean) | undefined;
+  /** Over these faces, and not over cells. A group may have inner faces. */
+  readonly boundary?: Boundary | undefined;
+}
+
+export interface SolveOptions {
+  /** By how much the first residual must fall. By default 1e-10. */
+  readonly tolerance?: number | undefined;
+  /** By default 1000. */
+  readonly maxIterations?: number | undefined;
+  /** Where the iteration starts. By default at 0. */
+  readonly guess?: Float64Array | undefined;
+}
+
+export interface Solution {
+  /** A vector of the space. */
+  readonly values: Float64Array;
+  readonly iterations: number;
+  /** The rows of all multigrid levels, over those of the space. */
+  readonly complexity: number;
+}
+
+interface Solver {
+  readonly level: Level;
+  readonly complexity: number;
+  readonly improve: (x: Float64Array, residual: Float64Array, tolerance: number, limit: number) => number;
+}
+
+/** The equations a(u, v) = l(v) for all v of a space, where some values of u may be fixed. All ranks make the same calls. */
+export class LinearSystem {
+  readonly components: number;
+  /** This rank's share of a. Rows belong to test functions. Fixed entries keep their rows and columns. */
+  readonly matrix: SparseMatrix;
+  /** This rank's share of l. Fill it with 0 to solve for another load with the same matrix. */
+  readonly load: Float64Array;
+  private readonly assembler: Assembler;
+  private readonly isFixed: Uint8Array;
+  private readonly fixedValues: Float64Array;
+  private coordinates: Float64Array | undefined;
+  private solver: Solver | undefined;
+  /** Whether this rank has changed the matrix, or which entries are fixed, since the solver was made. */
+  private hasChanged = true;
+
+  /** Collective. */
+  constructor(
+    readonly space: Space,
+    { components = 1 }: { readonly components?: number | undefined } = {},
+  ) {
+    if (!Number.isInteger(components) || components < 1)
+      throw new InputError(`A function cannot have ${components} components. Give a whole number, 1 or more.`);
+    this.components = components;
+    this.assembler = new Assembler(space, components);
+    this.matrix = this.assembler.matrix;
+    this.load = new Float64Array(components * space.count);
+    [this.isFixed, this.fixedValues] = [new Uint8Array(this.load.length), this.load.slice()];
+  }
+
+  /** Adds an integral to a. */
+  addMatrix(form: BilinearForm, options: IntegralOptions = {}): this {
+    return this.integrate(options, (integrals, cell) => {
+      integrals.matrix(form, cell);
+      this.addBlock(cell.index, cell.index, integrals.result);
+    });
+  }
+
+  /** Adds an integral to l. */
+  addLoad(form: LinearForm, options: IntegralOptions = {}): this {
+    return this.integrate(options, (integrals, cell) => {
+      integrals.vector(form, cell);
+      this.space.scatter(cell.index, integrals.result, this.load, this.components);
+    });
+  }
+
+  /**
+   * Adds a dense block to a, with a row for each coefficient of the first cell and a column for each of the second. In a
+   * discontinuous space they may be neighbours across a face, and the rows of a ghost are left to its owner.
+   */
+  addBlock(rowCell: number, columnCell: number, block: Float64Array): void {
+    const { starts } = this.space.cellRows;
+    const [rows, columns] = [starts[rowCell + 1]! - starts[rowCell]!, starts[columnCell + 1]! - starts[columnCell]!];
+    if (!(block.length >= this.components ** 2 * rows * columns))
+      throw new InputError(`A block of ${block.length} numbers does not fit cells ${rowCell} and ${columnCell}.`);
+    this.hasChanged = true;
+    this.assembler.add(rowCell, columnCell, block);
+  }
+
+  /** Gives u these values at the nodes of a group or of a boundary, or only one of its components. The last call wins. */
+  fix(where: Boundary, values: number | ArrayLike<number> | PointValues, { component }: { readonly component?: number | undefined } = {}): this {
+    const { space, components } = this;
+    if (!(space instanceof ContinuousSpace))
+      throw new InputError('A discontinuous space has no nodes to fix. Put the condition into the weak form.');
+    if (component !== undefined && !(Number.isInteger(component) && component >= 0 && component < components))
+      throw new InputError(`There is no component ${component}. Use 0 to ${components - 1}.`);
+    const coordinates = (this.coordinates ??= space.coordinates());
+    const found = new Float64Array(component === undefined ? components : 1);
+    const valuesAt = typeof values === 'function' ? values : () => values;
+    for (const row of space.rowsOn(where)) {
+      writeValues(valuesAt, coordinates.subarray(3 * row), found);
+      found.forEach((value, i) => {
+        if (!Number.isFinite(value)) throw new InputError(`The fixed value at ${formatPoint(coordinates.subarray(3 * row))} is ${value}.`);
+        const entry = components * row + (component ?? i);
+        this.hasChanged ||= this.isFixed[entry] === 0;
+        [this.isFixed[entry], this.fixedValues[entry]] = [1, value];
+      });
+    }
+    return this;
+  }
+
+  /**
+   * Solves by conjugate gradients, or by GMRES if the matrix is not symmetric, with multigrid. The matrix must be
+   * definite. The solver is kept until the matrix, or the set of fixed entries, changes. Collective.
+   */
+  solve({ tolerance = 1e-10, maxIterations = 1000, guess }: SolveOptions = {}): Solution {
+    const { space, load, fixedValues } = this;
+    if (guess !== undefined && guess.length !== load.length)
+      throw new InputError(`The guess has ${guess.length} numbers, but a vector of this system has ${load.length}.`);
+    const hasChanged = space.cells.communicator.allReduce(Float64Array.of(Number(this.hasChanged)), 'max')[0] === 1;
+    if (hasChanged) [this.solver, this.hasChanged] = [this.makeSolver(), false];
+    const { level, complexity, improve } = this.solver!;
+    const [values, residual] = [guess?.slice() ?? level.vector(), level.vector()];
+    for (const entry of level.fixed) values[entry] = fixedValues[entry]!;
+    this.matrix.multiply(values, residual);
+    for (let i = 0; i < residual.length; i++) residual[i] = load[i]! - residual[i]!;
+    level.shared.sum(residual);
+    level.clearFixed(residual);
+    if (!Number.isFinite(level.dot(residual, residual)))
+      throw new InputError('The matrix, the load or the guess has a number that is not finite, or is too large.');
+    const iterations = improve(values, residual, tolerance, maxIterations);
+    if (iterations < Infinity) return { values, iterations, complexity };
+    const remedy = 'Check that enough values are fixed and that the form is definite, look for nearly flat cells, or raise the tolerance';
+    throw new InputError(`The linear solver does not converge. ${remedy}.`);
+  }
+
+  private makeSolver(): Solver {
+    const { space } = this;
+    const { communicator } = space.cells;
+    const shared =
+      space instanceof ContinuousSpace
+        ? space.shared
+        : new SharedRows(communicator, rowOffsets(communicator, space.ownedCount), space.globalIndices().slice(space.ownedCount));
+    const level = new Level(this.matrix, shared, placesOfMarks(this.isFixed));
+    const isSymmetric = level.isSymmetric();
+    const cycle = multigrid(space, level, isSymmetric);
+    const improve = level.solver((r, out) => cycle.solve(r, out), isSymmetric);
+    return { level, improve, complexity: cycle.rows / space.globalCount };
+  }
+
+  private integrate(options: IntegralOptions, add: (integrals: CellIntegrals, cell: Cell) => void): this {
+    const { space, components } = this;
+    const { region, boundary } = options;
+    const { mesh } = space.cells;
+    checkGroup(mesh, region, 'region');
+    checkGroup(mesh, boundary, 'group of faces');
+    const isIn = (cell: Cell): boolean => region === undefined || (typeof region === 'string' ? cell.inGroup(region) : region(cell));
+    if (boundary === undefined) {
+      const values = new CellValues(space, options);
+      const integrals = new CellIntegrals(values, undefined, components);
+      space.cells.forEachCell((cell) => {
+        if (!isIn(cell)) return;
+        values.enter(cell);
+        add(integrals, cell);
+      });
+      return this;
+    }
+    const values = new FaceValues(space, options);
+    const integrals = new CellIntegrals(values.inside, values.normal, components);
+    const isNamed = typeof boundary === 'string';
+    space.cells.forEachBoundaryFace(
+      (face) => {
+        if (face.periodic || !(boundary === true || (isNamed ? face.inGroup(boundary) : boundary(face)))) return;
+        if (!isIn(face.cellSide())) return;
+        values.enter(face);
+        add(integrals, face.cellSide());
+      },
+      { taggedInner: isNamed },
+    );
+    return this;
+  }
+}
+
+/** An integral over a group of the wrong dimension would be 0 without a word. */
+function checkGroup({ groups, dimension }: CoarseMesh, name: unknown, kind: 'region' | 'group of faces'): void {
+  const names = groups.filter((group) => group.dimension === dimension - Number(kind !== 'region')).map((group) => group.name);
+  if (typeof name !== 'string' || names.includes(name)) return;
+  throw new InputError(`The mesh has no ${kind} "${name}". ${names.length === 0 ? 'It has none' : `Use one of: ${names.join(', ')}`}.`);
+}
