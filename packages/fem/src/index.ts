@@ -4,8 +4,12 @@ export { nodalBasis, type NodalBasis } from './bases/nodal-basis.js';
 export { CellMap } from './cell-map.js';
 export { CellValues, type CellValuesOptions } from './cell-values.js';
 export { FaceValues, type FaceSide } from './face-values.js';
-export type { Space } from './space.js';
-export { continuousSpace, type Boundary, type ContinuousSpace, type PointValues } from './continuous/continuous-space.js';
+export {
+  continuousSpace,
+  type Boundary,
+  type ContinuousSpace,
+  type PointValues,
+} from './continuous/continuous-space.js';
 export type { CellRows, Space } from './space.js';
 export * from './solvers/index.js';
 export type { Orders } from './cell-orders.js';

@@ -38,7 +38,8 @@ export class RowBuilder {
 
   /** Adds a multiple of a finished row. */
   addRow(row: number, factor: number): void {
-    for (let k = this.starts[row]!; k < this.starts[row + 1]!; k++) this.add(this.columns[k]!, factor * this.weights[k]!);
+    for (let k = this.starts[row]!; k < this.starts[row + 1]!; k++)
+      this.add(this.columns[k]!, factor * this.weights[k]!);
   }
 
   endRow(): void {

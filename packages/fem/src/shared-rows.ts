@@ -3,8 +3,10 @@ import { InputError } from '@coppice/scheme';
 
 type Places = Map<number, Int32Array>;
 
-const bytesOf = (values: Float64Array): Uint8Array => new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-const numbersOf = (bytes: Uint8Array): Float64Array => new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
+const bytesOf = (values: Float64Array): Uint8Array =>
+  new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+const numbersOf = (bytes: Uint8Array): Float64Array =>
+  new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
 
 /** The first global row of each rank, and last their number. Collective. */
 export function rowOffsets(communicator: Communicator, ownedCount: number): Float64Array {
@@ -41,7 +43,11 @@ export class SharedRows {
     }
     for (const [owner, rows] of byOwner) this.copies.set(owner, Int32Array.from(rows));
     const asked = this.send(this.copies, (rows) => Float64Array.from(rows, (row) => this.globalIndex(row)));
-    for (const [rank, numbers] of asked) this.originals.set(rank, Int32Array.from(numbers, (n) => n - this.firstOwned));
+    for (const [rank, numbers] of asked)
+      this.originals.set(
+        rank,
+        Int32Array.from(numbers, (n) => n - this.firstOwned),
+      );
   }
 
   globalIndex(row: number): number {
@@ -70,9 +76,12 @@ export class SharedRows {
   fetchLists(describe: (row: number) => number[]): Float64Array[] {
     const lists: Float64Array[] = [];
     const withLength = (row: number): number[] => ((list) => [list.length, ...list])(describe(row));
-    for (const [rank, numbers] of this.send(this.originals, (rows) => Float64Array.from([...rows].flatMap(withLength)))) {
+    for (const [rank, numbers] of this.send(this.originals, (rows) =>
+      Float64Array.from([...rows].flatMap(withLength)),
+    )) {
       let at = 0;
-      for (const row of this.copies.get(rank)!) lists[row - this.ownedCount] = numbers.subarray(at + 1, (at += 1 + numbers[at]!));
+      for (const row of this.copies.get(rank)!)
+        lists[row - this.ownedCount] = numbers.subarray(at + 1, (at += 1 + numbers[at]!));
     }
     return lists;
   }
@@ -80,7 +89,9 @@ export class SharedRows {
   private componentsOf({ length }: Float64Array): number {
     if (length === 0 && this.count === 0) return 1;
     if (length > 0 && length % this.count === 0) return length / this.count;
-    throw new InputError(`Expected the same number of values for each of ${this.count} rows, but got ${length} in all.`);
+    throw new InputError(
+      `Expected the same number of values for each of ${this.count} rows, but got ${length} in all.`,
+    );
   }
 
   private send(lists: Places, pack: (rows: Int32Array) => Float64Array): [rank: number, numbers: Float64Array][] {

@@ -22,9 +22,12 @@ export function reproduce(library, setup, communicator) {
   const { LinearSystem, dot } = library;
   const space = randomSpace(library, setup, communicator);
   const degree = Math.min(...setup.orders);
-  const slope = (setup.slope ?? [0.11, -0.13, 0.07]).map((part, axis) => (axis < space.cells.mesh.dimension ? part : 0));
+  const slope = (setup.slope ?? [0.11, -0.13, 0.07]).map((part, axis) =>
+    axis < space.cells.mesh.dimension ? part : 0,
+  );
   const power = (n, x, y, z) => (n < 0 ? 0 : (0.6 + dot(slope, [x, y, z])) ** n);
-  const source = ({ x, y, z }) => power(degree, x, y, z) - degree * (degree - 1) * dot(slope, slope) * power(degree - 2, x, y, z);
+  const source = ({ x, y, z }) =>
+    power(degree, x, y, z) - degree * (degree - 1) * dot(slope, slope) * power(degree - 2, x, y, z);
   const flux = ({ x, y, z, normal }) => degree * dot(slope, normal) * power(degree - 1, x, y, z);
   const exact = (x, y, z) => power(degree, x, y, z);
   const isGiven = (face) => face.nx + 0.3 * face.ny > 0;

@@ -7,7 +7,9 @@ function rowsOfCells({ count, cellRows: { starts, rows, constraints } }: Space):
   const { rowStarts, masters } = constraints;
   if (masters.length === 0) return { starts, items: rows };
   const sources = {
-    starts: new Int32Array(count + rowStarts.length).map((_, row) => (row < count ? row : count + rowStarts[row - count]!)),
+    starts: new Int32Array(count + rowStarts.length).map((_, row) =>
+      row < count ? row : count + rowStarts[row - count]!,
+    ),
     items: new Int32Array(count + masters.length).map((_, k) => (k < count ? k : masters[k - count]!)),
   };
   return unions({ starts, items: rows }, sources, count);

@@ -7,7 +7,8 @@ const products = new WeakMap<BasisTable, Float64Array[]>();
 
 /** Writes one term of each basis function at a point: its value, or its derivative along a reference axis. */
 function termsAt({ size, values, gradients }: BasisTable, q: number, term: number, out: Float64Array): void {
-  for (let i = 0; i < size; i++) out[i] = term === 0 ? values[q * size + i]! : gradients[3 * (q * size + i) + term - 1]!;
+  for (let i = 0; i < size; i++)
+    out[i] = term === 0 ? values[q * size + i]! : gradients[3 * (q * size + i) + term - 1]!;
 }
 
 /** The integrals over the reference shape of term a of each function times term b of each. */
@@ -52,12 +53,14 @@ export class CellIntegrals {
   matrix(form: BilinearForm, cell: Cell): void {
     const { values, probe } = this;
     const length = (values.size * this.components) ** 2;
-    if (this.result.length < length) [this.result, this.trialTerms] = [new Float64Array(length), new Float64Array(TERMS * values.size)];
+    if (this.result.length < length)
+      [this.result, this.trialTerms] = [new Float64Array(length), new Float64Array(TERMS * values.size)];
     if (probe.dependence !== ON_NOTHING) {
       values.moveTo(0);
       probe.bilinear(form, cell);
     }
-    if (values.map.affine && probe.dependence !== ON_POINT && this.normal === undefined) return this.affineMatrix(length);
+    if (values.map.affine && probe.dependence !== ON_POINT && this.normal === undefined)
+      return this.affineMatrix(length);
     this.lastTable = undefined;
     this.result.fill(0, 0, length);
     for (let q = 0; q < values.pointCount; q++) {
@@ -107,7 +110,12 @@ export class CellIntegrals {
       for (let b = 0; b < width; b++) {
         const factor = weighted[width * a + b]!;
         if (factor === 0) continue;
-        const sums = (known[TERMS * (a % TERMS) + (b % TERMS)] ??= referenceProducts(table, rule.weights, a % TERMS, b % TERMS));
+        const sums = (known[TERMS * (a % TERMS) + (b % TERMS)] ??= referenceProducts(
+          table,
+          rule.weights,
+          a % TERMS,
+          b % TERMS,
+        ));
         if (components === 1) for (let k = 0; k < length; k++) result[k]! += factor * sums[k]!;
         else {
           for (let i = 0, k = 0; i < size; i++) {
@@ -129,14 +137,16 @@ export class CellIntegrals {
       const [value, a, b, c] = [weighted[at]!, weighted[at + 1]!, weighted[at + 2]!, weighted[at + 3]!];
       isZero &&= value === 0 && a === 0 && b === 0 && c === 0;
       for (let j = 0, k = q * size; j < size; j++, k++)
-        trialTerms[TERMS * j + term] = value * values[k]! + a * gradients[3 * k]! + b * gradients[3 * k + 1]! + c * gradients[3 * k + 2]!;
+        trialTerms[TERMS * j + term] =
+          value * values[k]! + a * gradients[3 * k]! + b * gradients[3 * k + 1]! + c * gradients[3 * k + 2]!;
     }
     if (isZero) return;
     for (let i = 0, k = q * size; i < size; i++, k++) {
       const [value, a, b, c] = [values[k]!, gradients[3 * k]!, gradients[3 * k + 1]!, gradients[3 * k + 2]!];
       let at = (components * i + row) * components * size + column;
       for (let j = 0; j < TERMS * size; j += TERMS, at += components)
-        result[at]! += value * trialTerms[j]! + a * trialTerms[j + 1]! + b * trialTerms[j + 2]! + c * trialTerms[j + 3]!;
+        result[at]! +=
+          value * trialTerms[j]! + a * trialTerms[j + 1]! + b * trialTerms[j + 2]! + c * trialTerms[j + 3]!;
     }
   }
 

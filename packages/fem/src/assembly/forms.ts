@@ -80,7 +80,8 @@ class FunctionAtPoint implements FormFunction {
   update(): this {
     const { slopes, symmetric } = this;
     const slope = (at: number): number => (at < slopes.length ? slopes[at]! : 0);
-    for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) symmetric[3 * i + j] = (slope(3 * i + j) + slope(3 * j + i)) / 2;
+    for (let i = 0; i < 3; i++)
+      for (let j = 0; j < 3; j++) symmetric[3 * i + j] = (slope(3 * i + j) + slope(3 * j + i)) / 2;
     return this;
   }
 }
@@ -168,7 +169,8 @@ export class FormProbe implements FormPoint {
     const known = this.known.get(vector) ?? this.learn(vector);
     const { local, atPoint } = known;
     const components = atPoint.values.length;
-    if (known.cell !== this.current!.index) values.space.gather((known.cell = this.current!.index), vector, local, components);
+    if (known.cell !== this.current!.index)
+      values.space.gather((known.cell = this.current!.index), vector, local, components);
     if (known.visit !== this.visit) {
       known.visit = this.visit;
       values.valuesOf(local, atPoint.values, components);
@@ -185,7 +187,8 @@ export class FormProbe implements FormPoint {
     this.checkZero(form(trial.zero(), test.zero(), this));
     for (let a = 0; a < size; a++) {
       for (let b = 0; b < size; b++)
-        coefficients[size * a + b] = test.isUsed(a) && trial.isUsed(b) ? form(trial.units[b]!, test.units[a]!, this) : 0;
+        coefficients[size * a + b] =
+          test.isUsed(a) && trial.isUsed(b) ? form(trial.units[b]!, test.units[a]!, this) : 0;
     }
   }
 
@@ -218,6 +221,8 @@ export class FormProbe implements FormPoint {
     if (!Number.isInteger(components) || components < 1)
       throw new InputError(`A vector of this space has ${this.values.space.count} rows, not ${vector.length} numbers.`);
     const local = new Float64Array(components * MOST_FUNCTIONS);
-    return this.known.set(vector, { local, atPoint: new FunctionAtPoint(components), cell: -1, visit: -1 }).get(vector)!;
+    return this.known
+      .set(vector, { local, atPoint: new FunctionAtPoint(components), cell: -1, visit: -1 })
+      .get(vector)!;
   }
 }

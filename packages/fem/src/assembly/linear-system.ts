@@ -103,7 +103,11 @@ export class LinearSystem {
   }
 
   /** Gives u these values at the nodes of a group or of a boundary, or only one of its components. The last call wins. */
-  fix(where: Boundary, values: number | ArrayLike<number> | PointValues, { component }: { readonly component?: number | undefined } = {}): this {
+  fix(
+    where: Boundary,
+    values: number | ArrayLike<number> | PointValues,
+    { component }: { readonly component?: number | undefined } = {},
+  ): this {
     const { space, components } = this;
     if (!(space instanceof ContinuousSpace))
       throw new InputError('A discontinuous space has no nodes to fix. Put the condition into the weak form.');
@@ -115,7 +119,8 @@ export class LinearSystem {
     for (const row of space.rowsOn(where)) {
       writeValues(valuesAt, coordinates.subarray(3 * row), found);
       found.forEach((value, i) => {
-        if (!Number.isFinite(value)) throw new InputError(`The fixed value at ${formatPoint(coordinates.subarray(3 * row))} is ${value}.`);
+        if (!Number.isFinite(value))
+          throw new InputError(`The fixed value at ${formatPoint(coordinates.subarray(3 * row))} is ${value}.`);
         const entry = components * row + (component ?? i);
         this.hasChanged ||= this.isFixed[entry] === 0;
         [this.isFixed[entry], this.fixedValues[entry]] = [1, value];
@@ -145,7 +150,8 @@ export class LinearSystem {
       throw new InputError('The matrix, the load or the guess has a number that is not finite, or is too large.');
     const iterations = improve(values, residual, tolerance, maxIterations);
     if (iterations < Infinity) return { values, iterations, complexity };
-    const remedy = 'Check that enough values are fixed and that the form is definite, look for nearly flat cells, or raise the tolerance';
+    const remedy =
+      'Check that enough values are fixed and that the form is definite, look for nearly flat cells, or raise the tolerance';
     throw new InputError(`The linear solver does not converge. ${remedy}.`);
   }
 
@@ -155,7 +161,11 @@ export class LinearSystem {
     const shared =
       space instanceof ContinuousSpace
         ? space.shared
-        : new SharedRows(communicator, rowOffsets(communicator, space.ownedCount), space.globalIndices().slice(space.ownedCount));
+        : new SharedRows(
+            communicator,
+            rowOffsets(communicator, space.ownedCount),
+            space.globalIndices().slice(space.ownedCount),
+          );
     const level = new Level(this.matrix, shared, placesOfMarks(this.isFixed));
     const isSymmetric = level.isSymmetric();
     const cycle = multigrid(space, level, isSymmetric);
@@ -169,7 +179,8 @@ export class LinearSystem {
     const { mesh } = space.cells;
     checkGroup(mesh, region, 'region');
     checkGroup(mesh, boundary, 'group of faces');
-    const isIn = (cell: Cell): boolean => region === undefined || (typeof region === 'string' ? cell.inGroup(region) : region(cell));
+    const isIn = (cell: Cell): boolean =>
+      region === undefined || (typeof region === 'string' ? cell.inGroup(region) : region(cell));
     if (boundary === undefined) {
       const values = new CellValues(space, options);
       const integrals = new CellIntegrals(values, undefined, components);
@@ -198,7 +209,11 @@ export class LinearSystem {
 
 /** An integral over a group of the wrong dimension would be 0 without a word. */
 function checkGroup({ groups, dimension }: CoarseMesh, name: unknown, kind: 'region' | 'group of faces'): void {
-  const names = groups.filter((group) => group.dimension === dimension - Number(kind !== 'region')).map((group) => group.name);
+  const names = groups
+    .filter((group) => group.dimension === dimension - Number(kind !== 'region'))
+    .map((group) => group.name);
   if (typeof name !== 'string' || names.includes(name)) return;
-  throw new InputError(`The mesh has no ${kind} "${name}". ${names.length === 0 ? 'It has none' : `Use one of: ${names.join(', ')}`}.`);
+  throw new InputError(
+    `The mesh has no ${kind} "${name}". ${names.length === 0 ? 'It has none' : `Use one of: ${names.join(', ')}`}.`,
+  );
 }

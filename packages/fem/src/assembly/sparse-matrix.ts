@@ -44,7 +44,8 @@ export class SparseMatrix {
     for (let row = 0, k = 0; row + 1 < rowStarts.length; row++) {
       for (const end = rowStarts[row + 1]!; k < end; k++) {
         if (columns[k] !== row) continue;
-        for (let i = 0; i < components; i++) diagonal[components * row + i] = entries[components * (components * k + i) + i]!;
+        for (let i = 0; i < components; i++)
+          diagonal[components * row + i] = entries[components * (components * k + i) + i]!;
       }
     }
     return diagonal;

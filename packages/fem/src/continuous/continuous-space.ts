@@ -47,7 +47,9 @@ export class ContinuousSpace implements Space {
     this.maxOrder = most!;
     this.shapeIds = cells.shapeIds();
     this.layout =
-      most! <= 2 && most === -negatedLeast! ? kernelLayout(cells, most) : new EntityLayout(cells, this.shapeIds, orders);
+      most! <= 2 && most === -negatedLeast!
+        ? kernelLayout(cells, most)
+        : new EntityLayout(cells, this.shapeIds, orders);
     ({ shared: this.shared, cellRows: this.cellRows } = this.layout);
     ({ count: this.count, ownedCount: this.ownedCount } = this.shared);
     ({ firstOwned: this.firstOwned, globalCount: this.globalCount } = this.shared);
@@ -129,7 +131,7 @@ export class ContinuousSpace implements Space {
   interpolate(values: PointValues, components: number = 1): Float64Array {
     const [vector, at] = [new Float64Array(components * this.count), this.coordinates()];
     for (let row = 0; row < this.count; row++)
- writeValues(values, at.subarray(3 * row), vector.subarray(components * row, components * (row + 1)));
+      writeValues(values, at.subarray(3 * row), vector.subarray(components * row, components * (row + 1)));
     return vector;
   }
 

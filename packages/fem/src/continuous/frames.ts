@@ -31,8 +31,11 @@ export function placesInFrame(shape: Shape, order: number, orientation: number):
   const known = knownPlaces(shape.id, order);
   if (known[orientation] !== undefined) return known[orientation];
   const nodes = innerNodes(shape, order);
-  const inFrame = orientation === 0 ? nodes : nodes.map((node) => mapPoint(shape, frameCorners(shape, orientation), node));
-  return (known[orientation] = Int32Array.from(nodes, (node) => inFrame.findIndex((other) => isSamePoint(node, other))));
+  const inFrame =
+    orientation === 0 ? nodes : nodes.map((node) => mapPoint(shape, frameCorners(shape, orientation), node));
+  return (known[orientation] = Int32Array.from(nodes, (node) =>
+    inFrame.findIndex((other) => isSamePoint(node, other)),
+  ));
 }
 
 /** By entity: its first node in the nodal basis of a shape id and an order. Last comes the number of nodes. */

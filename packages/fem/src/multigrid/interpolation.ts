@@ -19,7 +19,7 @@ class CoarseCells {
   /** `packed` is as `pack` gives it, for any cells. */
   constructor(packed: Float64Array, columns: CoarseRows) {
     const [starts, targets, weights] = [[0], [] as number[], [] as number[]];
-    for (let at = 0; at < packed.length; ) {
+    for (let at = 0; at < packed.length;) {
       this.firsts.push(starts.length - 1);
       for (let coefficients = packed[at++]!; coefficients > 0; coefficients--) {
         for (let terms = packed[at++]!; terms > 0; terms--) {
@@ -30,7 +30,11 @@ class CoarseCells {
       }
     }
     this.firsts.push(starts.length - 1);
-    this.sums = { starts: new Int32Array(starts), columns: new Int32Array(targets), weights: new Float64Array(weights) };
+    this.sums = {
+      starts: new Int32Array(starts),
+      columns: new Int32Array(targets),
+      weights: new Float64Array(weights),
+    };
   }
 
   /** Lists of lists, each led by its length: for each coefficient of each cell, global rows and their weights. */
@@ -45,7 +49,8 @@ class CoarseCells {
         else {
           const [from, to] = [constraints.rowStarts[row - count]!, constraints.rowStarts[row - count + 1]!];
           packed.push(to - from);
-          for (let k = from; k < to; k++) packed.push(shared.globalIndex(constraints.masters[k]!), constraints.weights[k]!);
+          for (let k = from; k < to; k++)
+            packed.push(shared.globalIndex(constraints.masters[k]!), constraints.weights[k]!);
         }
       }
       sizes[cell] = packed.length - first;
@@ -58,7 +63,8 @@ class CoarseCells {
     const { starts, columns, weights } = this.sums;
     for (let i = this.firsts[cell]!; i < this.firsts[cell + 1]!; i++) {
       const factor = factors[at++]!;
-      if (Math.abs(factor) > 1e-9) for (let k = starts[i]!; k < starts[i + 1]!; k++) rows.add(columns[k]!, factor * weights[k]!);
+      if (Math.abs(factor) > 1e-9)
+        for (let k = starts[i]!; k < starts[i + 1]!; k++) rows.add(columns[k]!, factor * weights[k]!);
     }
     rows.endRow();
   }
@@ -71,7 +77,11 @@ function atNodes(
   width: number,
   weigh: (cell: Cell, points: Float64Array, at: number, out: Float64Array) => number,
 ): Rows {
-  const [rows, factors, placeOfRow] = [new RowBuilder(width), new Float64Array(MOST_FUNCTIONS), new Int32Array(fine.ownedCount)];
+  const [rows, factors, placeOfRow] = [
+    new RowBuilder(width),
+    new Float64Array(MOST_FUNCTIONS),
+    new Int32Array(fine.ownedCount),
+  ];
   fine.forEachOwnedRow((row, cell, points, at) => {
     placeOfRow[row] = rows.count;
     cells.addRow(rows, weigh(cell, points, at, factors), factors);
@@ -115,7 +125,8 @@ export function fromCoarserForest(coarse: ContinuousSpace, fine: ContinuousSpace
     const first = 12 * holder;
     cell.treePointAt(points[at]!, points[at + 1]!, points[at + 2]!, point);
     const [x, y, z] = [point[0]! - maps[first + 9]!, point[1]! - maps[first + 10]!, point[2]! - maps[first + 11]!];
-    for (let axis = 0, k = first; axis < 3; axis++, k += 3) point[axis] = maps[k]! * x + maps[k + 1]! * y + maps[k + 2]! * z;
+    for (let axis = 0, k = first; axis < 3; axis++, k += 3)
+      point[axis] = maps[k]! * x + maps[k + 1]! * y + maps[k + 2]! * z;
     nodalBasis(shapes[holder]!, 1).values(point[0]!, point[1]!, point[2]!, out);
     return holder;
   });
@@ -124,7 +135,10 @@ export function fromCoarserForest(coarse: ContinuousSpace, fine: ContinuousSpace
 /** By mode and then nodal function, of at least order 1: the integral of their product over the reference shape. */
 export const modesOfNodes = byShapeAndOrder(0, (shapeId, order) => {
   const rule = quadrature(shapeId, 2 * Math.max(1, order));
-  const [modes, nodal] = [tabulate(modalBasis(shapeId, order), rule), tabulate(nodalBasis(shapeId, Math.max(1, order)), rule)];
+  const [modes, nodal] = [
+    tabulate(modalBasis(shapeId, order), rule),
+    tabulate(nodalBasis(shapeId, Math.max(1, order)), rule),
+  ];
   const integrals = new Float64Array(modes.size * nodal.size);
   rule.weights.forEach((weight, q) => {
     for (let i = 0; i < modes.size; i++) {
@@ -141,7 +155,8 @@ export function fromContinuous(coarse: ContinuousSpace, fine: Space, columns: Co
   const rows = new RowBuilder(columns.count);
   for (let cell = 0; cell < fine.cells.cellCount; cell++) {
     const { shapeId, order, count } = fine.basis(cell);
-    for (let mode = 0; mode < count; mode++) cells.addRow(rows, cell, modesOfNodes(shapeId, order), mode * coarse.basis(cell).count);
+    for (let mode = 0; mode < count; mode++)
+      cells.addRow(rows, cell, modesOfNodes(shapeId, order), mode * coarse.basis(cell).count);
   }
   return rows.finish();
 }

@@ -61,7 +61,9 @@ export class Level implements LinearOperator {
     const [a, b, imageOfA, imageOfB] = [this.roughVector(1), this.roughVector(2), this.vector(), this.vector()];
     this.apply(a, imageOfA);
     this.apply(b, imageOfB);
-    return Math.abs(this.dot(a, imageOfB) - this.dot(b, imageOfA)) <= 1e-11 * Math.sqrt(Math.abs(this.dot(a, imageOfA)));
+    return (
+      Math.abs(this.dot(a, imageOfB) - this.dot(b, imageOfA)) <= 1e-11 * Math.sqrt(Math.abs(this.dot(a, imageOfA)))
+    );
   }
 
   /** A bound on the eigenvalues of the matrix over its diagonal, by Lanczos's iteration. */
@@ -78,7 +80,8 @@ export class Level implements LinearOperator {
       if (!(norm > 1e-8)) break;
       this.apply(scaled, next);
       const entry = this.dot(scaled, next) / norm ** 2;
-      for (let i = 0; i < scaled.length; i++) next[i] = next[i]! / norm - entry * (current[i]! /= norm) - norm * last[i]!;
+      for (let i = 0; i < scaled.length; i++)
+        next[i] = next[i]! / norm - entry * (current[i]! /= norm) - norm * last[i]!;
       diagonal.push(Math.abs(entry));
       beside.push(step === 0 ? 0 : norm);
       [last, current, next] = [current, next, last];
@@ -98,16 +101,22 @@ export class Level implements LinearOperator {
     // Gmres takes the owned entries alone.
     const [whole, image] = [this.vector(), this.vector()];
     const ownedSize = this.shared.ownedCount * this.matrix.components;
-    const onOwned = (operation: Preconditioner): Preconditioner => (x, out) => {
-      whole.set(x);
-      this.shared.share(whole);
-      operation(whole, image);
-      out.set(image.subarray(0, ownedSize));
-    };
+    const onOwned =
+      (operation: Preconditioner): Preconditioner =>
+      (x, out) => {
+        whole.set(x);
+        this.shared.share(whole);
+        operation(whole, image);
+        out.set(image.subarray(0, ownedSize));
+      };
     const system = { apply: onOwned((x, out) => this.apply(x, out)), precondition: onOwned(precondition) };
     const [solver, change] = [new Gmres(this.shared.communicator, ownedSize), new Float64Array(ownedSize)];
     return (x: Float64Array, residual: Float64Array, tolerance: number, limit: number): number => {
-      const { iterations, converged } = solver.solve({ ...system, tolerance, limit }, residual.subarray(0, ownedSize), change);
+      const { iterations, converged } = solver.solve(
+        { ...system, tolerance, limit },
+        residual.subarray(0, ownedSize),
+        change,
+      );
       for (let i = 0; i < ownedSize; i++) x[i]! += change[i]!;
       this.shared.share(x);
       return converged ? iterations : Infinity;
@@ -119,7 +128,10 @@ export class Level implements LinearOperator {
     const { components } = this.matrix;
     const vector = this.vector();
     for (let i = 0; i < vector.length; i++) {
-      let hash = Math.imul(components * this.shared.globalIndex(Math.floor(i / components)) + (i % components), 0x9e3779b1);
+      let hash = Math.imul(
+        components * this.shared.globalIndex(Math.floor(i / components)) + (i % components),
+        0x9e3779b1,
+      );
       hash = Math.imul(hash ^ (hash >>> 15) ^ (seed + 1), 0x85ebca6b);
       hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
       vector[i] = (hash / 2 ** 31) * Math.sqrt(Math.abs(this.inverseDiagonal[i]!));

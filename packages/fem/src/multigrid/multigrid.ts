@@ -36,19 +36,36 @@ function coarserForest(forest: Forest): Forest | undefined {
 /** The space under this one, and the way from it: continuous, then of lower orders, then on coarser and coarser forests. */
 function stepDown(space: Space, level: Level): [ContinuousSpace, Prolongation] | undefined {
   const { cells, orders } = space;
-  const step = <S>(fine: S, coarse: ContinuousSpace, weigh: (coarse: ContinuousSpace, fine: S, columns: CoarseRows) => Rows) => {
+  const step = <S>(
+    fine: S,
+    coarse: ContinuousSpace,
+    weigh: (coarse: ContinuousSpace, fine: S, columns: CoarseRows) => Rows,
+  ) => {
     const columns = new CoarseRows(coarse.shared);
     return [coarse, new Prolongation(level, weigh(coarse, fine, columns), columns)] satisfies [unknown, unknown];
   };
   if (!(space instanceof ContinuousSpace)) {
     if (isDirectional(cells)) return undefined;
-    return step(space, continuousSpace(cells, ({ index }) => Math.max(1, orders[index]!)), fromContinuous);
+    return step(
+      space,
+      continuousSpace(cells, ({ index }) => Math.max(1, orders[index]!)),
+      fromContinuous,
+    );
   }
   if (space.maxOrder > 1) {
     const most = Math.floor(space.maxOrder / 2);
-    return step(space, continuousSpace(cells, orders.map((order) => Math.min(order, most))), fromLowerOrders);
+    return step(
+      space,
+      continuousSpace(
+        cells,
+        orders.map((order) => Math.min(order, most)),
+      ),
+      fromLowerOrders,
+    );
   }
-  const forest = coarserForest(cells.forest) ?? (cells.globalCellCount > 2 * cells.forest.globalLeafCount ? cells.forest : undefined);
+  const forest =
+    coarserForest(cells.forest) ??
+    (cells.globalCellCount > 2 * cells.forest.globalLeafCount ? cells.forest : undefined);
   return forest && step(space, continuousSpace(forest, 1), fromCoarserForest);
 }
 
@@ -115,7 +132,8 @@ class VCycle implements Cycle {
       if (step > 0) this.takeUpdateFromResidual();
       const kept = step === 0 ? 0 : (2 * step - 1) / (2 * step + 3);
       const gain = (8 * step + 4) / (2 * step + 3) / this.bound;
-      for (let i = 0; i < x.length; i++) x[i]! += update[i] = kept * update[i]! + gain * inverseDiagonal[i]! * residual[i]!;
+      for (let i = 0; i < x.length; i++)
+        x[i]! += update[i] = kept * update[i]! + gain * inverseDiagonal[i]! * residual[i]!;
     }
   }
 

@@ -31,16 +31,22 @@ export class CoarseRows {
 function withCopies(owned: Rows, fine: SharedRows, coarse: CoarseRows): Rows {
   const lists = fine.fetchLists((row) => {
     const list: number[] = [];
-    for (let k = owned.starts[row]!; k < owned.starts[row + 1]!; k++) list.push(coarse.globalOf(owned.columns[k]!), owned.weights[k]!);
+    for (let k = owned.starts[row]!; k < owned.starts[row + 1]!; k++)
+      list.push(coarse.globalOf(owned.columns[k]!), owned.weights[k]!);
     return list;
   });
   if (lists.length === 0) return owned;
   let end = owned.columns.length;
   const length = lists.reduce((sum, list) => sum + list.length / 2, end);
-  const all = { starts: new Int32Array(fine.count + 1), columns: new Int32Array(length), weights: new Float64Array(length) };
+  const all = {
+    starts: new Int32Array(fine.count + 1),
+    columns: new Int32Array(length),
+    weights: new Float64Array(length),
+  };
   for (const name of ['starts', 'columns', 'weights'] as const) all[name].set(owned[name]);
   lists.forEach((list, copy) => {
-    for (let at = 0; at < list.length; at += 2) [all.columns[end], all.weights[end++]] = [coarse.localOf(list[at]!), list[at + 1]!];
+    for (let at = 0; at < list.length; at += 2)
+      [all.columns[end], all.weights[end++]] = [coarse.localOf(list[at]!), list[at + 1]!];
     all.starts[fine.ownedCount + copy + 1] = end;
   });
   return all;
@@ -88,7 +94,8 @@ export class Prolongation {
     for (let component = 0; component < components; component++) {
       for (let row = 0, k = 0, last = this.fine.shared.ownedCount; row < last; row++) {
         const value = r[components * row + component]!;
-        for (const end = starts[row + 1]!; k < end; k++) out[components * columns[k]! + component]! += weights[k]! * value;
+        for (const end = starts[row + 1]!; k < end; k++)
+          out[components * columns[k]! + component]! += weights[k]! * value;
       }
     }
     this.coarse.shared.sum(out);
@@ -131,7 +138,8 @@ export class Prolongation {
           const column = halfway.items[i]!;
           const value = left[column]!;
           left[column] = 0;
-          for (let k = starts[column]!, end = starts[column + 1]!; k < end; k++) whole[targets[k]!]! += value * weights[k]!;
+          for (let k = starts[column]!, end = starts[column + 1]!; k < end; k++)
+            whole[targets[k]!]! += value * weights[k]!;
         }
         for (let k = pattern.starts[row]!; k < pattern.starts[row + 1]!; k++) {
           product[area * k + entry] = whole[pattern.items[k]!]!;

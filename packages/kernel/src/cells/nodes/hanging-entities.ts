@@ -60,7 +60,10 @@ export class HangingEntities extends NodeTies implements LeafVisitor {
       const piece = walk.pieceBlock[id]! + label;
       const nodeId = isVertex ? walk.vertexBlock[id]! + label - pieceCount : (nodeIdOf[piece] ?? 0);
       const entry = tables.firstEntry[tables.firstPiece[incidence]! + label]!;
-      const [own, toLeaf] = [tables.entryIncidence[entry]!, compose(frame, tables.slotFrames[tables.entrySlot[entry]!]!)];
+      const [own, toLeaf] = [
+        tables.entryIncidence[entry]!,
+        compose(frame, tables.slotFrames[tables.entrySlot[entry]!]!),
+      ];
       if (nodeId !== 0) this.setRow(nodeId, own, toLeaf, parent);
       else if (walk.vertexBlock[piece] !== 0) this.tie(piece, own, toLeaf, parent);
     }
