@@ -13,7 +13,7 @@ const onlyUses = (from, ...packages) =>
   );
 
 const BROWSER_SAFE =
-  '^(plugins/|packages/(scheme|scheme-testkit|kernel|fields|fem|io|remesh)/|packages/coppice/src/browser\\.ts$)';
+  '^(plugins/|packages/(scheme|scheme-testkit|kernel|compose|fields|fem|io|remesh)/|packages/coppice/src/browser\\.ts$)';
 const NODE_ONLY = '^packages/(threads|mpi|foam|io/src/node)/';
 const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
 
@@ -47,7 +47,8 @@ module.exports = {
     onlyUses('packages/kernel', 'scheme'),
     onlyUses('packages/(?:scheme-testkit|io|fields|fem|remesh|threads|mpi)', 'scheme', 'kernel'),
     onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
-    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|fem|remesh))/' }),
+    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|compose|fem|remesh))/' }),
+    onlyUses('packages/compose', 'scheme', 'kernel', 'io', 'coppice'),
     onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'remesh', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),
     forbid('no-deep-imports', { path: '^([^/]+/[^/]+)/' }, { path: PROJECT, pathNot: ['^$1/', ENTRY] }),

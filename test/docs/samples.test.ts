@@ -44,7 +44,9 @@ describe.each(PAGES)('$path', (page) => {
   // The solvers' and the viewer's commands run long, and have tests of their own.
   const commands = blocksOf(page, 'sh').flatMap(
     ({ code }) =>
-      code.replaceAll('\\\n', ' ').match(/npx coppice (refine|adapt|remesh|info|schemes|new-scheme)\b[^#\n&]*/g) ?? [],
+      code
+        .replaceAll('\\\n', ' ')
+        .match(/npx coppice (refine|adapt|remesh|merge|extrude|info|schemes|new-scheme)\b[^#\n&]*/g) ?? [],
   );
   test.for(commands)('has a command that runs: %s', async (command, { skip }) => {
     const args = wordsOf(command).slice(2);

@@ -26,6 +26,16 @@ const COMMANDS: readonly Entry[] = [
     load: async () => (await import('./remesh/command.js')).addRemeshCommand,
   },
   {
+    name: 'merge',
+    summary: 'weld meshes into one, with pyramids where quads meet triangles',
+    load: async () => (await import('./compose/merge.js')).addMergeCommand,
+  },
+  {
+    name: 'extrude',
+    summary: 'sweep a 2D mesh into solids, along a vector or round an axis',
+    load: async () => (await import('./compose/extrude.js')).addExtrudeCommand,
+  },
+  {
     name: 'info',
     summary: 'say what a mesh file holds, and what is wrong with it',
     load: async () => (await import('./info/command.js')).addInfoCommand,

@@ -55,3 +55,7 @@ export { readSol } from './sol.js';
 export { encodeSol } from './sol.js';
 /** @internal */
 export { RemeshedDeck } from './deck/remeshed-deck.js';
+/** @internal */
+export { meshArraysOf } from './write/flat/mesh-arrays.js';
+/** @internal */
+export { named } from './notes.js';

@@ -77,3 +77,5 @@ export { isDirectional } from './api/directional-mesh.js';
 export { directionalFrom } from './api/directional-mesh.js';
 /** @internal */
 export { checkMeshData } from './coarse/topology/check-data.js';
+/** @internal */
+export { BoxTree, boxAround, widen } from './coarse/topology/box-tree.js';
