@@ -13,7 +13,7 @@ const onlyUses = (from, ...packages) =>
   );
 
 const BROWSER_SAFE =
-  '^(plugins/|packages/(scheme|scheme-testkit|kernel|compose|fields|fem|io|remesh)/|packages/coppice/src/browser\\.ts$)';
+  '^(plugins/|packages/(scheme|scheme-testkit|kernel|compose|fields|fem|io|remesh|vof)/|packages/coppice/src/browser\\.ts$)';
 const NODE_ONLY = '^packages/(threads|mpi|foam|io/src/node)/';
 const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicators)\\.ts$';
 
@@ -46,8 +46,9 @@ module.exports = {
     onlyUses('plugins', 'scheme'),
     onlyUses('packages/kernel', 'scheme'),
     onlyUses('packages/(?:scheme-testkit|io|fields|fem|remesh|threads|mpi)', 'scheme', 'kernel'),
+    onlyUses('packages/vof', 'scheme', 'kernel', 'fields'),
     onlyUses('packages/foam', 'scheme', 'kernel', 'io'),
-    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|compose|fem|remesh))/' }),
+    forbid('arrows', { path: '^packages/coppice/' }, { path: '^(apps|packages/(adapt|compose|fem|remesh|vof))/' }),
     onlyUses('packages/compose', 'scheme', 'kernel', 'io', 'coppice'),
     onlyUses('packages/adapt', 'scheme', 'kernel', 'io', 'remesh', 'coppice'),
     forbid('apps-use-public-entries', { path: '^apps/' }, { path: [NODE_ONLY, 'for-communicators'] }),

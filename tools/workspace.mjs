@@ -32,11 +32,13 @@ export function libraries() {
   return [
     { specifier: 'coppice', name: 'coppice', source: 'packages/coppice/src/index.ts' },
     { specifier: 'coppice/browser', name: 'browser', source: 'packages/coppice/src/browser.ts' },
-    ...['scheme', 'kernel', 'io', 'fields', 'fem', 'adapt', 'compose', 'remesh', 'scheme-testkit'].map((name) => ({
-      specifier: `coppice/${name}`,
-      name,
-      source: `packages/${name}/src/index.ts`,
-    })),
+    ...['scheme', 'kernel', 'io', 'fields', 'fem', 'adapt', 'compose', 'remesh', 'vof', 'scheme-testkit'].map(
+      (name) => ({
+        specifier: `coppice/${name}`,
+        name,
+        source: `packages/${name}/src/index.ts`,
+      }),
+    ),
     ...projects(['plugins']).map((folder) => ({
       specifier: `coppice/${folder}`,
       name: `plugin-${basename(folder)}`,
