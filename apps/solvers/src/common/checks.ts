@@ -61,3 +61,11 @@ export async function withNotes<Options extends SharedOptions, Report>(
   const run = (): Promise<Report> => solve({ ...options, plugins, onNote });
   return { ...(await (options.strict ? writeAllOrNone(communicator, run) : run())), notes };
 }
+
+/** Refuses the name in an option unless it is that of a group of faces. Returns it. */
+export function checkFaceGroup(option: string, name: string, mesh: CoarseMesh): string {
+  const known = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1).map((group) => group.name);
+  if (known.includes(name)) return name;
+  const hint = known.length === 0 ? 'It has none' : `It has ${known.map((each) => `"${each}"`).join(', ')}`;
+  throw new InputError(`${option}: the mesh has no group of faces "${name}". ${hint}.`);
+}

@@ -27,6 +27,7 @@ export function describeMarch(
     ...own,
     ['seconds', describeSeconds(report.seconds)],
   ];
-  const lines = rows.map(([name, text]) => name!.padEnd(13) + text);
+  const width = rows.reduce((most, [name]) => Math.max(most, name!.length + 1), 13);
+  const lines = rows.map(([name, text]) => name!.padEnd(width) + text);
   return [...lines, ...(convergence ? ['', describeConvergence(convergence)] : [])].join('\n');
 }

@@ -19,9 +19,8 @@ export class Mesher {
     this.cycle = { transition: settings.transition, budget };
   }
 
-  /** The uniform mesh of the coarsest level. Collective. */
-  start(mesh: CoarseMesh): CellMesh {
-    const { level } = this.settings;
+  /** The uniform mesh of the coarsest level, or of one below it. Collective. */
+  start(mesh: CoarseMesh, level: number = this.settings.level): CellMesh {
     checkManifold(mesh);
     this.cycle.budget.check(`Level ${level}`, mesh.treeCount * 2 ** (mesh.dimension * level), 'cells');
     return checkVolumes(

@@ -12,6 +12,7 @@ import {
 import { DEFAULT_FRAMES, type MarchingOptions } from './marching.js';
 
 export const isPlot = (path: string): boolean => /\.svg$/i.test(path);
+export const isCheckpoint = (path: string): boolean => /\.coppice$/i.test(path);
 const isSeries = (path: string): boolean => /\.pvd$/i.test(path);
 const isPicture = (paths: readonly string[]): boolean => paths.every((path) => /\.(p?vtu|vtk|pvd|svg)$/i.test(path));
 

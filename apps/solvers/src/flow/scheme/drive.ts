@@ -1,0 +1,162 @@
+import type { CellMatrix } from '@coppice/fem';
+import { fixesPressure } from '../conditions.js';
+import { dot, type Grid } from '../grid.js';
+import { between, Slopes } from './slopes.js';
+
+/** At walls and inflows the pressure is mostly extrapolated. This weight of a flat profile steadies that in corners. */
+const WALL_TRUST = 0.3;
+
+/**
+ * The pressure and the body forces, which together drive the fluid. They meet at the faces, as one difference each, and
+ * all else is built from those. So a pressure that bears the fluid's weight drives nothing, whatever the mesh.
+ */
+export class Drive {
+  /** By face: the density, and how much the body forces raise the pressure along the span. */
+  readonly density: Float64Array;
+  readonly rise: Float64Array;
+  /** By boundary face: the pressure, if it is fixed. */
+  readonly given: Float64Array;
+  /** Whether any boundary fixes the pressure. If none does, it is known only up to a constant. */
+  readonly isOpen: boolean;
+  /** By face: the difference in pressure that the forces do not bear, over the density. */
+  private readonly differences: Float64Array;
+  private readonly gradients: Float64Array;
+  private readonly slopes: Slopes;
+
+  /** Collective. */
+  constructor(private readonly grid: Grid) {
+    const isFixed = grid.boundary.map(({ condition }) => fixesPressure(condition));
+    const trust = grid.boundary.map(({ condition }, i) => (isFixed[i] || condition.kind === 'slip' ? 1 : WALL_TRUST));
+    this.slopes = new Slopes(grid, isFixed, trust);
+    this.isOpen = grid.largest(Number(isFixed.includes(true))) === 1;
+    [this.density, this.rise, this.differences] = [grid.byFace(), grid.byFace(), grid.byFace()];
+    this.given = new Float64Array(grid.boundary.length);
+    this.gradients = grid.byCell(3);
+  }
+
+  /**
+   * Takes the pressure that the other methods then work on, and fills in its ghosts. A change of the pressure has no
+   * forces or boundary values to meet. Collective.
+   */
+  fit(pressure: Float64Array, isChange: boolean = false): void {
+    const { grid, differences, density, rise, given, slopes } = this;
+    const { count, cell, neighbour } = grid.faces;
+    const part = isChange ? 0 : 1;
+    grid.ghosts.exchange(pressure);
+    for (let face = 0; face < count; face++) {
+      if (neighbour[face]! < 0) continue;
+      differences[face] = (pressure[neighbour[face]!]! - pressure[cell[face]!]! - part * rise[face]!) / density[face]!;
+    }
+    for (let i = 0; i < given.length; i++) {
+      const { face, cell: own } = grid.boundary[i]!;
+      if (slopes.isFixed[i]) differences[face] = (part * (given[i]! - rise[face]!) - pressure[own]!) / density[face]!;
+    }
+    slopes.fit(differences, this.gradients);
+  }
+
+  /** Writes the cells' acceleration, by Gauss's theorem so that momentum is kept. Collective. */
+  accelerate(acceleration: readonly Float64Array[]): void {
+    const { grid, differences, gradients } = this;
+    const { share, skew, areas, boundary, volumes } = grid;
+    const { count, cell, neighbour } = grid.faces;
+    const [x, y, z] = acceleration as [Float64Array, Float64Array, Float64Array?];
+    const push = (at: number, excess: number, face: number): void => {
+      x[at]! -= excess * areas[3 * face]!;
+      y[at]! -= excess * areas[3 * face + 1]!;
+      if (z) z[at]! -= excess * areas[3 * face + 2]!;
+    };
+    for (const values of acceleration) values.fill(0);
+    for (let face = 0; face < count; face++) {
+      const other = neighbour[face]!;
+      if (other < 0) continue;
+      const excess =
+        share[face]! * differences[face]! + between(gradients, cell[face]!, other, share[face]!, skew, face);
+      push(cell[face]!, excess, face);
+      push(other, differences[face]! - excess, face);
+    }
+    for (let i = 0; i < boundary.length; i++) push(boundary[i]!.cell, this.boundaryExcess(i), boundary[i]!.face);
+    for (const values of acceleration) {
+      for (let at = 0; at < grid.count; at++) values[at]! /= volumes[at]!;
+      grid.ghosts.exchange(values);
+    }
+  }
+
+  /** The pressure on boundary face i, less that of its cell. */
+  boundaryRise(i: number): number {
+    const { face } = this.grid.boundary[i]!;
+    return this.rise[face]! + this.density[face]! * this.boundaryExcess(i);
+  }
+
+  /** Adds to the fluxes what the acceleration at each face does in a time, which is given by face. */
+  addFlux(times: Float64Array, flux: Float64Array): void {
+    const { grid, differences, gradients } = this;
+    const { share, conductance, slant, boundary } = grid;
+    const { count, cell, neighbour } = grid.faces;
+    for (let face = 0; face < count; face++) {
+      if (neighbour[face]! < 0) continue;
+      const aside = between(gradients, cell[face]!, neighbour[face]!, share[face]!, slant, face);
+      flux[face]! -= times[face]! * (conductance[face]! * differences[face]! + aside);
+    }
+    for (let i = 0; i < boundary.length; i++) {
+      if (!this.slopes.isFixed[i]) continue;
+      const { face, cell: own } = boundary[i]!;
+      flux[face]! -= times[face]! * (conductance[face]! * differences[face]! + dot(gradients, own, slant, face));
+    }
+  }
+
+  /**
+   * Takes from the fluxes what the cells' acceleration does in those times. With `addFlux`, this puts the face's own
+   * pressure difference in the place of the cells', which would miss a chequerboard (Rhie and Chow 1983).
+   */
+  removeFlux(acceleration: readonly Float64Array[], times: Float64Array, flux: Float64Array): void {
+    const { share, areas, boundary, faces } = this.grid;
+    const { count, cell, neighbour } = faces;
+    for (let axis = 0; axis < acceleration.length; axis++) {
+      const values = acceleration[axis]!;
+      for (let face = 0; face < count; face++) {
+        if (neighbour[face]! < 0) continue;
+        const mean = values[cell[face]!]! + share[face]! * (values[neighbour[face]!]! - values[cell[face]!]!);
+        flux[face]! -= times[face]! * mean * areas[3 * face + axis]!;
+      }
+      for (let i = 0; i < boundary.length; i++) {
+        const { face, cell: own } = boundary[i]!;
+        if (this.slopes.isFixed[i]) flux[face]! -= times[face]! * values[own]! * areas[3 * face + axis]!;
+      }
+    }
+  }
+
+  /** Adds the main part of the derivative of `addFlux`'s divergence to the last unknown's rows. */
+  addMatrix(times: Float64Array, { entries, diagonal, ofCell, ofNeighbour, block }: CellMatrix): void {
+    const { conductance, boundary, faces } = this.grid;
+    const { count, cell, neighbour } = faces;
+    const last = (place: number): number => block * block * (place + 1) - 1;
+    const link = (face: number): number => (times[face]! * conductance[face]!) / this.density[face]!;
+    for (let face = 0; face < count; face++) {
+      if (neighbour[face]! < 0) continue;
+      const strength = link(face);
+      entries[last(diagonal[cell[face]!]!)]! += strength;
+      entries[last(diagonal[neighbour[face]!]!)]! += strength;
+      entries[last(ofCell[face]!)]! -= strength;
+      entries[last(ofNeighbour[face]!)]! -= strength;
+    }
+    boundary.forEach(({ face, cell: own }, i) => {
+      if (this.slopes.isFixed[i]) entries[last(diagonal[own]!)]! += link(face);
+    });
+  }
+
+  /** Gives a pressure that no boundary fixes the mean 0. Collective. */
+  level(pressure: Float64Array): void {
+    if (this.isOpen) return;
+    const mean = this.grid.integrate((cell) => pressure[cell]!) / this.grid.volume;
+    for (let cell = 0; cell < pressure.length; cell++) pressure[cell]! -= mean;
+  }
+
+  /** The same as `differences`, to the centre of boundary face i. */
+  private boundaryExcess(i: number): number {
+    const { boundary, span, slant, conductance } = this.grid;
+    const { face, cell, condition } = boundary[i]!;
+    if (this.slopes.isFixed[i]) return this.differences[face]!;
+    if (condition.kind === 'slip') return -dot(this.gradients, cell, slant, face) / conductance[face]!;
+    return dot(this.gradients, cell, span, face);
+  }
+}
