@@ -106,6 +106,11 @@ export function readDraft(data: MeshData): Draft {
     ),
     cellFields: componentsOf(cellData),
     pointFields: componentsOf(pointData),
-    notes: data.notes ?? [],
+    // No writer can bring back a deck's cards or element types once its cells have changed.
+    notes: (data.notes ?? []).map((note) =>
+      note.code.startsWith('deck-')
+        ? { ...note, code: 'deck-dropped', message: note.message.replace(/ To keep them.*/, '') }
+        : note,
+    ),
   };
 }

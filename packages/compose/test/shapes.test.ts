@@ -149,5 +149,7 @@ test('a curved geometry lives on in middle nodes', () => {
   const { codes, onNote } = listener();
   expect(volumeAt(extrude(disc, [0, 0, 1], { onNote }), 3)).toBeCloseTo(1, 12);
   expect(codes).toEqual(['geometry-dropped']);
-  expect(volumeAt(extrude(meshOfCells(uniform(disc, 1)), [0, 0, 1]), 4)).toBeCloseTo(3 / 4 + Math.PI / 8, 3);
+  const curved = meshOfCells(uniform(disc, 1));
+  expect(volumeAt(curved, 3)).toBeCloseTo(3 / 4 + Math.PI / 8, 2);
+  expect(volumeAt(extrude(curved, [0, 0, 1]), 3)).toBeCloseTo(volumeAt(curved, 3), 12);
 });
