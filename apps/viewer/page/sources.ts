@@ -12,7 +12,12 @@ export interface Opening {
 
 const MAX_FILE_BYTES = 2 ** 30;
 /** Of several files, one of these is the mesh and the others are its parts. */
-const MAIN_FILES = [/\.pvtu$/i, /\.ele$/i, /\.(inp|msh|vtu|vtk|mesh|su2|json|coppice)(\.gz)?$/i];
+const MAIN_FILES = [
+  /\.pvtu$/i,
+  /\.ele$/i,
+  /(?<!_facets|_edges|_vertices)\.xd?mf$/i,
+  /\.(inp|exo|e|g|cgns|msh|vtu|vtk|mesh|su2|json|coppice)(\.gz)?$/i,
+];
 
 const SPHERE = 'abs(hypot(x - 1, y, z - 1) - 0.7) < 0.6 * h';
 const CIRCLE = 'abs(hypot(x - 0.5, y - 0.5) - 0.3) < 0.6 * h';

@@ -33,7 +33,7 @@ test('the server is on loopback, and its policy allows nothing from outside', as
     expect(status).toBe(200);
     expect(policy).toContain("default-src 'none'");
     expect(new Set(policy.split('; ').flatMap((rule) => rule.split(' ').slice(1)))).toEqual(
-      new Set(["'none'", "'self'"]),
+      new Set(["'none'", "'self'", "'wasm-unsafe-eval'"]),
     );
     expect(headers['access-control-allow-origin']).toBeUndefined();
   }

@@ -32,7 +32,7 @@ export { InputError, LimitError, SHAPES } from '@coppice/scheme';
 export type { Adjacency, Limit, Note, NoteListener, ShapeName } from '@coppice/scheme';
 export { checkCells, distinctNotes, enforceStrict, inspectCells } from './meshes/check-cells.js';
 export type { CellReport, CheckOptions } from '@coppice/kernel';
-export { forestColumns, holdsCheckpoint } from '@coppice/io';
+export { forestColumns, holdsCheckpoint, loadFormat } from '@coppice/io';
 export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';
 export { cellExpression, compileExpression } from './expression/expression.js';

@@ -2,6 +2,7 @@ export { meshDataFromJson } from './read/json.js';
 export { MeshFormatError, type FilePlace } from './read/mesh-format-error.js';
 export { MESH_READER, type MeshFile, type MeshReader } from './read/mesh-reader.js';
 export { parseMesh } from './read/parse-mesh.js';
+export { loadFormat } from './databases/formats.js';
 export { meshReadersModule } from './read/readers-module.js';
 export { readStl } from './read/stl.js';
 export {
@@ -16,7 +17,7 @@ export { placeDeck, type Deck } from './deck/deck.js';
 export { deferDeckNotes } from './write/deck-notes.js';
 export { meshWritersModule } from './write/writers-module.js';
 /** @internal */
-export { encodeParts, findFormat, inFile, streamParts, writersIn } from './write/encode-parts.js';
+export { encodeFiles, encodeParts, findFormat, inFile, streamParts, writersIn } from './write/encode-parts.js';
 /** @internal */
 export { encodeCollection, type TimeStep } from './write/vtk/pvd.js';
 export type { CheckpointContents } from './checkpoint/encode-checkpoint.js';

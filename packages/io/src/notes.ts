@@ -27,7 +27,8 @@ export class ReaderNotes {
 
   /** `clause` follows the name of the file. */
   add(kind: Note['kind'], code: string, clause: string): void {
-    this.notes.push({ kind, code, message: `${this.source}: ${clause}.` });
+    const message = `${this.source}: ${clause}.`;
+    if (this.notes.at(-1)?.message !== message) this.notes.push({ kind, code, message });
   }
 
   /** `why` goes on from "the section X is left out". */

@@ -81,7 +81,7 @@ export function addRefineCommand(program: Command): void {
     .option('--ghost <across>', 'the ghosts to count: none, face, edge or corner (default: face)', oneOf('--ghost', CONTACTS))
     .option(...MEMORY_OPTION)
     .optionsGroup('Output:')
-    .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .mesh .json .coppice, or DIR/ for OpenFOAM; may be repeated', repeated)
+    .option('-o, --output <file>', 'write .vtu .pvtu .vtk .msh .inp .su2 .mesh .exo .xdmf .cgns .json .coppice, or DIR/ for OpenFOAM; may be repeated', repeated)
     .option('--order <order>', 'write cells of order 1 or 2, or as the input has them (default: 1)', oneOf('--order', ['1', '2', 'input']))
     .option('--serendipity', 'with order 2: middle nodes on the edges alone (default: as the input has them)')
     .option('--no-serendipity', 'with order 2: middle nodes inside quads and hexes too')

@@ -8,7 +8,7 @@ import {
   type Plugins,
   type TransitionMesh,
 } from '@coppice/facade/browser';
-import { parseMesh, type MeshFile } from '@coppice/io';
+import { loadFormat, parseMesh, type MeshFile } from '@coppice/io';
 import { plainPath } from '../start.js';
 import type { Source } from './protocol.js';
 
@@ -26,10 +26,11 @@ export function savedBalance({ checkpoint }: Origin): 'none' | 'auto' {
   return forest?.balance().leafCount === forest?.leafCount ? 'auto' : 'none';
 }
 
-export const readOrigin = (file: MeshFile, plugins: Plugins['modules'] = []): Origin =>
-  holdsCheckpoint(file)
-    ? { checkpoint: decodeCheckpoint(file, { plugins }) }
-    : { data: parseMesh(file, createContainer(plugins)) };
+export async function readOrigin(file: MeshFile, plugins: Plugins['modules'] = []): Promise<Origin> {
+  if (holdsCheckpoint(file)) return { checkpoint: decodeCheckpoint(file, { plugins }) };
+  await loadFormat(file);
+  return { data: parseMesh(file, createContainer(plugins)) };
+}
 
 export async function readSource({ argument, files }: Source, plugins: Plugins['modules']): Promise<Origin> {
   if (files === undefined) return { data: createMesh(argument).data };

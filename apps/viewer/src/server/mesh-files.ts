@@ -8,8 +8,8 @@ import { plainPath } from '../start.js';
 
 /** A browser holds the file and the mesh at once, in one tab. */
 const MAX_FILE_BYTES = 2 ** 30;
-/** TetGen and Triangle, Abaqus with its includes, and VTU in pieces. */
-const SPANS_FILES = /\.(node|ele|face|edge|poly|inp|pvtu)(\.gz)?$/i;
+/** TetGen and Triangle, Abaqus with its includes, VTU in pieces, XDMF, and CGNS with links. */
+const SPANS_FILES = /\.(node|ele|face|edge|poly|inp|pvtu|xd?mf[23]?|cgns)(\.gz)?$/i;
 
 function checkFile(file: string): void {
   const fail = (cause: string): never => {
@@ -53,11 +53,11 @@ function openWithin(folder: string, path: string, found: Set<string>): MeshFile 
 }
 
 /** The name of a file, then the paths of the files that its reader asks for. */
-export function meshFiles(file: string): string[] {
+export async function meshFiles(file: string): Promise<string[]> {
   checkFile(file);
   const found = new Set([basename(file)]);
   try {
-    if (SPANS_FILES.test(file)) readOrigin(openWithin(dirname(file), basename(file), found));
+    if (SPANS_FILES.test(file)) await readOrigin(openWithin(dirname(file), basename(file), found));
   } catch (error) {
     // The page meets the same fault, and shows it.
     if (!(error instanceof InputError)) throw error;
@@ -66,10 +66,14 @@ export function meshFiles(file: string): string[] {
 }
 
 /** As `meshFiles`, but opens the mesh as the page will. Throws the `InputError` that the page would show, and tells its notes. */
-export function checkedMeshFiles(file: string, plugins: Plugins['modules'], onNote: NoteListener): string[] {
+export async function checkedMeshFiles(
+  file: string,
+  plugins: Plugins['modules'],
+  onNote: NoteListener,
+): Promise<string[]> {
   checkFile(file);
   const found = new Set<string>();
-  const origin = readOrigin(openWithin(dirname(file), basename(file), found), plugins);
+  const origin = await readOrigin(openWithin(dirname(file), basename(file), found), plugins);
   notesOn(origin.checkpoint ? origin.checkpoint.cells : uniform(createMesh(origin.data))).forEach((note) =>
     onNote(note),
   );

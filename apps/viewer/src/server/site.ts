@@ -44,10 +44,12 @@ export async function planSite(mesh: string | undefined, options: SiteOptions, o
     createMesh(mesh);
     return { files, texts, start: { ...start, builtIn: mesh } };
   }
-  const parts = (onNote ? checkedMeshFiles(mesh, plugins.modules, onNote) : meshFiles(mesh)).map((path, index) => ({
-    path,
-    url: `mesh-${index}.bin`,
-  }));
+  const parts = (await (onNote ? checkedMeshFiles(mesh, plugins.modules, onNote) : meshFiles(mesh))).map(
+    (path, index) => ({
+      path,
+      url: `mesh-${index}.bin`,
+    }),
+  );
   for (const { path, url } of parts) files.set(url, join(dirname(mesh), path));
   return { files, texts, start: { ...start, file: { argument: mesh, parts } } };
 }

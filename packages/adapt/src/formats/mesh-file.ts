@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { createContainer, meshFields, readMeshData, writeMesh } from '@coppice/facade';
-import { latin1, parseMesh, withPlainEncoding } from '@coppice/io';
+import { latin1, loadFormat, parseMesh, withPlainEncoding } from '@coppice/io';
 import { readMeshFile } from '@coppice/io/node';
 import type { CellMesh, MeshData } from '@coppice/kernel';
 import { orderOf } from '../match/file-cells.js';
@@ -43,6 +43,7 @@ export const meshFileFormat: ModelFormat = {
   async open(path, context) {
     // A built-in mesh is no file.
     const file = existsSync(path) ? withPlainEncoding(await readMeshFile(path, context.onFile)) : undefined;
+    if (file) await loadFormat(file);
     const data = withoutForestColumns(
       file ? parseMesh(file, createContainer(context.plugins)) : await readMeshData(path, context),
     );

@@ -1,5 +1,5 @@
 import { createContainer, forestColumns } from '@coppice/facade';
-import { latin1, parseMesh, withPlainEncoding } from '@coppice/io';
+import { latin1, loadFormat, parseMesh, withPlainEncoding } from '@coppice/io';
 import { readMeshFile } from '@coppice/io/node';
 import type { MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
@@ -27,6 +27,7 @@ export async function readResult(path: string, mesh: MeshData, context: ReadCont
   }
   if (isSolName(path)) return readSolResult(file, mesh);
   if (isSu2Restart(path, head)) return readSu2Restart(file);
+  await loadFormat(file);
   const data = withoutForestColumns(parseMesh(file, createContainer(context.plugins)));
   if (data.cellData?.length || data.pointData?.length) return { path, format: 'mesh', data };
   throw new InputError(`${path} holds a mesh, but no cell or point data. Give a solver's result.`);

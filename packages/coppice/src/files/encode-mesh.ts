@@ -11,8 +11,8 @@ export interface EncodeOptions extends WriteOptions {
 
 /**
  * The bytes of a mesh file, a chunk at a time, without a file system. `format` is 'vtu', 'vtk', 'msh', 'msh2', 'inp',
- * 'su2', 'mesh', 'json' or 'coppice'. A chunk may be a view of a field's values. Collective: all ranks go through the result, and rank 0
- * gets the chunks.
+ * 'su2', 'mesh', 'json' or 'coppice', or after `loadFormat` 'exo', 'xdmf' or 'cgns'. A chunk may be a view of a field's
+ * values. Collective: all ranks go through the result, and rank 0 gets the chunks.
  */
 export function encodeMesh(format: string, cells: CellMesh, options: EncodeOptions = {}): Iterable<Uint8Array> {
   const writers = writersIn(createContainer(options.plugins));

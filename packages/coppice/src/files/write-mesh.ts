@@ -1,6 +1,14 @@
-import { extname } from 'node:path';
-import { encodeParts, findFormat, inFile, writersIn, type MeshWriter } from '@coppice/io';
-import { inFileStep, namesFolder, writableFolder, writableTarget, writeParts, writePieces } from '@coppice/io/node';
+import { basename, extname } from 'node:path';
+import { encodeFiles, findFormat, inFile, loadFormat, writersIn, type MeshWriter } from '@coppice/io';
+import {
+  inFileStep,
+  namesFolder,
+  writableFolder,
+  writableTarget,
+  writeAllOrNone,
+  writeParts,
+  writePieces,
+} from '@coppice/io/node';
 import type { CellMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { createContainer } from '../container.js';
@@ -9,7 +17,7 @@ import { writeFoamCase } from './foam-case.js';
 
 /** How a mesh is written. */
 export interface WriteMeshOptions extends EncodeOptions {
-  /** 'vtu', 'pvtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'mesh', 'json' or 'coppice'. By default the extension decides. */
+  /** 'vtu', 'pvtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'mesh', 'exo', 'xdmf', 'cgns', 'json' or 'coppice'. By default the extension decides. */
   readonly format?: string | undefined;
 }
 
@@ -69,8 +77,14 @@ export async function writeMesh(path: string, cells: CellMesh, options: WriteMes
   await inFileStep(communicator, path, () => communicator.rank === 0 && writableTarget(path));
   const format = formatFor(path, options);
   if (!('encode' in format)) return writePieces(path, cells, options);
-  const parts = inFile(path, () => encodeParts(format, cells, options));
-  await writeParts(path, communicator, parts, format.name === 'coppice');
+  await loadFormat(format.name);
+  const stem = path.slice(0, path.length - extname(path).length);
+  const files = inFile(path, () => encodeFiles(format, cells, options, basename(stem)));
+  const writeAll = async (): Promise<void> => {
+    for (const [suffix, parts] of files)
+      await writeParts(suffix === '' ? path : stem + suffix, communicator, parts, format.name === 'coppice');
+  };
+  await (files.size > 1 ? writeAllOrNone(communicator, writeAll) : writeAll());
 }
 
 /** `writeMesh` as VTU whatever the extension, or in pieces if that is `.pvtu`. Collective. */

@@ -1,13 +1,17 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { InputError } from '@coppice/scheme';
+import { XDMF } from '../databases/formats.js';
 import { namesFolder } from './atomic-folder.js';
 import { writableTarget } from './output-path.js';
+
+const BESIDE_XDMF = { suffix: /^(\.h5|_(facets|edges|vertices)\.xdmf)$/, word: 'part' };
 
 /** The outputs that are several files, and how the other files' names go on after the output's stem. */
 const COMPANIONS: Readonly<Record<string, { readonly suffix: RegExp; readonly word: string }>> = {
   '.pvtu': { suffix: /^_(0|[1-9]\d*)\.vtu$/, word: 'piece' },
   '.pvd': { suffix: /^_\d{4,}(\.pvtu|(_\d+)?\.vtu)$/, word: 'step' },
+  ...Object.fromEntries(XDMF.extensions.map((extension) => [extension, BESIDE_XDMF])),
 };
 
 function orElse<T>(attempt: () => T, fallback: T): T {
@@ -42,7 +46,7 @@ function companionsOf(output: string, outputs: readonly string[]): { path: strin
 /**
  * Takes the files that a run will write, and returns a check for each file that it reads: give that to `readMesh` as
  * `onFile`, and call it with any other input. The check throws an `InputError` if an output would replace the file,
- * under any of its names. The pieces of a `.pvtu` and the steps of a `.pvd` count as outputs. Two outputs that would
+ * under any of its names. The files beside a `.pvtu`, a `.pvd` or an `.xdmf` count as outputs. Two outputs that would
  * replace each other are refused at once. It writes nothing, and is not collective.
  */
 export function guardInputs(outputs: readonly string[]): (input: string) => void {

@@ -4,6 +4,8 @@ import { dirname, isAbsolute, join } from 'node:path';
 import type { MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import type { Container } from 'inversify';
+import { loadFormat } from '../databases/formats.js';
+import { withPlainEncoding } from '../read/bytes/text.js';
 import type { MeshFile } from '../read/mesh-reader.js';
 import { parseMesh } from '../read/parse-mesh.js';
 
@@ -84,5 +86,7 @@ export async function readMeshData(
   container: Container,
   onFile?: (path: string) => void,
 ): Promise<MeshData> {
-  return parseMesh(await readMeshFile(path, onFile), container);
+  const file = withPlainEncoding(await readMeshFile(path, onFile));
+  await loadFormat(file);
+  return parseMesh(file, container);
 }

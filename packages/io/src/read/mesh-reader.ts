@@ -8,6 +8,8 @@ export interface MeshFile {
   readonly bytes: Uint8Array;
   /** The file at `path`, relative to this one's folder, if there is one. For formats that span several files. */
   sibling?(path: string): MeshFile | undefined;
+  /** @internal As `sibling`, for bare numbers, whose first bytes may look like a byte-order mark. */
+  readonly binarySibling?: ((path: string) => MeshFile | undefined) | undefined;
 }
 
 /** A mesh format. Bind it to `MESH_READER`. */

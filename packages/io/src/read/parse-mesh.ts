@@ -6,18 +6,36 @@ import { MESH_READER, type MeshFile, type MeshReader } from './mesh-reader.js';
 
 const HEAD_BYTES = 65536;
 const CONVERT = 'Convert it to Gmsh or VTU';
+const BY_GMSH = 'Convert it with "gmsh FILE -save -o NEW.msh"';
+const byMeshio = (file: string): string => `Convert it with "meshio convert ${file} NEW.vtu"`;
 
 /** What gets mistaken for a mesh that we read, often because it shares the extension. */
 const LOOKALIKES: readonly (readonly [start: RegExp, what: string, remedy: string])[] = [
   [/^(.\x8b|PK|BZh\d|\xfd7zXZ|\(\xb5\/\xfd|.{257}ustar)/s, 'a compressed archive', 'Unpack it first'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the real file with "git lfs pull"'],
   [/^\s*<(!doctype html|html)/i, 'a web page', 'Download the raw file'],
-  [/^\s*\(\d+ /, 'a Fluent mesh', CONVERT],
-  [/^(#[^\n]*\n)*\s*\d+([ \t]+\d+){4}[ \t]*\r?\n/, 'an AVS UCD file', CONVERT],
+  [
+    /^\s*\(\d+ /,
+    'a Fluent mesh',
+    'Export it from Fluent as CGNS, or convert it to a case with OpenFOAM\'s "fluent3DMeshToFoam FILE"',
+  ],
+  [/^(#[^\n]*\n)*\s*\d+([ \t]+\d+){4}[ \t]*\r?\n/, 'an AVS UCD file', byMeshio('-i avsucd FILE')],
   // Three counts, then x, y and a label. A 2 or 3 in the middle could be the dimension in a Triangle file.
   [/^\s*\d+ (?![23] )\d+ \d+ *\r?\n *(\S+ +){2}\d+ *\r?\n/, 'a FreeFEM mesh', CONVERT],
   [/^MFEM /, 'an MFEM mesh', CONVERT],
-  [/^(\x89HDF|CDF)/, 'an HDF5 or NetCDF file', CONVERT],
+  [/^.{4}ADF Database Version/s, 'a CGNS file in the older form ADF', 'Convert it with "cgnsconvert -h FILE NEW.cgns"'],
+  [/^\s*-1\s*\n\s*\d{2,4}\s*\n/, 'an I-DEAS universal file (UNV)', BY_GMSH],
+  [/^(BEGIN BULK|CEND\b|GRID[*, ]\s*\d)/im, 'a Nastran file', BY_GMSH],
+  [/^\s*CONTROL INFO.*\s+\*\* GAMBIT/, 'a Gambit neutral file', 'Export it as CGNS'],
+  [/^(ply|C?OFF)\r?\n/, 'a PLY or OFF surface', byMeshio('FILE')],
+  [
+    /^#!TDV|^\s*(TITLE|VARIABLES)\s*=[^]*^\s*ZONE/im,
+    'a Tecplot file',
+    'Save it from Tecplot as CGNS, or from ParaView as .vtu',
+  ],
+  [/^mesh3d\s+dimension/, 'a Netgen mesh', 'Export it from Netgen in the format "Gmsh2"'],
+  [/^<\?xml[^]{0,200}<dolfin/, "a mesh in DOLFIN's XML", byMeshio('FILE.xml')],
+  [/^ISO-10303-21|^DBRep_DrawableShape|^CASCADE Topology/, 'a CAD model', 'Mesh it first: "gmsh -3 FILE -o NEW.msh"'],
 ];
 
 /**

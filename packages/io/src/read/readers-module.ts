@@ -1,5 +1,6 @@
 import { ContainerModule } from 'inversify';
 import { checkpointReader } from '../checkpoint/checkpoint-file.js';
+import { DATABASE_READERS } from '../databases/formats.js';
 import { abaqusReader } from './abaqus/abaqus.js';
 import { gmshReader } from './gmsh/gmsh.js';
 import { jsonReader } from './json.js';
@@ -20,6 +21,7 @@ const READERS = [
   su2Reader,
   tetgenReader,
   stlReader,
+  ...DATABASE_READERS,
   jsonReader,
   checkpointReader,
 ];

@@ -32,17 +32,30 @@ export function withListener(cells: CellMesh, options: WriteOptions, format?: st
   return { ...options, onNote };
 }
 
-/** Has a writer encode the cells, unless they hang and it cannot hold that. Collective. */
-export function encodeParts(writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] {
+/** The options to give a writer. Throws if the cells hang and it cannot hold that. Collective. */
+function optionsFor(writer: MeshWriter, cells: CellMesh, options: WriteOptions): WriteOptions {
   const ties = writer.tiesHangingNodes && options.hanging === 'equations';
-  if (writer.holdsHangingNodes || ties || !hangs(cells))
-    return writer.encode(cells, withListener(cells, options, writer.name));
+  if (writer.holdsHangingNodes || ties || !hangs(cells)) return withListener(cells, options, writer.name);
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
   throw new LimitError(
     'hanging-nodes',
     `${cause}. Use --transition conforming, or in code .balance('edge').transition('conforming').${writer.tiesHangingNodes ? ' Or use --hanging equations.' : ''}`,
   );
 }
+
+/** Has a writer encode the cells as one file. Collective. */
+export const encodeParts = (writer: MeshWriter, cells: CellMesh, options: WriteOptions): FilePart[] =>
+  writer.encode(cells, optionsFor(writer, cells, options));
+
+/** As `encodeParts`, for a disk: see `MeshWriter.encodeFiles`. Collective. */
+export const encodeFiles = (
+  writer: MeshWriter,
+  cells: CellMesh,
+  options: WriteOptions,
+  stem: string,
+): Map<string, FilePart[]> =>
+  writer.encodeFiles?.(cells, optionsFor(writer, cells, options), stem) ??
+  new Map([['', encodeParts(writer, cells, options)]]);
 
 /** Runs an action, and puts the name of a file before the message of an `InputError` that lacks it. */
 export function inFile<T>(file: string, action: () => T): T {

@@ -53,6 +53,11 @@ export interface MeshWriter {
   readonly tiesHangingNodes?: boolean;
   /** The parts of the file in order, as many on each rank. Collective. Throws an `InputError` if the format cannot hold the mesh. */
   encode(cells: CellMesh, options: WriteOptions): FilePart[];
+  /**
+   * @internal For a format that is several files on a disk: the parts of each, by how its name goes on after `stem`. The
+   * main file has '', and comes last.
+   */
+  encodeFiles?(cells: CellMesh, options: WriteOptions, stem: string): Map<string, FilePart[]>;
 }
 
 /** Bind each `MeshWriter` to this token. Of two that fit a name or an extension, the one bound later writes. */

@@ -1,5 +1,6 @@
 import { ContainerModule } from 'inversify';
 import { checkpointWriter } from '../checkpoint/encode-checkpoint.js';
+import { DATABASE_WRITERS } from '../databases/formats.js';
 import { abaqusWriter } from './abaqus.js';
 import { msh2Writer } from './gmsh/version2.js';
 import { mshWriter } from './gmsh/version4.js';
@@ -18,6 +19,7 @@ const WRITERS = [
   abaqusWriter,
   su2Writer,
   meditWriter,
+  ...DATABASE_WRITERS,
   jsonWriter,
   checkpointWriter,
 ];

@@ -1,12 +1,26 @@
 import { expect, test } from 'vitest';
-import { createMesh, forestColumns, meshFields, uniform, type MeshData, type Note } from '@coppice/facade/browser';
+import {
+  createMesh,
+  forestColumns,
+  loadFormat,
+  meshFields,
+  uniform,
+  type MeshData,
+  type Note,
+} from '@coppice/facade/browser';
 import { encode } from '../output/support.js';
 import { read } from '../reading.js';
 import { SAMPLES } from '../samples.js';
 import { meaningOf } from './meaning.js';
 import { randomModel } from './random-model.js';
 
-const FORMATS = ['vtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json'];
+await loadFormat('cgns');
+
+const DATABASES = ['exo', 'xdmf', 'cgns'];
+const FORMATS = ['vtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json', ...DATABASES];
+/** To save time, a quick run takes the databases only to themselves. */
+const isTried = (from: string, to: string): boolean =>
+  !!process.env.COPPICE_SLOW || from === to || !(DATABASES.includes(from) || DATABASES.includes(to));
 const SEEDS = process.env.COPPICE_SLOW ? Array.from({ length: 140 }, (_, seed) => seed) : [1, 4, 10];
 
 /** The notes that may stand for a fact which has no name. */
@@ -43,6 +57,7 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   const bySide =
     format === 'inp' ||
     format === 'su2' ||
+    format === 'exo' ||
     before.groups!.some(
       (group) => group.dimension > 0 && !group.oriented && !(group.ofCells ?? group.dimension === cells.mesh.dimension),
     );
@@ -66,7 +81,8 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
 test.each(SEEDS)('from any format to any other, model %i keeps its meaning or a note names the change', (seed) => {
   for (const from of FORMATS) {
     const mesh = convert(randomModel(seed), from, `to ${from}`);
-    for (const to of mesh === undefined ? [] : FORMATS) convert(mesh!, to, `${from} to ${to}`);
+    for (const to of mesh === undefined ? [] : FORMATS.filter((each) => isTried(from, each)))
+      convert(mesh!, to, `${from} to ${to}`);
   }
 });
 

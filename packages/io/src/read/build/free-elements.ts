@@ -3,7 +3,7 @@ import type { ElementTable } from './element-table.js';
 import { emptySlots, mix } from './lists.js';
 
 /** The elements of one table, found by their vertices in any order. Those with the same vertices form a chain. */
-class ElementFinder {
+export class ElementFinder {
   readonly next: Int32Array;
   private readonly slots: Int32Array;
 

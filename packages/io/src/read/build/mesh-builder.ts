@@ -23,7 +23,7 @@ const VALUES_PER_BYTE = 64;
 
 interface GroupDraft {
   name: string;
-  readonly tag: number | undefined;
+  tag: number | undefined;
   readonly dimension: number;
   /** Indices in the element table of its dimension. */
   readonly elements: IntList;

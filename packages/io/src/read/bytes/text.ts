@@ -34,7 +34,7 @@ export function withPlainEncoding(file: MeshFile): MeshFile {
     const other = file.sibling?.(path) ?? file.sibling?.(`${path}.gz`);
     return other && withPlainEncoding(other);
   };
-  return { name: file.name, bytes, sibling };
+  return { name: file.name, bytes, sibling, binarySibling: file.binarySibling ?? ((path) => file.sibling?.(path)) };
 }
 
 /** Where the ASCII `text` next occurs, or -1. */

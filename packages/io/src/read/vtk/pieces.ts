@@ -34,8 +34,8 @@ const POLYHEDRON = 42;
 export const POLY_DATA_TYPES: readonly number[] = [POLY_VERTEX, POLY_LINE, POLYGON, STRIP];
 
 /** Cell arrays that number regions, the most telling first. In the first few, numbers below 1 mean "none". */
-const SPARSE_TAGS = ['gmsh:physical', 'cellentityids', 'medit:ref', 'su2:tag', 'tetgen:ref', 'cell_tags'];
-const TAGS = [
+export const SPARSE_TAGS = ['gmsh:physical', 'cellentityids', 'medit:ref', 'su2:tag', 'tetgen:ref', 'cell_tags'];
+export const TAGS = [
   ...SPARSE_TAGS,
   'material',
   'materialids',

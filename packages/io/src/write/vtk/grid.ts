@@ -12,7 +12,7 @@ export interface Grid extends ElementTypes {
 }
 
 /** Collective. */
-export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu' | 'vtk'): Grid {
+export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu' | 'vtk' | 'xdmf'): Grid {
   const { wedgeOrder = '9.6' } = options;
   if (wedgeOrder !== '9.6' && wedgeOrder !== '9.7')
     throw new InputError(`The wedge order is ${JSON.stringify(wedgeOrder)}. Give '9.6' or '9.7'.`);

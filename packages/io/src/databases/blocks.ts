@@ -1,0 +1,58 @@
+import { entryOf, type Group } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
+import { IntList } from '../read/build/lists.js';
+import { gatherJson } from '../write/collectives.js';
+import type { Elements, FlatMesh } from '../write/flat/flat-mesh.js';
+import { counted, type Selection } from '../write/flat/selections.js';
+
+/** Elements of one shape that have the same first group, or none. */
+export interface Block extends Selection {
+  readonly shape: number;
+  readonly group: Group | undefined;
+  /** The number of the elements in the blocks before it. */
+  readonly first: number;
+}
+
+/** Elements as Exodus II and CGNS list them: block by block. */
+export interface Blocks {
+  readonly blocks: readonly Block[];
+  /** For each of this rank's elements, its place in the file from 0. */
+  readonly places: Float64Array;
+}
+
+/** Sorts elements into blocks: by falling dimension, by group and by shape. A side of shells makes no block. Collective. */
+export function sortIntoBlocks(mesh: FlatMesh, elements: Elements): Blocks {
+  const { groups } = mesh.cells.mesh;
+  const numbers = new Map(groups.map((group, number) => [group, number]));
+  const lists = new Map<number, IntList>();
+  let [lastGroups, number]: [readonly Group[] | undefined, number] = [undefined, 0];
+  for (let element = 0; element < elements.count; element++) {
+    const own = elements.groupsAt(element);
+    if (own !== lastGroups) [lastGroups, number] = [own, numbers.get(own.find(({ side }) => !side)!) ?? groups.length];
+    entryOf(lists, SHAPES.length * number + elements.shapeAt(element), () => new IntList()).push(element);
+  }
+  const dimensionOf = (key: number): number => SHAPES[key % SHAPES.length]!.dimension;
+  const keys = [...new Set(gatherJson(mesh.communicator, [...lists.keys()]).flat())].toSorted(
+    (a, b) => dimensionOf(b) - dimensionOf(a) || a - b,
+  );
+  const places = new Float64Array(elements.count);
+  let next = 0;
+  const selections = counted(
+    mesh,
+    keys.map((key) => lists.get(key)?.view() ?? []),
+  );
+  const blocks = selections.map((selection, i): Block => {
+    const { members, before, total } = selection;
+    const [first, key] = [next, keys[i]!];
+    for (let k = 0; k < members.length; k++) places[members[k]!] = first + before + k;
+    next += total;
+    return { ...selection, shape: key % SHAPES.length, group: groups[Math.floor(key / SHAPES.length)], first };
+  });
+  return { blocks, places };
+}
+
+/** The number of coordinates that the points need: those after it are all 0. Collective. */
+export function axesInUse(mesh: FlatMesh): number {
+  const box = mesh.bounds();
+  return Math.max(mesh.dimension, 1 + [0, 1, 2].findLastIndex((axis) => box[axis] !== 0 || box[3 + axis] !== 0));
+}
