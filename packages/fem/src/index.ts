@@ -15,3 +15,8 @@ export * from './solvers/index.js';
 export type { Orders } from './cell-orders.js';
 export { dot, type BilinearForm, type FormFunction, type FormPoint, type LinearForm } from './assembly/forms.js';
 export { LinearSystem, type IntegralOptions, type Solution, type SolveOptions } from './assembly/linear-system.js';
+export { timeDerivative, type ConservationLaw, type FluxPoint } from './dg/conservation-law.js';
+export { discontinuousSpace, type DiscontinuousOptions, type DiscontinuousSpace } from './dg/discontinuous-space.js';
+export { femField, type FemField } from './fields/fem-field.js';
+export { restoreFemField, type SavedFields, type SpaceKinds } from './fields/restore.js';
+export type { BilinearFaceForm, FaceFunction, FacePoint, LinearFaceForm } from './assembly/face-forms.js';

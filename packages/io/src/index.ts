@@ -26,7 +26,8 @@ export { encodeCheckpoint } from './checkpoint/encode-checkpoint.js';
 /** @internal */
 export { CheckpointFile, inMemory, type RandomAccess } from './checkpoint/checkpoint-file.js';
 /** @internal */
-export { restoreDirectional, restoreFields, restoreForest } from './checkpoint/restore.js';
+export { restoreDirectional, restoreFields, restoreForest, restorePolynomials } from './checkpoint/restore.js';
+export type { SavedPolynomials } from './checkpoint/restore.js';
 /** @internal */
 export { gatherJson, inStep } from './write/collectives.js';
 export { forestColumns } from './write/vtk/columns.js';

@@ -1,6 +1,8 @@
 import { InputError, loadCheckpoint, saveCheckpoint, type CheckpointOptions } from '@coppice/facade';
-import { CASE_NAMES } from './command.js';
+import { CASE_NAMES, METHODS } from './command.js';
+
 import { VARIABLES } from './gas.js';
+import { SLOPES } from './linear-cells.js';
 import type { Settings } from './settings.js';
 import type { History, Simulation, Snapshot } from './simulation.js';
 
@@ -16,8 +18,7 @@ interface State {
 /** Collective. */
 export async function saveSimulation(path: string, { flow, settings, history }: Simulation): Promise<void> {
   const state: State = { solver: 'euler', settings, time: flow.time, history };
-  const fields = [{ name: 'conserved', components: VARIABLES, values: flow.conserved }];
-  await saveCheckpoint(path, flow.grid.cells, { fields, state });
+  await saveCheckpoint(path, flow.grid.cells, { fields: flow.savedFields(), state });
 }
 
 /** Any program may write a checkpoint, with any state. */
@@ -30,6 +31,7 @@ function isState(state: unknown): state is State {
     positive.every((value) => Number.isFinite(value) && value > 0) &&
     [level, maxLevel, history.step, history.cellSteps, time].every((value) => Number.isFinite(value) && value! >= 0) &&
     (settings.case === null || CASE_NAMES.includes(settings.case)) &&
+    METHODS.includes(settings.method ?? 'fv') &&
     typeof settings.transition === 'string' &&
     Array.isArray(history.steps) &&
     Array.isArray(boundary) &&
@@ -43,14 +45,17 @@ export async function loadSimulation(
   options: CheckpointOptions,
 ): Promise<Snapshot & { settings: Settings }> {
   const { cells, fields, state } = await loadCheckpoint(path, options);
-  const gas = fields.find(({ name, components }) => name === 'conserved' && components === VARIABLES);
-  if (gas === undefined || !isState(state))
+  const find = (wanted: string, count: number): Float64Array | undefined =>
+    fields.find(({ name, components }) => name === wanted && components === count)?.values;
+  const [conserved, slopes] = [find('conserved', VARIABLES), find('slopes', SLOPES)];
+  if (conserved === undefined || !isState(state) || (state.settings.method === 'dg' && slopes === undefined))
     throw new InputError(
       `${path}: this checkpoint holds no run of "coppice solve euler". Write one with its -o FILE.coppice.`,
     );
   return {
     cells,
-    conserved: Float64Array.from(gas.values),
+    conserved,
+    slopes,
     time: state.time,
     history: state.history,
     settings: state.settings,

@@ -7,10 +7,13 @@ import type { EulerReport } from './report.js';
 
 export const CASE_NAMES = ['sod', 'wedge', 'ramp', 'sedov'] as const;
 export type CaseName = (typeof CASE_NAMES)[number];
+export const METHODS = ['fv', 'dg'] as const;
+export type Method = (typeof METHODS)[number];
 const SHAPE_NAMES = ['line', 'quad', 'triangle', 'hex', 'tet', 'prism', 'pyramid', 'hybrid'] as const;
 
 export interface EulerOptions extends MarchingOptions {
   readonly case?: CaseName | undefined;
+  readonly method?: Method | undefined;
   readonly shape?: (typeof SHAPE_NAMES)[number] | undefined;
   readonly initial?: string | undefined;
   readonly boundary?: readonly string[] | undefined;
@@ -25,11 +28,16 @@ export interface EulerOptions extends MarchingOptions {
 export function addEulerCommand(solve: Command): void {
   const command = solve
     .command('euler')
-    .summary('compressible flow by second-order finite volumes')
+    .summary('compressible flow by finite volumes or discontinuous Galerkin')
     .description(
       'Solves the Euler equations of an ideal gas. A state is density,u[,v[,w]],pressure: expressions in x, y, z and t.',
     )
     .option('--case <name>', `${CASE_NAMES.join(', ')} (default: sod)`, oneOf('--case', CASE_NAMES))
+    .option(
+      '--method <name>',
+      "fv: finite volumes (the default); dg: van der Vegt's discontinuous Galerkin",
+      oneOf('--method', METHODS),
+    )
     .option(
       '--shape <name>',
       `the cells of a case: ${SHAPE_NAMES.join(', ')} (default: quad)`,
@@ -46,9 +54,9 @@ export function addEulerCommand(solve: Command): void {
   addMarchingOptions(command, {
     level: "the case's, or by the number of trees",
     maxLevel: 'likewise; on --mesh with --level, three more',
-    cfl: '0.8',
+    cfl: '0.8, or 0.7 for dg',
     endTime: "the case's, or 1",
-    adaptEvery: "the case's, or 8",
+    adaptEvery: "the case's, or 8; twice that for dg",
   })
     .option(
       '--tolerance <share>',

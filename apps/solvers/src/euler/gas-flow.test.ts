@@ -1,12 +1,12 @@
 import { createMesh, uniform, type CellMesh } from '@coppice/facade';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import type { Formulas } from '../common/formulas.js';
 import { inflow } from './conditions.js';
 import { hllFlux, toConserved } from './gas.js';
-import { GasFlow } from './gas-flow.js';
 import { Grid } from './grid.js';
 import { densityError } from './measure.js';
+import { MusclFlow } from './muscl-flow.js';
 import { sampleState } from './problem.js';
 
 const within = (min: number, max: number) => fc.double({ min, max, noNaN: true });
@@ -37,12 +37,12 @@ test('between equal states the flux is the physical one, and swapping the sides 
 });
 
 /** The error after a stream has carried a profile of density for some time. */
-function errorOfCarrying(cells: CellMesh, profile: (s: number) => number, endTime: number): number {
+function errorOfCarrying(Flow, cells: CellMesh, profile: (s: number) => number, endTime: number): number {
   const w = cells.mesh.dimension === 3 ? 0.25 : 0;
   const exact = (x: number, y: number, z: number, time: number) => profile(x + y + z - (1.5 + w) * time);
   const stateAt: Formulas = (x, y, z, time, state) => state.set([exact(x, y, z, time), 1, 0.5, w, 1]);
   const grid = new Grid(cells, () => inflow(stateAt));
-  const flow = new GasFlow(grid, 1.4, toConserved(sampleState(grid, stateAt), 1.4), 0);
+  const flow = new Flow(grid, 1.4, toConserved(sampleState(grid, stateAt), 1.4), 0);
   while (flow.time < endTime) flow.advanceTo(Math.min(endTime, flow.time + 0.8 * flow.stableStep()));
   return densityError(flow, (x, y, z) => exact(x, y, z, endTime));
 }
@@ -52,18 +52,20 @@ const halfRefined = (name: string, level: number) =>
     .refine((cell) => cell.x < 0.5, { maxLevel: level + 1 })
     .balance('edge');
 
-test.each(['square:triangle', 'cube:pyramid', 'cube:hybrid'])('on %s a uniform stream stays uniform', (name) => {
-  const forest = halfRefined(name, 1);
-  for (const cells of [forest, forest.transition('conforming')])
-    expect(errorOfCarrying(cells, () => 2, 0.02)).toBeLessThan(1e-14);
-});
+describe.each(Object.entries({ MusclFlow }))('%s', (_name, Flow) => {
+  test.each(['square:triangle', 'cube:pyramid', 'cube:hybrid'])('on %s a uniform stream stays uniform', (name) => {
+    const forest = halfRefined(name, 1);
+    for (const cells of [forest, forest.transition('conforming')])
+      expect(errorOfCarrying(Flow, cells, () => 2, 0.02)).toBeLessThan(1e-14);
+  });
 
-test.each(['square:quad', 'square:triangle'])(
-  'on %s with hanging faces, a smooth flow converges at second order',
-  (name) => {
-    const [coarse, fine] = [3, 4].map((level) =>
-      errorOfCarrying(halfRefined(name, level), (s) => 2 + Math.tanh(4 * (s - 0.9)), 0.1),
-    );
-    expect(Math.log2(coarse! / fine!)).toBeGreaterThan(1.7);
-  },
-);
+  test.each(['square:quad', 'square:triangle'])(
+    'on %s with hanging faces, a smooth flow converges at second order',
+    (name) => {
+      const [coarse, fine] = [3, 4].map((level) =>
+        errorOfCarrying(Flow, halfRefined(name, level), (s) => 2 + Math.tanh(4 * (s - 0.9)), 0.1),
+      );
+      expect(Math.log2(coarse! / fine!)).toBeGreaterThan(1.7);
+    },
+  );
+});

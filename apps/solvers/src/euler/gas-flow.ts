@@ -1,24 +1,27 @@
-import { InputError } from '@coppice/facade';
+import { InputError, type CellMesh, type FieldValues } from '@coppice/facade';
 import { describePlace, short } from '../common/formulas.js';
 import { DENSITY, ENERGY, hllFlux, PRESSURE, toPrimitive, VARIABLES } from './gas.js';
 import type { Grid } from './grid.js';
-import { evaluateProfile, fitProfiles, predictProfiles, PROFILE } from './slopes.js';
 import { buildStencil, type Stencil } from './stencil.js';
 
-/** The gas on one grid, and van Leer's MUSCL-Hancock step, which is second order with one flux per face. */
-export class GasFlow {
+/** The gas on one grid: the cells' means, and the fluxes that change them. A method adds the states at the faces. */
+export abstract class GasFlow {
+  /** The share of the step of finite volumes that has the Courant number 1 in this method. */
+  abstract readonly courantScale: number;
   readonly stencil: Stencil;
   /** For every index of the grid. It is always up to date. */
   readonly primitive: Float64Array;
   /** The integral over the local cells of how fast the density changed in the last step. */
   residual = 0;
-  private readonly profiles: Float64Array;
+  /** The time step of each local cell. */
+  protected readonly steps: Float64Array;
   /** What flows into each index of the grid per time. */
   private readonly gain: Float64Array;
   /** 1 for a cell whose faces get first-order fluxes in this step. */
-  private readonly troubled: Uint8Array;
+  protected readonly troubled: Uint8Array;
   private readonly sound: Float64Array;
-  private readonly sweep: Float64Array;
+  /** By cell: the sum over its faces of the area times the fastest wave's speed, as `stableStep` left it. */
+  protected readonly sweep: Float64Array;
   private readonly left = new Float64Array(VARIABLES);
   private readonly right = new Float64Array(VARIABLES);
   private readonly flux = new Float64Array(VARIABLES);
@@ -33,7 +36,7 @@ export class GasFlow {
     const indices = grid.firstImage + grid.boundary.length;
     this.stencil = buildStencil(grid);
     this.primitive = new Float64Array(VARIABLES * indices);
-    this.profiles = new Float64Array(PROFILE * grid.firstImage);
+    this.steps = new Float64Array(grid.volumes.length);
     this.gain = new Float64Array(VARIABLES * indices);
     this.troubled = new Uint8Array(indices);
     this.sound = new Float64Array(indices);
@@ -41,7 +44,7 @@ export class GasFlow {
     this.updatePrimitive();
   }
 
-  /** The step of Courant number 1: on a box, 1 / Σ (|u| + c) / h, summed over the axes. Collective. */
+  /** The step of Courant number 1: on a box, `courantScale` / Σ (|u| + c) / h, summed over the axes. Collective. */
   stableStep(): number {
     const { primitive, sound, sweep, gamma } = this;
     const { faces, across, volumes, cells } = this.grid;
@@ -62,50 +65,60 @@ export class GasFlow {
     }
     let step = Infinity;
     for (let i = 0; i < volumes.length; i++) step = Math.min(step, (2 * volumes[i]!) / sweep[i]!);
-    return cells.communicator.allReduce(Float64Array.of(step), 'min')[0]!;
+    return this.courantScale * cells.communicator.allReduce(Float64Array.of(step), 'min')[0]!;
   }
 
   /** Takes one step. Collective. */
-  advanceTo(time: number): void {
-    const { conserved, gain, profiles } = this;
-    const { volumes, ghosts } = this.grid;
-    const dt = time - this.time;
-    fitProfiles(this.stencil, this.primitive, profiles);
-    predictProfiles(profiles, volumes.length, this.gamma, dt / 2);
-    ghosts.exchange(profiles);
+  abstract advanceTo(time: number): void;
+
+  /** The same gas on other cells. `makeGrid` takes over the memory of this grid. Collective. */
+  abstract movedTo(cells: CellMesh, makeGrid: () => Grid): GasFlow;
+
+  /** All that a restart needs. */
+  savedFields(): FieldValues[] {
+    return [{ name: 'conserved', components: VARIABLES, values: this.conserved }];
+  }
+
+  /** Writes the primitive state on one side of a face. Returns whether a gas can have it. */
+  protected abstract evaluate(cell: number, face: number, isAcross: boolean, state: Float64Array): boolean;
+
+  /** Adds to each cell's mean what the fluxes at that time bring it in its step, and keeps its mass and pressure positive. Collective. */
+  protected applyFluxes(time: number, fluxes?: Float64Array): void {
+    const { conserved, gain, steps } = this;
+    const { volumes } = this.grid;
     this.troubled.fill(0);
-    do this.sumFluxes(this.time + dt / 2);
-    while (this.findTrouble(dt));
+    do this.sumFluxes(time, fluxes);
+    while (this.findTrouble());
     let residual = 0;
     for (let cell = 0, at = 0; cell < volumes.length; cell++) {
-      const scale = dt / volumes[cell]!;
+      const scale = steps[cell]! / volumes[cell]!;
       residual += Math.abs(gain[at]!);
       for (const end = at + VARIABLES; at < end; at++) conserved[at]! += scale * gain[at]!;
     }
     this.residual = residual;
-    this.time = time;
-    this.updatePrimitive();
   }
 
-  private sumFluxes(time: number): void {
-    const { profiles, troubled, gain, left, right, flux, gamma } = this;
-    const { faces, across, fromCell, fromAcross, firstImage, boundary } = this.grid;
+  /** `fluxes` gets each face's. */
+  private sumFluxes(time: number, fluxes: Float64Array | undefined): void {
+    const { troubled, gain, left, right, flux, gamma } = this;
+    const { faces, across, firstImage, boundary } = this.grid;
     gain.fill(0);
     for (let face = 0; face < faces.count; face++) {
       const a = faces.cell[face]!;
       const b = across[face]!;
       const isPlain = troubled[a]! + troubled[b]! > 0;
       // Near vacuum a profile may dip below zero. That side then falls back on its cell's mean.
-      if (isPlain || !evaluateProfile(profiles, a, fromCell, 3 * face, left)) this.copyMean(a, left);
+      if (isPlain || !this.evaluate(a, face, false, left)) this.copyMean(a, left);
       if (b >= firstImage) {
         for (let i = 0; i < VARIABLES; i++) right[i] = left[i]!;
         boundary[b - firstImage]!.condition(right, faces, face, time);
-      } else if (isPlain || !evaluateProfile(profiles, b, fromAcross, 3 * face, right)) this.copyMean(b, right);
+      } else if (isPlain || !this.evaluate(b, face, true, right)) this.copyMean(b, right);
       hllFlux(left, right, faces.normal, 3 * face, gamma, flux);
       const area = faces.area[face]!;
       for (let i = 0; i < VARIABLES; i++) {
         gain[VARIABLES * a + i]! -= area * flux[i]!;
         gain[VARIABLES * b + i]! += area * flux[i]!;
+        if (fluxes !== undefined) fluxes[VARIABLES * face + i] = flux[i]!;
       }
     }
   }
@@ -114,12 +127,12 @@ export class GasFlow {
    * Flags the cells that these fluxes would leave with no mass or no pressure, so that the step is tried again with
    * first-order fluxes round them. Returns whether any rank flagged a new one.
    */
-  private findTrouble(dt: number): boolean {
-    const { conserved, gain, troubled } = this;
+  private findTrouble(): boolean {
+    const { conserved, gain, troubled, steps } = this;
     const { volumes, cells, ghosts, firstImage } = this.grid;
     let found = 0;
     for (let cell = 0, at = 0; cell < volumes.length; cell++, at += VARIABLES) {
-      const scale = dt / volumes[cell]!;
+      const scale = steps[cell]! / volumes[cell]!;
       const density = conserved[at]! + scale * gain[at]!;
       const x = conserved[at + 1]! + scale * gain[at + 1]!;
       const y = conserved[at + 2]! + scale * gain[at + 2]!;
@@ -133,7 +146,7 @@ export class GasFlow {
     return true;
   }
 
-  private updatePrimitive(): void {
+  protected updatePrimitive(): void {
     const { primitive, right: state } = this;
     const { ghosts, firstImage, faces, boundary } = this.grid;
     const failed = toPrimitive(this.conserved, this.gamma, primitive);

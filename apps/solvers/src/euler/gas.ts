@@ -8,8 +8,11 @@ export const PRESSURE = 4;
 export const ENERGY = 4;
 
 /** Converts whole arrays of states of an ideal gas. */
-export function toConserved(primitive: Float64Array, gamma: number): Float64Array {
-  const conserved = new Float64Array(primitive.length);
+export function toConserved(
+  primitive: Float64Array,
+  gamma: number,
+  conserved: Float64Array = new Float64Array(primitive.length),
+): Float64Array {
   for (let at = 0; at < primitive.length; at += VARIABLES) {
     const density = (conserved[at] = primitive[at]!);
     conserved[at + ENERGY] = primitive[at + PRESSURE]! / (gamma - 1);

@@ -1,7 +1,7 @@
 import { short } from '../common/formulas.js';
 import { describeMarch, type MarchingReport } from '../common/marching-report.js';
 import type { Step } from '../common/report.js';
-import type { CaseName } from './command.js';
+import type { CaseName, Method } from './command.js';
 import type { Measurement } from './problem.js';
 
 export interface EulerStep extends Step {
@@ -13,6 +13,7 @@ export interface EulerStep extends Step {
 
 export interface EulerReport extends MarchingReport {
   readonly case: CaseName | null;
+  readonly method: Method;
   /** The totals at the end. */
   readonly mass: number;
   readonly energy: number;

@@ -4,7 +4,7 @@ import { ramp } from './cases/ramp.js';
 import { sedov } from './cases/sedov.js';
 import { sod } from './cases/sod.js';
 import { wedge } from './cases/wedge.js';
-import type { CaseName, EulerOptions } from './command.js';
+import type { CaseName, EulerOptions, Method } from './command.js';
 import { AIR_GAMMA, type Case } from './problem.js';
 
 export const CASES: Readonly<Record<CaseName, Case>> = { sod, wedge, ramp, sedov };
@@ -13,6 +13,8 @@ export const CASES: Readonly<Record<CaseName, Case>> = { sod, wedge, ramp, sedov
 export interface Settings extends Levels {
   /** Null for a problem of the user's, which has `initial` and `boundary` instead. */
   readonly case: CaseName | null;
+  /** Finite volumes, if a checkpoint does not say. */
+  readonly method?: Method;
   readonly initial: string;
   readonly boundary: readonly string[];
   readonly gamma: number;
@@ -35,6 +37,7 @@ export function checkOptions(options: EulerOptions): void {
   if (options.restart !== undefined) {
     const fixed = [
       'case',
+      'method',
       'shape',
       'mesh',
       'periodic',
@@ -61,7 +64,21 @@ export function defaultSettings(options: EulerOptions, mesh: CoarseMesh): Settin
   const { initial = '', boundary = [], gamma = AIR_GAMMA, transition = 'none', directional = false } = options;
   const levels = levelsFor(mesh, { level: 3, maxLevel: mesh.dimension < 3 ? 7 : 5 }, options);
   const defaults = name ? CASES[name].defaults(mesh.dimension) : { ...levels, endTime: 1, tolerance: 0.01 };
-  return { case: name, initial, boundary, gamma, transition, directional, cfl: 0.8, adaptEvery: 8, ...defaults };
+  const settings = {
+    case: name,
+    initial,
+    boundary,
+    gamma,
+    transition,
+    directional,
+    cfl: 0.8,
+    adaptEvery: 8,
+    ...defaults,
+  };
+  // Its steps are half as long.
+  return options.method === 'dg'
+    ? { ...settings, method: 'dg', cfl: 0.7, adaptEvery: 2 * settings.adaptEvery }
+    : settings;
 }
 
 /** Applies the options that may also change at a restart. */

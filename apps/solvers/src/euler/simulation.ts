@@ -1,6 +1,4 @@
 import {
-  cellField,
-  transfer,
   type CellMesh,
   type CoarseMesh,
   type Communicator,
@@ -11,17 +9,19 @@ import { boxOf } from '../common/box.js';
 import { checkVolumes } from '../common/checks.js';
 import { Mesher } from '../common/mesher.js';
 import { PHASES, Stopwatch } from '../common/stopwatch.js';
-import { DENSITY, ENERGY, PRESSURE, toConserved, toPrimitive, VARIABLES } from './gas.js';
-import { GasFlow } from './gas-flow.js';
+import { DENSITY, ENERGY, PRESSURE, toConserved, VARIABLES } from './gas.js';
+import { GalerkinFlow } from './galerkin-flow.js';
+import type { GasFlow } from './gas-flow.js';
 import { Grid } from './grid.js';
 import { markWaves, splitWaves } from './marks.js';
 import { integrate } from './measure.js';
+import { MusclFlow } from './muscl-flow.js';
 import type { Problem } from './problem.js';
 import type { EulerReport, EulerStep } from './report.js';
 import { CASES, type Settings } from './settings.js';
 import { userProblem } from './user-problem.js';
 
-const BYTES_PER_CELL = 3000;
+const BYTES_PER_CELL = { fv: 3000, dg: 5000 };
 /** A steady flow gains a level each time that this share of its settling time has passed, and ends with one on the finest. */
 const STAGE = 1 / 5;
 /** Layers of fine cells round each wave. The shocks of a steady flow hardly move. */
@@ -40,6 +40,8 @@ export interface History {
 export interface Snapshot {
   readonly cells: CellMesh;
   readonly conserved: Float64Array;
+  /** Only discontinuous Galerkin keeps them. */
+  readonly slopes?: Float64Array | undefined;
   readonly time: number;
   readonly history: History;
 }
@@ -62,10 +64,10 @@ export class Simulation {
   ) {
     boxOf(mesh);
     this.problem = settings.case ? CASES[settings.case].problem(mesh.dimension) : userProblem(mesh, settings);
-    this.mesher = new Mesher(communicator, settings, BYTES_PER_CELL, onNote);
+    this.mesher = new Mesher(communicator, settings, BYTES_PER_CELL[settings.method ?? 'fv'], onNote);
     if (snapshot) {
       const grid = new Grid(checkVolumes(snapshot.cells, onNote), this.problem.conditionOn);
-      this.flow = new GasFlow(grid, settings.gamma, snapshot.conserved, snapshot.time);
+      this.flow = this.flowOn(grid, snapshot);
     } else {
       this.flow = this.initialFlow(this.mesher.start(mesh));
       for (let level = settings.level; level < this.finestLevel(); level++)
@@ -116,6 +118,7 @@ export class Simulation {
     const steps = history.steps.at(-1)?.step === history.step ? history.steps : [...history.steps, this.describeStep()];
     return {
       case: settings.case,
+      method: settings.method ?? 'fv',
       dimension: flow.grid.cells.mesh.dimension,
       level: settings.level,
       maxLevel: settings.maxLevel,
@@ -134,9 +137,17 @@ export class Simulation {
   }
 
   private initialFlow(cells: CellMesh): GasFlow {
-    const { gamma } = this.settings;
     const grid = new Grid(cells, this.problem.conditionOn);
-    return new GasFlow(grid, gamma, toConserved(this.problem.initial(grid), gamma), 0);
+    return this.flowOn(grid, { conserved: toConserved(this.problem.initial(grid), this.settings.gamma), time: 0 });
+  }
+
+  private flowOn(grid: Grid, { conserved, slopes, time }: Omit<Snapshot, 'cells' | 'history'>): GasFlow {
+    const { gamma, method } = this.settings;
+    if (method !== 'dg') return new MusclFlow(grid, gamma, conserved, time);
+    return new GalerkinFlow(grid, gamma, conserved, time, {
+      slopes,
+      isSteady: this.problem.settlingTime !== undefined,
+    });
   }
 
   private finestLevel(): number {
@@ -149,7 +160,7 @@ export class Simulation {
   private adaptedCells(): CellMesh {
     const { tolerance, adaptEvery, cfl } = this.settings;
     // A wave crosses about 1 / d cells in a step of Courant number 1. The marks' own width gives one layer more.
-    const crossed = (adaptEvery * Math.min(cfl, 1)) / this.flow.grid.cells.mesh.dimension;
+    const crossed = (adaptEvery * Math.min(cfl, 1) * this.flow.courantScale) / this.flow.grid.cells.mesh.dimension;
     const layers = this.problem.settlingTime ? STEADY_LAYERS : Math.min(Math.ceil(crossed) - 1, MOST_LAYERS);
     if (this.settings.directional) return splitWaves(this.flow, tolerance, layers, this.finestLevel());
     const marks = markWaves(this.flow, this.problem.watched ?? [DENSITY, PRESSURE], tolerance, layers);
@@ -158,16 +169,8 @@ export class Simulation {
   }
 
   private adapt(): void {
-    const { grid, conserved, gamma, time } = this.flow;
     const cells = this.adaptedCells();
-    const field = cellField(grid.cells, 'conserved', conserved, VARIABLES);
-    // Where curved cells change their volume, to keep the mass would compress the gas and send out waves.
-    let { values } = transfer(field, cells, { method: 'linear', conservative: false });
-    // Each component is limited by itself, so in a strong shock the pressure may come out negative. Means never do.
-    const failed = toPrimitive(values, gamma, new Float64Array(values.length));
-    if (cells.communicator.allReduce(Float64Array.of(failed), 'max')[0]! >= 0)
-      values = transfer(field, cells, { method: 'constant', conservative: false }).values;
-    this.flow = new GasFlow(new Grid(cells, this.problem.conditionOn, grid), gamma, values, time);
+    this.flow = this.flow.movedTo(cells, () => new Grid(cells, this.problem.conditionOn, this.flow.grid));
     this.watch.lap('mesh');
   }
 
@@ -181,7 +184,8 @@ export class Simulation {
     const { flow } = this;
     const { globalCellCount: cells, mesh, communicator } = flow.grid.cells;
     const residual = communicator.allReduce(Float64Array.of(flow.residual), 'sum')[0]! / integrate(flow.grid, () => 1);
+    const unknowns = (mesh.dimension + 2) * (this.settings.method === 'dg' ? mesh.dimension + 1 : 1) * cells;
     const error = this.problem.error?.(flow) ?? null;
-    return { step: this.history.step, time: flow.time, cells, unknowns: (mesh.dimension + 2) * cells, error, residual };
+    return { step: this.history.step, time: flow.time, cells, unknowns, error, residual };
   }
 }

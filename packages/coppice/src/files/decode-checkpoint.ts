@@ -6,7 +6,9 @@ import {
   restoreDirectional,
   restoreFields,
   restoreForest,
+  restorePolynomials,
   type MeshFile,
+  type SavedPolynomials,
 } from '@coppice/io';
 import { geometryFrom, SERIAL, type CellMesh, type CoarseMesh, type Communicator, type Forest } from '@coppice/kernel';
 import {
@@ -25,8 +27,10 @@ export interface Checkpoint {
   readonly forest: Forest;
   /** The forest's transition or directional mesh if that was saved, and otherwise the forest. */
   readonly cells: CellMesh;
-  /** In the order in which they were saved. */
+  /** In the order in which they were saved. A field of `coppice/fem` stands here as its cells' means. */
   readonly fields: Field[];
+  /** The fields of `coppice/fem`, whole. Absent if there are none. */
+  readonly polynomials?: readonly SavedPolynomials[];
   /** Undefined if none was saved. */
   readonly state: unknown;
 }
@@ -135,7 +139,9 @@ export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptio
     );
   const filled = transition === undefined ? forest : forest.transition(transition);
   const cells = file.header.directional ? restoreDirectional(file, forest) : filled;
-  return { forest, cells, fields: restoreFields(file, cells), state: file.header.state };
+  const fields = restoreFields(file, cells);
+  const polynomials = restorePolynomials(file, cells);
+  return { forest, cells, fields, ...(polynomials.length > 0 && { polynomials }), state: file.header.state };
 }
 
 /** `loadCheckpoint` for bytes that are in memory already, also in a browser. Collective. */

@@ -44,7 +44,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 /** Each component has this many terms: its value and three derivatives. */
 export const TERMS = 4;
 
-class FunctionAtPoint implements FormFunction {
+export class FunctionAtPoint implements FormFunction {
   /** Whether a form has read the value, or a derivative. */
   usedValue = false;
   usedSlopes = false;

@@ -1,4 +1,4 @@
-import type { Cell, CoarseMesh } from '@coppice/kernel';
+import type { Cell, CoarseMesh, Face } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { formatPoint } from '../cell-map.js';
 import { CellValues, type CellValuesOptions } from '../cell-values.js';
@@ -10,6 +10,7 @@ import { SharedRows, placesOfMarks, rowOffsets } from '../shared-rows.js';
 import type { Space } from '../space.js';
 import { Assembler } from './assembler.js';
 import { CellIntegrals } from './cell-integrals.js';
+import { FaceIntegrals, type BilinearFaceForm, type LinearFaceForm } from './face-forms.js';
 import type { BilinearForm, LinearForm } from './forms.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
@@ -87,6 +88,20 @@ export class LinearSystem {
       integrals.vector(form, cell);
       this.space.scatter(cell.index, integrals.result, this.load, this.components);
     });
+  }
+
+  /** Adds to a an integral over the faces between the cells of a discontinuous space, or over a boundary. */
+  addFaceMatrix(form: BilinearFaceForm, options: Omit<IntegralOptions, 'region'> = {}): this {
+    return this.overFaces(options, (integrals, face) =>
+      integrals.matrix(form, face, (rowCell, columnCell, block) => this.addBlock(rowCell, columnCell, block)),
+    );
+  }
+
+  /** Adds such an integral to l. */
+  addFaceLoad(form: LinearFaceForm, options: Omit<IntegralOptions, 'region'> = {}): this {
+    return this.overFaces(options, (integrals, face) =>
+      integrals.vector(form, face, (cell, sums) => this.space.scatter(cell, sums, this.load, this.components)),
+    );
   }
 
   /**
@@ -193,17 +208,31 @@ export class LinearSystem {
     }
     const values = new FaceValues(space, options);
     const integrals = new CellIntegrals(values.inside, values.normal, components);
-    const isNamed = typeof boundary === 'string';
-    space.cells.forEachBoundaryFace(
-      (face) => {
-        if (face.periodic || !(boundary === true || (isNamed ? face.inGroup(boundary) : boundary(face)))) return;
-        if (!isIn(face.cellSide())) return;
-        values.enter(face);
-        add(integrals, face.cellSide());
-      },
-      { taggedInner: isNamed },
-    );
+    this.forEachFaceOn(boundary, (face) => {
+      if (!isIn(face.cellSide())) return;
+      values.enter(face);
+      add(integrals, face.cellSide());
+    });
     return this;
+  }
+
+  private overFaces(options: IntegralOptions, add: (integrals: FaceIntegrals, face: Face) => void): this {
+    const { space } = this;
+    const { boundary } = options;
+    checkGroup(space.cells.mesh, boundary, 'group of faces');
+    const integrals = new FaceIntegrals(new FaceValues(space, options), this.components);
+    if (boundary !== undefined) this.forEachFaceOn(boundary, (face) => add(integrals, face));
+    else if (space.continuous) throw new InputError('Terms on the faces between cells need a discontinuous space.');
+    else space.cells.forEachFace((face) => face.neighbour >= 0 && add(integrals, face));
+    return this;
+  }
+
+  private forEachFaceOn(boundary: Boundary, visit: (face: Face) => void): void {
+    const isNamed = typeof boundary === 'string';
+    const isOn = (face: Face): boolean => boundary === true || (isNamed ? face.inGroup(boundary) : boundary(face));
+    this.space.cells.forEachBoundaryFace((face) => !face.periodic && isOn(face) && visit(face), {
+      taggedInner: isNamed,
+    });
   }
 }
 

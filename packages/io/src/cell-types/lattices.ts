@@ -52,6 +52,10 @@ function listing({ edges, faces, onFace, inside }: Layout): Listing {
         ];
 }
 
+/** All nodes of a cell, from its corners in the file's order. */
+export const listNodes = (layout: Layout, corners: readonly Point[], order: number): Point[] =>
+  listing(layout)(corners, order);
+
 /** A layout whose inner nodes are listed as a cell of the same shape, with an order that is `less` lower. */
 function nested(less: number, rim: Omit<Layout, 'inside'>, apex?: number): Layout {
   const layout: Layout = {

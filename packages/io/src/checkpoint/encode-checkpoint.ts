@@ -11,7 +11,15 @@ import { bytesOf, coalesced, utf8 } from '../write/chunks.js';
 import { gatherJson, inStep } from '../write/collectives.js';
 import { checkFields, typeOf, type CheckedField } from '../write/field-values.js';
 import type { FieldValues, FilePart, MeshWriter } from '../write/mesh-writer.js';
-import { MAX_HEADER_BYTES, PREAMBLE_BYTES, SIGNATURE, VERSION, type Header } from './header.js';
+import {
+  MAX_HEADER_BYTES,
+  PLAIN_VERSION,
+  PREAMBLE_BYTES,
+  SIGNATURE,
+  VERSION,
+  type FieldEntry,
+  type Header,
+} from './header.js';
 import { checksumAt, layOut, type Block, type Extent, type Run } from './layout.js';
 import { encodeLevels, LEAVES_PER_BLOCK } from './level-blocks.js';
 import { encodeMeshBlock } from './mesh-block.js';
@@ -50,7 +58,8 @@ function encodeHeader(header: Header): Uint8Array {
   if (text.length > MAX_HEADER_BYTES) throw new InputError('The state takes more than 64 MiB. Put arrays in fields.');
   const bytes = new Uint8Array(PREAMBLE_BYTES + text.length);
   bytes.set(Array.from(SIGNATURE, (char) => char.charCodeAt(0)));
-  bytes.set(bytesOf(Uint32Array.of(VERSION, text.length)), SIGNATURE.length);
+  const version = header.fields.some(({ space }) => space !== undefined) ? VERSION : PLAIN_VERSION;
+  bytes.set(bytesOf(Uint32Array.of(version, text.length)), SIGNATURE.length);
   bytes.set(text, PREAMBLE_BYTES);
   return bytes;
 }
@@ -63,8 +72,23 @@ function ownMeshBlock(mesh: CoarseMesh, rank: number): { block: Uint8Array; tree
   return { block: encodeMeshBlock({ ...share, schemeOfTree }), trees: schemeOfTree.length };
 }
 
+type StoredField = Omit<CheckedField, 'on'> & Pick<FieldEntry, 'on'>;
+
+/** A field of any order is stored as three: its means, each cell's order and number of coefficients, and those. */
+function storedParts(field: CheckedField): StoredField[] {
+  const { polynomials, components } = field;
+  if (polynomials === undefined) return [field];
+  const { sizes, values } = polynomials.coefficients();
+  const pairs = new Uint16Array(2 * sizes.length).map((_, i) => (i % 2 === 0 ? polynomials.orders : sizes)[i >> 1]!);
+  return [
+    field,
+    { name: '', on: 'cells', components: 2, values: pairs },
+    { name: '', on: 'coefficients', components, values },
+  ];
+}
+
 /** The rows of a field that this rank stores, for each of its runs. */
-function ownRows({ nodes, values, components }: CheckedField): { local: number; count: number }[] {
+function ownRows({ nodes, values, components }: StoredField): { local: number; count: number }[] {
   return nodes === undefined ? [{ local: 0, count: values.length / components }] : ownedRuns(nodes);
 }
 
@@ -92,7 +116,7 @@ function sealed<T extends Pick<Extent, 'at'>>(blocks: Iterable<T>, contentOf: (b
 export function encodeCheckpoint(cells: CellMesh, contents: CheckpointContents): FilePart[] {
   const { forest, mesh, communicator } = cells;
   const { rank } = communicator;
-  const fields = [...boxFields(cells), ...checkFields(cells, contents.fields)];
+  const fields = [...boxFields(cells), ...checkFields(cells, contents.fields)].flatMap(storedParts);
   const rows = fields.map(ownRows);
   const ownMesh = ownMeshBlock(mesh, rank);
   const reports = gatherJson(communicator, {
@@ -108,11 +132,12 @@ export function encodeCheckpoint(cells: CellMesh, contents: CheckpointContents):
     leaves: reports.map(({ leaves }) => leaves),
     transition: (cells as Partial<TransitionMesh>).scheme?.name ?? null,
     ...(isDirectional(cells) && { directional: true }),
-    fields: fields.map(({ name, values, components, on, nodes }, field) => ({
+    fields: fields.map(({ name, values, components, on, nodes, polynomials }, field) => ({
       name,
       type: typeOf(values)!,
       components,
       on: nodes?.use === 'file' ? 'points' : on,
+      ...(polynomials && { space: polynomials.kind }),
       order: nodes?.order ?? 0,
       runs: rows[field]!.map((_, run) => reports.map(({ runs }) => runs[field]![run]!)),
     })),
@@ -148,5 +173,6 @@ export const checkpointWriter: MeshWriter = {
   name: 'coppice',
   extensions: ['.coppice'],
   holdsHangingNodes: true,
+  holdsPolynomials: true,
   encode: encodeCheckpoint,
 };

@@ -10,7 +10,9 @@ export const SIGNATURE = '\x89COPPICE';
 export const holdsCheckpoint = ({ name, bytes }: { readonly name: string; readonly bytes: Uint8Array }): boolean =>
   /\.coppice(\.gz)?$/i.test(name) ||
   String.fromCharCode(...unpackedHead(bytes).subarray(0, SIGNATURE.length)) === SIGNATURE;
-export const VERSION = 2;
+export const VERSION = 3;
+/** A file with no field of a higher order keeps this version, so that earlier releases read it. */
+export const PLAIN_VERSION = 2;
 /** The signature, the version and the length of the header. */
 export const PREAMBLE_BYTES = 16;
 export const MAX_HEADER_BYTES = 2 ** 26;
@@ -20,8 +22,10 @@ export interface FieldEntry {
   readonly name: string;
   readonly type: ArrayType;
   readonly components: number;
-  /** 'points' are the nodes of `cells.points()`. */
-  readonly on: 'cells' | 'leaves' | 'nodes' | 'points';
+  /** 'points' are the nodes of `cells.points()`. Of 'coefficients', each cell has a number of its own. */
+  readonly on: 'cells' | 'leaves' | 'nodes' | 'points' | 'coefficients';
+  /** The kind of space of a field of any order. This entry then has its means, and the next two its orders and coefficients. */
+  readonly space?: string;
   /** Of nodes; otherwise 0. */
   readonly order: number;
   /** One run of cells or leaves; or two of nodes, the independent and the hanging. */
@@ -51,7 +55,7 @@ const isListOf = <T>(value: readonly T[], test: (item: T) => boolean): boolean =
   Array.isArray(value) && value.every(test);
 
 function isFieldEntry(field: FieldEntry): boolean {
-  const runs = { cells: 1, leaves: 1, nodes: 2, points: 2 }[field?.on];
+  const runs = { cells: 1, leaves: 1, coefficients: 1, nodes: 2, points: 2 }[field?.on];
   return (
     typeof field?.name === 'string' &&
     Object.hasOwn(ARRAY_TYPES, field.type) &&
@@ -61,6 +65,16 @@ function isFieldEntry(field: FieldEntry): boolean {
     isListOf(field.runs, (run) => isListOf(run, isCount)) &&
     field.runs.length === runs
   );
+}
+
+/** Whether the entry of each field of any order is followed by its two parts, and no part stands alone. */
+function hasWholePolynomials(fields: readonly FieldEntry[]): boolean {
+  return fields.every(({ on, space, components }, i) => {
+    if (on === 'coefficients') return fields[i - 2]?.space !== undefined && space === undefined;
+    if (space === undefined) return true;
+    const parts = fields.slice(i, i + 3).map((part) => part.on + part.components);
+    return typeof space === 'string' && parts.join() === `cells${components},cells2,coefficients${components}`;
+  });
 }
 
 /** Whether parsed JSON has the form of a header. */
@@ -75,6 +89,7 @@ export function isHeader(value: unknown): value is Header {
     isListOf(header.leaves, isCount) &&
     (header.transition === null || typeof header.transition === 'string') &&
     isListOf(header.fields, isFieldEntry) &&
+    hasWholePolynomials(header.fields) &&
     (!header.directional ||
       header.fields
         .slice(0, 2)

@@ -21,6 +21,18 @@ export type RestoredField = { readonly name: string; readonly components: number
   { readonly cells: CellMesh } | { readonly nodes: Nodes }
 );
 
+/** A field of any order, as a checkpoint holds it. `restoreFemField` of `coppice/fem` makes it a field again. */
+export interface SavedPolynomials {
+  readonly name: string;
+  readonly components: number;
+  /** Its kind of space. */
+  readonly space: string;
+  /** By local cell. */
+  readonly orders: Uint8Array;
+  /** Those of the local cells, end to end. */
+  readonly coefficients: Float64Array;
+}
+
 /** On as many ranks as saved it, each gets its own leaves back. On any other number they are dealt out evenly. Collective. */
 export function restoreForest(
   file: CheckpointFile,
@@ -74,11 +86,16 @@ function readRows(file: CheckpointFile, field: number, wanted: readonly NodeRun[
   return values;
 }
 
+/** Reads this rank's rows of a field with one run. Collective. */
+const runReader =
+  (file: CheckpointFile, communicator: Communicator) =>
+  (field: number, first: number, count: number, total: number): Float64Array =>
+    inStep(communicator, () => readRows(file, field, [{ local: 0, first, count, total }], count));
+
 /** The directional mesh that the first two fields describe. Collective. */
 export function restoreDirectional(file: CheckpointFile, forest: Forest): CellMesh {
   const { communicator, firstCell, leafCount, globalLeafCount } = forest;
-  const read = (field: number, first: number, count: number, total: number): Float64Array =>
-    inStep(communicator, () => readRows(file, field, [{ local: 0, first, count, total }], count));
+  const read = runReader(file, communicator);
   const counts = read(0, firstCell, leafCount, globalLeafCount);
   const own = counts.reduce((sum, count) => sum + count, 0);
   const { before, total } = sumCounts(communicator, [own]);
@@ -91,8 +108,11 @@ export function restoreFields(file: CheckpointFile, all: CellMesh): RestoredFiel
   const { communicator } = all;
   const known = new Map<number, Nodes>();
   const skipped = file.header.directional ? 2 : 0;
-  return file.header.fields.slice(skipped).map(({ name, components, on, order }, place) => {
-    const field = skipped + place;
+  const { fields } = file.header;
+  const isPart = (field: number): boolean => [1, 2].some((back) => fields[field - back]?.space !== undefined);
+  const wanted = [...fields.keys()].filter((field) => field >= skipped && !isPart(field));
+  return wanted.map((field) => {
+    const { name, components, on, order } = fields[field]!;
     if (on === 'cells' || on === 'leaves') {
       const cells = on === 'cells' ? all : all.forest;
       const run = { local: 0, first: cells.firstCell, count: cells.cellCount, total: cells.globalCellCount };
@@ -104,5 +124,19 @@ export function restoreFields(file: CheckpointFile, all: CellMesh): RestoredFiel
     const values = inStep(communicator, () => readRows(file, field, ownedRuns(nodes), nodes.count));
     nodes.share(values);
     return { name, components, values, nodes };
+  });
+}
+
+/** Collective. */
+export function restorePolynomials(file: CheckpointFile, cells: CellMesh): SavedPolynomials[] {
+  const { communicator, firstCell, cellCount, globalCellCount } = cells;
+  const read = runReader(file, communicator);
+  return file.header.fields.flatMap(({ name, components, space }, field) => {
+    if (space === undefined) return [];
+    const pairs = read(field + 1, firstCell, cellCount, globalCellCount);
+    const own = pairs.reduce((sum, size, i) => sum + (i % 2) * size, 0);
+    const { before, total } = sumCounts(communicator, [own]);
+    const orders = new Uint8Array(cellCount).map((_, cell) => pairs[2 * cell]!);
+    return { name, components, space, orders, coefficients: read(field + 2, before[0]!, own, total[0]!) };
   });
 }

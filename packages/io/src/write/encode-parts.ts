@@ -7,6 +7,7 @@ import { utf8 } from './chunks.js';
 import { deferredNotes } from './deck-notes.js';
 import { hangs } from './flat/hanging.js';
 import { MESH_WRITER, type FilePart, type MeshWriter, type WriteOptions } from './mesh-writer.js';
+import { withoutPolynomials } from './polynomials.js';
 
 /** The writers that a container binds. */
 export const writersIn = (container: Container): MeshWriter[] =>
@@ -35,7 +36,10 @@ export function withListener(cells: CellMesh, options: WriteOptions, format?: st
 /** The options to give a writer. Throws if the cells hang and it cannot hold that. Collective. */
 function optionsFor(writer: MeshWriter, cells: CellMesh, options: WriteOptions): WriteOptions {
   const ties = writer.tiesHangingNodes && options.hanging === 'equations';
-  if (writer.holdsHangingNodes || ties || !hangs(cells)) return withListener(cells, options, writer.name);
+  if (writer.holdsHangingNodes || ties || !hangs(cells)) {
+    const heard = withListener(cells, options, writer.name);
+    return writer.holdsPolynomials ? heard : withoutPolynomials(cells, heard, writer.name);
+  }
   const cause = `The mesh has hanging nodes, which the format ${writer.name} cannot hold`;
   throw new LimitError(
     'hanging-nodes',

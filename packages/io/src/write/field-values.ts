@@ -2,6 +2,7 @@ import { isDirectional, type CellMesh, type NumberArray, type TransitionMesh } f
 import { InputError } from '@coppice/scheme';
 import { quoted } from '../read/mesh-format-error.js';
 import type { FieldValues } from './mesh-writer.js';
+import { checkHome } from './polynomials.js';
 
 /** A field whose length has been checked on all ranks. */
 export interface CheckedField extends FieldValues {
@@ -40,15 +41,17 @@ function isStale(field: FieldValues, cells: CellMesh): boolean {
   return own !== other && (own.length !== other.length || own.some((level, leaf) => level !== other[leaf]));
 }
 
-/** Finds out what each field lies on, or refuses it on all ranks. Collective. */
-export function checkFields(cells: CellMesh, fields: readonly FieldValues[] = []): CheckedField[] {
-  if (fields.length === 0) return [];
+/** Finds out what each field lies on, or refuses it on all ranks. The values of one with polynomials are its means. Collective. */
+export function checkFields(cells: CellMesh, given: readonly FieldValues[] = []): CheckedField[] {
+  if (given.length === 0) return [];
+  for (const field of given) checkHome(cells, field);
+  const fields = given.map((field) => (field.polynomials ? { ...field, values: field.polynomials.means() } : field));
   const fits = fields.flatMap(({ values, components = 1, nodes }) =>
     [nodes?.count ?? cells.cellCount, cells.forest.leafCount].map((count) => +(values?.length === count * components)),
   );
   const fresh = fields.map((field) => +!isStale(field, cells));
   const allFit = cells.communicator.allReduce(Float64Array.from([...fits, ...fresh]), 'min');
-  return fields.map(({ name, components = 1, values, nodes }, i) => {
+  return fields.map(({ name, components = 1, values, nodes, polynomials }, i) => {
     if (typeof name !== 'string' || name === '') throw new InputError(`Field ${i + 1} has no name. Give it one.`);
     const fail = (cause: string): never => {
       throw new InputError(`The field ${quoted(name)} ${cause}.`);
@@ -69,6 +72,7 @@ export function checkFields(cells: CellMesh, fields: readonly FieldValues[] = []
       components,
       values: typeOf(values) ? (values as NumberArray) : Float64Array.from(values),
       nodes,
+      polynomials,
       on,
     };
   });

@@ -1,6 +1,7 @@
 import type { CellMesh, Nodes } from '@coppice/kernel';
 import type { NoteListener } from '@coppice/scheme';
 import type { Deck } from '../deck/deck.js';
+import type { CellPolynomials } from './polynomials.js';
 
 /** Named values to write with a mesh. Writers neither change nor keep them. */
 export interface FieldValues {
@@ -11,6 +12,8 @@ export interface FieldValues {
   readonly values: ArrayLike<number>;
   /** If given, the values are for these nodes, which must be those of the cells that are written. */
   readonly nodes?: Nodes | undefined;
+  /** @internal Set on a field of `coppice/fem`, whose values are coefficients. */
+  readonly polynomials?: CellPolynomials | undefined;
 }
 
 /** What to write beside the cells. All ranks must pass the same names and settings. */
@@ -51,6 +54,8 @@ export interface MeshWriter {
   readonly holdsHangingNodes: boolean;
   /** @internal Whether it may be given one with the option `hanging`. */
   readonly tiesHangingNodes?: boolean;
+  /** @internal Whether it may be given fields of any order. */
+  readonly holdsPolynomials?: boolean;
   /** The parts of the file in order, as many on each rank. Collective. Throws an `InputError` if the format cannot hold the mesh. */
   encode(cells: CellMesh, options: WriteOptions): FilePart[];
   /**

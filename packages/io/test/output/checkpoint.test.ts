@@ -181,9 +181,9 @@ describe('what is refused', () => {
 
   test('a later version', () => {
     const later = Buffer.from(bytes);
-    later.writeUInt32LE(3, 8);
+    later.writeUInt32LE(4, 8);
     expect(messageFor(later)).toBe(
-      'run.coppice: the checkpoint has format version 3, and this release reads up to 2. Update coppice.',
+      'run.coppice: the checkpoint has format version 4, and this release reads up to 3. Update coppice.',
     );
   });
 

@@ -5,9 +5,11 @@ import { ARRAY_TYPES, typeOf, type ArrayType } from '../field-values.js';
 import type { Column, FlatMesh } from '../flat/flat-mesh.js';
 import type { FilePart, MeshWriter, WriteOptions } from '../mesh-writer.js';
 import { xmlSafe, xmlText } from '../names.js';
+import { beyondOrder, withoutPolynomials } from '../polynomials.js';
 import { cellColumns } from './columns.js';
-import { gridOf, type Grid } from './grid.js';
+import { checkWedgeOrder, gridOf, type Grid } from './grid.js';
 import { groupArrays } from './group-arrays.js';
+import { LagrangeMesh } from './lagrange-mesh.js';
 
 /** One <DataArray>. `rows` counts those of all ranks. */
 interface XmlArray {
@@ -27,9 +29,26 @@ function fromColumn({ name, components, values }: Column, rows: number): XmlArra
   return { name, type: typeOf(values)!, components, rows, shares: slices(values) };
 }
 
-function cellArrays({ mesh, orders, numbers }: Grid): XmlArray[] {
-  const { count, kinds, totalCells } = mesh;
-  const { cellStarts } = mesh.points;
+/** The points of each cell, and VTK's number for its type. */
+interface Connectivity {
+  readonly cellStarts: ArrayLike<number>;
+  readonly types: Uint8Array;
+  connect(from: number, to: number, out: Int32Array | Float64Array): Int32Array | Float64Array;
+}
+
+function gridConnectivity({ mesh, orders, numbers }: Grid): Connectivity {
+  const { count, kinds } = mesh;
+  const types = new Uint8Array(count);
+  for (let cell = 0; cell < count; cell++) types[cell] = numbers[kinds[cell]! >> 1]!;
+  return { cellStarts: mesh.points.cellStarts, types, connect: (from, to, out) => mesh.connect(from, to, orders, out) };
+}
+
+function lagrangeConnectivity({ starts, types, firstPoint }: LagrangeMesh): Connectivity {
+  return { cellStarts: starts, types, connect: (from, _to, out) => out.map((_, i) => firstPoint + starts[from]! + i) };
+}
+
+function cellArrays(mesh: FlatMesh, { cellStarts, types, connect }: Connectivity): XmlArray[] {
+  const { count, totalCells } = mesh;
   const { before, total } = sumCounts(mesh.communicator, [cellStarts[count]!]);
   const wide = total[0]! >= 2 ** 31;
   const indices = (name: string, rows: number, make: (from: number, to: number) => Int32Array | Float64Array) => {
@@ -37,11 +56,9 @@ function cellArrays({ mesh, orders, numbers }: Grid): XmlArray[] {
     return { name, type: wide ? 'Int64' : 'Int32', components: 1, rows, shares } satisfies XmlArray;
   };
   const Numbers = wide ? Float64Array : Int32Array;
-  const types = new Uint8Array(count);
-  for (let cell = 0; cell < count; cell++) types[cell] = numbers[kinds[cell]! >> 1]!;
   return [
     indices('connectivity', total[0]!, (from, to) =>
-      mesh.connect(from, to, orders, new Numbers(cellStarts[to]! - cellStarts[from]!)),
+      connect(from, to, new Numbers(cellStarts[to]! - cellStarts[from]!)),
     ),
     indices('offsets', totalCells, (from, to) => {
       const ends = new Numbers(to - from);
@@ -52,14 +69,25 @@ function cellArrays({ mesh, orders, numbers }: Grid): XmlArray[] {
   ];
 }
 
-function sectionsOf(grid: Grid): Sections {
-  const { mesh } = grid;
+/** Lagrange cells if a field needs them, unless the options ask for an order. Collective. */
+function cellsFor(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu'): [FlatMesh, Connectivity] {
+  const { order = 'input', fields = [] } = options;
+  if (order === 'input' && beyondOrder(cells, fields, 1).length > 0) {
+    checkWedgeOrder(options);
+    const mesh = new LagrangeMesh(cells, options, name);
+    return [mesh, lagrangeConnectivity(mesh)];
+  }
+  const grid = gridOf(cells, withoutPolynomials(cells, options, name), name);
+  return [grid.mesh, gridConnectivity(grid)];
+}
+
+function sectionsOf(mesh: FlatMesh, connectivity: Connectivity): Sections {
   return {
     FieldData: groupArrays(mesh).map((array) => fromColumn(array, array.rows)),
     PointData: mesh.pointFields.map((column) => fromColumn(column, mesh.totalPoints)),
     CellData: cellColumns(mesh).map((column) => fromColumn(column, mesh.totalCells)),
     Points: [fromColumn({ name: 'Points', components: 3, values: mesh.coordinates }, mesh.totalPoints)],
-    Cells: cellArrays(grid),
+    Cells: cellArrays(mesh, connectivity),
   };
 }
 
@@ -104,8 +132,8 @@ export function encodePieces(
   options: WriteOptions,
   pieceNames: readonly string[],
 ): { piece: FilePart[]; index: string } {
-  const grid = gridOf(cells, options, 'pvtu');
-  const sections = sectionsOf(grid);
+  const [mesh, connectivity] = cellsFor(cells, options, 'pvtu');
+  const sections = sectionsOf(mesh, connectivity);
   const index = [
     `${vtkFileTag('PUnstructuredGrid')}<PUnstructuredGrid GhostLevel="0">\n`,
     ...(['PointData', 'CellData', 'Points'] as const).map(
@@ -115,7 +143,7 @@ export function encodePieces(
     ...pieceNames.map((name) => `<Piece Source="${xmlText(name)}"/>\n`),
     '</PUnstructuredGrid>\n</VTKFile>\n',
   ];
-  return { piece: gridParts(grid.mesh, sections), index: index.join('') };
+  return { piece: gridParts(mesh, sections), index: index.join('') };
 }
 
 /** VTK's XML format for unstructured grids, with raw appended data. */
@@ -123,8 +151,9 @@ export const vtuWriter: MeshWriter = {
   name: 'vtu',
   extensions: ['.vtu'],
   holdsHangingNodes: true,
+  holdsPolynomials: true,
   encode(cells, options) {
-    const grid = gridOf(cells, options, 'vtu');
-    return gridParts(grid.mesh, sectionsOf(grid));
+    const [mesh, connectivity] = cellsFor(cells, options, 'vtu');
+    return gridParts(mesh, sectionsOf(mesh, connectivity));
   },
 };
