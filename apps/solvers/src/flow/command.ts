@@ -7,7 +7,7 @@ import { printReport } from '../common/report.js';
 import type { FlowReport } from './report.js';
 import type { Settings } from './settings.js';
 
-export const CASE_NAMES = ['cavity', 'cylinder', 'heated-cavity'] as const;
+export const CASE_NAMES = ['cavity', 'cylinder', 'heated-cavity', 'dam-break'] as const;
 export type CaseName = (typeof CASE_NAMES)[number];
 export const INDICATORS = ['vorticity', 'face-error', 'recovery', 'none'] as const;
 const SHAPE_NAMES = ['quad', 'triangle', 'hex', 'tet', 'prism', 'pyramid', 'hybrid'] as const;
@@ -62,6 +62,11 @@ function addProblemOptions(command: Command): void {
       'at which the fluid has its density (default: 0)',
       anyNumber('--reference-temperature'),
     )
+    .option(
+      '--liquid <test>',
+      'adds a free surface: the fluid is where this holds at time 0 or flows in, and a gas is elsewhere',
+    )
+    .option('--gas <density,viscosity>', 'that gas (default: as air is to water)', (text) => numbers('--gas', text))
     .option('--body <group>', 'report the forces on these faces along x and y as drag and lift')
     .option('--body-scales <speed,length[,area]>', 'make those coefficients', (text) => numbers('--body-scales', text))
     .option('--probe <x,y[,z]>', 'report the flow at a point; may be repeated', (text, earlier: number[][] = []) => [

@@ -23,13 +23,20 @@ export interface Medium {
   readonly rise?: Float64Array;
 }
 
+/** A time step: the time at its middle, its length, and its number from 0. */
+export interface TimeStep {
+  readonly time: number;
+  readonly duration: number;
+  readonly count: number;
+}
+
 /** Fluids that differ, as told by cell fields which move with the flow, follow the mesh and restart. All is collective. */
 export interface Mixture {
   /** It is called again each time that the first mesh is adapted. */
   initial(grid: Grid): CellField[];
   medium(grid: Grid, fields: readonly CellField[]): Medium;
-  /** `flux` is the volume that leaves `faces.cell` in unit time, and is free of divergence. `step` counts from 0. */
-  advance(grid: Grid, fields: readonly CellField[], flux: Float64Array, duration: number, step: number): CellField[];
+  /** `flux` is the volume that leaves `faces.cell` in unit time, and is free of divergence. */
+  advance(grid: Grid, fields: readonly CellField[], flux: Float64Array, step: TimeStep): CellField[];
   /** A cell takes the larger of this mark and the flow's. */
   marks(grid: Grid, fields: readonly CellField[]): Int8Array;
   transfer(fields: readonly CellField[], cells: CellMesh): CellField[];
@@ -71,8 +78,6 @@ export interface Problem {
   readonly heat?: Heat | undefined;
   readonly mixture?: Mixture | undefined;
   readonly body?: Body | undefined;
-  /** The divergence that a time step may leave in the fluxes, as a share of them. */
-  readonly divergence?: number | undefined;
   /** The published value of one figure, to measure the error against. */
   readonly published?: { readonly figure: string; readonly value: number } | undefined;
   conditionOn(face: Face): Condition;

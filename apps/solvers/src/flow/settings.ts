@@ -1,6 +1,7 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
 import { chooseLevels, levelsFor, type Levels } from '../common/marching.js';
 import { CASES } from './cases/index.js';
+import { SURFACE_DEFAULTS } from './free-surface.js';
 import type { CaseName, FlowOptions, INDICATORS } from './command.js';
 
 /** A problem of the user's, as the options of the same names give it. */
@@ -18,6 +19,8 @@ export interface UserSettings {
   readonly initialTemperature?: string;
   readonly expansion?: number;
   readonly referenceTemperature?: number;
+  readonly liquid?: string;
+  readonly gas?: readonly number[];
   readonly body?: string;
   readonly bodyScales?: readonly number[];
 }
@@ -47,7 +50,7 @@ type Names = readonly (keyof FlowOptions)[];
 const OF_HEAT = ['temperature', 'heatFlux', 'initialTemperature', 'expansion', 'referenceTemperature'] as const;
 const OF_USER = [
   ...(['viscosity', 'density', 'boundary', 'initial', 'gravity', 'force', 'exact', 'body', 'bodyScales'] as const),
-  ...(['diffusivity', ...OF_HEAT] as const),
+  ...(['liquid', 'gas', 'diffusivity', ...OF_HEAT] as const),
 ];
 const OF_CASE = ['reynolds', 'rayleigh'] as const;
 const OF_TIME = ['cfl', 'timeStep', 'adaptEvery'] as const;
@@ -81,6 +84,8 @@ export function checkOptions(options: FlowOptions): void {
     if (options.viscosity === undefined) throw new InputError('--mesh needs --viscosity, such as 1e-6 for water.');
     if (options.diffusivity === undefined) refuse(options, OF_HEAT, 'needs --diffusivity, which adds a temperature');
     if (options.gravity === undefined) refuse(options, ['expansion'], 'needs --gravity');
+    if (options.liquid === undefined) refuse(options, ['gas'], 'needs --liquid');
+    else refuse(options, ['diffusivity'], 'cannot go with --liquid: heat is conducted in one fluid only');
     if (options.body === undefined) refuse(options, ['bodyScales'], 'needs --body');
   }
 }
@@ -100,6 +105,7 @@ export function defaultSettings(options: FlowOptions, mesh: CoarseMesh): Setting
     tolerance: 0.02,
     probe: [],
     ...levels,
+    ...(options.liquid !== undefined && SURFACE_DEFAULTS),
     ...(name && CASES[name].defaults(mesh, options.steady ? { ...asked, endTime: null } : asked)),
     ...pick(options, [...OF_USER, ...OF_CASE, 'transition', 'remesh']),
   };

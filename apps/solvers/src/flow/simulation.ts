@@ -93,7 +93,7 @@ export class Simulation {
       throw new InputError(`${mesh.data.source ?? 'The mesh'}: a flow needs a 2D or 3D mesh.`);
     this.problem = settings.case ? CASES[settings.case].problem(mesh, settings) : userProblem(mesh, settings);
     const isSteady = settings.endTime === null;
-    if (isSteady && this.problem.mixture) throw new InputError(`--case ${settings.case} has no steady flow.`);
+    if (isSteady && this.problem.mixture) throw new InputError('A free surface has no steady flow. Give --end-time.');
     const firstLevel = Math.max(0, Math.floor(Math.log2(FIRST_CELLS / mesh.treeCount) / mesh.dimension + 0.25));
     const bytes = BYTES_PER_CELL[isSteady ? 'steady' : 'unsteady'];
     this.mesher = new Mesher(communicator, settings, bytes, shared.onNote);

@@ -2,8 +2,9 @@ import { InputError, type CoarseMesh, type Face } from '@coppice/facade';
 import { compileFormulas, type Formulas } from '../common/formulas.js';
 import { checkFaceGroup } from '../common/checks.js';
 import { constant, WALL, type Condition } from './conditions.js';
+import { airAbove, freeSurface, liquidVolume, type Phases } from './free-surface.js';
 import type { Body, Heat, Problem } from './problem.js';
-import type { UserSettings } from './settings.js';
+import type { Settings, UserSettings } from './settings.js';
 
 /** A part of a condition, and the group that it is for. With no group it is for the faces that no other rule names. */
 interface Rule<Part> {
@@ -69,8 +70,26 @@ export function checkVector(option: string, vector: readonly number[], { dimensi
   return [vector[0]!, vector[1]!, vector[2] ?? 0];
 }
 
+function surfaceOf(text: string, settings: Settings, mesh: CoarseMesh): Pick<Problem, 'mixture' | 'figures'> {
+  const { density = 1, viscosity, gas: given, gravity } = settings;
+  if (given && (given.length !== 2 || !given.every((value) => value > 0)))
+    throw new InputError('--gas needs a density and a kinematic viscosity, both above 0.');
+  const liquid = { density, viscosity: density * viscosity! };
+  const [test, holds] = [compileFormulas('--liquid', text, ['test']), new Float64Array(1)];
+  const phases: Phases = {
+    liquid,
+    gas: given ? { density: given[0]!, viscosity: given[0]! * given[1]! } : airAbove(liquid),
+    gravity: gravity ? checkVector('--gravity', gravity, mesh) : [0, 0, 0],
+    distance(x, y, z, time) {
+      test(x, y, z, time, holds);
+      return holds[0] === 0 ? 1 : -1;
+    },
+  };
+  return { mixture: freeSurface(phases, settings), figures: (flow) => ({ liquidVolume: liquidVolume(flow) }) };
+}
+
 /** The problem that the options for `--mesh` describe. */
-export function userProblem(mesh: CoarseMesh, settings: UserSettings): Problem {
+export function userProblem(mesh: CoarseMesh, settings: Settings): Problem {
   const { density = 1, viscosity, gravity, boundary = [], temperature = [], heatFlux = [] } = settings;
   const vector = (name: 'initial' | 'force' | 'exact'): Formulas | undefined =>
     settings[name] === undefined ? undefined : compileVector(`--${name}`, settings[name], mesh);
@@ -95,6 +114,7 @@ export function userProblem(mesh: CoarseMesh, settings: UserSettings): Problem {
     exact: vector('exact'),
     heat: heatOf(settings),
     body: bodyOf(settings, mesh),
+    ...(settings.liquid !== undefined && surfaceOf(settings.liquid, settings, mesh)),
     conditionOn: (face) => ({ ...(ruleOn(flowRules, face) ?? WALL), ...ruleOn(thermal, face) }),
   };
 }

@@ -4,6 +4,8 @@ import type { Equations } from './equations.js';
 
 /** The divergence that is left, as a share of the fluxes, and at most as a share of what there was. */
 const [DIVERGENCE, REDUCTION] = [1e-7, 1e-2];
+/** The same share for fluxes that carry a liquid, whose volume is kept only as well. */
+const CARRYING = 1e-12;
 /** Below this share of the terms that are summed, a divergence is rounding. */
 const ROUNDING = 2e-15;
 const MOST_ITERATIONS = 300;
@@ -33,7 +35,7 @@ export class Projection {
    */
   project(flow: Flow, time: number): { iterations: number; reduction: number; converged: boolean } {
     const { equations, times, divergence } = this;
-    const { grid, drive, flux, problem } = equations;
+    const { grid, drive, flux } = equations;
     const { velocity, acceleration, pressure } = flow;
     const accelerate = (duration: number): void =>
       velocity.forEach((values, axis) => {
@@ -43,7 +45,7 @@ export class Projection {
 
     equations.fitVelocity(velocity);
     equations.interpolateFlux();
-    const allowed = (problem.divergence ?? DIVERGENCE) * this.norm(flux, flux.length);
+    const allowed = DIVERGENCE * this.norm(flux, flux.length);
     drive.removeFlux(acceleration, times.fill(time), flux);
     drive.fit(pressure);
     drive.addFlux(times, flux);
@@ -62,6 +64,23 @@ export class Projection {
     accelerate(-time);
     drive.accelerate(acceleration);
     accelerate(time);
+    return outcome;
+  }
+
+  /** Leaves a velocity's fluxes in the equations, free of divergence. The flow is not changed. Collective. */
+  freeFlux(velocity: readonly Float64Array[]): { reduction: number; converged: boolean } {
+    const { equations, divergence, pressure } = this;
+    const { grid, drive, flux } = equations;
+    equations.fitVelocity(velocity);
+    equations.interpolateFlux();
+    grid.divergence(flux, divergence);
+    const [right, change] = [divergence.slice(0, grid.count), new Float64Array(grid.count)];
+    const floor = CARRYING * this.norm(flux, flux.length);
+    const system = { apply: this.apply, precondition: this.preconditioner(), tolerance: 1e-13, floor };
+    const outcome = this.gmres.solve({ ...system, limit: MOST_ITERATIONS }, right, change);
+    for (let cell = 0; cell < grid.count; cell++) pressure[cell] = -change[cell]!;
+    drive.fit(pressure, true);
+    drive.addFlux(this.ones, flux);
     return outcome;
   }
 

@@ -1,6 +1,7 @@
 import { algebraicMultigrid, CellMatrix, Gmres } from '@coppice/fem';
 import { describePlace, short } from '../../common/formulas.js';
 import type { Flow } from '../flow.js';
+import type { Mixture } from '../problem.js';
 import type { Equations } from './equations.js';
 import { newtonStep, type System } from './newton-step.js';
 import { Projection } from './projection.js';
@@ -68,8 +69,8 @@ export class Stepper {
     const ratio = flow.lastStep === 0 ? 0 : step / flow.lastStep;
     // The new values are those of `past`, plus their rate of change for this long.
     const reach = (step * (1 + ratio)) / (1 + 2 * ratio);
+    if (problem.mixture) this.moveMixture(problem.mixture, flow, step, ratio, count);
     equations.setTime(time);
-    if (problem.mixture) equations.setMedium(problem.mixture.medium(grid, flow.carried));
     const fastest = findPeak(grid, (cell) => flow.speedAt(cell)).value;
     const pastVelocity = extrapolate(flow.velocity, flow.oldVelocity, ratio);
     const pastTemperature = extrapolate(flow.temperature, flow.oldTemperature, ratio);
@@ -108,7 +109,6 @@ export class Stepper {
         },
       });
     }
-    if (problem.mixture) flow.carried = problem.mixture.advance(grid, flow.carried, equations.flux, step, count);
     return projected.iterations;
   }
 
@@ -120,6 +120,24 @@ export class Stepper {
       `The flow diverges near ${where}, where its speed is ${short(value)}: ${cause}. ` +
         'Lower --cfl or --time-step, or look at the cells and the conditions there.',
     );
+  }
+
+  /**
+   * Takes the fluids to the end of a step, with the velocity of its middle. The momentum then feels their weight at the
+   * right time; a lag would feed the waves on a surface.
+   */
+  private moveMixture(mixture: Mixture, flow: Flow, step: number, ratio: number, count: number): void {
+    const { equations } = this;
+    const { grid } = equations;
+    const time = flow.time + step / 2;
+    const velocity = flow.velocity.map((now, axis) =>
+      now.map((value, cell) => value + (ratio / 2) * (value - flow.oldVelocity[axis]![cell]!)),
+    );
+    equations.setTime(time);
+    equations.setMedium(mixture.medium(grid, flow.carried));
+    this.check(flow, this.projection.freeFlux(velocity), 'the pressure');
+    flow.carried = mixture.advance(grid, flow.carried, equations.flux, { time, duration: step, count });
+    equations.setMedium(mixture.medium(grid, flow.carried));
   }
 
   private check(flow: Flow, outcome: { reduction: number; converged: boolean }, what: string): void {
