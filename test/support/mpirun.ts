@@ -15,12 +15,19 @@ const LAUNCHERS = {
 /** The flavours that come from conda-forge, and their environments. */
 const FROM_CONDA: Partial<Record<MpiFlavour, 'ompi5' | 'mpich5'>> = { openmpi5: 'ompi5', mpich5: 'mpich5' };
 
-/** The command and arguments that run Node on some ranks: `run(...mpirun('mpich', 2, [CLI, 'refine', ...]))`. */
-export function mpirun(flavour: MpiFlavour, ranks: number, nodeArgs: readonly string[]): [string, string[]] {
-  const [command, ...flags] = LAUNCHERS[flavour].split(' ');
+/** A program of an MPI, such as its `mpicc`. */
+export function mpiTool(flavour: MpiFlavour, name: string): string {
   const environment = FROM_CONDA[flavour];
-  return [
-    environment ? condaPath(environment, 'bin', command!) : command!,
-    [...flags, '-n', String(ranks), process.execPath, ...nodeArgs],
-  ];
+  return environment ? condaPath(environment, 'bin', name) : `${name}.${flavour}`;
+}
+
+/** The command and arguments that run Node on some ranks: `run(...mpirun('mpich', 2, [CLI, 'refine', ...]))`. */
+export function mpirun(
+  flavour: MpiFlavour,
+  ranks: number,
+  args: readonly string[],
+  program: string = process.execPath,
+): [string, string[]] {
+  const [, ...flags] = LAUNCHERS[flavour].split(' ');
+  return [mpiTool(flavour, 'mpirun'), [...flags, '-n', String(ranks), program, ...args]];
 }

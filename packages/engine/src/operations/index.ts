@@ -6,12 +6,14 @@ import { FILE_OPERATIONS } from './files.js';
 import { FOREST_OPERATIONS } from './forests.js';
 import { MESH_OPERATIONS } from './meshes.js';
 import { NODE_OPERATIONS } from './nodes.js';
+import { SOLVER_OPERATIONS } from './solver.js';
 
 const OPERATIONS = new Map<string, Operation>([
   ['echo', ({ value }) => value],
   ...[MESH_OPERATIONS, FOREST_OPERATIONS, CELL_OPERATIONS, NODE_OPERATIONS, FIELD_OPERATIONS, FILE_OPERATIONS].flatMap(
     (table) => Object.entries(table),
   ),
+  ...Object.entries(SOLVER_OPERATIONS),
 ]);
 
 /** The operation of this name, if there is one. It is a promise while its module has yet to load. */

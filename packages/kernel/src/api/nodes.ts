@@ -40,7 +40,8 @@ export class Nodes {
   private readonly runStarts: readonly number[];
   /** Global numbers by node, for the nodes of other ranks. */
   private readonly foreign: ReadonlyMap<number, number>;
-  private readonly halo: Halo;
+  /** @internal */
+  readonly halo: Halo;
 
   /** @internal */
   constructor(

@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.19)
+project(coppice LANGUAGES C)
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+option(COPPICE_INSTALL "Install coppice's sources for C and Fortran, and its engine" ${is_top_level})
+include(./coppice-config.cmake)
+if(NOT COPPICE_INSTALL)
+  return()
+endif()
+
+# The installation is laid out like the npm package, and holds no absolute path, so it can be moved.
+get_filename_component(root "${PROJECT_SOURCE_DIR}/../.." REALPATH)
+get_filename_component(dist "${_coppice_engine}" DIRECTORY)
+set(home share/coppice)
+install(DIRECTORY src DESTINATION ${home}/packages/c)
+install(FILES coppice-config.cmake DESTINATION ${home}/packages/c)
+install(FILES "${root}/package.json" "${root}/LICENSE" DESTINATION ${home})
+install(DIRECTORY "${dist}/" DESTINATION ${home}/dist FILES_MATCHING PATTERN "*.js" PATTERN "*.txt"
+        PATTERN types EXCLUDE PATTERN node_modules EXCLUDE)
+file(WRITE "${PROJECT_BINARY_DIR}/installed/coppice-config.cmake"
+     "include(\"\${CMAKE_CURRENT_LIST_DIR}/../../coppice/packages/c/coppice-config.cmake\")\n")
+install(FILES "${PROJECT_BINARY_DIR}/installed/coppice-config.cmake" DESTINATION share/cmake/coppice)
+
+# Installs what a package depends on, looking for each as Node does.
+function(coppice_install_dependencies package destination)
+  file(READ "${package}/package.json" manifest)
+  string(JSON count ERROR_VARIABLE has_none LENGTH "${manifest}" dependencies)
+  while(NOT has_none AND count GREATER 0)
+    math(EXPR count "${count} - 1")
+    string(JSON name MEMBER "${manifest}" dependencies ${count})
+    set(folder "${package}")
+    while(NOT EXISTS "${folder}/node_modules/${name}" AND NOT folder STREQUAL "/")
+      get_filename_component(folder "${folder}" DIRECTORY)
+    endwhile()
+    if(NOT EXISTS "${folder}/node_modules/${name}")
+      message(FATAL_ERROR "coppice's dependency ${name} is missing. Run `npm ci` in ${root}.")
+    endif()
+    get_filename_component(found "${folder}/node_modules/${name}" REALPATH)
+    # The engine holds its own copy of these two.
+    if(NOT name MATCHES "^(inversify|reflect-metadata)$")
+      install(DIRECTORY "${found}/" DESTINATION "${destination}/node_modules/${name}")
+      coppice_install_dependencies("${found}" "${destination}/node_modules/${name}")
+    endif()
+  endwhile()
+endfunction()
+coppice_install_dependencies("${root}" ${home})

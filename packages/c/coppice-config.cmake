@@ -1,0 +1,41 @@
+# Defines coppice::coppice and, if Fortran is enabled, coppice::fortran. They are compiled as part of your project, since
+# MPI's types and Fortran's module files fit only the MPI and the compiler that made them.
+if(TARGET coppice::coppice)
+  return()
+endif()
+
+get_filename_component(_coppice_engine "${CMAKE_CURRENT_LIST_DIR}/../../dist/engine.js" ABSOLUTE)
+if(COPPICE_ENGINE)
+  get_filename_component(_coppice_engine "${COPPICE_ENGINE}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
+endif()
+if(NOT EXISTS "${_coppice_engine}")
+  message(WARNING "coppice's engine ${_coppice_engine} does not exist. In a checkout, `npm ci` builds it.")
+endif()
+
+enable_language(C)
+if(NOT DEFINED COPPICE_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+  option(COPPICE_MPI "Build coppice with MPI" ${MPI_C_FOUND})
+endif()
+
+add_library(coppice STATIC "${CMAKE_CURRENT_LIST_DIR}/src/coppice.c")
+add_library(coppice::coppice ALIAS coppice)
+set_target_properties(coppice PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(coppice PUBLIC "${CMAKE_CURRENT_LIST_DIR}/src")
+target_compile_features(coppice PUBLIC c_std_99)
+target_compile_definitions(coppice PRIVATE "COPPICE_ENGINE_PATH=\"${_coppice_engine}\"")
+if(COPPICE_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_link_libraries(coppice PUBLIC MPI::MPI_C)
+  # Without the last two, mpi.h makes a C++ program need a library of bindings that it does not use.
+  target_compile_definitions(coppice PUBLIC COPPICE_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()
+
+if(CMAKE_Fortran_COMPILER_LOADED)
+  set(_coppice_modules "${CMAKE_CURRENT_BINARY_DIR}/coppice-modules")
+  add_library(coppice_fortran STATIC "${CMAKE_CURRENT_LIST_DIR}/src/coppice.f90")
+  add_library(coppice::fortran ALIAS coppice_fortran)
+  set_target_properties(coppice_fortran PROPERTIES POSITION_INDEPENDENT_CODE ON Fortran_MODULE_DIRECTORY "${_coppice_modules}")
+  target_include_directories(coppice_fortran PUBLIC "${_coppice_modules}")
+  target_link_libraries(coppice_fortran PUBLIC coppice)
+endif()
