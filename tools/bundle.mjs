@@ -18,7 +18,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { exists, fingerprint, libraries, programs, readJson, ROOT } from './workspace.mjs';
@@ -37,6 +37,8 @@ const manifest = readJson('package.json');
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 // These load as hundreds of small files, which would triple the start-up time.
 const INLINED = ['inversify', 'reflect-metadata'];
+// The benchmark compiles these.
+const BENCH_SOURCES = ['apps/bench/p4est/shell.c', 'apps/bench/c/from-c.c', 'packages/c/src/coppice.c', 'packages/c/src/coppice.h'];
 const STAMP = '.coppice-build';
 
 function write(file, text) {
@@ -106,7 +108,7 @@ async function main() {
 
   write('cli.js', readFileSync(join(out, 'cli.js'), 'utf8').replace(/^(#!.*\n)?/, '#!/usr/bin/env node\n'));
   chmodSync(join(out, 'cli.js'), 0o755);
-  if (flags.bench) write('shell.c', readFileSync(join(ROOT, 'apps/bench/p4est/shell.c')));
+  if (flags.bench) for (const file of BENCH_SOURCES) write(basename(file), readFileSync(join(ROOT, file)));
   if (isPrivate) makeStandalone();
   execFileSync(process.execPath, [join(ROOT, 'apps/viewer/build.mjs'), out], { cwd: ROOT, stdio: ['ignore', 2, 2] });
   if (!flags['no-types']) {

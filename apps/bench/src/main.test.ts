@@ -4,8 +4,8 @@ import { DIST, runNode } from '../../../test/support/built.js';
 import { has } from '../../../test/support/environment.js';
 import { thorough } from '../../../test/support/thorough.js';
 
-function smallRun(env = process.env) {
-  const args = [join(DIST, 'bench.js'), '--only', 'hexes', '--level', '7', '--runs', '1', '--json'];
+function smallRun(env = process.env, suites = ['hexes']) {
+  const args = [join(DIST, 'bench.js'), '--only', ...suites, '--level', '7', '--runs', '1', '--json'];
   const { status, stdout, stderr } = runNode(args, { env });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   return JSON.parse(stdout);
@@ -13,7 +13,7 @@ function smallRun(env = process.env) {
 
 // The benchmark itself stops if the two sides count different leaves, faces or nodes.
 thorough.skipIf(!has('p4est'))('the benchmark does the same work as p4est, and gives a ratio in every row', () => {
-  const { rows } = smallRun();
+  const { rows } = smallRun(process.env, ['hexes', 'c']);
   expect(rows.length).toBeGreaterThan(5);
   expect(rows.filter(({ value }) => !(value > 0))).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { wholeNumber } from '@coppice/terminal';
 import { Command, Option } from 'commander';
 import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
+import { fromC } from './suites/from-c.js';
 import { hexes } from './suites/hexes.js';
 import { ranks } from './suites/ranks.js';
 import { reading } from './suites/reading.js';
@@ -11,7 +12,7 @@ import { scale } from './suites/scale.js';
 import { shapes } from './suites/shapes.js';
 import { writing } from './suites/writing.js';
 
-const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, remeshing, advection };
+const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, remeshing, advection, c: fromC };
 
 function describe({ what, detail, value, atLeast, atMost }: Row): string {
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;

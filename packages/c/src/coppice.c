@@ -15,6 +15,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -31,7 +32,7 @@
 
 extern char **environ;
 
-enum { PROTOCOL = 1, ENGINE_FD = 3, BUFFER_BYTES = 1 << 14, PIECE_BYTES = 1 << 30 };
+enum { PROTOCOL = 1, ENGINE_FD = 3, BUFFER_BYTES = 1 << 14, SOCKET_BYTES = 1 << 20, HUGE_PAGE_BYTES = 1 << 21, PIECE_BYTES = 1 << 30 };
 enum { TAG_NIL, TAG_FALSE, TAG_TRUE, TAG_NUMBER, TAG_TEXT, TAG_LIST, TAG_MAP, TAG_ARRAY, TAG_HANDLE, TAG_NEW_HANDLE };
 static const size_t ENTRY_BYTES[] = {1, 1, 2, 2, 4, 4, 4, 8}; /* From COPPICE_INT8 on. */
 
@@ -286,6 +287,11 @@ static char *take_text(head *from) {
 static void *allocate(coppice_engine *e, size_t bytes) {
   void *memory = malloc(bytes > 0 ? bytes : 1);
   if (!memory) fail(e, COPPICE_ERROR_LIMIT, "There is no memory for an array of %zu bytes.", bytes);
+#ifdef MADV_HUGEPAGE
+  /* Faulting in small pages would take longer than the copy. */
+  const size_t skipped = -(uintptr_t)memory % HUGE_PAGE_BYTES;
+  if (memory && bytes >= 2 * HUGE_PAGE_BYTES) madvise((char *)memory + skipped, bytes - skipped, MADV_HUGEPAGE);
+#endif
   return memory;
 }
 
@@ -673,6 +679,7 @@ static int spawn(coppice_engine *e, const char *node, char *engine) {
   for (int i = 0; i < 2; i++) {
     if ((ends[i] = fcntl(pair[i], F_DUPFD_CLOEXEC, ENGINE_FD + 1)) < 0) problem = errno;
     close(pair[i]);
+    setsockopt(ends[i], SOL_SOCKET, SO_SNDBUF, &(int){SOCKET_BYTES}, sizeof(int));
 #ifdef SO_NOSIGPIPE
     setsockopt(ends[i], SOL_SOCKET, SO_NOSIGPIPE, &(int){1}, sizeof(int));
 #endif

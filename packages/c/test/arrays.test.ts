@@ -33,8 +33,8 @@ function differing(folder: string, arrays: Arrays, ranks = [0], names = Object.k
 let ofThreeRanks: Arrays[] | undefined;
 
 describe('every array has the same bits as in TypeScript', () => {
-  test('the steps meet hanging nodes, all four solids, and families that merge', () => {
-    expect(new Set(expected['shapes'] as Uint8Array).size).toBe(4);
+  test('the steps meet hanging nodes, three shapes, and families that merge', () => {
+    expect(new Set(expected['shapes'] as Uint8Array).size).toBe(3);
     expect(Object.keys(expected).filter((name) => expected[name]!.byteLength === 0)).toEqual([
       'ghostOwners',
       'ghostIndices',

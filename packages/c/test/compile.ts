@@ -1,7 +1,7 @@
 // Compiles the tests' programs with warnings as errors, under the address and undefined-behaviour sanitizers.
 import type { SpawnSyncOptions } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { DIST, run } from '../../../test/support/built.js';
 import { ROOT } from '../../../test/support/environment.js';
 import { mpirun, mpiTool, type MpiFlavour } from '../../../test/support/mpirun.js';
@@ -35,7 +35,8 @@ export function compiler(): (source: string, flavour?: MpiFlavour) => string {
     const flags = [...C_FLAGS, `-I${PACKAGE}/src`, ...(flavour ? ['-DCOPPICE_MPI'] : [])];
     const library = make(`${flavour}.o`, cc, [...flags, '-Wconversion', '-c', `${PACKAGE}/src/coppice.c`]);
     const [name, path] = [`${source}-${flavour}`, join(PACKAGE, 'test', source)];
-    if (source.endsWith('.c')) return make(name, cc, [...flags, path, library]);
+    const search = isAbsolute(cc) ? [`-Wl,-rpath,${join(cc, '../../lib')}`] : [];
+    if (source.endsWith('.c')) return make(name, cc, [...flags, path, library, ...search]);
     const module = make('module.o', 'gfortran', [...FORTRAN_FLAGS, '-c', `${PACKAGE}/src/coppice.f90`]);
     const fc = flavour ? [mpiTool(flavour, 'mpifort'), '-DCOPPICE_MPI'] : ['gfortran'];
     return make(name, fc[0]!, [...fc.slice(1), ...FORTRAN_FLAGS, path, module, library]);

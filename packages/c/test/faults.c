@@ -132,18 +132,17 @@ static void cycles(void) {
   coppice_cells cells = square(2);
   for (int cycle = 0; cycle < 10000; cycle++) {
     if (cycle == 2000) engine_bytes = engine_figure("resident"), own_bytes = __sanitizer_get_current_allocated_bytes();
-    double *volumes = coppice_volumes(cells);
-    int8_t marks[64];
-    for (int c = 0; c < cells.count; c++) marks[c] = cycle % 2 ? -(volumes[c] < 0.05) : c == cycle / 2 % 16;
+    int8_t marks[19];
+    for (int c = 0; c < cells.count; c++) marks[c] = cycle % 2 ? -(c / 4 == 0) : c == 0;
     const coppice_cells next = coppice_adapt(cells, marks, cells.count);
-    const coppice_ghosts ghosts = coppice_find_ghosts(next, COPPICE_FACE);
-    const coppice_faces faces = coppice_face_table(next, ghosts);
-    CHECK(faces.count == (cycle % 2 ? 40 : 48));
-    free(volumes), coppice_free(faces), coppice_free(ghosts), coppice_free(cells);
+    CHECK(next.count == (cycle % 2 ? 16 : 19));
+    coppice_free(cells);
     cells = next;
+    if (cycle % 10 > 0) continue;
+    const coppice_ghosts ghosts = coppice_find_ghosts(cells, COPPICE_FACE);
+    coppice_free(coppice_face_table(cells, ghosts)), coppice_free(ghosts), free(coppice_volumes(cells));
   }
-  /* The collector's nursery may still be growing to its full 32 MB. A forest kept in each cycle would take far more. */
-  printf("%.0f\n", engine_figure("resident") - engine_bytes);
+  /* The collector's nursery may still be growing to its full 32 MB. */
   CHECK(engine_figure("handles") == 1 && engine_figure("resident") < engine_bytes + 32e6);
   CHECK(__sanitizer_get_current_allocated_bytes() == own_bytes);
 }

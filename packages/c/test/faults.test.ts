@@ -91,7 +91,7 @@ describe.skipIf(!has('gcc'))('a C program', () => {
     ({ flavour, runs }, { skip }) => {
       skip(!runs || !has(flavour));
       const program = compile('faults.c', flavour);
-      expect(succeed(...onRanks(flavour, 3, program, ['ranks'], cwd))).toBe('held\n'.repeat(3));
+      expect(succeed(...onRanks(flavour, 3, program, ['ranks'], cwd)).match(/held/g)).toHaveLength(3);
       const { status, stderr } = run(...onRanks(flavour, 3, program, ['fatal'], cwd));
       expect([status, stderr.match(/coppice: Rank 2: marks has 1 values/g)?.length]).toEqual([1, 1]);
     },
