@@ -28,10 +28,12 @@ static double *sample_blob(coppice_cells cells) {
 
 /* Refines where u is large, two cells ahead of the blob, and coarsens where it has passed. */
 static coppice_cells adapt(coppice_engine *engine, coppice_cells cells, const double *u, int max_level) {
-  coppice_value marks = coppice_call(engine, "markByThreshold", COPPICE_WITH(
-      coppice_object("cells", cells), coppice_array("indicator", COPPICE_DOUBLE, u, cells.count, 0),
-      coppice_number("refineAbove", 0.05), coppice_number("coarsenBelow", 0.02), coppice_number("buffer", 2),
-      coppice_number("minLevel", MIN_LEVEL), coppice_number("maxLevel", max_level)));
+  coppice_value marks = coppice_call(
+      engine, "markByThreshold",
+      COPPICE_WITH(coppice_object("cells", cells), coppice_array("indicator", COPPICE_DOUBLE, u, cells.count, 0),
+                   coppice_number("refineAbove", 0.05), coppice_number("coarsenBelow", 0.02),
+                   coppice_number("buffer", 2), coppice_number("minLevel", MIN_LEVEL),
+                   coppice_number("maxLevel", max_level)));
   coppice_cells adapted = coppice_adapt(cells, marks.data, marks.length);
   coppice_cells next = coppice_finish(adapted, COPPICE_FACE, NULL); /* Balance and partition. */
   coppice_release(&marks);
@@ -94,8 +96,9 @@ int main(int argc, char **argv) {
   const int max_level = argc > 2 ? atoi(argv[2]) : 7;
 
   coppice_engine *engine = coppice_start_mpi(MPI_COMM_WORLD, NULL);
-  coppice_mesh mesh = coppice_built_in_mesh(engine, argc > 1 ? argv[1] : "square:quad", COPPICE_WITH(
-      coppice_list("periodic", COPPICE_WITH(coppice_text(NULL, "x"), coppice_text(NULL, "y")))));
+  coppice_mesh mesh = coppice_built_in_mesh(
+      engine, argc > 1 ? argv[1] : "square:quad",
+      COPPICE_WITH(coppice_list("periodic", COPPICE_WITH(coppice_text(NULL, "x"), coppice_text(NULL, "y")))));
   coppice_cells cells = coppice_uniform(mesh, MIN_LEVEL);
   double *u = sample_blob(cells);
   for (int level = MIN_LEVEL; level < max_level; level++) {
@@ -117,7 +120,8 @@ int main(int argc, char **argv) {
   double *exact = sample_blob(cells);
   const double mass = distance(cells, u, NULL), error = distance(cells, u, exact);
   if (rank == 0)
-    printf("cells %lld\nchange of mass %.1e\nerror %.6f\n", (long long)cells.global_count, mass / first_mass - 1, error / mass);
+    printf("cells %lld\nchange of mass %.1e\nerror %.6f\n", (long long)cells.global_count, mass / first_mass - 1,
+           error / mass);
   const coppice_field field = {"u", cells.handle, u, cells.count, 1};
   coppice_write(cells, argc > 3 ? argv[3] : "advection.vtu", &field, 1, NULL);
 

@@ -46,7 +46,8 @@ static void adapt_and_balance(coppice_mesh mesh, int max_level, const char *pref
   }
   const coppice_cells balanced = coppice_balance(cells, COPPICE_FACE);
   free(coppice_levels(balanced));
-  printf("\"%sall\":%f,\"%smarking\":%f,\"%scount\":%lld,", prefix, cpu_ms() - start, prefix, marking, prefix, (long long)balanced.count);
+  printf("\"%sall\":%f,\"%smarking\":%f,\"%scount\":%lld,", prefix, cpu_ms() - start, prefix, marking, prefix,
+         (long long)balanced.count);
   coppice_free(cells), coppice_free(balanced);
 }
 

@@ -1,5 +1,5 @@
-/* The C client of coppice. The meshes live in a child process, the engine; docs/protocol.md describes what is said to it.
- * In order: errors, frames, ranks, calls, the engine's process, and the functions of the header. */
+/* The C client of coppice. The meshes live in a child process, the engine; docs/protocol.md describes what is said to
+ * it. In order: errors, frames, ranks, calls, the engine's process, and the functions of the header. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -32,7 +32,14 @@
 
 extern char **environ;
 
-enum { PROTOCOL = 1, ENGINE_FD = 3, BUFFER_BYTES = 1 << 14, SOCKET_BYTES = 1 << 20, HUGE_PAGE_BYTES = 1 << 21, PIECE_BYTES = 1 << 30 };
+enum {
+  PROTOCOL = 1,
+  ENGINE_FD = 3,
+  BUFFER_BYTES = 1 << 14,
+  SOCKET_BYTES = 1 << 20,
+  HUGE_PAGE_BYTES = 1 << 21,
+  PIECE_BYTES = 1 << 30
+};
 enum { TAG_NIL, TAG_FALSE, TAG_TRUE, TAG_NUMBER, TAG_TEXT, TAG_LIST, TAG_MAP, TAG_ARRAY, TAG_HANDLE, TAG_NEW_HANDLE };
 static const size_t ENTRY_BYTES[] = {1, 1, 2, 2, 4, 4, 4, 8}; /* From COPPICE_INT8 on. */
 
@@ -173,7 +180,8 @@ static void receive_bytes(coppice_engine *e, char *into, size_t length) {
       e->read += got;
     } else {
       const int direct = into && length >= BUFFER_BYTES;
-      const ssize_t count = recv(e->socket, direct ? into : e->input, direct ? least(length, PIECE_BYTES) : BUFFER_BYTES, 0);
+      const ssize_t count =
+          recv(e->socket, direct ? into : e->input, direct ? least(length, PIECE_BYTES) : BUFFER_BYTES, 0);
       if (count < 0 && errno == EINTR) continue;
       if (count <= 0) break;
       if (direct) got = (size_t)count;
@@ -430,7 +438,8 @@ static void exchange_messages(coppice_engine *e, coppice_value ranks, coppice_va
   MPI_Request *sends = must(calloc((size_t)messages.length + 1, sizeof(MPI_Request))), barrier;
   for (int64_t i = 0; i < messages.length; i++) {
     const coppice_value message = coppice_item(messages, i);
-    MPI_Issend(message.data, (int)message.length, MPI_BYTE, ((int32_t *)ranks.data)[i], EXCHANGE_TAG, e->comm, &sends[i]);
+    MPI_Issend(message.data, (int)message.length, MPI_BYTE, ((int32_t *)ranks.data)[i], EXCHANGE_TAG, e->comm,
+               &sends[i]);
   }
   buffer senders = {0}, incoming = {0};
   int64_t taken = 0;
@@ -467,7 +476,8 @@ static int gather_messages(coppice_engine *e, coppice_value message) {
   if (total < INT_MAX) {
     char *all = must(malloc(total + 1));
     coppice_value *items = must(calloc(size + 1, sizeof *items));
-    MPI_Iallgatherv(message.data, length, MPI_BYTE, all, lengths, starts, MPI_BYTE, e->comm, &request), complete(&request);
+    MPI_Iallgatherv(message.data, length, MPI_BYTE, all, lengths, starts, MPI_BYTE, e->comm, &request),
+        complete(&request);
     for (size_t rank = 0; rank < size; rank++)
       items[rank] = coppice_array(NULL, COPPICE_UINT8, all + starts[rank], lengths[rank], 0);
     answer(e, coppice_list(NULL, items), (coppice_value){0});
@@ -513,19 +523,23 @@ static void serve_ranks(coppice_engine *e, const char *call, coppice_value frame
 }
 
 /* Sends the items at the places `from` to the ranks that keep copies of them at the places `to`, or adds them there.
- * A list of places is a map of `ranks`, `starts` and `places`. The engine takes no part, so this costs what MPI does. */
+ * A list of places is a map of `ranks`, `starts` and `places`. The engine takes no part, so this costs what MPI does.
+ */
 static void pass_items(coppice_engine *e, coppice_value from, coppice_value to, char *data, size_t size, int adds) {
   if (e->size == 1) return;
   const coppice_value ranks[] = {coppice_get(to, "ranks"), coppice_get(from, "ranks")};
   const coppice_value places[] = {coppice_get(to, "places"), coppice_get(from, "places")};
   const int32_t *starts[] = {coppice_get(to, "starts").data, coppice_get(from, "starts").data};
   const int32_t *targets = places[0].data, *sources = places[1].data;
-  char *packed[] = {must(malloc((size_t)places[0].length * size + 1)), must(malloc((size_t)places[1].length * size + 1))};
-  for (size_t i = 0; i < (size_t)places[1].length; i++) memcpy(packed[1] + i * size, data + (size_t)sources[i] * size, size);
+  char *packed[] = {must(malloc((size_t)places[0].length * size + 1)),
+                    must(malloc((size_t)places[1].length * size + 1))};
+  for (size_t i = 0; i < (size_t)places[1].length; i++)
+    memcpy(packed[1] + i * size, data + (size_t)sources[i] * size, size);
 
   MPI_Datatype item;
   MPI_Type_contiguous((int)size, MPI_BYTE, &item), MPI_Type_commit(&item);
-  MPI_Request *requests = must(calloc((size_t)(ranks[0].length + ranks[1].length) + 1, sizeof(MPI_Request))), *next = requests;
+  MPI_Request *requests = must(calloc((size_t)(ranks[0].length + ranks[1].length) + 1, sizeof(MPI_Request))),
+              *next = requests;
   for (int sends = 0; sends < 2; sends++)
     for (int64_t i = 0; i < ranks[sends].length; i++) {
       char *part = packed[sends] + (size_t)starts[sends][i] * size;
@@ -577,7 +591,8 @@ static coppice_value await_reply(coppice_engine *e, const char *call) {
     is_reply = e->socket < 0 || is_text(type, "result") || is_text(type, "error");
     if (is_reply) report(e, frame);
     else serve_ranks(e, call, frame);
-    if (is_text(type, "result")) result = items_of(&frame)[1], items_of(&frame)[1] = (coppice_value){.type = COPPICE_NIL};
+    if (is_text(type, "result"))
+      result = items_of(&frame)[1], items_of(&frame)[1] = (coppice_value){.type = COPPICE_NIL};
     coppice_release(&frame);
   }
   return result;
@@ -586,7 +601,8 @@ static coppice_value await_reply(coppice_engine *e, const char *call) {
 enum { ALONE, TOGETHER, RETURNED = -1 };
 
 /* The arguments come in two lists: a function's own, and its caller's options. */
-static coppice_value call(coppice_engine *e, int how, const char *name, const coppice_value *own, const coppice_value *options) {
+static coppice_value call(coppice_engine *e, int how, const char *name, const coppice_value *own,
+                          const coppice_value *options) {
   begin(e);
   if (!name) name = "";
   buffer arguments = {0};
@@ -598,9 +614,10 @@ static coppice_value call(coppice_engine *e, int how, const char *name, const co
   const int has_moved = getcwd(folder, sizeof folder) && strcmp(folder, e->folder) != 0;
 
   coppice_value result = {.type = COPPICE_NIL};
-  if (send_frame(e, WITH(coppice_text(NULL, "call"), coppice_text(NULL, name), coppice_map(NULL, (void *)arguments.bytes),
-                         coppice_array(NULL, COPPICE_DOUBLE, e->freed.bytes, (int64_t)(e->freed.length / 8), 0),
-                         coppice_text(NULL, has_moved ? folder : NULL)))) {
+  if (send_frame(e,
+                 WITH(coppice_text(NULL, "call"), coppice_text(NULL, name), coppice_map(NULL, (void *)arguments.bytes),
+                      coppice_array(NULL, COPPICE_DOUBLE, e->freed.bytes, (int64_t)(e->freed.length / 8), 0),
+                      coppice_text(NULL, has_moved ? folder : NULL)))) {
     e->freed.length = 0;
     result = await_reply(e, name);
     if (has_moved && !e->status) strcpy(e->folder, folder);
@@ -661,12 +678,14 @@ static void find_engine(coppice_engine *e, char *engine) {
     if (is_beside(command, engine)) return;
   }
   named = named ? named : *COPPICE_ENGINE_PATH ? COPPICE_ENGINE_PATH : "engine.js";
-  fail(e, COPPICE_ERROR_ENGINE, "Cannot find the engine %s. Set COPPICE_ENGINE to dist/engine.js of the coppice package.", named);
+  fail(e, COPPICE_ERROR_ENGINE,
+       "Cannot find the engine %s. Set COPPICE_ENGINE to dist/engine.js of the coppice package.", named);
 }
 
 /* What is meant for this program, its launcher or another Node program, and would mislead or stall the engine. */
 static int is_withheld(const char *variable) {
-  static const char *const prefixes[] = {"NODE_", "LD_PRELOAD=", "DYLD_INSERT_LIBRARIES=", "OMPI_", "PMI_", "PMIX_", "SLURM_"};
+  static const char *const prefixes[] = {"NODE_", "LD_PRELOAD=", "DYLD_INSERT_LIBRARIES=", "OMPI_", "PMI_",
+                                         "PMIX_", "SLURM_"};
   for (size_t i = 0; i < COUNT(prefixes); i++)
     if (strncmp(variable, prefixes[i], strlen(prefixes[i])) == 0) return 1;
   return 0;
@@ -800,7 +819,8 @@ coppice_value coppice_handle_value(const char *name, coppice_handle handle) {
 }
 
 coppice_value coppice_array(const char *name, coppice_type type, const void *data, int64_t length, int64_t columns) {
-  return (coppice_value){.name = name, .type = type, .data = (void *)(uintptr_t)data, .length = length, .columns = columns};
+  return (coppice_value){
+      .name = name, .type = type, .data = (void *)(uintptr_t)data, .length = length, .columns = columns};
 }
 
 coppice_value coppice_text(const char *name, const char *text) {
@@ -895,9 +915,10 @@ coppice_mesh coppice_create_mesh(coppice_engine *e, const coppice_mesh_arrays *a
     if (group->tag) *entry++ = coppice_number("tag", group->tag);
     if (group->sizes) *entry = coppice_array("sizes", COPPICE_UINT8, group->sizes, group->size_count, 0);
   }
-  const coppice_value *source = WITH(coppice_array("vertices", COPPICE_DOUBLE, a.vertices, 3 * a.vertex_count, 3),
-                                     coppice_array("shapes", COPPICE_UINT8, a.shapes, a.cell_count, 0),
-                                     coppice_array("cellVertices", COPPICE_INT32, a.cell_vertices, a.cell_vertex_count, 0), groups);
+  const coppice_value *source =
+      WITH(coppice_array("vertices", COPPICE_DOUBLE, a.vertices, 3 * a.vertex_count, 3),
+           coppice_array("shapes", COPPICE_UINT8, a.shapes, a.cell_count, 0),
+           coppice_array("cellVertices", COPPICE_INT32, a.cell_vertices, a.cell_vertex_count, 0), groups);
   const coppice_mesh mesh = make_mesh(e, "createMesh", coppice_map("source", source), options);
   free(groups.data);
   return mesh;
@@ -932,7 +953,8 @@ coppice_cells coppice_uniform(coppice_mesh mesh, int level) {
 }
 
 coppice_cells coppice_adapt(coppice_cells cells, const int8_t *marks, int64_t count) {
-  return make_cells("adapt", WITH(coppice_object("cells", cells), coppice_array("marks", COPPICE_INT8, marks, count, 0)));
+  return make_cells("adapt",
+                    WITH(coppice_object("cells", cells), coppice_array("marks", COPPICE_INT8, marks, count, 0)));
 }
 
 coppice_cells coppice_balance(coppice_cells forest, coppice_adjacency across) {
@@ -940,7 +962,8 @@ coppice_cells coppice_balance(coppice_cells forest, coppice_adjacency across) {
 }
 
 coppice_cells coppice_partition(coppice_cells forest, const double *weights, int64_t count) {
-  return make_cells("solver.partition", WITH(coppice_object("forest", forest), coppice_array("weights", COPPICE_DOUBLE, weights, count, 0)));
+  return make_cells("solver.partition", WITH(coppice_object("forest", forest),
+                                             coppice_array("weights", COPPICE_DOUBLE, weights, count, 0)));
 }
 
 coppice_cells coppice_transition(coppice_cells forest, const char *scheme) {
@@ -948,7 +971,8 @@ coppice_cells coppice_transition(coppice_cells forest, const char *scheme) {
 }
 
 coppice_cells coppice_finish(coppice_cells adapted, coppice_adjacency across, const char *transition) {
-  return make_cells("finishCells", WITH(coppice_object("forest", adapted), adjacency("balance", across), coppice_text("transition", transition)));
+  return make_cells("finishCells", WITH(coppice_object("forest", adapted), adjacency("balance", across),
+                                        coppice_text("transition", transition)));
 }
 
 static void *per_cell(const char *name, coppice_cells cells) {
@@ -963,41 +987,64 @@ double *coppice_volumes(coppice_cells cells) { return per_cell("volumes", cells)
 double *coppice_centres(coppice_cells cells) { return per_cell("centres", cells); }
 
 coppice_locations coppice_locate(coppice_cells cells, const double *points, int64_t count) {
-  const coppice_value v = ask(ALONE, "locate", WITH(coppice_object("cells", cells), coppice_array("points", COPPICE_DOUBLE, points, 3 * count, 3)));
-  return (coppice_locations){keep(cells.handle.engine, v), coppice_get(v, "cells").length, column(v, "cells"), column(v, "ranks"), column(v, "reference")};
+  const coppice_value v =
+      ask(ALONE, "locate",
+          WITH(coppice_object("cells", cells), coppice_array("points", COPPICE_DOUBLE, points, 3 * count, 3)));
+  return (coppice_locations){keep(cells.handle.engine, v), coppice_get(v, "cells").length, column(v, "cells"),
+                             column(v, "ranks"), column(v, "reference")};
 }
 
 /* Ghosts, faces and nodes */
 
 coppice_ghosts coppice_find_ghosts(coppice_cells cells, coppice_adjacency across) {
-  const coppice_value v = ask(TOGETHER, "solver.ghosts", WITH(coppice_object("cells", cells), adjacency("adjacency", across)));
-  return (coppice_ghosts){keep(cells.handle.engine, v), count_of(v, "count"), column(v, "owners"), index_column(v, "globalIndices")};
+  const coppice_value v =
+      ask(TOGETHER, "solver.ghosts", WITH(coppice_object("cells", cells), adjacency("adjacency", across)));
+  return (coppice_ghosts){keep(cells.handle.engine, v), count_of(v, "count"), column(v, "owners"),
+                          index_column(v, "globalIndices")};
 }
 
 coppice_faces coppice_face_table(coppice_cells cells, coppice_ghosts ghosts) {
-  const coppice_value v = ask(TOGETHER, "faceTable", WITH(coppice_object("cells", cells), coppice_object("ghosts", ghosts)));
-  return (coppice_faces){keep(cells.handle.engine, v), count_of(v, "count"), column(v, "cell"), column(v, "neighbour"),
-                         column(v, "cellFace"), column(v, "neighbourFace"), column(v, "orientation"), column(v, "part"),
-                         column(v, "tag"), column(v, "area"), column(v, "normal"), column(v, "centre"), column(v, "neighbourCentre")};
+  const coppice_value v =
+      ask(TOGETHER, "faceTable", WITH(coppice_object("cells", cells), coppice_object("ghosts", ghosts)));
+  return (coppice_faces){keep(cells.handle.engine, v),
+                         count_of(v, "count"),
+                         column(v, "cell"),
+                         column(v, "neighbour"),
+                         column(v, "cellFace"),
+                         column(v, "neighbourFace"),
+                         column(v, "orientation"),
+                         column(v, "part"),
+                         column(v, "tag"),
+                         column(v, "area"),
+                         column(v, "normal"),
+                         column(v, "centre"),
+                         column(v, "neighbourCentre")};
 }
 
 coppice_nodes coppice_number_nodes(coppice_cells cells, int order) {
-  const coppice_value v = ask(TOGETHER, "solver.nodes", WITH(coppice_object("cells", cells), coppice_number("order", order)));
-  return (coppice_nodes){keep(cells.handle.engine, v), (int)count_of(v, "order"), count_of(v, "count"), count_of(v, "independentCount"),
-                         count_of(v, "ownedCount"), count_of(v, "firstOwned"), count_of(v, "globalCount"),
-                         count_of(v, "globalIndependentCount"), count_of(v, "cellCount"), column(v, "cellStarts"), column(v, "cellNodes"),
-                         column(v, "coordinates"), column(v, "owners"), index_column(v, "globalIndices"),
-                         column(v, "rowStarts"), column(v, "masters"), column(v, "weights")};
+  const coppice_value v =
+      ask(TOGETHER, "solver.nodes", WITH(coppice_object("cells", cells), coppice_number("order", order)));
+  return (coppice_nodes){keep(cells.handle.engine, v), (int)count_of(v, "order"),
+                         count_of(v, "count"),         count_of(v, "independentCount"),
+                         count_of(v, "ownedCount"),    count_of(v, "firstOwned"),
+                         count_of(v, "globalCount"),   count_of(v, "globalIndependentCount"),
+                         count_of(v, "cellCount"),     column(v, "cellStarts"),
+                         column(v, "cellNodes"),       column(v, "coordinates"),
+                         column(v, "owners"),          index_column(v, "globalIndices"),
+                         column(v, "rowStarts"),       column(v, "masters"),
+                         column(v, "weights")};
 }
 
 int32_t *coppice_nodes_in_group(coppice_nodes nodes, const char *name, int64_t *count) {
   const coppice_value group = name ? coppice_text("name", name) : (coppice_value){.type = COPPICE_END};
-  const coppice_value result = ask(TOGETHER, name ? "nodesInGroup" : "onBoundary", WITH(coppice_object("nodes", nodes), group));
+  const coppice_value result =
+      ask(TOGETHER, name ? "nodesInGroup" : "onBoundary", WITH(coppice_object("nodes", nodes), group));
   if (count) *count = result.length;
   return array_of(result);
 }
 
-static coppice_status update_copies(const char *name, coppice_handle handle, void *data, int64_t count, int64_t size, int adds) {
+static coppice_status update_copies(const char *name, coppice_handle handle, void *data, int64_t count, int64_t size,
+                                    int adds) {
   coppice_engine *e = begin(handle.engine);
   const table *kept = *table_of(handle);
   const coppice_value halo = kept ? coppice_get(kept->columns, "halo") : (coppice_value){.type = COPPICE_NIL};
@@ -1005,7 +1052,8 @@ static coppice_status update_copies(const char *name, coppice_handle handle, voi
   if (count != count_of(halo, "length"))
     fail(e, COPPICE_ERROR_INPUT, "%s needs %lld items, one for each %s, but was given %lld.", name,
          (long long)count_of(halo, "length"), text_of(coppice_get(halo, "item")), (long long)count);
-  if (size < 1 || size > INT_MAX) fail(e, COPPICE_ERROR_ARGUMENT, "%s was given items of %lld bytes.", name, (long long)size);
+  if (size < 1 || size > INT_MAX)
+    fail(e, COPPICE_ERROR_ARGUMENT, "%s was given items of %lld bytes.", name, (long long)size);
   if (!data && count > 0) fail(e, COPPICE_ERROR_ARGUMENT, "%s was given NULL.", name);
   if (roll_call(e, name, (double)size)) {
     const coppice_value originals = coppice_get(halo, "originals"), copies = coppice_get(halo, "copies");
@@ -1044,12 +1092,14 @@ static coppice_value list_of_fields(const coppice_field *fields, int count) {
 static double *transfer(coppice_field field, coppice_handle to, coppice_method method) {
   const char *how = method == COPPICE_CONSTANT ? "constant" : method == COPPICE_LINEAR ? "linear" : "unknown";
   const coppice_value fields = list_of_fields(&field, 1);
-  coppice_value result = ask(TOGETHER, "transfer", WITH(coppice_handle_value("target", to), fields, coppice_text("method", how)));
+  coppice_value result =
+      ask(TOGETHER, "transfer", WITH(coppice_handle_value("target", to), fields, coppice_text("method", how)));
   free(fields.data);
   return detach(&result, result.data ? find(result.data, "values") : NULL);
 }
 
-double *coppice_transfer(coppice_cells from, coppice_cells to, const double *values, int64_t count, int components, coppice_method method) {
+double *coppice_transfer(coppice_cells from, coppice_cells to, const double *values, int64_t count, int components,
+                         coppice_method method) {
   return transfer((coppice_field){"values", from.handle, values, count, components}, to.handle, method);
 }
 
@@ -1057,9 +1107,12 @@ double *coppice_interpolate(coppice_nodes from, coppice_nodes to, const double *
   return transfer((coppice_field){"values", from.handle, values, count, components}, to.handle, COPPICE_CONSTANT);
 }
 
-static void *carry(const char *name, coppice_cells from, coppice_cells to, const void *data, int64_t count, size_t size) {
+static void *carry(const char *name, coppice_cells from, coppice_cells to, const void *data, int64_t count,
+                   size_t size) {
   const coppice_value items = coppice_array("data", COPPICE_UINT8, data, count * (int64_t)size, 0);
-  return array_of(ask(TOGETHER, name, WITH(coppice_object("cells", from), coppice_object("target", to), coppice_number("size", (double)size), items)));
+  return array_of(ask(
+      TOGETHER, name,
+      WITH(coppice_object("cells", from), coppice_object("target", to), coppice_number("size", (double)size), items)));
 }
 
 void *coppice_move(coppice_cells from, coppice_cells to, const void *data, int64_t count, size_t size) {
@@ -1082,17 +1135,21 @@ coppice_pairs coppice_overlay(coppice_cells from, coppice_cells to) {
 
 /* Files */
 
-static coppice_status store(const char *name, coppice_cells cells, const char *path, coppice_value fields, const coppice_value *options) {
-  coppice_value result = call(cells.handle.engine, TOGETHER, name, WITH(coppice_text("path", path), coppice_object("cells", cells), fields), options);
+static coppice_status store(const char *name, coppice_cells cells, const char *path, coppice_value fields,
+                            const coppice_value *options) {
+  coppice_value result = call(cells.handle.engine, TOGETHER, name,
+                              WITH(coppice_text("path", path), coppice_object("cells", cells), fields), options);
   coppice_release(&result), free(fields.data);
   return cells.handle.engine->status;
 }
 
-coppice_status coppice_write(coppice_cells cells, const char *path, const coppice_field *fields, int field_count, const coppice_value *options) {
+coppice_status coppice_write(coppice_cells cells, const char *path, const coppice_field *fields, int field_count,
+                             const coppice_value *options) {
   return store("writeMesh", cells, path, list_of_fields(fields, field_count), options);
 }
 
-coppice_status coppice_save(coppice_cells cells, const char *path, const coppice_field *fields, int field_count, const char *state) {
+coppice_status coppice_save(coppice_cells cells, const char *path, const coppice_field *fields, int field_count,
+                            const char *state) {
   return store("saveCheckpoint", cells, path, list_of_fields(fields, field_count), WITH(coppice_text("state", state)));
 }
 
@@ -1104,9 +1161,11 @@ coppice_checkpoint coppice_load(coppice_engine *e, const char *path, const coppi
   const coppice_value saved = coppice_get(v, "fields");
   coppice_field *fields = must(calloc((size_t)saved.length + 1, sizeof *fields));
   for (int64_t i = 0; i < saved.length; i++) {
-    const coppice_value field = coppice_item(saved, i), on = coppice_get(field, "on"), values = coppice_get(field, "values");
+    const coppice_value field = coppice_item(saved, i), on = coppice_get(field, "on"),
+                        values = coppice_get(field, "values");
     const int64_t components = count_of(field, "components");
-    fields[i] = (coppice_field){column(field, "name"), on.type == COPPICE_OBJECT ? on.object : cells.handle, values.data, values.length / components, (int)components};
+    fields[i] = (coppice_field){column(field, "name"), on.type == COPPICE_OBJECT ? on.object : cells.handle,
+                                values.data, values.length / components, (int)components};
   }
   const coppice_handle handle = keep(e, v);
   e->tables->fields = fields;

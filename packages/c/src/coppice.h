@@ -48,8 +48,9 @@ typedef struct {
    * engine. By default rank 0 prints the message. */
   void (*on_note)(const char *kind, const char *code, const char *message, void *user);
   void *user;
-  const char *node;   /* By default $COPPICE_NODE, or `node` on the PATH. */
-  const char *engine; /* engine.js: by default $COPPICE_ENGINE, the one that CMake found, or that of `coppice` on the PATH. */
+  const char *node; /* By default $COPPICE_NODE, or `node` on the PATH. */
+  const char
+      *engine; /* engine.js: by default $COPPICE_ENGINE, the one that CMake found, or that of `coppice` on the PATH. */
 } coppice_options;
 
 /* Starts an engine for this process alone. `options` may be NULL. Never returns NULL: see coppice_last_status. */
@@ -75,15 +76,30 @@ typedef struct {
   int64_t id;
 } coppice_handle;
 
-/* Frees any object. Freeing it twice, or one that is all zeros, does no harm. Using it afterwards is an error. Alone. */
+/* Frees any object. Freeing it twice, or one that is all zeros, does no harm. Using it afterwards is an error. Alone.
+ */
 #define coppice_free(object) coppice_free_handle((object).handle)
 void coppice_free_handle(coppice_handle handle);
 
 /* Values: the options of some functions, and the arguments and results of the general call */
 
 typedef enum {
-  COPPICE_END, COPPICE_NIL, COPPICE_FLAG, COPPICE_NUMBER, COPPICE_TEXT, COPPICE_LIST, COPPICE_MAP, COPPICE_OBJECT,
-  COPPICE_INT8, COPPICE_UINT8, COPPICE_INT16, COPPICE_UINT16, COPPICE_INT32, COPPICE_UINT32, COPPICE_FLOAT, COPPICE_DOUBLE
+  COPPICE_END,
+  COPPICE_NIL,
+  COPPICE_FLAG,
+  COPPICE_NUMBER,
+  COPPICE_TEXT,
+  COPPICE_LIST,
+  COPPICE_MAP,
+  COPPICE_OBJECT,
+  COPPICE_INT8,
+  COPPICE_UINT8,
+  COPPICE_INT16,
+  COPPICE_UINT16,
+  COPPICE_INT32,
+  COPPICE_UINT32,
+  COPPICE_FLOAT,
+  COPPICE_DOUBLE
 } coppice_type;
 
 typedef struct {
@@ -126,7 +142,14 @@ void coppice_release(coppice_value *result);
 /* Coarse meshes */
 
 typedef enum {
-  COPPICE_VERTEX, COPPICE_LINE, COPPICE_QUAD, COPPICE_TRIANGLE, COPPICE_HEX, COPPICE_TET, COPPICE_PRISM, COPPICE_PYRAMID
+  COPPICE_VERTEX,
+  COPPICE_LINE,
+  COPPICE_QUAD,
+  COPPICE_TRIANGLE,
+  COPPICE_HEX,
+  COPPICE_TET,
+  COPPICE_PRISM,
+  COPPICE_PYRAMID
 } coppice_shape;
 
 typedef struct {
@@ -161,7 +184,8 @@ typedef struct {
 coppice_mesh coppice_read_mesh(coppice_engine *engine, const char *path, const coppice_value *options);
 /* "square:quad", "cube:hex", "cube:hybrid", "brick:4x2x2", ... */
 coppice_mesh coppice_built_in_mesh(coppice_engine *engine, const char *name, const coppice_value *options);
-coppice_mesh coppice_create_mesh(coppice_engine *engine, const coppice_mesh_arrays *arrays, const coppice_value *options);
+coppice_mesh coppice_create_mesh(coppice_engine *engine, const coppice_mesh_arrays *arrays,
+                                 const coppice_value *options);
 /* The tag that cells and faces have if this is their first group. Alone. */
 int coppice_group_tag(coppice_mesh mesh, const char *name);
 

@@ -24,7 +24,8 @@ static void write_bytes(const char *name, const void *data, size_t bytes) {
 static coppice_cells step(coppice_cells cells, double refine_below, double coarsen_above) {
   double *centres = coppice_centres(cells);
   int8_t *marks = malloc(cells.count + 1);
-  for (int64_t c = 0; c < cells.count; c++) marks[c] = (centres[3 * c] < refine_below) - (centres[3 * c] > coarsen_above);
+  for (int64_t c = 0; c < cells.count; c++)
+    marks[c] = (centres[3 * c] < refine_below) - (centres[3 * c] > coarsen_above);
   const coppice_cells next = coppice_adapt(cells, marks, cells.count);
   free(centres), free(marks);
   return next;
@@ -43,7 +44,8 @@ static void put_faces(coppice_cells forest, const double *centres) {
   PUT("cell", faces.cell, faces.count), PUT("neighbour", faces.neighbour, faces.count);
   PUT("cellFace", faces.cell_face, faces.count), PUT("neighbourFace", faces.neighbour_face, faces.count);
   PUT("orientation", faces.orientation, faces.count), PUT("part", faces.part, faces.count);
-  PUT("tag", faces.tag, faces.count), PUT("area", faces.area, faces.count), PUT("normal", faces.normal, 3 * faces.count);
+  PUT("tag", faces.tag, faces.count), PUT("area", faces.area, faces.count),
+      PUT("normal", faces.normal, 3 * faces.count);
   PUT("centre", faces.centre, 3 * faces.count), PUT("neighbourCentre", faces.neighbour_centre, 3 * faces.count);
 }
 
@@ -67,7 +69,8 @@ static void put_nodes(coppice_cells old, coppice_cells forest) {
   coppice_sum(nodes, sum, nodes.count, 3), coppice_share(nodes, shared, nodes.count, 3 * sizeof *shared);
   PUT_NEW("sum", double, sum, 3 * nodes.count);
   PUT_NEW("shared", double, shared, 3 * nodes.count);
-  PUT_NEW("interpolated", double, coppice_interpolate(old_nodes, nodes, old_nodes.coordinates, old_nodes.count, 3), 3 * nodes.count);
+  PUT_NEW("interpolated", double, coppice_interpolate(old_nodes, nodes, old_nodes.coordinates, old_nodes.count, 3),
+          3 * nodes.count);
 }
 
 static void put_plain_mesh(coppice_engine *engine) {
@@ -114,14 +117,18 @@ int main(int argc, char **argv) {
   const coppice_cells cells = coppice_transition(forest, "conforming");
   double *values = coppice_transfer(old, cells, old_centres, old.count, 3, COPPICE_LINEAR);
   PUT("transferred", values, 3 * cells.count);
-  coppice_save(cells, "saved.coppice", &(coppice_field){"u", cells.handle, values, cells.count, 3}, 1, "{\"time\":0.5}");
+  coppice_save(cells, "saved.coppice", &(coppice_field){"u", cells.handle, values, cells.count, 3}, 1,
+               "{\"time\":0.5}");
   const coppice_checkpoint saved = coppice_load(engine, "saved.coppice", NULL);
   PUT("loaded", saved.fields[0].values, saved.fields[0].count * saved.fields[0].components);
   PUT("state", saved.state, strlen(saved.state));
   coppice_free(saved);
   double *volumes = coppice_volumes(saved.cells);
   PUT("volumes", volumes, cells.count);
-  coppice_value marks = coppice_call(engine, "markByDoerfler", COPPICE_WITH(coppice_object("cells", cells), coppice_array("indicator", COPPICE_DOUBLE, volumes, cells.count, 0), coppice_number("theta", 0.3)));
+  coppice_value marks = coppice_call(engine, "markByDoerfler",
+                                     COPPICE_WITH(coppice_object("cells", cells),
+                                                  coppice_array("indicator", COPPICE_DOUBLE, volumes, cells.count, 0),
+                                                  coppice_number("theta", 0.3)));
   PUT("marks", (int8_t *)marks.data, marks.length);
   put_plain_mesh(engine);
 

@@ -15,7 +15,8 @@ static char last_note[64];
 
 static void check(int holds, int line) {
   if (holds) return;
-  fprintf(stderr, "faults.c:%d does not hold. Status %d: %s\n", line, coppice_last_status(engine), coppice_last_error(engine));
+  fprintf(stderr, "faults.c:%d does not hold. Status %d: %s\n", line, coppice_last_status(engine),
+          coppice_last_error(engine));
   abort();
 }
 
@@ -152,7 +153,8 @@ static void over_4_gb(void) {
   double *values = calloc(length, sizeof *values);
   for (int64_t i = 0; i < length; i += 4099) values[i] = (double)i;
   values[length - 1] = -1;
-  coppice_value back = coppice_call(engine, "echo", COPPICE_WITH(coppice_array("value", COPPICE_DOUBLE, values, length, 0)));
+  coppice_value back =
+      coppice_call(engine, "echo", COPPICE_WITH(coppice_array("value", COPPICE_DOUBLE, values, length, 0)));
   CHECK(back.length == length && memcmp(back.data, values, length * sizeof *values) == 0);
   coppice_release(&back), free(values);
 }
@@ -184,7 +186,8 @@ static void one_rank_fails(void) {
   double *moved = coppice_transfer(weighed, cells, values, weighed.count, 2, COPPICE_LINEAR);
   CHECK(moved && moved[2 * cells.count - 1] == 1);
   free(moved);
-  CHECK(coppice_write(lone, "lone.vtu", &(coppice_field){"u", lone.handle, values, lone.count, 2}, 1, NULL) == COPPICE_OK);
+  CHECK(coppice_write(lone, "lone.vtu", &(coppice_field){"u", lone.handle, values, lone.count, 2}, 1, NULL) ==
+        COPPICE_OK);
   CHECK(coppice_number_nodes(lone, 2).global_count == 9);
 
   if (rank == 1) kill_engine();
