@@ -38,7 +38,12 @@ const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optiona
 // These load as hundreds of small files, which would triple the start-up time.
 const INLINED = ['inversify', 'reflect-metadata'];
 // The benchmark compiles these.
-const BENCH_SOURCES = ['apps/bench/p4est/shell.c', 'apps/bench/c/from-c.c', 'packages/c/src/coppice.c', 'packages/c/src/coppice.h'];
+const BENCH_SOURCES = [
+  'apps/bench/p4est/shell.c',
+  'apps/bench/c/from-c.c',
+  'packages/c/src/coppice.c',
+  'packages/c/src/coppice.h',
+];
 const STAMP = '.coppice-build';
 
 function write(file, text) {

@@ -12,7 +12,17 @@ import { scale } from './suites/scale.js';
 import { shapes } from './suites/shapes.js';
 import { writing } from './suites/writing.js';
 
-const SUITES: Readonly<Record<string, Suite>> = { hexes, shapes, scale, ranks, reading, writing, remeshing, advection, c: fromC };
+const SUITES: Readonly<Record<string, Suite>> = {
+  hexes,
+  shapes,
+  scale,
+  ranks,
+  reading,
+  writing,
+  remeshing,
+  advection,
+  c: fromC,
+};
 
 function describe({ what, detail, value, atLeast, atMost }: Row): string {
   const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;

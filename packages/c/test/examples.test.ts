@@ -21,18 +21,25 @@ const env = { ...ENVIRONMENT, COPPICE_ENGINE: '' };
 const figure = (output: string, name: string): number => Number(new RegExp(`^${name} +(.*)`, 'm').exec(output)![1]);
 
 describe.skipIf(!THOROUGH || !has('cmake'))('with CMake', () => {
-  test.skipIf(!has('openmpi'))('the C example keeps its mass and diffuses as upwinding does, on 1 and 3 ranks', async () => {
-    const cwd = build(join(ROOT, 'examples/c'), ...STRICT, 'MPI_C_COMPILER=mpicc.openmpi');
-    const [one, three] = [1, 3].map((ranks) => succeed(...onRanks('openmpi', ranks, './advection', ['square:quad', '5'], cwd)));
-    expect(Math.abs(figure(three!, 'change of mass'))).toBeLessThan(1e-13);
-    expect(['cells', 'error'].map((name) => figure(three!, name))).toEqual(['cells', 'error'].map((name) => figure(one!, name)));
+  test.skipIf(!has('openmpi'))(
+    'the C example keeps its mass and diffuses as upwinding does, on 1 and 3 ranks',
+    async () => {
+      const cwd = build(join(ROOT, 'examples/c'), ...STRICT, 'MPI_C_COMPILER=mpicc.openmpi');
+      const [one, three] = [1, 3].map((ranks) =>
+        succeed(...onRanks('openmpi', ranks, './advection', ['square:quad', '5'], cwd)),
+      );
+      expect(Math.abs(figure(three!, 'change of mass'))).toBeLessThan(1e-13);
+      expect(['cells', 'error'].map((name) => figure(three!, name))).toEqual(
+        ['cells', 'error'].map((name) => figure(one!, name)),
+      );
 
-    // Upwinding at a Courant number c adds the variance h (1 - c) along x and y, and the covariance -h c, by time 1.
-    const [h, c] = [1 / 32, 0.45];
-    const peak = 0.01 / Math.sqrt((0.01 + h * (1 - c)) ** 2 - (h * c) ** 2);
-    const { cellData } = await readMeshData(join(cwd, 'advection.vtu'));
-    expect(Math.max(...cellData!.find(({ name }) => name === 'u')!.values) / peak).toBeCloseTo(1, 1);
-  });
+      // Upwinding at a Courant number c adds the variance h (1 - c) along x and y, and the covariance -h c, by time 1.
+      const [h, c] = [1 / 32, 0.45];
+      const peak = 0.01 / Math.sqrt((0.01 + h * (1 - c)) ** 2 - (h * c) ** 2);
+      const { cellData } = await readMeshData(join(cwd, 'advection.vtu'));
+      expect(Math.max(...cellData!.find(({ name }) => name === 'u')!.values) / peak).toBeCloseTo(1, 1);
+    },
+  );
 
   test.skipIf(!has('gfortran'))('the Fortran example keeps its heat, and follows the heat kernel', () => {
     const cwd = build(join(ROOT, 'examples/fortran'), ...STRICT, `CMAKE_Fortran_FLAGS=${FORTRAN_FLAGS.join(' ')}`);
@@ -46,9 +53,20 @@ describe.skipIf(!THOROUGH || !has('cmake'))('with CMake', () => {
   /** The manual's first program, as C++, in a project that gets coppice by this command. */
   function runFirstProgram(command: string, ...definitions: string[]): string {
     const source = newFolder();
-    writeFileSync(join(source, 'first.cpp'), /```c\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/c.md'), 'utf8'))![1]!);
-    const lines = ['cmake_minimum_required(VERSION 3.19)', 'project(first CXX)', command, 'add_executable(first first.cpp)'];
-    writeFileSync(join(source, 'CMakeLists.txt'), [...lines, 'target_link_libraries(first coppice::coppice)'].join('\n'));
+    writeFileSync(
+      join(source, 'first.cpp'),
+      /```c\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/c.md'), 'utf8'))![1]!,
+    );
+    const lines = [
+      'cmake_minimum_required(VERSION 3.19)',
+      'project(first CXX)',
+      command,
+      'add_executable(first first.cpp)',
+    ];
+    writeFileSync(
+      join(source, 'CMakeLists.txt'),
+      [...lines, 'target_link_libraries(first coppice::coppice)'].join('\n'),
+    );
     const cwd = build(source, 'COPPICE_MPI=OFF', 'CMAKE_CXX_FLAGS=-Wall -Wextra -Wpedantic -Werror', ...definitions);
     return succeed('./first', [], { cwd, env });
   }
