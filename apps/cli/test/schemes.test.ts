@@ -14,7 +14,7 @@ test('the list names every transition, and marks the schemes that meshes get', a
   const used = SHAPES.filter(({ dimension }) => dimension > 0).map((shape) => createMesh(meshFor(shape)).schemeOf(0));
   expect(names(schemes.filter((scheme) => scheme.default))).toEqual(names(used));
   expect(schemes).toContainEqual(expect.objectContaining({ name: 'hex-peano', children: 27, splits: [3, 3, 3] }));
-  expect(names(transitions)).toEqual(['faces', 'conforming', 'simplex']);
+  expect(names(transitions)).toEqual(['faces', 'conforming', 'simplex', 'bisection', 'hexes']);
   expect((await coppice('schemes')).stdout).toMatch(/^pyramid-tm +pyramid +2x2x2 +10 /m);
 });
 

@@ -1,3 +1,4 @@
+import { bisectionModule } from '@coppice/bisection';
 import { hexMortonModule } from '@coppice/hex-morton';
 import { hilbertModule } from '@coppice/hilbert';
 import { meshReadersModule, meshWritersModule } from '@coppice/io';
@@ -10,6 +11,7 @@ import { quadModule } from '@coppice/quad';
 import { tetTmModule } from '@coppice/tet-tm';
 import { conformingTransitionModule } from '@coppice/transition-conforming';
 import { hexTransitionModule } from '@coppice/transition-hex';
+import { hexesTransitionModule } from '@coppice/transition-schneiders';
 import { simplexTransitionModule } from '@coppice/transition-simplex';
 import { triangleModule } from '@coppice/triangle';
 import { Container, type ContainerModule } from 'inversify';
@@ -39,6 +41,8 @@ const STANDARD_MODULES: readonly ContainerModule[] = [
   hexTransitionModule,
   conformingTransitionModule,
   simplexTransitionModule,
+  bisectionModule,
+  hexesTransitionModule,
   meshReadersModule,
   meshWritersModule,
 ];

@@ -9,6 +9,9 @@ export const MAX_LEAVES = 1e9;
 /** The number of the template of a leaf that stays whole. */
 export const WHOLE = 0;
 
+/** What a closure gives in place of a mask, for a leaf that is to be refined. */
+export const REFINE = -1;
+
 /** Set on the level of a leaf that asks to be coarsened, until its family is decided. */
 export const WILLING = 0x80;
 

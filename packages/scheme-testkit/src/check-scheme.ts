@@ -6,6 +6,7 @@ import {
   RULE_LAWS,
   RuleError,
 } from '@coppice/scheme';
+import { cornerOrderFailures, ORDER_LAW } from './corner-orders.js';
 import { type Bench, ELEMENT_LAWS } from './element-laws.js';
 import { faceDisagreement } from './face-agreement.js';
 import { FOREST_LAW, forestFailures } from './forest-law.js';
@@ -32,17 +33,24 @@ const OTHER_FACES = 'faces agree with the other schemes';
  * tried on a fixed sample of a few hundred elements, which reaches the deepest level.
  */
 export function checkScheme(scheme: ElementScheme | RefinementRule, options: CheckSchemeOptions = {}): CheckReport {
-  const others = (options.others ?? []).map((other) => defineScheme(ruleOf(other)));
+  const others = (options.others ?? []).map(derivedFrom);
   let derived: ElementScheme;
   try {
-    derived = defineScheme(ruleOf(scheme));
+    derived = derivedFrom(scheme);
   } catch (error) {
     if (!(error instanceof RuleError)) throw error;
     const { law, where, fault } = error;
     return makeReport(error.scheme, RULE_LAWS.slice(0, RULE_LAWS.indexOf(law) + 1), [{ law, where, cause: fault }]);
   }
 
-  const laws: string[] = [...RULE_LAWS, OWN_FACES];
+  const laws: string[] = [...RULE_LAWS];
+  if (derived.cornerOrder !== undefined) {
+    laws.push(ORDER_LAW);
+    // Which faces can meet follows from the order.
+    const unordered = cornerOrderFailures(derived);
+    if (unordered.length > 0) return makeReport(derived.name, laws, unordered);
+  }
+  laws.push(OWN_FACES);
   const failures = firstDisagreement(OWN_FACES, derived, [derived]);
   // Operations that turn a face cannot be judged while the face has no turned image.
   const facesTurn = failures.length === 0;
@@ -60,6 +68,12 @@ export function checkScheme(scheme: ElementScheme | RefinementRule, options: Che
     failures.push(...forestFailures(isScheme(scheme) ? scheme : derived));
   }
   return makeReport(derived.name, laws, failures);
+}
+
+/** The scheme without its closed forms. */
+function derivedFrom(subject: ElementScheme | RefinementRule): ElementScheme {
+  const cornerOrder = isScheme(subject) ? subject.cornerOrder : undefined;
+  return { ...defineScheme(ruleOf(subject)), ...(cornerOrder && { cornerOrder }) };
 }
 
 function firstDisagreement(law: string, scheme: ElementScheme, others: readonly ElementScheme[]): LawFailure[] {

@@ -1,5 +1,5 @@
 import { type ElementScheme, shapeNamed, type TreeElement } from '@coppice/scheme';
-import { gluingsOf } from './gluings.js';
+import { ownGluings } from './corner-orders.js';
 import { type Call, Probe, show } from './probe.js';
 import { childrenOf, cornersOf, type Specimen } from './specimens.js';
 
@@ -91,7 +91,7 @@ const crossingsLeadBack: ElementLaw = ({ probe, derived }, { element }) => {
     if (rootFace === undefined) continue;
     const piece = probe.ask(['boundaryFace', element, face]);
     probe.expect(['extrudeFace', piece, rootFace], { element, face }, 'boundaryFace gives that piece for');
-    for (const gluing of gluingsOf(piece.faceShape)) {
+    for (const gluing of ownGluings(derived, rootFace)) {
       const turned = probe.ask(['transformFace', piece, gluing]);
       probe.expect(['transformFace', turned, { ...gluing, isFirst: false }], piece, 'the way back leads to');
     }
@@ -170,7 +170,7 @@ function* callsAtFace(derived: ElementScheme, element: TreeElement, face: number
   const piece = derived.boundaryFace(element, face);
   yield ['boundaryFace', element, face];
   yield ['extrudeFace', piece, rootFace];
-  for (const gluing of gluingsOf(piece.faceShape)) yield ['transformFace', piece, gluing];
+  for (const gluing of ownGluings(derived, rootFace)) yield ['transformFace', piece, gluing];
 }
 
 const closedFormsEqualDerivedOnes: ElementLaw = ({ probe, derived }, specimen) => {

@@ -7,7 +7,8 @@ import {
   type Gluing,
   InputError,
 } from '@coppice/scheme';
-import { faceShapeOf, gluingsOf } from './gluings.js';
+import { gluingsBetween } from './corner-orders.js';
+import { faceShapeOf } from './gluings.js';
 import type { LawFailure } from './report.js';
 
 type Fault = Omit<LawFailure, 'law'>;
@@ -37,14 +38,13 @@ const wholeFaces = (scheme: ElementScheme): FaceElement[] =>
 function rootMeetings(scheme: ElementScheme, other: ElementScheme): Meeting[] {
   const targets = wholeFaces(other);
   return wholeFaces(scheme).flatMap((whole, ourFace) =>
-    gluingsOf(whole.faceShape).flatMap((gluing) => {
-      const turned = scheme.transformFace(whole, gluing);
-      return targets.flatMap(({ faceShape, splits }, theirFace) => {
-        if (faceShape !== turned.faceShape || splits.join() !== turned.splits.join()) return [];
+    targets.flatMap(({ splits }, theirFace) =>
+      gluingsBetween(scheme, ourFace, other, theirFace).flatMap((gluing) => {
+        if (splits.join() !== scheme.transformFace(whole, gluing).splits.join()) return [];
         const ours = { element: scheme.root(), face: ourFace };
         return { ours, theirs: { element: other.root(), face: theirFace }, glued: { ourFace, theirFace, gluing } };
-      });
-    }),
+      }),
+    ),
   );
 }
 

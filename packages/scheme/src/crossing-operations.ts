@@ -67,10 +67,15 @@ function pieceWith(points: readonly Triple[], level: number, faceShape: ShapeNam
   return { level, anchor, type, faceShape, splits };
 }
 
-function transform(piece: FaceElement, { orientation, sign, isFirst }: Gluing): FaceElement {
-  const { faceShape, level } = piece;
+/** @internal For each corner of a face, the corner of the other that it meets. */
+export function cornersMet(faceShape: ShapeName, { orientation, sign, isFirst }: Gluing): number[] {
   const forward = digits(MEETS[faceShape]![sign > 0 ? 0 : 1].split(' ')[orientation]!);
-  const meets = isFirst ? forward : forward.map((_, corner) => forward.indexOf(corner));
+  return isFirst ? forward : forward.map((_, corner) => forward.indexOf(corner));
+}
+
+function transform(piece: FaceElement, gluing: Gluing): FaceElement {
+  const { faceShape, level } = piece;
+  const meets = cornersMet(faceShape, gluing);
   const chart = new Chart(meets.map((corner) => shapeNamed(faceShape).corners[corner]!));
   // The axes of a quad are kept or swapped, so this map is its own inverse. A triangle's have equal splits.
   const splits = faceShape === 'quad' ? chart.pick(piece.splits, 1) : piece.splits;

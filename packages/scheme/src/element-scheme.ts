@@ -1,3 +1,4 @@
+import type { CornerOrder } from './corner-order.js';
 import type { ElementFace, ElementOperations, TreeElement } from './element.js';
 import type { CompleteRule } from './rule.js';
 import type { Shape } from './shapes.js';
@@ -24,6 +25,8 @@ export interface ElementScheme extends ElementOperations {
   readonly maxLevel: number;
   /** `faceNeighbourInside` as a list, since several siblings may lie across the face of a subelement. */
   faceNeighboursInside(element: TreeElement, face: number): ElementFace[];
+  /** Puts the corners of each root in the order that the rule needs. Add it to what `defineScheme` returns. */
+  readonly cornerOrder?: CornerOrder;
   /** Set in the schemes that the option `layers` gives to the trees of wall layers. */
   readonly stack?: Stack;
 }

@@ -3,8 +3,15 @@ export { MAX_CHILDREN, MAX_LEVEL, type CompleteRule, type ElementType, type Refi
 export { SHAPES, shapeNamed, type Shape, type ShapeEntity, type ShapeName } from './shapes.js';
 export { ELEMENT_SCHEME, TRANSITION_SCHEME } from './tokens.js';
 export type { Adjacency, Subelement, TransitionCase, TransitionScheme } from './transition-scheme.js';
+/** @internal */
+export { uprightsOf } from './transition-scheme.js';
+/** @internal */
+export { cornersMet } from './crossing-operations.js';
 export { Container, ContainerModule } from 'inversify';
 export { defineScheme } from './define-scheme.js';
+export type { CornerOrder, RootCorners } from './corner-order.js';
+/** @internal */
+export { entitiesInOrder } from './corner-order.js';
 export type { ElementScheme, Stack } from './element-scheme.js';
 /** @internal */
 export { stackScheme, stackSchemeNamed } from './stack-scheme.js';

@@ -55,8 +55,13 @@ export function stackScheme(base: ElementScheme, stack: Stack): ElementScheme {
   const known = derived.get(base) ?? derived.set(base, new Map()).get(base)!;
   if (!known.has(name)) {
     const rule = (apex === undefined ? layerRule : fanRule)(base, name, stack);
+    const { cornerOrder } = base;
     const hasLattice = apex === undefined && rule.splits.some((parts) => parts > 1);
-    known.set(name, { ...(hasLattice ? defineScheme(rule) : ruleOnly(base, rule)), stack });
+    known.set(name, {
+      ...(hasLattice ? defineScheme(rule) : ruleOnly(base, rule)),
+      stack,
+      ...(cornerOrder && { cornerOrder }),
+    });
   }
   return known.get(name)!;
 }

@@ -2,6 +2,7 @@ import { ContainerModule, ELEMENT_SCHEME, type ElementScheme } from '@coppice/sc
 import { tetTm } from './tet-tm.js';
 
 export { tetTm };
+export { shortestDiagonal } from './shortest-diagonal.js';
 
 /** Binds `tet-tm`. */
 export const tetTmModule: ContainerModule = new ContainerModule(({ bind }) => {

@@ -83,9 +83,9 @@ test('masks fall into as many classes as Burnside counts: 144 for the cube, 11 f
   expect(['hex', 'tet'].map(shapeNamed).map(classes)).toEqual([144, 11]);
 });
 
-test('it refuses a rule that does not halve every axis', () => {
+test('it refuses a rule that cuts an axis in more than two', () => {
   const rule = (shape, splits) => ({ name: 'mine', types: [{ shape }], rootType: 0, splits });
   expect(conformingTransition.refuses(rule('triangle', [2, 2, 1]))).toBeUndefined();
-  expect(conformingTransition.refuses(rule('prism', [2, 2, 1]))).toMatch(/halves every axis.*mine splits 2 x 2 x 1/);
+  expect(conformingTransition.refuses(rule('prism', [2, 2, 3]))).toMatch(/halves the axes.*mine splits 2 x 2 x 3/);
   expect(coneTransition.refuses(rule('quad', [3, 3, 1]))).toMatch(/mine splits 3 x 3$/);
 });

@@ -18,8 +18,8 @@ export const SOLIDS: Readonly<Record<number, ShapeName>> = { 4: 'tet', 5: 'pyram
 function refuses(rule: CompleteRule): string | undefined {
   const { name, types, rootType, splits } = rule;
   const axes = splits.slice(0, shapeNamed(types[rootType]!.shape).dimension);
-  if (axes.some((parts) => parts !== 2))
-    return `it needs a scheme that halves every axis, and ${name} splits ${axes.join(' x ')}`;
+  if (axes.some((parts) => parts > 2))
+    return `it needs a scheme that halves the axes that it cuts, and ${name} splits ${axes.join(' x ')}`;
   if (quartersFaces(rule)) return undefined;
   return `it needs a scheme that cuts each face into four like itself, and ${name} cuts faces in another way`;
 }
@@ -53,6 +53,7 @@ function leanFill(leaf: TransitionCase): readonly Subelement[] {
 export const conformingTransition: TransitionScheme = {
   name: 'conforming',
   hanging: 'edge',
+  splits: [1, 2],
   fillsLayers: true,
   refuses,
   fill: leanFill,

@@ -41,15 +41,19 @@ function drawingPaths(schemes: readonly ElementScheme[], output: string = '.'): 
   throw new InputError(`${output} can hold one scheme, not ${schemes.length}. Name the scheme, or give a folder.`);
 }
 
+const keepsApart = ({ shape, cornerOrder }: ElementScheme): boolean =>
+  shape.dimension === 3 && cornerOrder !== undefined;
+
 function* check({ schemes, transitions }: Bound, all: Bound): Generator<CheckReport> {
   for (const scheme of schemes) {
-    // Only schemes that cut their cubes alike are meant to meet in a mesh.
+    // Only schemes that cut their cubes alike are meant to meet in a mesh. Solids that need a corner order keep apart.
     const others = all.schemes.filter(
-      (other) => other !== scheme && `${other.rule.splits}` === `${scheme.rule.splits}`,
+      (other) =>
+        other !== scheme && `${other.rule.splits}` === `${scheme.rule.splits}` && ![scheme, other].some(keepsApart),
     );
     yield checkScheme(scheme, { others });
   }
-  for (const transition of transitions) yield checkTransition(transition);
+  for (const transition of transitions) yield checkTransition(transition, all.schemes);
 }
 
 async function schemes(words: readonly string[], options: SchemesOptions): Promise<void> {

@@ -95,7 +95,8 @@ function savedTransition(file: CheckpointFile, options: MeshOptions): Transition
 }
 
 function restoreMesh(file: CheckpointFile, options: CheckpointOptions, communicator: Communicator): CoarseMesh {
-  const saved = savedOptions(file, options);
+  // The leaves were saved for these roots.
+  const saved = { ...savedOptions(file, options), cornerOrder: 'given' as const };
   const { schemes, partitionedMesh } = file.header;
   const hasLayers = saved.schemes.some(({ stack }) => stack !== undefined);
   if (options.layers !== undefined && options.layers !== 'auto' && (options.layers !== 'none') !== hasLayers) {
@@ -138,6 +139,10 @@ export function restoreCheckpoint(file: CheckpointFile, options: CheckpointOptio
       'Join the sides before splitting',
     );
   const filled = transition === undefined ? forest : forest.transition(transition);
+  if (filled.forest !== forest) {
+    const cause = `with these periodic sides and this geometry, the transition ${quoted(transition!.name)} needs other leaves`;
+    file.fail(cause, 'Open the checkpoint as it was saved, or save it without a transition');
+  }
   const cells = file.header.directional ? restoreDirectional(file, forest) : filled;
   const fields = restoreFields(file, cells);
   const polynomials = restorePolynomials(file, cells);

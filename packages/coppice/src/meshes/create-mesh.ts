@@ -12,7 +12,7 @@ import {
 import type { ContainerModule, NoteListener, ShapeName } from '@coppice/scheme';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import { builtInMeshData } from './built-in.js';
-import { withTetOrder } from './tet-order.js';
+import { cornerOrderOf } from './tet-order.js';
 
 /** A mesh as plain lists, as in a JSON file. Corners come in their shape's order, of either handedness. */
 export interface PlainMesh {
@@ -63,9 +63,13 @@ export function meshDataOf(source: MeshData | PlainMesh | string): MeshData {
 export function createMesh(source: MeshData | PlainMesh | string, options: MeshOptions = {}): CoarseMesh {
   const given = options.oriented ? { ...meshDataOf(source), oriented: true } : meshDataOf(source);
   const chosen = options.lowerCells === false ? withoutLowerCells(given) : given;
-  const data = withPeriodicSides(withTetOrder(chosen, options.tetOrder), options.periodic);
+  const data = withPeriodicSides(chosen, options.periodic);
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
-  const mesh = createCoarseMesh(data, createContainer(options.plugins), { ...options, schemes });
+  const mesh = createCoarseMesh(data, createContainer(options.plugins), {
+    ...options,
+    schemes,
+    cornerOrder: cornerOrderOf(options),
+  });
   // Plain lists are slow to read anyway. Typed arrays are checked only if someone listens, or when cells are used.
   const isPlain = typeof source === 'object' && !('cellVertices' in source);
   const onNote = options.onNote ?? (isPlain ? consoleListener({ rank: 0 }) : undefined);

@@ -8,7 +8,7 @@ import {
 } from '@coppice/kernel';
 import { DEFAULT_SCHEMES, createContainer } from '../container.js';
 import type { MeshOptions } from './create-mesh.js';
-import { withTetOrder } from './tet-order.js';
+import { cornerOrderOf } from './tet-order.js';
 
 /**
  * A partitioned coarse mesh, made of the trees that the ranks bring and numbered in the order of the ranks. A rank may
@@ -20,7 +20,11 @@ export function distributeMesh(
   options: CoarseMeshOptions & Pick<MeshOptions, 'plugins' | 'tetOrder' | 'oriented'> = {},
 ): CoarseMesh {
   const schemes = [...(options.schemes ?? []), ...DEFAULT_SCHEMES];
-  const turned = share && withTetOrder(options.oriented ? { ...share, oriented: true } : share, options.tetOrder);
-  const noted = turned && turned.vertexNumbers === undefined ? withStrayNotes(turned) : turned;
-  return distributeCoarseMesh(noted, communicator, createContainer(options.plugins), { ...options, schemes });
+  const given = share && options.oriented ? { ...share, oriented: true } : share;
+  const noted = given && given.vertexNumbers === undefined ? withStrayNotes(given) : given;
+  return distributeCoarseMesh(noted, communicator, createContainer(options.plugins), {
+    ...options,
+    schemes,
+    cornerOrder: cornerOrderOf(options),
+  });
 }

@@ -29,7 +29,10 @@ export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMe
   budget?.check('Balance', forest.globalLeafCount);
   if (partition) forest = forest.partition();
   if (scheme === undefined) return forest;
-  const cells = forest.transition(scheme);
+  let cells = forest.transition(scheme);
+  // The leaves that closure added are not dealt out yet.
+  const dealt = partition && cells.forest !== forest ? cells.forest.partition() : cells.forest;
+  if (dealt !== cells.forest) cells = dealt.transition(scheme);
   budget?.check('The transition', cells.globalCellCount, 'cells');
   return partition === 'cells' ? cells.partition() : cells;
 }

@@ -25,6 +25,7 @@ import { GhostLeaves } from '../tree/ghost-leaves.js';
 import { HangingEdges, mayHaveCurvedHangingEdges } from '../tree/hanging-edges.js';
 import { LeafIndex, type Neighbour } from '../tree/leaf-index.js';
 import { searchTable } from '../tree/search.js';
+import { checkServed } from '../views/check-served.js';
 import { closeStacks } from '../views/close-stacks.js';
 import { fillLeaves, type Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
@@ -84,7 +85,10 @@ export class Forest extends CellMesh {
 
   /** The least refinement in which neighbours differ by at most one level, and wall layers are refined in whole stacks. Collective. */
   balance(across: Adjacency = 'face'): Forest {
-    const dimension = contactDimension(across, this.mesh.dimension);
+    return this.balanceFrom(contactDimension(across, this.mesh.dimension));
+  }
+
+  private balanceFrom(dimension: number): Forest {
     if (dimension >= this.balancedFrom) return this;
     let leaves = balanceLeaves(this.leaves, dimension);
     if (this.mesh.tables.hasStacks && dimension <= 1) leaves = closeStacks(leaves, dimension);
@@ -103,31 +107,28 @@ export class Forest extends CellMesh {
     return leaves === this.leaves ? this : new Forest(leaves, this.balancedFrom);
   }
 
-  /** Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. Collective. */
+  /**
+   * Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. A
+   * transition with a closure refines the leaves that it cannot fill, so the result's `forest` may be finer. Collective.
+   */
   transition(scheme: string | TransitionScheme): TransitionMesh {
     const transition = this.mesh.registry.transition(scheme);
-    for (const { name, rule, shape, stack } of this.mesh.schemes) {
-      if (stack !== undefined && transition.fillsLayers) continue;
-      if (stack !== undefined)
-        throw new InputError(`The transition "${transition.name}" cannot keep wall layers. Use "conforming", or no layers.`);
-      const halves = rule.splits.slice(0, shape.dimension).every((parts) => parts === 2);
-      const reason = transition.refuses?.(rule) ?? (halves ? undefined : 'it does not halve every edge');
-      if (reason === undefined) continue;
-      throw new InputError(
-        `The transition "${transition.name}" cannot serve the scheme "${name}": ${reason.replace(/\.$/, '')}.`,
-      );
-    }
-    if (this.mesh.mixed && contactDimension(transition.hanging, this.mesh.dimension) === 2) {
-      const cause = `The transition "${transition.name}" leaves edges hanging, so shells and beams would come loose`;
-      throw new InputError(`${cause}. Use the transition "conforming".`);
-    }
+    checkServed(transition, this.mesh);
     if (this.balance(transition.hanging) !== this) {
       const cause = `The transition "${transition.name}" needs a forest that is balanced across ${transition.hanging}s`;
       throw new InputError(`${cause}. Call balance('${transition.hanging}') first.`);
     }
+    let filled = this.fillOrRefine(transition);
+    while (filled instanceof Forest) filled = filled.fillOrRefine(transition);
+    return filled;
+  }
+
+  /** One round of closure: the view if all leaves can be filled, or else a finer forest with this one's balance. */
+  private fillOrRefine(transition: TransitionScheme): TransitionMesh | Forest {
     const viewOf = (fill: Fill): TransitionMesh => new TransitionMesh(this, transition, fill);
-    const table = this.ghosts(transition.hanging).leaves.table(true);
-    return viewOf(fillLeaves(this.leaves, table, transition, (fill) => viewOf(fill).nodes(1)));
+    const ghosts = this.ghosts(transition.hanging).leaves;
+    const result = fillLeaves(this.leaves, ghosts, transition, (fill) => viewOf(fill).nodes(1));
+    return result instanceof Uint8Array ? this.refine(result).balanceFrom(this.balancedFrom) : viewOf(result);
   }
 
   /**

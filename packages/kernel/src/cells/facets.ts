@@ -1,6 +1,6 @@
 import { inverseMap, distanceOutside } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
-import { apply, invert, mean, type Point } from '../tables/affine.js';
+import { apply, mean, type Point } from '../tables/affine.js';
 import { compareLists, entityAt, framePositions, leastFrame, relativeOrientation } from '../tables/entity-frames.js';
 import type { Subcell, Template, Templates } from '../tables/template.js';
 
@@ -35,7 +35,8 @@ const patternNumbers = new Map<string, number>();
 
 /** The faces of one template's cells. */
 export class TemplateFaces {
-  private readonly patterns: (FacePattern | undefined)[] = [];
+  /** By incidence, and by label + 1. */
+  private readonly patterns: FacePattern[][] = [];
   private innerFaces: InnerFace[] | undefined;
 
   constructor(
@@ -46,7 +47,7 @@ export class TemplateFaces {
   /** The facets on the leaf's face of that incidence; with a label of 0 or more, on that part of it. */
   on(incidence: number, label: number): FacePattern {
     const first = this.templates.tables.incidence(this.template.type, 0, 0);
-    return (this.patterns[5 * (incidence - first) + label + 1] ??= this.findPattern(incidence, label));
+    return ((this.patterns[incidence - first] ??= [])[label + 1] ??= this.findPattern(incidence, label));
   }
 
   get inner(): readonly InnerFace[] {
@@ -57,7 +58,7 @@ export class TemplateFaces {
     const { tables } = this.templates;
     const entry = tables.firstEntry[tables.firstPiece[leafIncidence]! + Math.max(label, 0)]!;
     const incidence = label < 0 ? leafIncidence : tables.entryIncidence[entry]!;
-    const toChild = label < 0 ? undefined : invert(tables.slotFrames[tables.entrySlot[entry]!]!);
+    const toChild = label < 0 ? undefined : tables.toChild(tables.entrySlot[entry]!);
     const { shape } = tables.types[tables.incidenceType[incidence]!]!;
     const entity = tables.incidenceEntity[incidence]!;
     const positionOf = framePositions(shape, entity, tables.incidenceOrientation[incidence]!);
@@ -92,7 +93,7 @@ export class TemplateFaces {
     for (const cell of this.template.cells) {
       cell.shape.faces.forEach((numbers, face) => {
         if (entityAt(shape, mean(cornersOf(cell, face))) < shape.entities.length - 1) return;
-        const { orientation, positions } = leastFrame(numbers.map((corner) => cell.corners[corner]!));
+        const { orientation, positions } = leastFrame(numbers.map((corner) => cell.vertices[corner]!));
         const other = { cell: cell.id, face, orientation, cornerCount: numbers.length };
         const facet = single.get(positions.join());
         if (facet === undefined) return void single.set(positions.join(), other);

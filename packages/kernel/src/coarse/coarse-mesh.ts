@@ -1,4 +1,4 @@
-import { InputError, SHAPES, type ElementScheme } from '@coppice/scheme';
+import { InputError, SHAPES, type CornerOrder, type ElementScheme } from '@coppice/scheme';
 import { FaceSides } from './face-sides.js';
 import { bindGeometry } from './geometries.js';
 import { checksumOf, fillsSpace, isFlat, thickness, type MeshPart, type WholeMesh } from './parts/mesh-part.js';
@@ -10,10 +10,12 @@ import type { Geometry, GeometryOption } from './geometry.js';
 import { GroupTable, type Group } from './topology/groups.js';
 import { findHandedness, type Handedness } from './handedness.js';
 import { planLayers, type LayersOption } from './layers/plan-layers.js';
+import { ordersCorners, withCornersInOrder } from './order-corners.js';
 import { cellLabel } from './topology/labels.js';
 import type { MeshData } from './topology/mesh-data.js';
 import { Registry, type PluginContainer } from './registry.js';
 import { Topology } from './topology/topology.js';
+import { joinedHeights } from './vertex-order.js';
 
 /** How a mesh meets its schemes. */
 export interface CoarseMeshOptions {
@@ -21,6 +23,8 @@ export interface CoarseMeshOptions {
   readonly schemes?: readonly (string | ElementScheme)[];
   /** The scheme of one tree, or undefined to go by its shape. */
   readonly schemeOfTree?: (tree: number) => string | ElementScheme | undefined;
+  /** Reorders the corners of the roots whose scheme has no order of its own. 'given' leaves those of all roots alone. */
+  readonly cornerOrder?: CornerOrder | 'given' | undefined;
   /** How trees are curved. By default second-order cells follow their middle nodes, and all others are straight. */
   readonly geometry?: GeometryOption;
   /** The walls whose layers are refined along the wall only; 'none' by default. Notes on them join `data.notes`. */
@@ -80,6 +84,10 @@ export class CoarseMesh {
     this.tables = tablesFor(this.schemes);
     this.dimension = this.tables.dimension;
     this.mixed = this.tables.mixed;
+    if (ordersCorners(used, options.cornerOrder)) {
+      const schemeOf = (tree: number): ElementScheme => used[schemeOfTree[tree]!]!;
+      this.data = data = withCornersInOrder(data, schemeOf, this.dimension, joinedHeights(data), options.cornerOrder);
+    }
     const rootTypes = used.map((scheme) => this.tables.rootTypes[this.schemes.indexOf(scheme)]!);
     this.treeTypes = part?.submesh.treeTypes ?? schemeOfTree.map((scheme) => rootTypes[scheme]!);
     const groupTable = (this.groupTable = new GroupTable(data, this.dimension));

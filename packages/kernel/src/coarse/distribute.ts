@@ -6,6 +6,7 @@ import { BlendedGeometry } from './blended-geometry.js';
 import { CoarseMesh, chooseSchemes, inTableOrder, type CoarseMeshOptions } from './coarse-mesh.js';
 import type { GeometryOption } from './geometry.js';
 import { planLayers, type LayerPlan } from './layers/plan-layers.js';
+import { ordersCorners, withCornersInOrder } from './order-corners.js';
 import { periodicClasses } from './parts/contacts.js';
 import { withRings } from './parts/find-rings.js';
 import { joinShares, wholeOfShares } from './parts/join-shares.js';
@@ -19,6 +20,7 @@ import { Registry, type PluginContainer } from './registry.js';
 import { checkMeshData } from './topology/check-data.js';
 import { meshError } from './topology/labels.js';
 import { dimensionOf, isRegion, type MeshData } from './topology/mesh-data.js';
+import { joinedHeightsOfShare } from './vertex-order.js';
 
 const MAX_GLOBAL_TREES = 2 ** 31 - 2;
 
@@ -127,7 +129,7 @@ function withGeometry(option: GeometryOption | undefined, make: (option?: Geomet
   );
   const data = wholeOfShares(all.map((each) => each.share).filter(({ shapes }) => shapes.length > 0));
   const schemeOfTree = (tree: number): ElementScheme => mesh.tables.types[types[tree]!]!.scheme;
-  return make(new CoarseMesh(data, mesh.registry, { schemeOfTree, geometry: option }).geometry);
+  return make(new CoarseMesh(data, mesh.registry, { schemeOfTree, geometry: option, cornerOrder: 'given' }).geometry);
 }
 
 /** Makes a partitioned mesh of the trees that the ranks bring, numbered in the order of the ranks. Collective. */
@@ -183,8 +185,13 @@ export function distributeCoarseMesh(
       reports.flatMap(({ maps }) => maps[map] ?? []),
     ),
   );
+  let roots: MeshData = { ...given.data, periodic };
+  if (ordersCorners(schemes, options.cornerOrder)) {
+    const heights = joinedHeightsOfShare(given, periodic, communicator);
+    roots = withCornersInOrder(roots, (tree) => used[schemeOfTree[tree]!]!, dimension, heights, options.cornerOrder);
+  }
   const vertexClasses = periodicClasses(given.vertexNumbers, periodic);
-  const sorted = mergeSubmeshes([{ ...given, treeTypes, vertexClasses, data: { ...given.data, periodic } }]);
+  const sorted = mergeSubmeshes([{ ...given, treeTypes, vertexClasses, data: roots }]);
   const own = selectTrees(sorted, sequence(0, count));
   // Two vertices with one number have become one, which may have collapsed a cell.
   if (count > 0) checkMeshData(meshDataOf(own));

@@ -82,8 +82,12 @@ export function entityAt(shape: Shape, point: Point): number {
 
 // Every fraction with a denominator up to 12, or 16, is a whole number of these steps.
 const STEPS = 55440;
-const pack = (u: number, v: number, w: number): number =>
-  (Math.round(w * STEPS) * 65536 + Math.round(v * STEPS)) * 65536 + Math.round(u * STEPS);
+// Some, such as 1/32, lie halfway between two. The odd bias keeps rounding errors from deciding those.
+const step = (value: number): number => Math.round(value * STEPS + 0.0123);
+const pack = (u: number, v: number, w: number): number => (step(w) * 65536 + step(v)) * 65536 + step(u);
+
+/** A number that is equal for equal points of a reference shape. */
+export const pointKey = (point: Point): number => pack(point[0]!, point[1]!, point[2]!);
 
 /** Names the points of an entity by numbers on which all elements around it agree. They sort with u fastest. */
 export function framePositions(
@@ -92,7 +96,7 @@ export function framePositions(
   orientation: number,
   meshDimension: number = shape.dimension,
 ): (point: Point) => number {
-  if (shape.entities[entity]!.dimension === meshDimension) return (point) => pack(point[0]!, point[1]!, point[2]!);
+  if (shape.entities[entity]!.dimension === meshDimension) return pointKey;
   const own = cornerPoints(shape, shape.entities[entity]!.corners);
   const along = coordinatesAlong(SYMMETRIES[own.length]![orientation]!.map((corner) => own[corner]!));
   return (point) => pack(...along(point), 0);

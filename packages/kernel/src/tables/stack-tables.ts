@@ -4,8 +4,6 @@ import type { TypeInfo } from './type-tables.js';
 
 /** What an element type in a stack of wall layers asks of balance and of transitions. */
 export interface StackType {
-  /** A bit for each edge that refinement never splits. */
-  readonly wholeEdges: number;
   /** For each way in which the stack runs, a bit for each edge that points that way. A cell in a corner has two. */
   readonly uprights: readonly number[];
   /** A bit for each entity that is a cap: a face through which the stack goes on, and which refinement cuts. */
@@ -39,7 +37,7 @@ export function stackTypeOf({ scheme, localType, shape }: TypeInfo): StackType |
       if (dimension === 2 && (own & upright) !== 0) twins.push(own & ~upright);
     }
   });
-  return { wholeEdges, uprights, caps, twins };
+  return { uprights, caps, twins };
 }
 
 /** The corners of the reference triangle are (0, 0), (1, 0) and (1, 1). */

@@ -42,6 +42,8 @@ export class Tables extends TypeTables {
   readonly pieceIncidence: Int32Array;
   /** By incidence: equal numbers mean that the entity is cut alike at every depth. */
   readonly pattern: Int32Array;
+  /** By type: a bit for each edge that refinement leaves whole, and which therefore never hangs. */
+  readonly wholeEdges: Uint16Array;
 
   constructor(schemes: readonly ElementScheme[]) {
     super(schemes);
@@ -105,6 +107,11 @@ export class Tables extends TypeTables {
     this.entryChild = Uint8Array.from(entries, ({ slot }) => this.slotChild[slot]!);
     this.entryIncidence = Int32Array.from(entries, ({ incidence }) => incidence);
     this.pattern = this.classify(cuts);
+    this.wholeEdges = Uint16Array.from(this.types, ({ shape }, type) => {
+      const isWhole = (edge: number): boolean =>
+        this.piecesFrom[4 * this.incidence(type, shape.firstEdge + edge, 0)] === 1;
+      return shape.edges.reduce((bits, _, edge) => bits | (Number(isWhole(edge)) << edge), 0);
+    });
   }
 
   incidence(type: number, entity: number, orientation: number): number {

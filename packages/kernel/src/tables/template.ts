@@ -1,6 +1,7 @@
-import { cellVolume, shapeNamed, signedVolume, type Shape, type Subelement } from '@coppice/scheme';
+import { cellVolume, lagrangeBasis, shapeNamed, signedVolume, type Shape, type Subelement } from '@coppice/scheme';
+import { entryOf } from '../arrays.js';
 import { apply, type Point } from './affine.js';
-import { cornerPoints, entityCentre } from './entity-frames.js';
+import { cornerPoints, entityAt, entityCentre, pointKey } from './entity-frames.js';
 import type { Tables } from './tables.js';
 import type { TypeInfo } from './type-tables.js';
 
@@ -9,7 +10,7 @@ export interface Subcell {
   readonly id: number;
   readonly transitionType: number;
   readonly shape: Shape;
-  /** For each corner, the entity of the leaf whose centre it is. */
+  /** For each corner, the entity of the leaf inside which it lies. */
   readonly corners: readonly number[];
   /** The corners in the leaf's reference coordinates. */
   readonly points: readonly Point[];
@@ -27,45 +28,72 @@ export interface Subcell {
   readonly model?: Pick<Subcell, 'shape' | 'corners' | 'points'>;
 }
 
+/** A subcell whose corners are numbered, so that the cells of a template can tell which they share. */
+export interface TemplateCell extends Subcell {
+  /** As `SubcellMaker` numbers them. */
+  readonly vertices: readonly number[];
+}
+
 /** The cells of every leaf of one type and one case. Its faces and nodes are worked out once too, where they are used. */
 export interface Template {
   readonly type: number;
   /** From these numbers any rank can make it: the mask, and then the corner order of each cell that is cut further. */
   readonly key: readonly number[];
-  readonly cells: readonly Subcell[];
+  readonly cells: readonly TemplateCell[];
 }
 
-/** The shapes and measures that all templates of one type share. */
+/** The points that all templates of one type share. The centre of each entity has that entity's number; others follow. */
 export class SubcellMaker {
-  private readonly centres: Point[];
-  private readonly cubeCentres: Point[];
-  private readonly weights: number[][];
+  private readonly numbers = new Map<number, number>();
+  private readonly points: Point[] = [];
+  private readonly cubePoints: Point[] = [];
+  private readonly entities: number[] = [];
+  private readonly weights: number[][] = [];
   private readonly leafVolume: number;
 
-  constructor(info: TypeInfo) {
-    const { shape, frame } = info;
-    this.centres = shape.entities.map((_, entity) => entityCentre(shape, entity));
-    this.cubeCentres = this.centres.map((point) => apply(frame, point));
-    this.weights = shape.entities.map(({ corners }) =>
-      shape.corners.map((_, corner) => (corners.includes(corner) ? 1 / corners.length : 0)),
-    );
+  constructor(private readonly info: TypeInfo) {
+    const { shape } = info;
+    shape.entities.forEach(({ corners }, entity) => {
+      const point = entityCentre(shape, entity);
+      const weights = shape.corners.map((_, corner) => (corners.includes(corner) ? 1 / corners.length : 0));
+      this.numbers.set(pointKey(point), this.add(point, entity, weights));
+    });
     this.leafVolume = cellVolume(shape.id, Float64Array.from(cornerPoints(shape).flat()));
   }
 
-  make({ shape: name, corners }: Subelement, id: number, transitionType: number): Subcell {
+  /** The number of a point of the leaf. */
+  numberOf(point: Point): number {
+    return entryOf(this.numbers, pointKey(point), () => {
+      const { shape } = this.info;
+      const weights = new Float64Array(shape.corners.length);
+      lagrangeBasis(shape.id, 1).values(point[0]!, point[1]!, point[2]!, weights);
+      return this.add(point, entityAt(shape, point), Array.from(weights));
+    });
+  }
+
+  make({ shape: name, corners, points }: Subelement, id: number, transitionType: number): TemplateCell {
     const shape = shapeNamed(name);
-    const volume = signedVolume(shape.id, rowsOf(this.centres, corners));
+    const vertices = points === undefined ? corners : corners.map((corner) => this.numberOf(points[corner]!));
+    const volume = signedVolume(shape.id, rowsOf(this.points, vertices));
     return {
       id,
       transitionType,
       shape,
-      corners,
-      points: corners.map((entity) => this.centres[entity]!),
-      cubeCorners: rowsOf(this.cubeCentres, corners),
-      weights: rowsOf(this.weights, corners),
+      vertices,
+      corners: vertices.map((vertex) => this.entities[vertex]!),
+      points: vertices.map((vertex) => this.points[vertex]!),
+      cubeCorners: rowsOf(this.cubePoints, vertices),
+      weights: rowsOf(this.weights, vertices),
       volumeShare: Math.abs(volume) / this.leafVolume,
       mirrored: volume < 0,
     };
+  }
+
+  private add(point: Point, entity: number, weights: number[]): number {
+    this.cubePoints.push(apply(this.info.frame, point));
+    this.entities.push(entity);
+    this.weights.push(weights);
+    return this.points.push([...point]) - 1;
   }
 }
 

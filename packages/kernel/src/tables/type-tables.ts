@@ -72,6 +72,7 @@ export class TypeTables {
   readonly stacks: readonly (StackType | undefined)[];
   readonly hasStacks: boolean;
   private readonly weights: Float64Array[] = [];
+  private readonly inverses: Affine[] = [];
 
   constructor(readonly schemes: readonly ElementScheme[]) {
     const firstTypes = schemes.map((scheme) => this.addTypes(scheme));
@@ -126,6 +127,11 @@ export class TypeTables {
   /** The corners of the child in a slot, in its parent's reference coordinates. */
   childCorners(slot: number): Point[] {
     return cornerPoints(this.types[this.slotType[slot]!]!.shape).map((point) => apply(this.slotFrames[slot]!, point));
+  }
+
+  /** From a parent's reference coordinates to those of the child in a slot. */
+  toChild(slot: number): Affine {
+    return (this.inverses[slot] ??= invert(this.slotFrames[slot]!));
   }
 
   /** Row i holds the weights that make corner i of the child from its parent's corners. */

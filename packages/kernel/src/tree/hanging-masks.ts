@@ -35,8 +35,8 @@ export class HangingMasks {
     this.caseOf = Int32Array.from(tables.incidenceType, (type, incidence) => {
       const first = FIRST_ENTITY[tables.shapeOfType[type]!]!;
       const entity = tables.incidenceEntity[incidence]!;
-      // The edges that a wall layer leaves whole never hang.
-      if (dimension === 1 && ((tables.stacks[type]?.wholeEdges ?? 0) >> (entity - first[1]!)) & 1) return 0;
+      // What refinement leaves whole never hangs.
+      if (tables.piecesFrom[4 * incidence] === 1) return 0;
       return entity < first[dimension + 1]! ? (256 << (entity - first[dimension]!)) + type : 0;
     });
   }
@@ -137,6 +137,11 @@ export class HangingMasks {
   protected goesDeeper(branch: number, incidence: number): boolean {
     const { words, tables } = this.table;
     return branch < FAMILY && ((words[branch + SPARE]! >> tables.incidenceEntity[incidence]!) & 1) === 1;
+  }
+
+  /** Makes the entity of this incidence hang for a leaf, though no element round it is split. */
+  add(leaf: number, incidence: number): void {
+    this.mark(leaf, this.caseOf[incidence]!);
   }
 
   protected mark(leaf: number, added: number): void {

@@ -49,6 +49,20 @@ export class LeafIndex {
     return reference < 0 && table.remoteOwner(~reference) < 0 ? ~reference : -1;
   }
 
+  /** The type of a leaf. */
+  typeOf(leaf: number): number {
+    return this.table.tables.slotType[this.table.slotOfLeaf(this.parents[leaf]!, leaf)]!;
+  }
+
+  /** Visits the leaves of its own level or coarser that hold an entity of a leaf, itself among them. */
+  forEachAround(leaf: number, entity: number, visit: (other: number, incidence: number) => void): void {
+    const { star } = this;
+    const parent = this.parents[leaf]!;
+    star.find(parent, this.table.slotOfLeaf(parent, leaf), entity);
+    const { values, length } = star.members;
+    for (let at = star.start; at < length; at += 2) if (values[at]! < 0) visit(~values[at]!, values[at + 1]!);
+  }
+
   /** The leaves that touch a leaf across one such entity of it, or across any. Across faces, only those of its dimension. */
   neighbours(leaf: number, across: Adjacency, which: number | undefined): Neighbour[] {
     const { table, star } = this;

@@ -4,11 +4,10 @@ import { WHOLE } from '../constants.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { TemplateNumbers } from '../tables/template.js';
-import type { BranchTable } from '../tree/branch-table.js';
-import { HangingFaces } from '../tree/hanging-faces.js';
-import { HangingMasks } from '../tree/hanging-masks.js';
+import type { GhostLeaves } from '../tree/ghost-leaves.js';
+import { Hanging, anywhere } from './closure.js';
 import { templateStore, type TemplateStore } from './template-store.js';
-import { untangle } from './untangle.js';
+import { foldedLeaves, untangle } from './untangle.js';
 
 /** The cells that a transition puts in this rank's leaves. */
 export interface Fill {
@@ -24,35 +23,40 @@ interface Corners {
   globalIndices(): Float64Array;
 }
 
-/** Gives each leaf of a balanced forest its template. `table` is a compact one, with the ghosts. Collective. */
+/**
+ * Gives each leaf of a balanced forest its template. If a leaf of any rank can have none, it returns marks for the leaves
+ * to refine instead. Collective.
+ */
 export function fillLeaves(
   leaves: Leaves,
-  table: BranchTable,
+  ghosts: GhostLeaves,
   scheme: TransitionScheme,
   cornersOf: (fill: Fill) => Corners,
-): Fill {
+): Fill | Uint8Array {
   const store = templateStore(leaves.mesh.tables, scheme);
   const fills = store.blankNumbers(leaves.levels.length);
-  const dimension = contactDimension(scheme.hanging, leaves.mesh.dimension);
-  const inPairs = dimension === leaves.mesh.dimension - 1 && !leaves.mesh.tables.mixed;
-  const masks = new (inPairs ? HangingFaces : HangingMasks)(table, fills, dimension);
-  // The ends of a line do not hang.
-  if (dimension > 0) masks.findAll();
-  const subelementCount = pickTemplates(store, fills, masks.leaves.view());
+  const hanging = new Hanging(leaves, ghosts, contactDimension(scheme.hanging, leaves.mesh.dimension), fills);
+  const unfit = scheme.closure && hanging.close((type, mask) => store.closed(type, mask));
+  if (unfit !== undefined) return unfit;
+  const subelementCount = pickTemplates(store, fills, hanging.cases);
   const cutsAll = fillPlainLeaves(leaves, store, fills);
   const leafCells = new TemplateCells(store, fills);
+  const takesCones = scheme.whenFolded !== 'refine';
   let filled =
-    untangle(leaves, store, leafCells, fills) || cutsAll
+    (takesCones && untangle(leaves, store, leafCells, fills)) || cutsAll
       ? counted(leafCells)
-      : { leafCells, filledLeafCount: masks.leaves.length / 2, subelementCount };
+      : { leafCells, filledLeafCount: hanging.cases.length / 2, subelementCount };
+  if (!takesCones) {
+    if (scheme.subdivide !== undefined) filled = counted(subdivide(leaves, store, leafCells, cornersOf(filled)));
+    return foldedLeaves(leaves, store, filled.leafCells, hanging.cases) ?? filled;
+  }
   if (scheme.subdivide === undefined) return filled;
   // Cuts add templates without bound, so the cones that follow them need wide numbers.
   const uncut = new Int32Array(fills);
   for (;;) {
     const cut = subdivide(leaves, store, filled.leafCells, cornersOf(filled));
-    const changed = untangle(leaves, store, cut, uncut);
     // A cone adds a node, and cuts go by the nodes' numbers, so they must be made again.
-    if (leaves.communicator.allReduce(Float64Array.of(+changed), 'max')[0] === 0) return counted(cut);
+    if (!anywhere(leaves.communicator, untangle(leaves, store, cut, uncut))) return counted(cut);
     filled = counted(new TemplateCells(store, uncut));
   }
 }

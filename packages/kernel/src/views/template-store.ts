@@ -1,6 +1,15 @@
-import { InputError, SHAPES, type Shape, type Subelement, type TransitionScheme } from '@coppice/scheme';
+import {
+  InputError,
+  SHAPES,
+  uprightsOf,
+  type Shape,
+  type Subelement,
+  type TransitionCase,
+  type TransitionScheme,
+  type Triple,
+} from '@coppice/scheme';
 import { entryOf, touched } from '../arrays.js';
-import { WHOLE } from '../constants.js';
+import { REFINE, WHOLE } from '../constants.js';
 import { entityAt } from '../tables/entity-frames.js';
 import type { Tables } from '../tables/tables.js';
 import { SubcellMaker, type Template, type TemplateNumbers, type Templates } from '../tables/template.js';
@@ -20,6 +29,10 @@ export class TemplateStore implements Templates {
   private readonly wholes: Template[] = [];
   private readonly makers: SubcellMaker[] = [];
   private readonly byMask: Int32Array;
+  /** By type. */
+  private readonly children: (readonly Subelement[])[] = [];
+  /** By type and mask: what closure makes of it, or 0 if it was not asked yet. */
+  private readonly closures: Int16Array[] = [];
   /** By type, the number for mask 0. It is WHOLE unless the transition cuts those leaves too. */
   private readonly plain: number[] = [];
   private readonly cutsByOrder = new Map<number, number>();
@@ -52,6 +65,11 @@ export class TemplateStore implements Templates {
     return (this.wholes[type] ??= this.make(type, [0], [wholeCell(this.tables.types[type]!.shape)], 0));
   }
 
+  /** The mask that the transition wants in place of this one, or REFINE. */
+  closed(type: number, mask: number): number {
+    return ((this.closures[type] ??= new Int16Array(MASKS))[mask] ||= this.askClosure(type, mask));
+  }
+
   /** The number of the template for a leaf with these hanging edges or faces, before it is cut further. */
   forMask(type: number, mask: number): number {
     if (mask === 0) return (this.plain[type] ??= this.fill(type, 0));
@@ -75,7 +93,7 @@ export class TemplateStore implements Templates {
     return (
       this.byState.get(state) ??
       entryOf(this.byState, state, () => {
-        const parts = cells.flatMap(({ shape: whole, corners: outer, id }) =>
+        const parts = cells.flatMap(({ shape: whole, vertices: outer, id }) =>
           this.cuts[this.cut(whole, orders[id]!)]!.map(({ shape, corners }) => ({
             shape,
             corners: corners.map((i) => outer[i]!),
@@ -102,6 +120,7 @@ export class TemplateStore implements Templates {
           shape,
           shape.corners.map((_, corner) => (order >> (3 * corner)) & 7),
         );
+        if (parts.some(({ points }) => points)) throw this.fault(`the cut of a ${shape.name} has points of its own`);
         this.check(parts, shape, shape.corners.length, `the cut of a ${shape.name}`);
         // Many orders give the same cells, listed in other ways. All must give one list, on every rank.
         const sorted = parts.map(({ shape: name, corners }) => ({
@@ -114,16 +133,50 @@ export class TemplateStore implements Templates {
     );
   }
 
-  private fill(type: number, mask: number): number {
-    const { tables, scheme } = this;
-    const { shape } = tables.types[type]!;
-    const children = Array.from({ length: tables.childCount[type]! }, (_, child): Subelement => {
+  private makerOf(type: number): SubcellMaker {
+    return (this.makers[type] ??= new SubcellMaker(this.tables.types[type]!));
+  }
+
+  private caseOf(type: number, mask: number): TransitionCase {
+    const { shape, scheme, localType } = this.tables.types[type]!;
+    const uprights = this.tables.stacks[type]?.uprights ?? uprightsOf(scheme.rule, localType);
+    const children = (this.children[type] ??= this.childrenOf(type));
+    return { shape, mask, children, ...(uprights && { uprights }) };
+  }
+
+  private childrenOf(type: number): Subelement[] {
+    const { tables } = this;
+    const maker = this.makerOf(type);
+    const centres = tables.types[type]!.shape.entities.length;
+    const children = Array.from({ length: tables.childCount[type]! }, (_, child) => {
       const slot = tables.firstSlot[type]! + child;
-      const corners = tables.childCorners(slot).map((point) => entityAt(shape, point));
-      return { shape: tables.types[tables.slotType[slot]!]!.shape.name, corners };
+      const points = tables.childCorners(slot) as Triple[];
+      const shape = tables.types[tables.slotType[slot]!]!.shape.name;
+      return { shape, points, corners: points.map((point) => maker.numberOf(point)) };
     });
-    const stack = tables.stacks[type];
-    const leaf = { shape, mask, children, ...(stack && { uprights: stack.uprights }) };
+    return children.every(({ corners }) => corners.every((corner) => corner < centres))
+      ? children.map(({ shape, corners }) => ({ shape, corners }))
+      : children.map(({ shape, points }) => ({ shape, corners: [...points.keys()], points }));
+  }
+
+  private askClosure(type: number, mask: number): number {
+    const { tables, scheme } = this;
+    const leaf = this.caseOf(type, mask);
+    const closed = scheme.closure!(leaf);
+    if (closed === 'refine') return REFINE;
+    const { name, edges, faces, dimension } = leaf.shape;
+    const ofFaces = scheme.hanging === 'face' && dimension === 3;
+    const canHang = ofFaces ? 2 ** faces.length - 1 : (2 ** edges.length - 1) & ~tables.wholeEdges[type]!;
+    if (closed === ((closed | mask) & canHang)) return closed;
+    throw this.fault(
+      `the closure of a ${name} with mask ${mask} is ${String(closed)}, not 'refine' or a mask that holds it`,
+    );
+  }
+
+  private fill(type: number, mask: number): number {
+    const { scheme } = this;
+    const leaf = this.caseOf(type, mask);
+    const { shape } = leaf;
     const cells = scheme.fill(leaf);
     const what = `the fill of a ${shape.name} with mask ${mask}`;
     this.check(cells, shape, shape.entities.length, what);
@@ -137,12 +190,16 @@ export class TemplateStore implements Templates {
   private cone(type: number, mask: number): number {
     const { entities, faces } = this.tables.types[type]!.shape;
     const { cells } = this.template(this.forMask(type, mask), type);
-    const isOuter = (facet: readonly number[]): boolean =>
-      faces.some((face) => facet.every((point) => entities[point]!.corners.every((corner) => face.includes(corner))));
+    const isOuter = ({ within }: { within: readonly number[] }): boolean =>
+      faces.some((face) =>
+        within.every((entity) => entities[entity]!.corners.every((corner) => face.includes(corner))),
+      );
     const cones = cells
-      .flatMap(({ shape, corners }) => shape.faces.map((face) => face.map((corner) => corners[corner]!)))
+      .flatMap(({ shape, corners, vertices }) =>
+        shape.faces.map((face) => ({ within: face.map((i) => corners[i]!), facet: face.map((i) => vertices[i]!) })),
+      )
       .filter(isOuter)
-      .map((facet): Subelement => ({
+      .map(({ facet }): Subelement => ({
         shape: facet.length === 3 ? 'tet' : 'pyramid',
         corners: [...facet, entities.length - 1],
       }));
@@ -150,11 +207,14 @@ export class TemplateStore implements Templates {
   }
 
   private check(cells: readonly Subelement[], outer: Shape, pointCount: number, what: string): void {
-    for (const { shape: name, corners } of cells) {
+    for (const { shape: name, corners, points } of cells) {
       const shape = SHAPES.find((known) => known.name === name);
       const fits = shape?.dimension === outer.dimension && shape.corners.length === corners.length;
-      if (fits && corners.every((corner) => Number.isInteger(corner) && corner >= 0 && corner < pointCount)) continue;
-      throw this.fault(`${what} has a ${name} with the corners ${corners.join(', ')}`);
+      const count = points?.length ?? pointCount;
+      if (!fits || !corners.every((corner) => Number.isInteger(corner) && corner >= 0 && corner < count))
+        throw this.fault(`${what} has a ${name} with the corners ${corners.join(', ')}`);
+      const stray = points && corners.map((corner) => points[corner]!).find((point) => !isIn(outer, point));
+      if (stray) throw this.fault(`${what} has the point [${String(stray)}], which is no point of the leaf`);
     }
   }
 
@@ -163,7 +223,7 @@ export class TemplateStore implements Templates {
   }
 
   private make(type: number, key: readonly number[], cells: readonly Subelement[], transitionType: number): Template {
-    const maker = (this.makers[type] ??= new SubcellMaker(this.tables.types[type]!));
+    const maker = this.makerOf(type);
     const family = cells.map((cell, id) => maker.make(cell, id, transitionType));
     for (const cell of family) Object.assign(cell, { family });
     return { type, key, cells: family };
@@ -180,6 +240,10 @@ const wholeCell = ({ name, corners }: Shape): Subelement => ({
   shape: name,
   corners: corners.map((_, corner) => corner),
 });
+
+const isIn = (shape: Shape, point: Triple): boolean =>
+  [0, 1, 2].every((axis) => (axis < shape.dimension ? Number.isFinite(point[axis]) : point[axis] === 0)) &&
+  entityAt(shape, point) >= 0;
 
 /** Any order of a simplex's corners gives the same cell. */
 const isSimplex = (name: string): boolean =>

@@ -1,4 +1,4 @@
-import { SHAPES } from '@coppice/scheme';
+import { SHAPES, jacobianSign } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import type { TemplateCells } from '../cells/template-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
@@ -6,6 +6,7 @@ import { WHOLE } from '../constants.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { Template, TemplateNumbers } from '../tables/template.js';
+import { anywhere } from './closure.js';
 import type { TemplateStore } from './template-store.js';
 
 /** A fill whose worst scaled Jacobian is below this gives way to a cone that is twice as good. */
@@ -13,15 +14,14 @@ const NEARLY_FLAT = 0.02;
 
 const distorted = new WeakMap<CoarseMesh, boolean>();
 
-/** Whether this rank holds a solid tree that is no affine image of its shape. In any other, every fill is valid. */
+/** Whether this rank holds a tree that is no affine image of its shape. In any other, every fill is valid. */
 function isDistorted(mesh: CoarseMesh): boolean {
-  if (mesh.dimension < 3) return false;
   if (mesh.geometry !== undefined) return true;
   return entryOf(distorted, mesh, () => {
     const cursor = new CellCursor(mesh);
     return mesh.data.shapes.some((shape, tree) => {
       cursor.toRoot(tree);
-      return SHAPES[shape]!.corners.length > 4 && !cursor.inAffineTree();
+      return SHAPES[shape]!.corners.length > SHAPES[shape]!.dimension + 1 && !cursor.inAffineTree();
     });
   });
 }
@@ -39,7 +39,7 @@ function worstJacobian(leaf: CellCursor, { cells }: Template): number {
  * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
  */
 export function untangle(leaves: Leaves, store: TemplateStore, judged: TemplateCells, fills: TemplateNumbers): boolean {
-  if (!isDistorted(leaves.mesh)) return false;
+  if (leaves.mesh.dimension < 3 || !isDistorted(leaves.mesh)) return false;
   const { templateOf } = judged;
   // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.
   const limit = templateOf === fills ? NEARLY_FLAT : 0;
@@ -56,4 +56,39 @@ export function untangle(leaves: Leaves, store: TemplateStore, judged: TemplateC
     changed = true;
   });
   return changed;
+}
+
+/** Whether a valid leaf has a cell that folds, or is far flatter than the leaf's own shape explains. */
+function folds(leaf: CellCursor, template: Template): boolean {
+  const own = leaf.scaledJacobian;
+  if (own <= 0) return false;
+  if (worstJacobian(leaf, template) <= NEARLY_FLAT * own * leaf.aspectRatio ** 2) return true;
+  // A solid can fold between its corners.
+  const found = template.cells.some(
+    (cell) => cell.shape.dimension === 3 && jacobianSign(cell.shape.id, 1, leaf.focus(cell).corners) === 0,
+  );
+  leaf.focus(undefined);
+  return found;
+}
+
+/**
+ * For a transition that takes no cones: marks the leaves among `cases` whose fill folds. Their children are nearer to
+ * affine, and are no finer than their neighbours, so refining comes to an end. Undefined if no rank has any. Collective.
+ */
+export function foldedLeaves(
+  leaves: Leaves,
+  store: TemplateStore,
+  { templateOf }: TemplateCells,
+  cases: Int32Array,
+): Uint8Array | undefined {
+  const marks = new Uint8Array(templateOf.length);
+  if (isDistorted(leaves.mesh)) {
+    for (let at = 0; at < cases.length; at += 2) marks[cases[at]!] = 1;
+    forEachLeaf(leaves, (leaf) => {
+      const { index, kernelType } = leaf;
+      if (marks[index] === 1)
+        marks[index] = Number(!leaf.inAffineTree() && folds(leaf, store.template(templateOf[index]!, kernelType)));
+    });
+  }
+  return anywhere(leaves.communicator, marks.includes(1)) ? marks : undefined;
 }

@@ -1,8 +1,9 @@
-import { SHAPES, createMesh, faceCornerMap, uniform } from '@coppice/facade';
+import { createMesh, uniform } from '@coppice/facade';
 import { siblingNeighbours, subelementLocation } from '@coppice/transition-hex';
 import { describe, expect, test } from 'vitest';
 import { pointsOf } from './brute-force.js';
-import { LAYOUTS, randomForest, randomMesh, seeded, sum } from './random-meshes.js';
+import { expectConforming } from './conformity.js';
+import { LAYOUTS, randomForest, randomMesh, seeded } from './random-meshes.js';
 
 const cube = createMesh('cube:hex');
 const counts = ({ cellCount, subelementCount, filledLeafCount }) => [cellCount, subelementCount, filledLeafCount];
@@ -87,37 +88,7 @@ describe.each(['conforming', 'simplex'])('the %s transition', (name) => {
   ])('pairs up all faces on a random %s, seed %i', (layout, seed) => {
     const random = seeded(seed);
     const forest = randomForest(randomMesh(LAYOUTS[layout], random), random).balance('edge');
-    const cells = forest.transition(name);
-    const keyOf = (cell, face) =>
-      SHAPES[cell.shapeId].faces[face].map((corner) =>
-        pointsOf(cell.corners)
-          [corner].map((x) => Math.round(1e9 * x))
-          .join(),
-      );
-    const byCorners = new Map();
-    cells.forEachCell((cell) =>
-      SHAPES[cell.shapeId].faces.forEach((_, face) => {
-        const key = keyOf(cell, face).toSorted().join(' ');
-        byCorners.set(key, [...(byCorners.get(key) ?? []), `${cell.index}/${face}`].toSorted());
-      }),
-    );
-    const found = [];
-    let boundary = 0;
-    cells.forEachFace((face) => {
-      const sides = [`${face.cell}/${face.cellFace}`];
-      if (face.neighbour < 0) boundary += face.area;
-      else {
-        sides.push(`${face.neighbour}/${face.neighbourFace}`);
-        const [own, theirs] = [keyOf(face.cellSide(), face.cellFace), keyOf(face.neighbourSide(), face.neighbourFace)];
-        expect(faceCornerMap(own.length, face.orientation).map((corner) => theirs[corner])).toEqual(own);
-      }
-      found.push(sides.toSorted().join());
-    });
-    expect(found.toSorted()).toEqual([...byCorners.values()].map(String).toSorted());
-    let coarseBoundary = 0;
-    uniform(forest.mesh).forEachBoundaryFace(({ area }) => (coarseBoundary += area));
-    expect(boundary).toBeCloseTo(coarseBoundary, 10);
-    expect(sum(cells.volumes())).toBeCloseTo(sum(forest.volumes()), 10);
+    expectConforming(forest.transition(name));
   });
 
   test.each(['cube:hex', 'cube:tet', 'cube:prism', 'cube:pyramid'])(

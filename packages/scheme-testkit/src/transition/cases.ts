@@ -1,16 +1,17 @@
 import {
-  entityCentres,
+  inverseMap,
   shapeNamed,
+  uprightsOf,
   type CompleteRule,
   type Shape,
   type ShapeName,
-  type Subelement,
+  type TransitionCase,
+  type Triple,
 } from '@coppice/scheme';
+import { Points } from './points.js';
 
 /** A shape as one type of a scheme refines it. */
-export interface Leaf {
-  readonly shape: Shape;
-  readonly children: readonly Subelement[];
+export interface Leaf extends Omit<TransitionCase, 'mask'> {
   readonly scheme: string;
 }
 
@@ -45,24 +46,51 @@ export function standardRules(): CompleteRule[] {
   ];
 }
 
-/** Whether the rule halves every axis; no other can have a transition. */
-export function halves({ types, rootType, splits }: CompleteRule): boolean {
-  const { dimension } = shapeNamed(types[rootType]!.shape);
-  return dimension > 0 && splits.slice(0, dimension).every((parts) => parts === 2);
+/** A quad or a hex that is cut into a grid. */
+function gridRule(name: string, shape: ShapeName, splits: readonly number[]): CompleteRule {
+  const children = [
+    Array.from({ length: splits[0]! * splits[1]! * splits[2]! }, (_, subcube) => [subcube, 0] as const),
+  ];
+  return { name, rootType: 0, types: [{ shape, corners: shapeNamed(shape).corners }], children, splits };
 }
 
-/** The leaves of a rule that halves every axis, one per type. */
-export function leavesOf({ name, types, children }: CompleteRule): Leaf[] {
-  const meanOf = (cubeIds: readonly number[]): string =>
-    String([0, 1, 2].map((axis) => cubeIds.reduce((sum, id) => sum + ((id >> axis) & 1), 0) / cubeIds.length));
+/** Rules for the transitions that serve other splits. */
+export const gridRules = (): CompleteRule[] => [
+  gridRule('quad-3x3', 'quad', [3, 3, 1]),
+  gridRule('hex-3x3x3', 'hex', [3, 3, 3]),
+  gridRule('hex-2x2x1', 'hex', [2, 2, 1]),
+  gridRule('hex-3x3x1', 'hex', [3, 3, 1]),
+];
+
+/** Whether the rule cuts each axis into one of these numbers of parts. */
+export function splitsInto({ types, rootType, splits }: CompleteRule, allowed: readonly number[]): boolean {
+  const { dimension } = shapeNamed(types[rootType]!.shape);
+  return dimension > 0 && splits.slice(0, dimension).every((parts) => allowed.includes(parts));
+}
+
+/** The leaves of a rule, one per type, as the kernel describes them. */
+export function leavesOf(rule: CompleteRule): Leaf[] {
+  const { name, types, children, splits } = rule;
+  const [sx, sy] = splits as [number, number];
+  const bits = (id: number): number[] => [id & 1, (id >> 1) & 1, id >> 2];
   return types.map((type, index) => {
     const shape = shapeNamed(type.shape);
-    const places = shape.entities.map(({ corners }) => meanOf(corners.map((corner) => type.corners[corner]!)));
-    const cells = children[index]!.map(([subcube, child]) => ({
-      shape: types[child]!.shape,
-      corners: types[child]!.corners.map((corner) => places.indexOf(meanOf([subcube, corner]))),
-    }));
-    return { shape, children: cells, scheme: name };
+    const inCube = Float64Array.from(type.corners.flatMap(bits));
+    const placed = children[index]!.map(([subcube, child]) => {
+      const place = [subcube % sx, Math.floor(subcube / sx) % sy, Math.floor(subcube / (sx * sy))];
+      const points = types[child]!.corners.map((id): Triple => {
+        const [x, y, z] = bits(id).map((bit, axis) => (bit + place[axis]!) / splits[axis]!);
+        const point = new Float64Array(3);
+        inverseMap(shape.id, inCube, x!, y!, z!, point);
+        return [point[0]!, point[1]!, point[2]!];
+      });
+      return { shape: types[child]!.shape, corners: [...points.keys()], points };
+    });
+    const points = new Points(shape);
+    const numbered = points.numbered(placed);
+    const areCentres = numbered.every(({ corners }) => corners.every((corner) => points.isCentre(corner)));
+    const uprights = uprightsOf(rule, index);
+    return { shape, children: areCentres ? numbered : placed, scheme: name, ...(uprights && { uprights }) };
   });
 }
 
@@ -73,10 +101,10 @@ export function bitList(bits: number): number[] {
   return list;
 }
 
-/** All masks of so many bits, those with the fewest bits first. */
+/** All masks with no other bits than these, those with the fewest bits first. */
 export function masksOf(bits: number): number[] {
-  const sizes = Array.from({ length: 2 ** bits }, (_, mask) => bitList(mask).length);
-  return sizes.map((_, mask) => mask).sort((a, b) => sizes[a]! - sizes[b]!);
+  const sizes = Array.from({ length: bits + 1 }, (_, mask) => bitList(mask).length);
+  return [...sizes.keys()].filter((mask) => (mask & ~bits) === 0).sort((a, b) => sizes[a]! - sizes[b]!);
 }
 
 /** Orders of a shape's corners, the identity first: all of them, but every 41st of a hex's 40,320. */
@@ -95,15 +123,4 @@ export function ordersOf(shape: Shape): number[][] {
     );
   }
   return orders;
-}
-
-const centres = new Map<Shape, Float64Array>();
-
-/** The reference coordinates of these entities of a shape. */
-export function placesOf(shape: Shape, entities: readonly number[]): Float64Array {
-  if (!centres.has(shape)) centres.set(shape, entityCentres(shape.id));
-  const all = centres.get(shape)!;
-  const places = new Float64Array(3 * entities.length);
-  for (let i = 0; i < places.length; i++) places[i] = all[3 * entities[Math.floor(i / 3)]! + (i % 3)]!;
-  return places;
 }

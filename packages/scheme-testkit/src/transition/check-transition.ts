@@ -1,11 +1,20 @@
-import { shapeNamed, type ElementScheme, type Shape, type Subelement, type TransitionScheme } from '@coppice/scheme';
+import {
+  shapeNamed,
+  type ElementScheme,
+  type Shape,
+  type Subelement,
+  type TransitionCase,
+  type TransitionScheme,
+} from '@coppice/scheme';
 import { makeReport, type CheckReport, type LawFailure } from '../report.js';
-import { bitList, halves, leavesOf, masksOf, ordersOf, standardRules, type Leaf } from './cases.js';
-import { bitsOf, facesOf, malformed, misshapen, overlap, unpaired, volumeGap } from './cell-laws.js';
-import { FaceCuts, type FaceState } from './face-cuts.js';
+import { bitList, gridRules, leavesOf, masksOf, ordersOf, splitsInto, standardRules, type Leaf } from './cases.js';
+import { facesOf, malformed, misshapen, overlap, strayNodes, unpaired, volumeGap } from './cell-laws.js';
+import { cutOf, FaceCuts, type FaceState } from './face-cuts.js';
+import { Points } from './points.js';
 
 const LAWS = [
   'declaration',
+  'closure keeps what hangs',
   'cells are well formed',
   'answers repeat',
   'a leaf with nothing hanging stays',
@@ -31,6 +40,7 @@ class TransitionCheck {
   readonly cellShapes = new Set<Shape>();
   private readonly fillCuts = new FaceCuts();
   private readonly orderCuts = new FaceCuts();
+  private readonly points: Points[] = [];
 
   constructor(private readonly transition: TransitionScheme) {}
 
@@ -46,64 +56,105 @@ class TransitionCheck {
     return cause === undefined;
   }
 
-  /** Asks for a group of cells and checks each. Returns the group if it is sound enough to look at its faces. */
+  pointsOf(shape: Shape): Points {
+    return (this.points[shape.id] ??= new Points(shape));
+  }
+
+  /** Asks for a group of cells and checks each. Returns them numbered, if they are sound enough to look at their faces. */
   private group(
     shape: Shape,
     where: string,
     limit: number,
     ask: () => readonly Subelement[],
-  ): readonly Subelement[] | undefined {
-    let cells: readonly Subelement[] = [];
-    if (!this.holds('cells are well formed', where, () => malformed(shape, (cells = ask()), limit))) return undefined;
+  ): Subelement[] | undefined {
+    let given: readonly Subelement[] = [];
+    if (!this.holds('cells are well formed', where, () => malformed(shape, (given = ask()), limit))) return undefined;
+    const points = this.pointsOf(shape);
+    const cells = points.numbered(given);
     this.holds('answers repeat', where, () =>
-      JSON.stringify(cells) === JSON.stringify(ask())
+      JSON.stringify(cells) === JSON.stringify(points.numbered(ask()))
         ? undefined
         : 'a second call gives other cells, so ranks would differ',
     );
     const sound =
-      this.holds('cells are valid', where, () => misshapen(shape, cells)) &&
-      this.holds('cells tile the leaf', where, () => volumeGap(shape, cells));
+      this.holds('cells are valid', where, () => misshapen(points, cells)) &&
+      this.holds('cells tile the leaf', where, () => volumeGap(points, cells));
     return sound ? cells : undefined;
   }
 
-  private stateOf(shape: Shape, mask: number): FaceState {
-    if (this.transition.hanging === 'face') return (_, face) => String((mask >> face) & 1);
-    const edges = shape.edges.map(bitsOf);
-    const hangs = (a: number, b: number): number => (a === b ? 0 : (mask >> edges.indexOf((1 << a) | (1 << b))) & 1);
-    return (ring) => ring.map((corner, i) => hangs(corner, ring[(i + 1) % ring.length]!)).join('');
+  /** By mask. Faces meet only if refinement cuts them alike, so that cut is a part of their state. */
+  private statesOf({ shape, children }: Leaf): (mask: number) => FaceState {
+    const points = this.pointsOf(shape);
+    const faces = facesOf(points, points.numbered(children));
+    const cuts: Record<string, string> = {};
+    const edgeBetween = (a: number, b: number): number =>
+      shape.edges.findIndex((ends) => ends.includes(a) && ends.includes(b));
+    return (mask) => (ring, face) => {
+      const hangs = (a: number, b: number): number => (a === b ? 0 : (mask >> edgeBetween(a, b)) & 1);
+      const bits =
+        this.transition.hanging === 'face'
+          ? [(mask >> face) & 1]
+          : ring.map((corner, i) => hangs(corner, ring[(i + 1) % ring.length]!));
+      return bits.includes(1) ? `${bits.join('')} ${(cuts[ring.join()] ??= cutOf(points, faces, face, ring))}` : '';
+    };
   }
 
-  private maskBits(shape: Shape): number {
-    return (this.transition.hanging === 'face' ? shape.faces : shape.edges).length;
+  /** A bit for each edge or face that refinement cuts. */
+  private canHang({ shape, uprights = [] }: Leaf): number {
+    const cut = uprights.reduce((bits, whole) => bits & ~whole, 2 ** shape.edges.length - 1);
+    if (this.transition.hanging === 'edge' || shape.dimension < 3) return cut;
+    const isCut = (face: readonly number[]): boolean =>
+      bitList(cut).some((edge) => shape.edges[edge]!.every((end) => face.includes(end)));
+    return shape.faces.reduce((bits, face, f) => bits | (Number(isCut(face)) << f), 0);
   }
 
   /** Notes the faces of an untouched leaf and of a refined one. A fill must match both. */
-  meetRegular({ shape, children, scheme }: Leaf): void {
+  meetRegular(leaf: Leaf): void {
+    const { shape, children, scheme } = leaf;
+    const points = this.pointsOf(shape);
     const cases = [
       [[shape.entities.at(-1)!], 0, `a whole ${shape.name}`],
-      [children, 2 ** this.maskBits(shape) - 1, `a refined ${shape.name} of ${scheme}`],
+      [points.numbered(children), this.canHang(leaf), `a refined ${shape.name} of ${scheme}`],
     ] as const;
     for (const [cells, mask, source] of cases) {
       this.holds('neighbours agree', source, () =>
-        this.fillCuts.add(shape, facesOf(shape, cells), this.stateOf(shape, mask), source),
+        this.fillCuts.add(points, facesOf(points, cells), this.statesOf(leaf)(mask), source),
       );
     }
   }
 
+  /** Whether closure leaves a case as it is, so that `fill` is asked for it. */
+  private isFilled(leaf: TransitionCase, canHang: number, where: string): boolean {
+    const { mask } = leaf;
+    let closed: unknown = mask;
+    if (mask === 0 || this.transition.closure === undefined) return true;
+    const keeps = this.holds('closure keeps what hangs', where, () => {
+      closed = this.transition.closure!(leaf);
+      if (closed !== this.transition.closure!(leaf)) return 'a second call gives another answer, so ranks would differ';
+      if (closed === 'refine' || (typeof closed === 'number' && closed === ((closed | mask) & canHang)))
+        return undefined;
+      return `it gives ${String(closed)}, not 'refine' or a mask with all bits of ${mask} and none beyond ${canHang}`;
+    });
+    return keeps && closed === mask;
+  }
+
   checkFills(leaf: Leaf): void {
     const { transition } = this;
-    const { shape, children } = leaf;
+    const { shape, children, uprights } = leaf;
+    const points = this.pointsOf(shape);
+    const [regular, stateOf, canHang] = [points.numbered(children), this.statesOf(leaf), this.canHang(leaf)];
     // A line has no neighbour along its edge, and its ends cannot be split: nothing ever hangs.
-    for (const mask of shape.dimension === 1 ? [0] : masksOf(this.maskBits(shape))) {
+    for (const mask of shape.dimension === 1 ? [0] : masksOf(canHang)) {
       const where = describeCase(leaf, transition.hanging, mask);
+      const asked = { shape, mask, children, ...(uprights && { uprights }) };
+      if (!this.isFilled(asked, canHang, where)) continue;
       this.holds('type 0 is the plain leaf', where, () => {
-        const type =
-          transition.transitionType === undefined ? mask : transition.transitionType({ shape, mask, children });
+        const type = transition.transitionType === undefined ? mask : transition.transitionType(asked);
         if (!Number.isInteger(type) || type < 0) return `the type is ${type}, but must be a whole number from 0`;
         if ((type === 0) !== (mask === 0)) return `the type is ${type}, but must be 0 just if nothing hangs`;
         return undefined;
       });
-      const cells = this.group(shape, where, shape.entities.length, () => transition.fill({ shape, mask, children }));
+      const cells = this.group(shape, where, shape.entities.length, () => transition.fill(asked));
       if (cells === undefined) continue;
       for (const cell of cells) this.cellShapes.add(shapeNamed(cell.shape));
       this.holds('a leaf with nothing hanging stays', where, () =>
@@ -111,32 +162,27 @@ class TransitionCheck {
           ? undefined
           : `it must give several cells, or one ${shape.name} with the corners 0 to ${shape.corners.length - 1} in order`,
       );
-      const faces = facesOf(shape, cells);
+      const faces = facesOf(points, cells);
       if (transition.hanging === 'face') {
-        this.holds('cells tile the leaf', where, () => overlap(shape, cells));
+        this.holds('cells tile the leaf', where, () => overlap(points, cells));
       } else if (shape.dimension > 1) {
-        this.holds('inner faces pair up', where, () => unpaired(cells, faces));
-        this.holds('hanging nodes are used', where, () => {
-          const used = faces.reduce((bits, { nodes }) => bits | nodes, 0) >> shape.firstEdge;
-          const edge = shape.edges.findIndex((_, e) => ((used ^ mask) >> e) & 1);
-          if (edge < 0) return undefined;
-          const fault = (mask >> edge) & 1 ? 'hangs, but no cell has' : 'does not hang, but a cell has';
-          return `edge ${edge} ${fault} its midpoint, entity ${shape.firstEdge + edge}, as a corner`;
-        });
+        this.holds('inner faces pair up', where, () => unpaired(points, cells, faces));
+        this.holds('hanging nodes are used', where, () => strayNodes(points, cells, regular, mask));
       }
-      this.holds('neighbours agree', where, () => this.fillCuts.add(shape, faces, this.stateOf(shape, mask), where));
+      this.holds('neighbours agree', where, () => this.fillCuts.add(points, faces, stateOf(mask), where));
     }
   }
 
   checkSubdivisions(shape: Shape): void {
+    const points = this.pointsOf(shape);
     for (const order of ordersOf(shape)) {
       const where = `the subdivision of a ${shape.name} with the node order ${order.join(' ')}`;
       const cells = this.group(shape, where, shape.corners.length, () => this.transition.subdivide!(shape, order));
       if (cells === undefined) continue;
-      const faces = facesOf(shape, cells);
+      const faces = facesOf(points, cells);
       const ranks: FaceState = (ring) => ring.map((a) => ring.filter((b) => order[b]! < order[a]!).length).join('');
-      this.holds('inner faces pair up', where, () => unpaired(cells, faces));
-      this.holds('neighbours agree', where, () => this.orderCuts.add(shape, faces, ranks, where));
+      this.holds('inner faces pair up', where, () => unpaired(points, cells, faces));
+      this.holds('neighbours agree', where, () => this.orderCuts.add(points, faces, ranks, where));
     }
   }
 }
@@ -144,7 +190,8 @@ class TransitionCheck {
 /**
  * Checks a transition on every mask of every shape that it serves, and `subdivide` on every node order (for the hex,
  * on 984 of them). A failure names the law and the smallest case that breaks it.
- * @param schemes The element schemes to try, by default the seven standard ones. Those that it refuses are left out.
+ * @param schemes The element schemes to try, by default the seven standard ones, and grids of quads and hexes that
+ * are cut in three or leave an axis whole. Those that it does not serve are left out.
  */
 export function checkTransition(transition: TransitionScheme, schemes?: readonly ElementScheme[]): CheckReport {
   const check = new TransitionCheck(transition);
@@ -154,11 +201,19 @@ export function checkTransition(transition: TransitionScheme, schemes?: readonly
     if (!['face', 'edge'].includes(transition.hanging))
       return `hanging is "${transition.hanging}", not 'face' or 'edge'`;
     if (typeof transition.fill !== 'function') return 'it needs a function fill';
-    const rules = schemes?.map(({ rule }) => rule) ?? standardRules();
-    const served = rules.filter((rule) => halves(rule) && transition.refuses?.(rule) === undefined);
+    const { splits = [2], whenFolded = 'cone' } = transition;
+    if (!Array.isArray(splits) || !splits.every((parts) => Number.isInteger(parts) && parts > 0))
+      return `splits is ${String(splits)}, not a list of whole numbers from 1`;
+    if (!['cone', 'refine'].includes(whenFolded)) return `whenFolded is "${whenFolded}", not 'cone' or 'refine'`;
+    const rules = schemes?.map(({ rule }) => rule) ?? [...standardRules(), ...gridRules()];
+    const served = rules.filter((rule) => splitsInto(rule, splits) && transition.refuses?.(rule) === undefined);
     for (const leaf of served.flatMap(leavesOf)) {
       // Types that differ only in the order of their children pose the same cases.
-      const key = `${leaf.shape.id} ${String(leaf.children.map(({ corners }) => bitsOf(corners)).sort())}`;
+      const children = check.pointsOf(leaf.shape).numbered(leaf.children);
+      const key = `${leaf.shape.id} ${children
+        .map(({ corners }) => corners.toSorted().join())
+        .sort()
+        .join(' ')}`;
       if (!leaves.has(key)) leaves.set(key, leaf);
     }
     return served.length > 0

@@ -5,8 +5,9 @@ import type { Templates } from '../../tables/template.js';
 import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
 import type { Ghosts } from '../ghosts.js';
 import type { TemplateCells } from '../template-cells.js';
-import { serendipityCount, shapeLayout, templateLayout, type ShapeLayout, type TemplateLayout } from './layouts.js';
+import { serendipityCount, shapeLayout, type ShapeLayout } from './layouts.js';
 import { NodeIds } from './node-ids.js';
+import { ORIENTATIONS, templateLayout, type TemplateLayout } from './template-layout.js';
 
 const templateLayouts = new WeakMap<Templates, TemplateLayout[][]>();
 
@@ -60,7 +61,7 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
     const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
       use === 'solver' ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
     );
-    const keepsWholes = mesh.tables.hasStacks && order === 2 && (use === 'file' || leafCells !== undefined);
+    const keepsWholes = order === 2 && (leafCells !== undefined || (use === 'file' && mesh.tables.hasStacks));
     this.walk = new EntityWalk(ghosts.leaves.table(), sets, keepsWholes);
     this.sharesMiddles = use === 'file' && order === 2 && this.walk.vertexCounts.every((count) => count <= 1);
     this.walk.run(this);
@@ -123,9 +124,9 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
   private visitTemplate(templates: Templates, number: number, level: number, slot: number): void {
     const { walk, corners, nodeIds } = this;
     const type = walk.tables.slotType[slot]!;
-    const { entities, pieceRows, cellNodes, cellSizes } = (this.templateLayouts[
+    const { entities, pieceRows, counts, places, cellNodes, cellSizes } = (this.templateLayouts[
       number === WHOLE ? type : walk.tables.types.length + number
-    ] ??= templateLayout(templates, templates.template(number, type), this.order, this.serendipity));
+    ] ??= templateLayout(walk.tables, templates.template(number, type), this.order, this.serendipity));
     if (entities.length > this.leafIds.length) this.leafIds = new Int32Array(entities.length);
     const { leafIds } = this;
     const cornerCount = walk.cornerIds(level, slot, corners, 0);
@@ -135,11 +136,12 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
       else if (entity === walk.tables.sharedEntities[type]) leafIds[node] = walk.addNodeIds(1);
       else {
         let id = walk.nameEntity(level, slot, entity);
+        const orientation = walk.orientations[level * MAX_ENTITIES + entity]!;
         if (pieceRows[node]! >= 0) {
-          const label = walk.tables.pieceLabel[pieceRows[node]! + walk.orientations[level * MAX_ENTITIES + entity]!]!;
+          const label = walk.tables.pieceLabel[pieceRows[node]! + orientation]!;
           id = walk.piecesOf(id, walk.pieceCounts[type * MAX_ENTITIES + entity]!) + label;
         }
-        leafIds[node] = walk.nodeIdsOn(id, 1);
+        leafIds[node] = walk.nodeIdsOn(id, counts[node]!) + places[ORIENTATIONS * node + orientation]!;
       }
     }
     const at = this.length;

@@ -1,8 +1,7 @@
 import { lagrangeBasis, type Shape } from '@coppice/scheme';
-import { MAX_ENTITIES } from '../../constants.js';
-import { apply, invert, minus, dot, type Point } from '../../tables/affine.js';
-import { entityAt, entityCentre, framePositions, orientationCount } from '../../tables/entity-frames.js';
-import type { Subcell, Template, Templates } from '../../tables/template.js';
+import { minus, dot, type Point } from '../../tables/affine.js';
+import { entityAt, framePositions, orientationCount } from '../../tables/entity-frames.js';
+import type { Subcell } from '../../tables/template.js';
 
 export const isSamePoint = (a: Point, b: Point): boolean => dot(minus(a, b), minus(a, b)) < 1e-24;
 
@@ -62,66 +61,4 @@ export function nodeEntities(leafShape: Shape, subcell: Subcell | undefined, ord
   return (subcellEntities.get(model)![order] ??= Uint8Array.from(subcellPoints(model, order), (point) =>
     entityAt(leafShape, point),
   ));
-}
-
-/**
- * Where the nodes of a template lie. On the leaf's boundary, a node is the middle of an entity, or else the one node on a
- * piece of it. Either way the leaf across finds the same node id, whether or not it is split.
- */
-export interface TemplateLayout {
-  /** For each of the leaf's nodes: its entity. */
-  readonly entities: Uint8Array;
-  /** For each: the piece row of its piece, or -1 for the middle. */
-  readonly pieceRows: Int32Array;
-  /** The nodes of the cells, one cell after the other. */
-  readonly cellNodes: Int32Array;
-  readonly cellSizes: Int32Array;
-}
-
-export function templateLayout(
-  templates: Templates,
-  { type, cells, key }: Template,
-  order: number,
-  serendipity: boolean,
-): TemplateLayout {
-  const { tables } = templates;
-  const { shape } = tables.types[type]!;
-  const points: Point[] = [];
-  const byCell = cells.map((cell) =>
-    (order === 1 ? cell.points : subcellPoints(cell, order))
-      .slice(0, serendipity ? serendipityCount(cell.shape) : undefined)
-      .map((point) => {
-        const known = points.findIndex((other) => other === point || (order > 1 && isSamePoint(point, other)));
-        return known >= 0 ? known : points.push(point) - 1;
-      }),
-  );
-  const entities = Uint8Array.from(points, (point) => entityAt(shape, point));
-  const pieces = new Set<number>();
-  // A side of a wall layer is cut in two, so its centre lies on the edge between the halves, and on no vertex.
-  const isHalved = (entity: number): boolean => {
-    const { dimension, corners } = shape.entities[entity]!;
-    const edges = shape.edges.reduce((bits, ends, i) => bits | (+ends.every((end) => corners.includes(end)) << i), 0);
-    return dimension === 2 && (edges & (tables.stacks[type]?.wholeEdges ?? 0)) !== 0 && (edges & key[0]!) !== 0;
-  };
-  const pieceRows = Int32Array.from(points, (point, node) => {
-    const entity = entities[node]!;
-    if (order === 1 || entity === tables.sharedEntities[type]) return -1;
-    if (isSamePoint(point, entityCentre(shape, entity)) && !isHalved(entity)) return -1;
-    for (let slot = tables.firstSlot[type]!; ; slot++) {
-      const own = entityAt(tables.types[tables.slotType[slot]!]!.shape, apply(invert(tables.slotFrames[slot]!), point));
-      if (own < 0) continue;
-      const pieceRow = tables.firstPieceRow[slot * MAX_ENTITIES + own]!;
-      const piece = tables.pieceLabel[pieceRow]! * MAX_ENTITIES + entity;
-      if (pieces.has(piece))
-        throw templates.fault(`the mask ${key[0]} puts two nodes of order 2 on one piece of a face`);
-      pieces.add(piece);
-      return pieceRow;
-    }
-  });
-  return {
-    entities,
-    pieceRows,
-    cellNodes: Int32Array.from(byCell.flat()),
-    cellSizes: Int32Array.from(byCell, ({ length }) => length),
-  };
 }
