@@ -1,6 +1,7 @@
 /* What must hold when things go wrong:  faults CASE.  A check that fails ends the program with its line. */
 #define _XOPEN_SOURCE 700
 #include <coppice.h>
+#include <fcntl.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
@@ -85,6 +86,8 @@ static void bad_calls(void) {
   FAILS(coppice_balance(coppice_adapt(cells, marks, 5), COPPICE_FACE), HANDLE);
   FAILS(coppice_call(engine, "volumes", COPPICE_WITH(coppice_object("cells", (coppice_cells){.count = 0}))), HANDLE);
 
+  /* The engine shares our output, where printf must still wait for a slow reader. */
+  CHECK(((fcntl(STDOUT_FILENO, F_GETFL) | fcntl(STDERR_FILENO, F_GETFL)) & O_NONBLOCK) == 0);
   /* None of this has harmed the engine, or left an object in it. */
   CHECK(coppice_adapt(cells, marks, 4).count == 7 && *coppice_last_error(engine) == 0 && engine_figure("handles") == 2);
 }

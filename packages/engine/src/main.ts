@@ -9,6 +9,10 @@ if (!Number.isInteger(input) || !Number.isInteger(output)) {
   console.error('This is the engine of the Python, C and Fortran clients, which start it. See docs/protocol.md.');
   process.exit(2);
 }
+// Node makes a pipe non-blocking when it opens it. These are the client's too, whose own output would then get lost.
+for (const stream of [process.stdout, process.stderr]) {
+  (stream as { _handle?: { setBlocking?(isBlocking: boolean): void } })._handle?.setBlocking?.(true);
+}
 await serve(new Channel(descriptorStream(input!, output!)), findOperation, endWithClient);
 // A plugin's timer must not keep us alive.
 process.exit(0);
