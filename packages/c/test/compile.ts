@@ -45,13 +45,10 @@ export function compiler(): (source: string, flavour?: MpiFlavour) => string {
 
 export const ENVIRONMENT = { ...process.env, COPPICE_ENGINE: ENGINE, COPPICE_NODE: process.execPath };
 
-/** Both MPIs leak on their own, and UCX's hooks on malloc upset the sanitizer's. The serial runs look for leaks. */
-const UNDER_MPI = {
-  ASAN_OPTIONS: 'detect_leaks=0',
-  UCX_MEM_EVENTS: 'no',
-};
-
 /** The arguments of `run` or `succeed` for a program under MPI. */
 export function onRanks(flavour: MpiFlavour, ranks: number, program: string, args: string[], cwd: string) {
-  return [...mpirun(flavour, ranks, args, program), { cwd, env: { ...ENVIRONMENT, ...UNDER_MPI } }] as const;
+  // Every MPI leaks, so only the serial runs look for that. MPICH 5.0 also copies past the end of a block in MPI_Init.
+  const ASAN_OPTIONS = `detect_leaks=0:replace_intrin=${Number(flavour !== 'mpich5')}`;
+  const env = { ...ENVIRONMENT, ASAN_OPTIONS, UCX_MEM_EVENTS: 'no' };
+  return [...mpirun(flavour, ranks, args, program), { cwd, env }] as const;
 }
