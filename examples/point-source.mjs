@@ -1,7 +1,7 @@
 // Jeong and Yang's point source: liquid wells up at the origin at the rate 2π, so its front is at R² = R0² + 2t.
 // Usage: node point-source.mjs [LEVEL]. The surface is LEVEL levels finer than 8 by 8 distorted quads; 2 by default.
-import { createMesh, integral, jumpIndicator, markByThreshold, transfer, uniform } from 'coppice';
-import { advectFraction, fractionField, fractionRule, reconstructSurface } from 'coppice/vof';
+import { createMesh, integral, transfer, uniform } from 'coppice';
+import { advectFraction, fractionField, fractionRule, markSurface, reconstructSurface } from 'coppice/vof';
 
 const { PI, abs, atan2, hypot, sin, sqrt } = Math;
 const level = Number(process.argv[2] ?? 2);
@@ -31,8 +31,7 @@ function fluxesOf(cells) {
 }
 
 function adapted(fraction) {
-  const limits = { refineAbove: 1e-6, coarsenBelow: 1e-6, maxLevel: level };
-  return fraction.cells.adapt(markByThreshold(fraction.cells, jumpIndicator(fraction), limits)).balance('face');
+  return fraction.cells.adapt(markSurface(fraction, { maxLevel: level })).balance('face');
 }
 
 const drop = (cells) => fractionField(cells, 'fraction', (x, y) => hypot(x, y) - firstRadius);

@@ -1,7 +1,7 @@
 // A vortex winds a circle of liquid into a thin spiral, and then unwinds it. What does not come back is the error.
 // Usage: node reversed-vortex.mjs [LEVEL]. The finest cells are 2^LEVEL to a side; 5 by default.
-import { cellField, createMesh, integral, jumpIndicator, markByThreshold, transfer, uniform } from 'coppice';
-import { advectFraction, fractionField, fractionRule } from 'coppice/vof';
+import { cellField, createMesh, integral, transfer, uniform } from 'coppice';
+import { advectFraction, fractionField, fractionRule, markSurface } from 'coppice/vof';
 
 const { PI, hypot, sin } = Math;
 const level = Number(process.argv[2] ?? 5);
@@ -23,12 +23,11 @@ const start = fractionField(finest, 'fraction', (x, y) => hypot(x - 0.3, y - 0.2
 // In a step the liquid crosses at most two cells, and so stays on the fine ones.
 const steps = 12 * 2 ** level;
 const dt = period / steps;
-const limits = { refineAbove: 1e-6, coarsenBelow: 1e-6, maxLevel: level, buffer: 1 };
 
 let fraction = start;
 let cellSteps = 0;
 for (let step = 0; step < steps; step++) {
-  const marks = markByThreshold(fraction.cells, jumpIndicator(fraction), limits);
+  const marks = markSurface(fraction, { maxLevel: level, buffer: 1 });
   const cells = fraction.cells.adapt(marks).balance('face');
   fraction = transfer(fraction, cells, { rule: fractionRule });
   fraction = advectFraction(fraction, fluxesAt(cells, (step + 0.5) * dt), dt, { step });

@@ -3,8 +3,6 @@ import {
   createMesh,
   cylinder,
   integral,
-  jumpIndicator,
-  markByThreshold,
   transfer,
   uniform,
   type CellField,
@@ -14,7 +12,7 @@ import {
 import { simulateRanks } from '@coppice/kernel';
 import { describe, expect, test } from 'vitest';
 import { THOROUGH, thorough } from '../../../test/support/thorough.js';
-import { advectFraction, fractionField, fractionRule, reconstructSurface } from '../src/index.js';
+import { advectFraction, fractionField, fractionRule, markSurface, reconstructSurface } from '../src/index.js';
 import { box, fluxesOf, randomForest, ring, worstDifference, type Point } from './support.js';
 
 const { PI, abs, hypot, round } = Math;
@@ -96,10 +94,9 @@ describe('a flat surface', () => {
 /** Turns a ball about the middle of the box by that angle, on cells that follow it. */
 function turnBall(mesh: CoarseMesh, level: number, angle: number, steps: number, communicator?: Communicator) {
   const start = fractionField(uniform(mesh, level, communicator && { communicator }), 'f', ball(mesh.dimension));
-  const limits = { refineAbove: 1e-6, coarsenBelow: 1e-6, maxLevel: level };
   let fraction = start;
   for (let step = 0; step < steps; step++) {
-    const cells = fraction.cells.adapt(markByThreshold(fraction.cells, jumpIndicator(fraction), limits)).partition();
+    const cells = fraction.cells.adapt(markSurface(fraction, { maxLevel: level })).partition();
     fraction = advectFraction(transfer(fraction, cells, { rule: fractionRule }), fluxesOf(cells, spin), angle / steps, {
       step,
     });
@@ -182,6 +179,15 @@ describe('input', () => {
   test('fills an empty box through its inlet, in a step that is taken in parts', () => {
     const { values } = advectFraction(empty, fluxes, 0.6, { inflow: 1 });
     expect(worstDifference(values, fractionField(cells, 'f', (x) => x - 0.6).values)).toBeLessThan(1e-9);
+  });
+
+  test('is refined at the surface, also if that lies along a face or in a lone cell', () => {
+    const marks = markSurface(
+      fractionField(cells, 'f', (x) => x - 0.25),
+      { maxLevel: 2 },
+    );
+    expect([...marks]).toEqual([...cellField(cells, 'near', ({ x }) => (x < 0.5 ? 1 : -1)).values]);
+    expect([...markSurface(cellField(uniform(createMesh('square:quad')), 'f', 0.5), { maxLevel: 1 })]).toEqual([1]);
   });
 
   test('is refused if its cells are of another shape, transitioned, or curved and adapting', () => {

@@ -1,12 +1,9 @@
-import { integral, jumpIndicator, markByThreshold, transfer, type CellField } from '@coppice/facade';
-import { advectFraction, fractionField, fractionRule, reconstructSurface } from '@coppice/vof';
+import { integral, transfer, type CellField } from '@coppice/facade';
+import { advectFraction, fractionField, fractionRule, markSurface, reconstructSurface } from '@coppice/vof';
 import type { Flow } from './flow.js';
 import { dot, type Grid } from './grid.js';
 import type { Medium, Mixture } from './problem.js';
 import type { Settings } from './settings.js';
-
-/** Fractions that differ by less than this are not worth a fine cell. */
-const FAINT = 1e-6;
 
 /** The mesh follows the surface, and nothing else. */
 export const SURFACE_DEFAULTS = { cfl: 0.5, adaptEvery: 2, indicator: 'none' } as const;
@@ -101,8 +98,7 @@ export function freeSurface(
       const smallest = -grid.largest(-grid.volumes.reduce((a, b) => Math.min(a, b), Infinity));
       return cfl * Math.sqrt(smallest ** (1 / grid.dimension) / Math.hypot(...gravity));
     },
-    marks: ({ cells }, [fraction]) =>
-      markByThreshold(cells, jumpIndicator(fraction!), { refineAbove: FAINT, coarsenBelow: FAINT, maxLevel, buffer }),
+    marks: (_grid, [fraction]) => markSurface(fraction!, { maxLevel, buffer }),
     transfer: (fields, cells) => transfer(fields, cells, { rule: fractionRule }),
   };
 }
