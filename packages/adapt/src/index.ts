@@ -7,3 +7,5 @@ export { openModel, type OpenModelOptions } from './open-model.js';
 export { checkModelOutputs, writeModel, type WriteModelOptions } from './write-model.js';
 export type { RemeshModelOptions } from './remesh/options.js';
 export { remeshModel } from './remesh/remesh-model.js';
+/** @internal */
+export { sizeFunction } from './remesh/remesh-model.js';

@@ -61,3 +61,7 @@ export { RemeshedDeck } from './deck/remeshed-deck.js';
 export { meshArraysOf } from './write/flat/mesh-arrays.js';
 /** @internal */
 export { named } from './notes.js';
+/** @internal */
+export { blocksOfCells } from './blocks/blocks-of-cells.js';
+/** @internal */
+export { meshFromBlocks } from './blocks/mesh-from-blocks.js';

@@ -48,7 +48,8 @@ async function readMetric(path: string, data: MeshData, dimension: number): Prom
   );
 }
 
-function sizeFunction(text: string, { vertices, cellVertices }: MeshData): Metric {
+/** @internal The sizes that an expression in x, y and z asks for. */
+export function sizeFunction(text: string, { vertices, cellVertices }: MeshData): Metric {
   const size = compileExpression(text, ['x', 'y', 'z']);
   const place = vertices.slice(3 * cellVertices[0]!, 3 * cellVertices[0]! + 3);
   return (point) => {

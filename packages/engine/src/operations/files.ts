@@ -1,19 +1,15 @@
 // Output and checkpoints.
-import { decodeCheckpoint, encodeMesh, InputError, loadCheckpoint, saveCheckpoint, TimeSeries } from '@coppice/facade';
-import { writeMesh, type CellMesh, type Checkpoint, type FieldValues } from '@coppice/facade';
+import { decodeCheckpoint, encodeMesh, loadCheckpoint, saveCheckpoint, TimeSeries } from '@coppice/facade';
+import { writeMesh, type Checkpoint } from '@coppice/facade';
+import { blocksOfCells } from '@coppice/io';
 import { Handle, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { fieldOfAnyType, fieldValue } from './fields.js';
 import { MESH_OPTIONS, meshOptions, pluginOption, plugins } from './meshes.js';
-import { cellsHandle, handleOf, someCells } from './objects.js';
-import { bytes, flag, json, listOf, oneOf, optional, options, real, text, type Parameter } from './parameters.js';
+import { cellsHandle, handleOf, rows, someCells } from './objects.js';
+import { bytes, flag, json, listOf, oneOf, optional, options, real, text } from './parameters.js';
 
-/** Fields on the argument `cells`, its leaves or its nodes. A writer goes by the count, and would take another mesh's. */
-const fields: Parameter<FieldValues[]> = listOf((value, name, earlier) => {
-  const [field, cells] = [fieldOfAnyType(value, name), earlier['cells'] as CellMesh];
-  if (!('cells' in field) || field.cells === cells || field.cells === cells.forest) return field;
-  throw new InputError(`The field "${field.name}" lies on other cells than those to be written. Transfer it first.`);
-});
+const fields = listOf(fieldOfAnyType);
 
 const WRITE_OPTIONS = options({
   fields,
@@ -45,6 +41,11 @@ export const FILE_OPERATIONS: Operations = {
     ({ format, cells, ...rest }, { onNote }) =>
       Buffer.concat(Array.from(encodeMesh(format, cells, { ...rest, onNote }), (chunk) => Buffer.from(chunk))),
   ),
+  /** This rank's cells as meshio holds them. */
+  blocksOfCells: operation({ cells: someCells, ...WRITE_OPTIONS }, ({ cells, ...rest }, { onNote }) => {
+    const { coordinates, ...more } = blocksOfCells(cells, { ...rest, onNote });
+    return { coordinates: rows(coordinates, 3), ...more };
+  }),
   /** The path should be absolute, since the client's working directory may change between steps. */
   timeSeries: operation(
     { path: text, resume: optional(flag) },

@@ -18,5 +18,12 @@ const OPERATIONS = new Map<string, Operation>([
 
 /** The operation of this name, if there is one. It is a promise while its module has yet to load. */
 export function findOperation(name: string): Operation | undefined | Promise<Operation | undefined> {
-  return OPERATIONS.get(name);
+  return OPERATIONS.get(name) ?? loadRest().then(() => OPERATIONS.get(name));
+}
+
+/** The tables of the libraries that a program which only refines must not wait for. */
+async function loadRest(): Promise<void> {
+  const modules = await Promise.all([import('./remeshing.js'), import('./models.js')]);
+  for (const [name, run] of [modules[0].REMESHING_OPERATIONS, modules[1].MODEL_OPERATIONS].flatMap(Object.entries))
+    OPERATIONS.set(name, run);
 }

@@ -2,14 +2,27 @@
 import { createMesh, cylinder, inspectMesh, loadPlugins, readMesh, readMeshData, readSurface } from '@coppice/facade';
 import { InputError, SHAPES, smooth, sphere, splitLayers, surface } from '@coppice/facade';
 import type { GeometryOption, GeometrySource, MeshOptions, PeriodicMap, RoundSurface } from '@coppice/facade';
-import { meshDataFromJson } from '@coppice/io';
+import { meshFromBlocks } from '@coppice/io';
 import type { Context } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { dataOf, meshArrays, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { aMesh, meshHandle, rows } from './objects.js';
-import { either, flag, isFlag, isText, json, listOf, oneOf, optional, options, points, real } from './parameters.js';
+import {
+  either,
+  flag,
+  integers,
+  isFlag,
+  isText,
+  listOf,
+  oneOf,
+  optional,
+  options,
+  points,
+  real,
+} from './parameters.js';
 import { record, text, vector, whole, type Checked, type Parameter } from './parameters.js';
 
+export const shapeName = oneOf(...SHAPES.map(({ name }) => name));
 const axis = oneOf('x', 'y', 'z');
 export const direction = either(isText, axis, vector);
 const hasKey = (key: string) => (value: unknown) => key in Object(value);
@@ -90,7 +103,20 @@ export const MESH_OPERATIONS: Operations = {
     data.notes?.forEach(onNote);
     return meshDataValue(data);
   }),
-  meshDataFromJson: operation({ mesh: json }, ({ mesh }) => meshDataValue(meshDataFromJson(mesh))),
+  /** A mesh as meshio holds it. */
+  meshFromBlocks: operation(
+    {
+      source: text,
+      vertices: points,
+      blocks: listOf(record({ shape: shapeName, width: whole, points: integers })),
+      groups: listOf(record({ name: text, ...options({ tag: whole, elements: integers, points: integers }) })),
+    },
+    ({ source, vertices, blocks, groups }, { onNote }) => {
+      const data = meshFromBlocks(source, vertices, blocks, groups);
+      data.notes?.forEach(onNote);
+      return meshDataValue(data);
+    },
+  ),
   meshData: operation({ mesh: aMesh }, ({ mesh }) => meshDataValue(mesh.data)),
   groups: operation({ mesh: aMesh }, ({ mesh }) => mesh.groups),
   schemes: operation({ mesh: aMesh }, ({ mesh }) => mesh.schemes.map(({ name }) => name)),

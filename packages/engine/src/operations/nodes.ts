@@ -1,10 +1,11 @@
 // The nodes of finite elements.
-import { SHAPES, type Nodes, type NumberArray } from '@coppice/facade';
-import { lagrangeBasis } from '@coppice/scheme';
+import type { Nodes, NumberArray } from '@coppice/facade';
+import { lagrangeBasis, shapeNamed } from '@coppice/scheme';
 import type { Operation, Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
+import { shapeName } from './meshes.js';
 import { nodesHandle, rows, someCells, someNodes } from './objects.js';
-import { numbers, oneOf, optional, reals, sized, text, whole, type Parameter } from './parameters.js';
+import { numbers, optional, reals, sized, text, whole, type Parameter } from './parameters.js';
 
 const ofNodes = (read: (nodes: Nodes) => Value): Operation =>
   operation({ nodes: someNodes }, ({ nodes }) => read(nodes));
@@ -32,8 +33,7 @@ export const NODE_OPERATIONS: Operations = {
   sum: onValues(numbers, (nodes, values) => nodes.sum(values)),
   constrain: onValues(reals, (nodes, values) => nodes.constrain(values as Float64Array)),
   /** Where the nodes of a cell lie in its reference shape, in the order of `cellNodes`. */
-  referenceNodes: operation({ shape: oneOf(...SHAPES.map(({ name }) => name)), order: whole }, ({ shape, order }) => {
-    const id = SHAPES.findIndex(({ name }) => name === shape);
-    return rows(lagrangeBasis(id, order).points, 3);
-  }),
+  referenceNodes: operation({ shape: shapeName, order: whole }, ({ shape, order }) =>
+    rows(lagrangeBasis(shapeNamed(shape).id, order).points, 3),
+  ),
 };

@@ -24,7 +24,7 @@ export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pv
   const hasPyramids = (options.order ?? 1) !== 1 && hasShape(cells, (shape) => shape === pyramid);
   const mesh = new FlatMesh(cells, options, {
     name,
-    piece: name === 'pvtu',
+    piece: name === 'pvtu' || name === 'meshio',
     lacks: ['periodic', 'sides', 'spans'],
     middles: hasPyramids ? 'edges' : 'all',
   });

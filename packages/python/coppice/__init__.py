@@ -1,0 +1,135 @@
+"""Adaptive meshes as forests of trees: hybrid, and conforming on request.
+
+    forest = coppice.uniform(coppice.read_mesh("channel.msh"), 1)
+    forest = forest.adapt(forest.centres()[:, 0] < 1).balance("edge")
+    nodes = forest.transition("conforming").nodes(2)
+
+The meshes live in a Node.js process, which starts on first use and ends with this one.
+"""
+
+from ._cells import CellMesh, Locations
+from ._criteria import CellColumns, near_surface
+from ._engine import engine_status, shutdown
+from ._errors import (
+    ArgumentTypeError,
+    BadCellWarning,
+    CoppiceError,
+    CoppiceWarning,
+    EngineError,
+    InputError,
+    LimitError,
+    LossWarning,
+    MeshFormatError,
+)
+from ._faces import FaceTable
+from ._fields import Field, cell_field, centroids, gradients, integral, mesh_field, mesh_fields, node_field, transfer
+from ._files import Checkpoint, TimeSeries, inspect_cells, load_checkpoint, save_checkpoint, write_mesh, write_vtu
+from ._forests import DirectionalMesh, Forest, TransitionMesh, finish_cells, uniform
+from ._geometry import cylinder, read_surface, smooth, sphere, surface
+from ._indicators import (
+    directional_indicator,
+    gradient_indicator,
+    hessian_indicator,
+    jump_indicator,
+    loehner_indicator,
+    recovery_indicator,
+)
+from ._markers import (
+    adapt_to_field,
+    mark_by_count,
+    mark_by_doerfler,
+    mark_by_fraction,
+    mark_by_threshold,
+    mark_directions,
+    split_to_field,
+)
+from ._mesh_data import SHAPES, GroupData, MeshData
+from ._meshes import CoarseMesh, Group, create_mesh, inspect_mesh, read_mesh, read_mesh_data, split_layers
+from ._meshio import from_meshio, to_meshio
+from ._models import Model, adapt_model, open_model, remesh_model, write_model
+from ._nodes import Nodes, reference_nodes
+from ._remeshing import Metric, Remeshed, RemeshReport, build_metric, move_nodes, remesh
+
+__version__ = "0.1.0"
+__all__ = [
+    "SHAPES",
+    "ArgumentTypeError",
+    "BadCellWarning",
+    "CellColumns",
+    "CellMesh",
+    "Checkpoint",
+    "CoarseMesh",
+    "CoppiceError",
+    "CoppiceWarning",
+    "DirectionalMesh",
+    "EngineError",
+    "FaceTable",
+    "Field",
+    "Forest",
+    "Group",
+    "GroupData",
+    "InputError",
+    "LimitError",
+    "Locations",
+    "LossWarning",
+    "MeshData",
+    "MeshFormatError",
+    "Metric",
+    "Model",
+    "Nodes",
+    "RemeshReport",
+    "Remeshed",
+    "TimeSeries",
+    "TransitionMesh",
+    "adapt_model",
+    "adapt_to_field",
+    "build_metric",
+    "cell_field",
+    "centroids",
+    "create_mesh",
+    "cylinder",
+    "directional_indicator",
+    "engine_status",
+    "finish_cells",
+    "from_meshio",
+    "gradient_indicator",
+    "gradients",
+    "hessian_indicator",
+    "inspect_cells",
+    "inspect_mesh",
+    "integral",
+    "jump_indicator",
+    "load_checkpoint",
+    "loehner_indicator",
+    "mark_by_count",
+    "mark_by_doerfler",
+    "mark_by_fraction",
+    "mark_by_threshold",
+    "mark_directions",
+    "mesh_field",
+    "mesh_fields",
+    "move_nodes",
+    "near_surface",
+    "node_field",
+    "open_model",
+    "read_mesh",
+    "read_mesh_data",
+    "read_surface",
+    "recovery_indicator",
+    "reference_nodes",
+    "remesh",
+    "remesh_model",
+    "save_checkpoint",
+    "shutdown",
+    "smooth",
+    "sphere",
+    "split_layers",
+    "split_to_field",
+    "surface",
+    "to_meshio",
+    "transfer",
+    "uniform",
+    "write_mesh",
+    "write_model",
+    "write_vtu",
+]
