@@ -14,6 +14,8 @@ export {
 export type { MarkOptions } from './markers/marking.js';
 export { transfer, type TransferOptions } from './transfer/transfer.js';
 export type { BlockCells, TransferRule } from './transfer/rule.js';
+/** @internal */
+export { interpolationMatrix } from './transfer/interpolation-matrix.js';
 export { gradientIndicator } from './indicators/gradient.js';
 export { hessianIndicator } from './indicators/hessian.js';
 export { jumpIndicator } from './indicators/jump.js';

@@ -73,7 +73,7 @@ class CellMesh(Remote):
         min_level: int | None = None,
         max_leaves: int | None = None,
     ) -> Forest:
-        """Make one step: refine where a mark is positive or True, and coarsen the families whose marks are all negative."""
+        """One step: refine where a mark is positive or True, and coarsen the families whose marks are all negative."""
         signs = _arrays.signs(evaluated(marks, self), "marks")
         return self._forest("adapt", marks=signs, max_level=max_level, min_level=min_level, max_leaves=max_leaves)
 
@@ -150,7 +150,7 @@ class CellMesh(Remote):
         return FaceTable(self)
 
     def locate(self, points: ArrayLike, *, tolerance: float | None = None) -> Locations:
-        """Find the cell of each point, given as a row of 1 to 3 coordinates. `tolerance` takes in points just outside."""
+        """Find the cell of each point, a row of 1 to 3 coordinates. `tolerance` takes in points just outside."""
         rows = _arrays.points(points, "points")
         return from_record(Locations, call("locate", cells=self, points=rows, tolerance=tolerance))
 

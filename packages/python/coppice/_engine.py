@@ -18,7 +18,7 @@ from typing import Any
 from . import _launch
 from ._errors import EngineError, exception_of, warn
 from ._exchange import Exchange
-from ._wire import Path, Writer, frame, snake
+from ._wire import Path, Writer, snake
 
 PROTOCOL = 1
 #: A name in camel case that is not part of a path, nor in quotes as a user's names are.
@@ -41,10 +41,11 @@ class Engine:
         self._is_busy = False
         self._node = _launch.find_node()
         self.process, self.connection = _launch.start(self._node)
+        self.inbox = memoryview(bytearray(2**14))
         self._has_started = False
-        hello = Writer().value("hello").value({"protocol": PROTOCOL, "pid": os.getpid()})
+        hello = Writer("hello", 2).value({"protocol": PROTOCOL, "pid": os.getpid()})
         #: The exchange that is under way, or was interrupted.
-        self._pending: Exchange | None = Exchange(self, "hello", frame(hello, items=2))
+        self._pending: Exchange | None = Exchange(self, "hello", hello.pieces())
 
     def call(self, request: Writer, name: str) -> list[Any]:
         """The reply to a request, which holds the first three items of a call's frame."""
@@ -65,13 +66,16 @@ class Engine:
     def _exchange(self, request: Writer, name: str) -> list[Any]:
         if self._pending is not None:
             self._catch_up(self._pending)
-        rest = Writer().value([self.freed.popleft() for _ in range(len(self.freed))]).value(_folder(request.paths))
-        exchange = self._pending = Exchange(self, name, frame(request, rest, items=5))
+        folder = _folder(request.paths) if request.paths else None
+        request.value([self.freed.popleft() for _ in range(len(self.freed))]).value(folder)
+        exchange = Exchange(self, name, request.pieces())
         try:
+            self._pending = exchange
             exchange.send()
-        finally:
-            # Even if it is interrupted, all is sent now: the caller may go on to change the arrays.
+        except BaseException:
+            # The rest is sent now all the same, since the caller may go on to change the arrays.
             exchange.send()
+            raise
         reply = exchange.finish()
         self._pending = None
         return reply
@@ -128,7 +132,7 @@ class Engine:
 
 def _folder(paths: list[str]) -> str | None:
     try:
-        return os.getcwd() if paths else None
+        return os.getcwd()
     except FileNotFoundError:
         if all(map(os.path.isabs, paths)):
             return None
@@ -149,7 +153,7 @@ def _running() -> Engine:
 
 def call(operation: str, /, **arguments: object) -> Any:
     """Run an operation of the engine, and warn of its notes."""
-    request = Writer().value("call").value(operation).value(arguments)
+    request = Writer("call", 5).value(operation).value(arguments)
     for handle in request.handles:
         if handle.engine.end is not None:
             raise EngineError(handle.engine.end)

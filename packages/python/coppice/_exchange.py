@@ -18,47 +18,60 @@ _NO_SIGNAL = getattr(socket, "MSG_NOSIGNAL", 0)
 class Exchange:
     """Each step records how far it got, so `send` and `finish` may be called again after a KeyboardInterrupt."""
 
-    def __init__(self, engine: Engine, name: str, pieces: list[memoryview]) -> None:
+    def __init__(self, engine: Engine, name: str, pieces: list[bytes | memoryview]) -> None:
         self.name = name
-        self._engine, self._pieces = engine, pieces
-        #: By step: the number of bytes that each of its system calls has moved.
-        self._moved: dict[int, list[int]] = {}
-        self._length = bytearray(4)
+        self._engine = engine
+        #: Beside each buffer: the number of bytes that each system call on it has moved.
+        self._outgoing: list[tuple[bytes | memoryview, list[int]]] = [(piece, []) for piece in pieces]
+        self._incoming: dict[int, list[int]] = {0: []}
         self._head: bytearray | None = None
         self._reply: tuple[list[Any], Reader] | None = None
 
     @property
     def is_answered(self) -> bool:
         """Whether any of the reply has arrived."""
-        return bool(self._moved.get(0))
+        return bool(self._incoming[0])
 
     def send(self) -> None:
-        for step, piece in enumerate(self._pieces):
-            self._move(-1 - step, piece, self._engine.connection.send, (_NO_SIGNAL,))
+        for piece, counts in self._outgoing:
+            _move(piece, len(piece), counts, self._engine.connection.send, (_NO_SIGNAL,))
 
     def finish(self) -> list[Any]:
-        """The reply. Raises a ConnectionError if the engine has gone."""
-        self.send()
-        receive = self._engine.connection.recv_into
-        self._move(0, memoryview(self._length), receive)
+        """The reply to what has been sent. Raises a ConnectionError if the engine has gone."""
+        # A small reply comes whole with the first system call. The rest of a large one goes straight to its place.
+        inbox, receive = self._engine.inbox, self._engine.connection.recv_into
+        early = inbox[: _move(inbox, COUNT.size, self._incoming[0], receive)]
+
+        def fill(start: int, target: memoryview) -> int:
+            end = start + len(target)
+            part = early[start:end]
+            target[: len(part)] = part
+            if end > len(early):
+                _move(target[len(part) :], len(target) - len(part), self._incoming.setdefault(end, []), receive)
+            return end
+
         if self._head is None:
-            self._head = bytearray(COUNT.unpack(self._length)[0])
-        self._move(1, memoryview(self._head), receive)
+            self._head = bytearray(COUNT.unpack_from(early)[0])
+        start = fill(COUNT.size, memoryview(self._head))
         if self._reply is None:
             reader = Reader(self._head, self._engine)
             self._reply = reader.value(), reader
         reply, reader = self._reply
-        for step, array in enumerate(reader.arrays, 2):
-            self._move(step, raw_bytes(array), receive)
+        for array in reader.arrays:
+            start = fill(start, raw_bytes(array))
         return reply
 
-    def _move(self, step: int, buffer: memoryview, transfer: Callable[..., int], *flags: tuple[int]) -> None:
-        counts = self._moved.setdefault(step, [])
-        done = sum(counts)
-        while done < len(buffer):
-            # Python runs signal handlers between bytecodes. With `done += transfer(...)`, one could raise after the
-            # bytes have moved and before they are counted. Here the call and the record are one step in C.
-            counts.extend(map(transfer, (buffer[done:],), *flags))
-            if counts[-1] == 0:
-                raise ConnectionResetError
-            done += counts[-1]
+
+def _move(
+    buffer: bytes | memoryview, least: int, counts: list[int], transfer: Callable[..., int], *flags: tuple[int]
+) -> int:
+    """Go on until at least so many bytes have moved, and return how many."""
+    done = sum(counts)
+    while done < least:
+        # Python runs signal handlers between bytecodes. With `done += transfer(...)`, one could raise after the bytes
+        # have moved and before they are counted. Here the call and its record are one step in C.
+        counts.extend(map(transfer, (buffer[done:],), *flags))
+        if counts[-1] == 0:
+            raise ConnectionResetError
+        done += counts[-1]
+    return done

@@ -40,7 +40,7 @@ Fields = Field | Iterable[Field] | Mapping[str, ArrayLike]
 
 
 def _filled(name: str, init: ArrayLike, count: int, items: str, components: int | None) -> Reals:
-    row = () if components in (None, 1) else (components,)
+    row = () if components is None or components == 1 else (components,)
     if np.ndim(init) == 0:
         return np.full((count, *row), _arrays.reals(np.atleast_1d(init), name)[0])
     values = _arrays.reals(init, f'The field "{name}"').copy()
@@ -149,7 +149,7 @@ def transfer(
     A cell field keeps its integral; 'linear' adds the gradient, within the old values unless `limiter` is off. A node
     field is interpolated to new nodes of its order, or to the nodes given, and keeps its integral if `conservative`.
     """
-    given = list(fields) if isinstance(fields, Iterable) and not isinstance(fields, np.ndarray) else [fields]
+    given = list(fields) if isinstance(fields, Iterable) else [fields]
     arguments = [field_argument(field) for field in given]
     records = call(
         "transfer", fields=arguments, target=target, method=method, limiter=limiter, conservative=conservative

@@ -42,7 +42,7 @@ class Forest(CellMesh):
         return self if balanced.leaf_count == self.leaf_count else balanced
 
     def transition(self, scheme: str) -> TransitionMesh:
-        """Fill the leaves that have hanging nodes with subelements. 'conforming' and 'simplex' need `balance('edge')`."""
+        """Fill leaves that have hanging nodes with subelements. 'conforming' and 'simplex' need `balance('edge')`."""
         return TransitionMesh(call("transition", forest=self, scheme=scheme), self)
 
     def split(self, masks: ArrayLike | CellFunction, *, max_level: int | None = None) -> DirectionalMesh:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
@@ -90,6 +91,23 @@ def mark_by_count(
     """Refine and coarsen so that one step, with its `balance` and the cells' transition, gives about `target_cells`."""
     aim = {"target_cells": target_cells, "at_most": at_most, "tolerance": tolerance, "coarsen_ratio": coarsen_ratio}
     return _mark("markByCount", cells, indicator, balance=balance, **aim, **options)
+
+
+def mark_by_size(cells: CellMesh, sizes: ArrayLike, *, coarsen: bool = False, **options: Unpack[MarkOptions]) -> Marks:
+    """Refine the cells whose longest edge is above their size. With `coarsen`, coarsen those below half of it."""
+    return _mark("markBySize", cells, sizes, coarsen=coarsen, **options)
+
+
+def mark_by_mean(cells: CellMesh, indicators: ArrayLike, *, cap: int = 1, **options: Unpack[MarkOptions]) -> Marks:
+    """Marks for `refine_by`: log4 of an indicator over its geometric mean, at most `cap`. It takes a list too."""
+    each = list(np.atleast_2d(_arrays.reals(indicators, "indicators")))
+    marks: Marks = call("markByMean", cells=cells, indicator=each, cap=cap, **options)
+    return marks
+
+
+def refine_by(cells: CellMesh, marks: ArrayLike, *, max_leaves: int | None = None) -> Forest:
+    """Refine each cell's leaf as many times as its mark says."""
+    return cells._forest("refineBy", marks=_arrays.numbers(marks, "marks"), max_leaves=max_leaves)
 
 
 def mark_directions(

@@ -114,7 +114,8 @@ def _groups(mesh: meshio.Mesh, tag_array: str | None, dimensions: NDArray[Any]) 
     }
     for name, parts in mesh.cell_sets.items():
         if name not in _BOOKKEEPING:
-            members = [_arrays.indices(part, name) + start for part, start in zip(parts, starts) if part is not None]
+            given = zip(parts, starts[:-1], strict=True)
+            members = [_arrays.indices(part, name) + start for part, start in given if part is not None]
             elements = np.concatenate([np.empty(0, int), *members]).astype(np.int32)
             yield {"name": str(name), "tag": tags.get(name, (None,))[0], "elements": elements}
     for name, points in mesh.point_sets.items():

@@ -31,7 +31,7 @@ def _sparse(rows: Mapping[str, NDArray[Any]], columns: int) -> csr_matrix:
 
 
 class Nodes(Remote):
-    """The nodes of Lagrange elements, found from topology alone. The independent ones come first, then those that hang."""
+    """The nodes of Lagrange elements, found from topology alone. The independent ones come first, then the hanging."""
 
     def __init__(self, handle: Handle, cells: CellMesh) -> None:
         super().__init__(handle)
@@ -66,7 +66,7 @@ class Nodes(Remote):
 
     @property
     def prolongation(self) -> csr_matrix:
-        """A new matrix P that gives the values at all nodes from those at the independent ones. Solve with P.T @ A @ P."""
+        """A new matrix P that gives all nodes' values from the independent ones'. Solve with P.T @ A @ P."""
         ties, own = self._ties, np.arange(self.independent_count, dtype=np.int32)
         rows = {
             "row_starts": np.concatenate([own, len(own) + ties["row_starts"]]),
@@ -81,7 +81,7 @@ class Nodes(Remote):
         Both lie on one coarse mesh. It does what `transfer` does, and serves multigrid.
         """
         rows = call("interpolationMatrix", source=coarse, target=self)
-        return _sparse(rows, coarse.count)[: self.independent_count] @ coarse.prolongation
+        return _sparse(rows, coarse.count) @ coarse.prolongation
 
     def coordinates(self) -> Reals:
         """A row of x, y, z for each node. A periodic node lies where its first cell has it."""

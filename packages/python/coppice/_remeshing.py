@@ -85,7 +85,7 @@ class Remeshed:
 def metric_argument(metric: MetricSource) -> object:
     if isinstance(metric, (Metric, str, numbers.Real)):
         return metric
-    values = _arrays.reals(metric, "metric")  # type: ignore[arg-type]
+    values = _arrays.reals(metric, "metric")
     if values.ndim < 3:
         return values
     if values.shape[1:] not in ((2, 2), (3, 3)):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import numbers
 import re
 import struct
 from collections.abc import Mapping
@@ -12,6 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._errors import ArgumentTypeError
 
 if TYPE_CHECKING:
     from ._engine import Engine
@@ -58,79 +59,79 @@ class Path(str):
 
 
 @functools.lru_cache(maxsize=1024)
-def camel(name: str) -> str:
-    first, *rest = name.split("_")
-    return first + "".join(word.capitalize() for word in rest)
-
-
-@functools.lru_cache(maxsize=1024)
 def snake(name: str) -> str:
     return re.sub("[A-Z]", lambda capital: "_" + capital[0].lower(), name)
 
 
+@functools.lru_cache(maxsize=1024)
+def _key(name: str) -> bytes:
+    first, *rest = name.split("_")
+    return _text(first + "".join(word.capitalize() for word in rest))
+
+
+def _text(text: str) -> bytes:
+    encoded = text.encode()
+    return COUNT.pack(len(encoded)) + encoded
+
+
 def raw_bytes(array: NDArray[Any]) -> memoryview:
-    return array.reshape(-1).view(np.uint8).data
+    return array.data.cast("B") if array.size > 0 else memoryview(bytearray())
 
 
 class Writer:
-    """Collects the head of a frame, and what the values in it need."""
+    """Collects a frame of a type and so many items, and what the values in it need."""
 
-    def __init__(self) -> None:
-        self.head = bytearray()
-        self.arrays: list[NDArray[Any]] = []
+    def __init__(self, frame_type: str, items: int) -> None:
+        self._head = bytearray(_TAGGED_COUNT.pack(LIST, items))
+        self._contents: list[memoryview] = []
         self.handles: list[Handle] = []
         self.paths: list[str] = []
+        self.value(frame_type)
 
     def value(self, value: object, name: str = "") -> Writer:
         """Add a value. Entries of maps that are None are left out. `name` is for messages."""
-        head = self.head
-        if isinstance(value, str):
+        head = self._head
+        if value is None:
+            head.append(NIL)
+        elif isinstance(value, str):
             head.append(STRING)
-            self._text(value)
+            head += _text(value)
             if isinstance(value, Path):
                 self.paths.append(value)
         elif isinstance(value, (Remote, Handle)):
             self.handles.append(value._handle if isinstance(value, Remote) else value)
             head += _TAGGED_DOUBLE.pack(HANDLE, self.handles[-1].number)
-        elif value is None:
-            head.append(NIL)
         elif isinstance(value, (list, tuple)):
             head += _TAGGED_COUNT.pack(LIST, len(value))
             for item in value:
                 self.value(item, name)
+        elif isinstance(value, (bool, np.bool_)):
+            head.append(TRUE if value else FALSE)
+        elif isinstance(value, np.ndarray):
+            self._array(value, name)
+        elif isinstance(value, (int, float, np.integer, np.floating)):
+            head += _TAGGED_DOUBLE.pack(NUMBER, value)
         elif isinstance(value, (dict, Mapping)):
             entries = [entry for entry in value.items() if entry[1] is not None]
             head += _TAGGED_COUNT.pack(MAP, len(entries))
             for key, item in entries:
-                self._text(camel(key))
+                head += _key(key)
                 self.value(item, key)
-        elif isinstance(value, (bool, np.bool_)):
-            head.append(TRUE if value else FALSE)
-        elif isinstance(value, (int, float, numbers.Real)):
-            head += _TAGGED_DOUBLE.pack(NUMBER, value)
-        elif isinstance(value, np.ndarray):
-            if value.ndim > 0 and value.dtype in DTYPES:
-                self._array(value)
-            else:
-                self.value(value.tolist(), name)
         else:
-            raise TypeError(f"{name} cannot be of the type {type(value).__name__}.")
+            raise ArgumentTypeError(f"{name} cannot be of the type {type(value).__name__}.")
         return self
 
-    def _array(self, array: NDArray[Any]) -> None:
-        self.head += struct.pack(f"<3B{array.ndim}d", ARRAY, DTYPES.index(array.dtype), array.ndim, *array.shape)
-        self.arrays.append(np.ascontiguousarray(array))
+    def _array(self, array: NDArray[Any], name: str) -> None:
+        if array.ndim == 0 or array.dtype not in DTYPES:
+            self.value(array.tolist(), name)
+            return
+        self._head += struct.pack(f"<3B{array.ndim}d", ARRAY, DTYPES.index(array.dtype), array.ndim, *array.shape)
+        self._contents.append(raw_bytes(np.ascontiguousarray(array).reshape(-1).view(np.uint8)))
 
-    def _text(self, text: str) -> None:
-        encoded = text.encode()
-        self.head += COUNT.pack(len(encoded)) + encoded
-
-
-def frame(*parts: Writer, items: int) -> list[memoryview]:
-    """The pieces to send for a list of so many items, which these writers hold between them."""
-    head = _TAGGED_COUNT.pack(LIST, items) + b"".join([part.head for part in parts])
-    contents = [raw_bytes(array) for part in parts for array in part.arrays]
-    return [memoryview(COUNT.pack(len(head)) + head), *contents]
+    def pieces(self) -> list[bytes | memoryview]:
+        """What to send in turn. Large arrays are not copied."""
+        pieces: list[bytes | memoryview] = [COUNT.pack(len(self._head)) + self._head, *self._contents]
+        return [b"".join(pieces)] if self._contents and sum(map(len, pieces)) < 2**14 else pieces
 
 
 class Reader:
@@ -141,40 +142,34 @@ class Reader:
         self._head, self._engine, self._at = head, engine, 0
 
     def value(self) -> Any:
-        tag = self._byte()
+        head, at = self._head, self._at + 1
+        tag = head[at - 1]
+        self._at = at
         if tag == NUMBER:
             return self._number()
         if tag == STRING:
             return self._text()
-        if tag == LIST:
-            return [self.value() for _ in range(self._count())]
-        if tag == MAP:
-            return {snake(self._text()): self.value() for _ in range(self._count())}
+        if tag in (LIST, MAP):
+            self._at = at + 4
+            items = range(COUNT.unpack_from(head, at)[0])
+            return [self.value() for _ in items] if tag == LIST else {snake(self._text()): self.value() for _ in items}
         if tag == ARRAY:
-            dtype = DTYPES[self._byte()]
-            self.arrays.append(np.empty([self._number() for _ in range(self._byte())], dtype))
+            self._at = at + 2
+            self.arrays.append(np.empty([self._number() for _ in range(head[at + 1])], DTYPES[head[at]]))
             return self.arrays[-1]
         if tag == NEW_HANDLE:
             return Handle(self._engine, self._number(), self._text(), self.value())
         return (None, False, True)[tag]
 
-    def _byte(self) -> int:
-        self._at += 1
-        return self._head[self._at - 1]
-
-    def _count(self) -> int:
-        self._at += 4
-        return int(COUNT.unpack_from(self._head, self._at - 4)[0])
-
     def _number(self) -> Any:
+        (number,) = _DOUBLE.unpack_from(self._head, self._at)
         self._at += 8
-        (number,) = _DOUBLE.unpack_from(self._head, self._at - 8)
         return int(number) if number.is_integer() and abs(number) <= 2**53 else number
 
     def _text(self) -> str:
-        length = self._count()
-        self._at += length
-        return self._head[self._at - length : self._at].decode()
+        start = self._at + 4
+        self._at = end = start + COUNT.unpack_from(self._head, start - 4)[0]
+        return self._head[start:end].decode()
 
 
 Record = TypeVar("Record")

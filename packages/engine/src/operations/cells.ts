@@ -1,10 +1,10 @@
 // What a solver reads of cells: their columns, faces and ghosts.
 import { centroids, inspectCells, SHAPES, type Cell, type CellMesh } from '@coppice/facade';
 import type { DirectionalMesh, FaceTable, NumberArray, TransitionMesh } from '@coppice/facade';
-import { Handle, Shaped, shapeOf, type Value } from '../operation.js';
+import { Handle, Shaped, shapeOf, type Operation, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { adjacency } from './forests.js';
-import { aDirectionalMesh, aForest, handleOf, perCell, rows, someCells, someGhosts } from './objects.js';
+import { aDirectionalMesh, aForest, cellsNeeding, handleOf, perCell, rows, someCells, someGhosts } from './objects.js';
 import { checkRows, flag, listOf, numbers, oneOf, optional, options, points, real } from './parameters.js';
 import { text } from './parameters.js';
 
@@ -28,21 +28,27 @@ function corners(cells: CellMesh): Shaped {
   return new Shaped(values, [cells.cellCount, width, 3]);
 }
 
-const COLUMNS: Record<string, (cells: CellMesh) => Value> = {
-  volumes: (cells) => cells.volumes(),
-  centres: (cells) => rows(cells.centres(), 3),
-  centroids: (cells) => rows(centroids(cells), 3),
-  corners,
-  shapeIds: (cells) => cells.shapeIds(),
-  levels: (cells) => (cells === cells.forest ? cells.forest.levels : column(cells, Uint8Array, ({ level }) => level)),
-  trees: (cells) => column(cells, Int32Array, ({ tree }) => tree),
-  tags: (cells) => column(cells, Int32Array, ({ tag }) => tag),
-  leafOfCell: (cells) => column(cells, Int32Array, ({ leaf }) => leaf),
-  mirrored: (cells) => column(cells, Uint8Array, ({ mirrored }) => Number(mirrored)),
-  longestEdges: (cells) => column(cells, Float64Array, ({ h }) => h),
-  scaledJacobians: (cells) => column(cells, Float64Array, ({ scaledJacobian }) => scaledJacobian),
-  aspectRatios: (cells) => column(cells, Float64Array, ({ aspectRatio }) => aspectRatio),
-  cellOffsets: (cells) => cells.cellOffsets,
+/** An operation that gives so many bytes for each cell. */
+const ofCells = (bytes: number, read: (cells: CellMesh) => Value): Operation =>
+  operation({ cells: cellsNeeding(2 * bytes) }, ({ cells }) => read(cells));
+
+const COLUMNS: Operations = {
+  volumes: ofCells(8, (cells) => cells.volumes()),
+  centres: ofCells(24, (cells) => rows(cells.centres(), 3)),
+  centroids: ofCells(24, (cells) => rows(centroids(cells), 3)),
+  corners: ofCells(192, corners),
+  shapeIds: ofCells(1, (cells) => cells.shapeIds()),
+  levels: ofCells(1, (cells) =>
+    cells === cells.forest ? cells.forest.levels : column(cells, Uint8Array, ({ level }) => level),
+  ),
+  trees: ofCells(4, (cells) => column(cells, Int32Array, ({ tree }) => tree)),
+  tags: ofCells(4, (cells) => column(cells, Int32Array, ({ tag }) => tag)),
+  leafOfCell: ofCells(4, (cells) => column(cells, Int32Array, ({ leaf }) => leaf)),
+  mirrored: ofCells(1, (cells) => column(cells, Uint8Array, ({ mirrored }) => Number(mirrored))),
+  longestEdges: ofCells(8, (cells) => column(cells, Float64Array, ({ h }) => h)),
+  scaledJacobians: ofCells(8, (cells) => column(cells, Float64Array, ({ scaledJacobian }) => scaledJacobian)),
+  aspectRatios: ofCells(8, (cells) => column(cells, Float64Array, ({ aspectRatio }) => aspectRatio)),
+  cellOffsets: ofCells(0, (cells) => cells.cellOffsets),
 };
 
 const FACE_LABELS = ['cell', 'neighbour', 'area', 'cellFace', 'neighbourFace', 'orientation', 'part', 'tag'] as const;
@@ -59,12 +65,10 @@ export function shapedLike(like: NumberArray, values: NumberArray, count: number
   return row.length === 0 ? values : new Shaped(values, [count, ...row]);
 }
 
-const CELLS_AND_GHOSTS = { cells: someCells, ghosts: optional(someGhosts) };
+const CELLS_AND_GHOSTS = { cells: cellsNeeding(250), ghosts: optional(someGhosts) };
 
 export const CELL_OPERATIONS: Operations = {
-  ...Object.fromEntries(
-    Object.entries(COLUMNS).map(([name, read]) => [name, operation({ cells: someCells }, ({ cells }) => read(cells))]),
-  ),
+  ...COLUMNS,
   firstCellOfLeaf: operation(
     { cells: handleOf<TransitionMesh | DirectionalMesh>('transition', 'directional') },
     ({ cells }) => cells.firstCellOfLeaf,

@@ -1,13 +1,13 @@
 // Fields, and the steps of an adaptive cycle on them. A field stays with the client, and travels with each call.
 import * as coppice from '@coppice/facade';
-import type { DirectionalMesh, Field, Forest } from '@coppice/facade';
+import type { CellField, DirectionalMesh, Field, Forest } from '@coppice/facade';
 import { Shaped, shapeOf, type Operation, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { adjacency, LEVELS } from './forests.js';
 import { aForest, cellCountOf, cellsHandle, cellsOrNodes, handleOf, isNodes, nodesHandle } from './objects.js';
 import { perCell, rows, someCells } from './objects.js';
 import { checkRows, either, flag, isText, listOf, numbers, oneOf, optional, options, real } from './parameters.js';
-import { record, sized, text, whole, type Parameter, type Parameters } from './parameters.js';
+import { reals, record, sized, text, whole, type Parameter, type Parameters } from './parameters.js';
 
 const fieldParts = record({ on: cellsOrNodes, values: numbers, ...options({ name: text, components: whole }) });
 
@@ -75,6 +75,43 @@ export const FIELD_OPERATIONS: Operations = {
   hessianIndicator: indicator(coppice.hessianIndicator, { norm: optional(real) }),
   directionalIndicator: operation({ field }, (args) => rows(coppice.directionalIndicator(args.field), 3)),
 
+  faceErrorIndicator: operation(
+    {
+      velocity: field,
+      pressure: field,
+      viscosity: real,
+      ...options({ density: real, sum: oneOf('signed', 'squares') }),
+    },
+    (args) => coppice.faceErrorIndicator(args.velocity as CellField, args.pressure as CellField, args),
+  ),
+  recoveryEstimate: operation(
+    {
+      field,
+      ...options({ recovery: oneOf('projection', 'average'), measure: oneOf('gradient', 'strain') }),
+      coefficient: optional(either((value) => typeof value === 'number', real, numbers)),
+    },
+    (args) => {
+      const { gradient, ...norms } = coppice.recoveryEstimate(args.field, args);
+      return { ...norms, gradient: fieldValue(gradient) };
+    },
+  ),
+  targetSizes: operation(
+    {
+      cells: someCells,
+      estimates: listOf(record({ errors: reals, error: real, norm: real })),
+      tolerance: real,
+      ...options({ minSize: real, maxSize: real }),
+    },
+    (args) => coppice.targetSizes(args.cells, args.estimates, args),
+  ),
+
+  markByMean: operation({ ...MARKING, indicator: listOf(perCell), cap: optional(whole) }, (args) =>
+    coppice.markByMean(args.cells, args.indicator, args),
+  ),
+  /** The `indicator` is the size that each cell should have. */
+  markBySize: operation({ ...MARKING, coarsen: optional(flag) }, (args) =>
+    coppice.markBySize(args.cells, args.indicator, args),
+  ),
   markByThreshold: operation(
     { ...MARKING, ...options({ refineAbove: real, coarsenBelow: real, relative: flag }) },
     (args) => coppice.markByThreshold(args.cells, args.indicator, args),

@@ -1,5 +1,5 @@
 // The verbs that make one forest, or view of a forest, from another.
-import { cellExpression, finishCells, InputError, nearSurface, uniform } from '@coppice/facade';
+import { cellExpression, finishCells, InputError, nearSurface, refineBy, uniform } from '@coppice/facade';
 import type { CellMesh, CellTest, NumberArray } from '@coppice/facade';
 import { operation, type Operations } from './define.js';
 import { aDirectionalMesh, aForest, aMesh, cellsHandle, handleOf, meshHandle, perCell, someCells } from './objects.js';
@@ -41,6 +41,9 @@ export const FOREST_OPERATIONS: Operations = {
   ),
   adapt: operation({ cells: someCells, marks, ...ADAPT_OPTIONS }, (args) =>
     cellsHandle(args.cells.adapt(args.marks, args)),
+  ),
+  refineBy: operation({ cells: someCells, marks, maxLeaves: optional(whole) }, (args) =>
+    cellsHandle(refineBy(args.cells, args.marks, args)),
   ),
   balance: operation({ forest: aForest, across: optional(adjacency) }, ({ forest, across }) =>
     cellsHandle(forest.balance(across)),

@@ -15,7 +15,7 @@ const group = record({
 
 export const dataArray = record({ name: text, components: whole, values: reals });
 
-export const meshArrays: Parameter<MeshData> = record({
+const meshArrays: Parameter<MeshData> = record({
   vertices: points,
   shapes: bytes,
   cellVertices: integers,

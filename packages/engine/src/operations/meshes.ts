@@ -5,7 +5,7 @@ import type { GeometryOption, GeometrySource, MeshOptions, PeriodicMap, RoundSur
 import { meshFromBlocks } from '@coppice/io';
 import type { Context } from '../operation.js';
 import { operation, type Operations } from './define.js';
-import { dataOf, meshArrays, meshDataValue, meshOrArrays } from './mesh-data.js';
+import { dataOf, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { aMesh, meshHandle, rows } from './objects.js';
 import {
   either,
@@ -93,10 +93,11 @@ export const MESH_OPERATIONS: Operations = {
   readMesh: operation({ path: text, ...MESH_OPTIONS }, async ({ path, ...rest }, context) =>
     meshHandle(await readMesh(path, await meshOptions(rest, context))),
   ),
-  /** `source` is the name of a built-in mesh, or arrays. */
+  /** `source` is the name of a built-in mesh, arrays, or a mesh whose arrays are to be used. */
   createMesh: operation(
-    { source: either(isText, text, meshArrays), ...MESH_OPTIONS },
-    async ({ source, ...rest }, context) => meshHandle(createMesh(source, await meshOptions(rest, context))),
+    { source: either(isText, text, meshOrArrays), ...MESH_OPTIONS },
+    async ({ source, ...rest }, context) =>
+      meshHandle(createMesh(typeof source === 'string' ? source : dataOf(source), await meshOptions(rest, context))),
   ),
   readMeshData: operation({ path: text, plugins }, async ({ path, plugins: specifiers }, { onNote }) => {
     const data = await readMeshData(path, await pluginOption(specifiers));

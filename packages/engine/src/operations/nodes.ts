@@ -1,10 +1,10 @@
 // The nodes of finite elements.
-import type { Nodes, NumberArray } from '@coppice/facade';
+import { interpolationMatrix, type Nodes, type NumberArray } from '@coppice/facade';
 import { lagrangeBasis, shapeNamed } from '@coppice/scheme';
 import type { Operation, Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { shapeName } from './meshes.js';
-import { nodesHandle, rows, someCells, someNodes } from './objects.js';
+import { cellsNeeding, nodesHandle, rows, someNodes } from './objects.js';
 import { numbers, optional, reals, sized, text, whole, type Parameter } from './parameters.js';
 
 const ofNodes = (read: (nodes: Nodes) => Value): Operation =>
@@ -18,8 +18,10 @@ const onValues = (array: Parameter<NumberArray>, change: (nodes: Nodes, values: 
   });
 
 export const NODE_OPERATIONS: Operations = {
-  nodes: operation({ cells: someCells, order: optional(whole) }, ({ cells, order }) => nodesHandle(cells.nodes(order))),
-  points: operation({ cells: someCells, order: optional(whole) }, ({ cells, order }) =>
+  nodes: operation({ cells: cellsNeeding(120), order: optional(whole) }, ({ cells, order }) =>
+    nodesHandle(cells.nodes(order)),
+  ),
+  points: operation({ cells: cellsNeeding(120), order: optional(whole) }, ({ cells, order }) =>
     nodesHandle(cells.points(order)),
   ),
   cellNodes: ofNodes(({ cellStarts, cellNodes }) => ({ cellStarts, cellNodes })),
@@ -32,6 +34,9 @@ export const NODE_OPERATIONS: Operations = {
   share: onValues(numbers, (nodes, values) => nodes.share(values)),
   sum: onValues(numbers, (nodes, values) => nodes.sum(values)),
   constrain: onValues(reals, (nodes, values) => nodes.constrain(values as Float64Array)),
+  interpolationMatrix: operation({ source: someNodes, target: someNodes }, ({ source, target }) =>
+    interpolationMatrix(source, target),
+  ),
   /** Where the nodes of a cell lie in its reference shape, in the order of `cellNodes`. */
   referenceNodes: operation({ shape: shapeName, order: whole }, ({ shape, order }) =>
     rows(lagrangeBasis(shapeNamed(shape).id, order).points, 3),

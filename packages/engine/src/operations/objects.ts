@@ -1,5 +1,14 @@
 // The objects that clients hold by handles: how each is given out, with its counts, and how it is taken back.
-import { isDirectional, type CellMesh, type CoarseMesh, type Forest, type Ghosts, type Nodes } from '@coppice/facade';
+import {
+  freeMemory,
+  isDirectional,
+  MemoryBudget,
+  type CellMesh,
+  type CoarseMesh,
+  type Forest,
+  type Ghosts,
+  type Nodes,
+} from '@coppice/facade';
 import type { DirectionalMesh, NumberArray, TransitionMesh } from '@coppice/facade';
 import { Handle, Shaped } from '../operation.js';
 import { ArgumentTypeError, numbers, sized, wrongType, type Arguments, type Parameter } from './parameters.js';
@@ -26,11 +35,34 @@ export const cellsOrNodes = handleOf<CellMesh | Nodes>(...CELL_KINDS, 'nodes');
 /** Ghosts do not tell whose they are, and their arrays' sizes depend on that. */
 export const someGhosts = handleOf<{ ghosts: Ghosts; cells: CellMesh }>('ghosts');
 
+/** Below this, asking how much memory is free would cost more than the call. */
+const SMALL_BYTES = 2 ** 28;
+
+/** Cells for a call that takes about so many bytes for each, in the engine and the client together. A forest may be far too large for that. */
+export const cellsNeeding =
+  (bytesPerCell: number): Parameter<CellMesh> =>
+  (value, name, earlier) => {
+    const cells = someCells(value, name, earlier);
+    if (cells.cellCount * bytesPerCell > SMALL_BYTES)
+      new MemoryBudget({ bytes: freeMemory(), bytesPerCell }).check(
+        'The forest',
+        cells.cellCount,
+        'cells to this call',
+      );
+    return cells;
+  };
+
 export const isNodes = (on: CellMesh | Nodes): on is Nodes => 'cellNodes' in on;
 
 export function meshHandle(mesh: CoarseMesh): Handle {
   const { dimension, treeCount, mixed, periodic } = mesh;
-  return new Handle('mesh', mesh, { dimension, treeCount, mixed, periodic });
+  return new Handle('mesh', mesh, {
+    dimension,
+    treeCount,
+    mixed,
+    periodic,
+    vertexCount: mesh.data.vertices.length / 3,
+  });
 }
 
 export function cellsHandle(cells: CellMesh): Handle {
@@ -46,7 +78,7 @@ export function cellsHandle(cells: CellMesh): Handle {
 export function nodesHandle(nodes: Nodes): Handle {
   const { order, count, independentCount, ownedCount, firstOwned, globalCount, globalIndependentCount } = nodes;
   const counts = { order, count, independentCount, ownedCount, firstOwned, globalCount, globalIndependentCount };
-  return new Handle('nodes', nodes, { ...counts, entryCount: nodes.cellNodes.length });
+  return new Handle('nodes', nodes, { ...counts, entryCount: nodes.cellNodes.length, arePoints: nodes.use === 'file' });
 }
 
 /** The local cells of the argument `cells`. */

@@ -58,11 +58,40 @@ interface Cargo {
   readonly to: Float64Array;
 }
 
+/** Is told how each new node depends on the old ones. An entry is a place in the list of the source cells' nodes. */
+export interface NodeSink {
+  copy(entry: number, node: number): void;
+  /** The node has these weights on the `count` entries from `first` on. */
+  blend(first: number, count: number, weights: Float64Array, node: number): void;
+}
+
+class FieldSink implements NodeSink {
+  constructor(private readonly cargoes: readonly Cargo[]) {}
+
+  copy(entry: number, node: number): void {
+    for (const { components, from, to } of this.cargoes)
+      for (let i = 0; i < components; i++) to[node * components + i] = from[entry * components + i]!;
+  }
+
+  blend(first: number, count: number, weights: Float64Array, node: number): void {
+    for (const { components, from, to } of this.cargoes) {
+      for (let component = 0; component < components; component++) {
+        const at = first * components + component;
+        let rise = 0;
+        for (let i = 1; i < count; i++) rise += weights[i]! * (from[at + i * components]! - from[at]!);
+        to[node * components + component] = from[at]! + rise;
+      }
+    }
+  }
+}
+
 /** Gives each new node the old function's value, as seen from the first new cell that has the node. */
-class NodeTransfer implements BlockVisitor {
+export class NodeTransfer implements BlockVisitor {
   private readonly source = new Outlines();
   private readonly target = new Outlines();
   private lastFound = 0;
+  /** Of the target's cells, if the order changes. */
+  private readonly shapes: Uint8Array | undefined;
   private readonly known: Uint8Array;
   private readonly weights: Float64Array;
   private readonly corners = new Float64Array(24);
@@ -71,12 +100,12 @@ class NodeTransfer implements BlockVisitor {
   private readonly place = new Float64Array(3);
 
   constructor(
-    private readonly cargoes: readonly Cargo[],
+    private readonly sink: NodeSink,
     private readonly sourceStarts: Int32Array,
     private readonly sourceOrder: number,
     private readonly nodes: Nodes,
-    private readonly shapes: Uint8Array | undefined,
   ) {
+    this.shapes = sourceOrder === nodes.order ? undefined : nodes.cells.shapeIds();
     this.known = new Uint8Array(nodes.count).fill(1, nodes.ownedCount);
     this.weights = new Float64Array(mostNodes(nodes.cells.mesh.dimension, sourceOrder));
   }
@@ -178,20 +207,12 @@ class NodeTransfer implements BlockVisitor {
       if (distance < NEAR) return this.copy(first + i, node);
     }
     basis.values(place[0]!, place[1]!, place[2]!, weights);
-    for (const { components, from, to } of this.cargoes) {
-      for (let component = 0; component < components; component++) {
-        const at = first * components + component;
-        let rise = 0;
-        for (let i = 1; i < count; i++) rise += weights[i]! * (from[at + i * components]! - from[at]!);
-        to[node * components + component] = from[at]! + rise;
-      }
-    }
+    this.sink.blend(first, count, weights, node);
     this.known[node] = 1;
   }
 
   private copy(entry: number, node: number): void {
-    for (const { components, from, to } of this.cargoes)
-      for (let i = 0; i < components; i++) to[node * components + i] = from[entry * components + i]!;
+    this.sink.copy(entry, node);
     this.known[node] = 1;
   }
 }
@@ -211,8 +232,7 @@ export function transferNodeFields(fields: readonly NodeField[], nodes: Nodes): 
     const from = source.fetch(byCell, (cell) => components * sizes[cell]!);
     return { components, from, to: new Float64Array(components * nodes.count) };
   });
-  const shapes = order === nodes.order ? undefined : nodes.cells.shapeIds();
-  changes.forEachBlock(new NodeTransfer(cargoes, starts, order, nodes, shapes));
+  changes.forEachBlock(new NodeTransfer(new FieldSink(cargoes), starts, order, nodes));
   return fields.map(({ name, components }, i) => {
     const values = cargoes[i]!.to;
     nodes.share(values);

@@ -9,7 +9,8 @@ import type { BlockGroup, ElementBlock } from './blocks.js';
 
 function typeOf({ shape, width }: ElementBlock, mesh: MeshBuilder, notes: ReaderNotes): CellType {
   if (width < shapeNamed(shape).corners.length) mesh.fail(`a ${shape} cannot have ${width} nodes`);
-  const known = vtkCellTypes().find((type) => type?.shape.name === shape && type.nodes === width && !type.lattice);
+  // The last, since the pixel and the voxel come before the quad and the hex.
+  const known = vtkCellTypes().findLast((type) => type?.shape.name === shape && type.nodes === width && !type.lattice);
   if (known === undefined)
     notes.skip('order-dropped', 'middle nodes of the type', `${shape}${width}`, ', since their order is not known');
   return known ?? cellType(VTK_CORNERS, shape);
