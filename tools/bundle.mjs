@@ -3,6 +3,7 @@
 //   node tools/bundle.mjs                         dist/, as it is published; does nothing if that is up to date
 //   node tools/bundle.mjs --no-types --out DIR    a quick private build
 //     --bench                                     also bench.js and its rank programs, which are not published
+//     --inline                                    with the outside packages in it and no links, as the wheel carries it
 //
 // A private build is a package of its own. Run `node DIR/cli.js ...`. A plugin or rank program under DIR can
 // `import 'coppice'`; for one elsewhere, link DIR as node_modules/coppice in its folder. Tests get such
@@ -27,6 +28,7 @@ const { values: flags } = parseArgs({
   options: {
     out: { type: 'string' },
     bench: { type: 'boolean' },
+    inline: { type: 'boolean' },
     'no-types': { type: 'boolean' },
   },
 });
@@ -36,7 +38,10 @@ const out = isPrivate ? resolve(flags.out) : join(ROOT, 'dist');
 const manifest = readJson('package.json');
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 // These load as hundreds of small files, which would triple the start-up time.
-const INLINED = ['inversify', 'reflect-metadata'];
+const INLINED = flags.inline ? Object.keys(manifest.dependencies) : ['inversify', 'reflect-metadata'];
+// Packages in CommonJS need this to reach Node's own modules.
+const REQUIRE =
+  "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
 // The benchmark compiles these.
 const BENCH_SOURCES = [
   'apps/bench/p4est/shell.c',
@@ -64,6 +69,7 @@ function bundle(entries) {
     // Folds constants into the hot loops of other modules. Names and lines stay, for stack traces.
     minifySyntax: true,
     external: dependencies.filter((name) => !INLINED.includes(name)),
+    banner: flags.inline ? { js: REQUIRE } : {},
     metafile: true,
     logLevel: 'silent',
   });
@@ -86,6 +92,7 @@ function makeStandalone() {
   const { name, version, type } = manifest;
   const exports = JSON.parse(JSON.stringify(manifest.exports).replaceAll('./dist/', './'));
   write('package.json', JSON.stringify({ name, version, type, exports }, null, 2));
+  if (flags.inline) return;
   rmSync(join(out, 'node_modules'), { recursive: true, force: true });
   mkdirSync(join(out, 'node_modules'));
   symlinkSync('..', join(out, 'node_modules', name), 'junction');

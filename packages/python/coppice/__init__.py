@@ -8,6 +8,7 @@ The meshes live in a Node.js process, which starts on first use and ends with th
 """
 
 from ._cells import CellMesh, Locations
+from ._composing import extract_region, extrude, merge_meshes, mesh_of_cells, revolve, transform_mesh
 from ._criteria import CellColumns, near_surface
 from ._engine import engine_status, shutdown
 from ._errors import (
@@ -98,6 +99,8 @@ __all__ = [
     "cylinder",
     "directional_indicator",
     "engine_status",
+    "extract_region",
+    "extrude",
     "face_error_indicator",
     "finish_cells",
     "from_meshio",
@@ -117,8 +120,10 @@ __all__ = [
     "mark_by_size",
     "mark_by_threshold",
     "mark_directions",
+    "merge_meshes",
     "mesh_field",
     "mesh_fields",
+    "mesh_of_cells",
     "move_nodes",
     "near_surface",
     "node_field",
@@ -132,6 +137,7 @@ __all__ = [
     "refine_by",
     "remesh",
     "remesh_model",
+    "revolve",
     "save_checkpoint",
     "shutdown",
     "smooth",
@@ -142,6 +148,7 @@ __all__ = [
     "target_sizes",
     "to_meshio",
     "transfer",
+    "transform_mesh",
     "uniform",
     "write_mesh",
     "write_model",

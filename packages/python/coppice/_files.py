@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from ._fields import Field, Fields, field_of, fields_argument
 from ._forests import Forest, cells_of
 from ._meshes import CoarseMesh, MeshOptions, mesh_options
 from ._wire import Path, Remote
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class WriteOptions(TypedDict, total=False):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypedDict
+from typing import Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +13,6 @@ from ._cells import CellMesh
 from ._engine import call
 from ._fields import Field, field_argument
 from ._forests import Adjacency, DirectionalMesh, Forest
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class MarkOptions(TypedDict, total=False):

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from . import _mesh_data
 from ._engine import PathLike, call, path_of, paths_of
@@ -17,7 +17,6 @@ from ._wire import Handle, Path, Remote, from_record
 
 if TYPE_CHECKING:
     import meshio
-    from typing_extensions import Unpack
 
 
 class MeshOptions(TypedDict, total=False):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,6 @@ from ._meshes import CoarseMesh, MeshOptions, create_mesh
 
 if TYPE_CHECKING:
     import meshio
-    from typing_extensions import Unpack
 
 #: meshio's name for each of our shapes. With middle nodes, their number follows.
 _NAMES = {shape.name: shape.name for shape in SHAPES} | {"hex": "hexahedron", "tet": "tetra", "prism": "wedge"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -18,9 +18,6 @@ from ._geometry import Geometry
 from ._meshes import CoarseMesh, MeshOptions, mesh_options
 from ._remeshing import MetricOptions, RemeshReport, metric_argument
 from ._wire import Handle, Path, Remote, from_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 Paths = PathLike | Iterable[PathLike]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +17,6 @@ from ._errors import InputError
 from ._mesh_data import MeshData
 from ._meshes import CoarseMesh, MeshSource, mesh_argument
 from ._wire import Remote, from_record
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Metric(Remote):

@@ -7,7 +7,7 @@ import functools
 import re
 import struct
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,10 +44,10 @@ class Remote:
     def __init__(self, handle: Handle) -> None:
         self._handle = handle
 
-    def __copy__(self) -> Remote:
+    def __copy__(self) -> Self:
         return self
 
-    def __deepcopy__(self, memo: object) -> Remote:
+    def __deepcopy__(self, memo: object) -> Self:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -126,7 +126,7 @@ class Writer:
             self.value(array.tolist(), name)
             return
         self._head += struct.pack(f"<3B{array.ndim}d", ARRAY, DTYPES.index(array.dtype), array.ndim, *array.shape)
-        self._contents.append(raw_bytes(np.ascontiguousarray(array).reshape(-1).view(np.uint8)))
+        self._contents.append(raw_bytes(np.ascontiguousarray(array)))
 
     def pieces(self) -> list[bytes | memoryview]:
         """What to send in turn. Large arrays are not copied."""

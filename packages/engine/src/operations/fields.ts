@@ -6,7 +6,19 @@ import { operation, type Operations } from './define.js';
 import { adjacency, LEVELS } from './forests.js';
 import { aForest, cellCountOf, cellsHandle, cellsOrNodes, handleOf, isNodes, nodesHandle } from './objects.js';
 import { perCell, rows, someCells } from './objects.js';
-import { checkRows, either, flag, isText, listOf, numbers, oneOf, optional, options, real } from './parameters.js';
+import {
+  checkRows,
+  either,
+  flag,
+  isNumber,
+  isText,
+  listOf,
+  numbers,
+  oneOf,
+  optional,
+  options,
+  real,
+} from './parameters.js';
 import { reals, record, sized, text, whole, type Parameter, type Parameters } from './parameters.js';
 
 const fieldParts = record({ on: cellsOrNodes, values: numbers, ...options({ name: text, components: whole }) });
@@ -88,7 +100,7 @@ export const FIELD_OPERATIONS: Operations = {
     {
       field,
       ...options({ recovery: oneOf('projection', 'average'), measure: oneOf('gradient', 'strain') }),
-      coefficient: optional(either((value) => typeof value === 'number', real, numbers)),
+      coefficient: optional(either(isNumber, real, numbers)),
     },
     (args) => {
       const { gradient, ...norms } = coppice.recoveryEstimate(args.field, args);

@@ -5,9 +5,10 @@ import { blocksOfCells } from '@coppice/io';
 import { Handle, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { fieldOfAnyType, fieldValue } from './fields.js';
-import { MESH_OPTIONS, meshOptions, pluginOption, plugins } from './meshes.js';
+import { MESH_OPTIONS, meshOptions } from './meshes.js';
 import { cellsHandle, handleOf, rows, someCells } from './objects.js';
 import { bytes, flag, json, listOf, oneOf, optional, options, real, text } from './parameters.js';
+import { pluginOption, plugins } from './plugins.js';
 
 const fields = listOf(fieldOfAnyType);
 

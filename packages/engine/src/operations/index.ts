@@ -16,14 +16,18 @@ const OPERATIONS = new Map<string, Operation>([
   ...Object.entries(SOLVER_OPERATIONS),
 ]);
 
+/** The tables of the libraries that a program which only refines must not wait for. */
+const UNLOADED = [
+  async () => (await import('./remeshing.js')).REMESHING_OPERATIONS,
+  async () => (await import('./composing.js')).COMPOSING_OPERATIONS,
+  async () => (await import('./models.js')).MODEL_OPERATIONS,
+];
+
 /** The operation of this name, if there is one. It is a promise while its module has yet to load. */
 export function findOperation(name: string): Operation | undefined | Promise<Operation | undefined> {
-  return OPERATIONS.get(name) ?? loadRest().then(() => OPERATIONS.get(name));
-}
-
-/** The tables of the libraries that a program which only refines must not wait for. */
-async function loadRest(): Promise<void> {
-  const modules = await Promise.all([import('./remeshing.js'), import('./models.js')]);
-  for (const [name, run] of [modules[0].REMESHING_OPERATIONS, modules[1].MODEL_OPERATIONS].flatMap(Object.entries))
-    OPERATIONS.set(name, run);
+  if (OPERATIONS.has(name) || UNLOADED.length === 0) return OPERATIONS.get(name);
+  return UNLOADED.shift()!().then((table) => {
+    for (const [each, operation] of Object.entries(table)) OPERATIONS.set(each, operation);
+    return findOperation(name);
+  });
 }

@@ -1,5 +1,5 @@
 // Coarse meshes.
-import { createMesh, cylinder, inspectMesh, loadPlugins, readMesh, readMeshData, readSurface } from '@coppice/facade';
+import { createMesh, cylinder, inspectMesh, readMesh, readMeshData, readSurface } from '@coppice/facade';
 import { InputError, SHAPES, smooth, sphere, splitLayers, surface } from '@coppice/facade';
 import type { GeometryOption, GeometrySource, MeshOptions, PeriodicMap, RoundSurface } from '@coppice/facade';
 import { meshFromBlocks } from '@coppice/io';
@@ -21,10 +21,11 @@ import {
   real,
 } from './parameters.js';
 import { record, text, vector, whole, type Checked, type Parameter } from './parameters.js';
+import { pluginOption, plugins } from './plugins.js';
 
 export const shapeName = oneOf(...SHAPES.map(({ name }) => name));
 const axis = oneOf('x', 'y', 'z');
-export const direction = either(isText, axis, vector);
+const direction = either(isText, axis, vector);
 const hasKey = (key: string) => (value: unknown) => key in Object(value);
 
 const periodicMap: Parameter<PeriodicMap> = either(
@@ -66,10 +67,9 @@ const geometry: Parameter<GeometryOption> = (value, name, earlier) => {
   throw new InputError(`${name} may list only cylinders and spheres.`);
 };
 
-export const layers = either(isText, text, listOf(text));
-export const plugins = optional(listOf(text));
+const layers = either(isText, text, listOf(text));
 
-/** `plugins` are paths or names of packages, and `schemeOfTree` has a name or nil for each tree. */
+/** `schemeOfTree` has a name or nil for each tree. */
 export const MESH_OPTIONS = {
   plugins,
   ...options({ schemes: listOf(text), schemeOfTree: listOf(optional(text)), geometry, layers }),
@@ -85,9 +85,6 @@ export async function meshOptions(given: Checked<typeof MESH_OPTIONS>, { onNote 
   };
   return { ...rest, onNote, ...(await pluginOption(specifiers)), ...(names && { schemeOfTree }) };
 }
-
-export const pluginOption = async (specifiers: readonly string[] = []): Promise<Pick<MeshOptions, 'plugins'>> =>
-  specifiers.length === 0 ? {} : { plugins: (await loadPlugins(specifiers)).modules };
 
 export const MESH_OPERATIONS: Operations = {
   readMesh: operation({ path: text, ...MESH_OPTIONS }, async ({ path, ...rest }, context) =>

@@ -76,6 +76,7 @@ export const either =
     (test(value) ? first : second)(value, name, earlier);
 
 export const isText = (value: unknown): boolean => typeof value === 'string';
+export const isNumber = (value: unknown): boolean => typeof value === 'number';
 export const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
 /** A lone item counts as a list of one. */
