@@ -5,6 +5,7 @@ import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
 import { fromC } from './suites/from-c.js';
 import { hexes } from './suites/hexes.js';
+import { python } from './suites/python.js';
 import { ranks } from './suites/ranks.js';
 import { reading } from './suites/reading.js';
 import { remeshing } from './suites/remeshing.js';
@@ -22,6 +23,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   remeshing,
   advection,
   c: fromC,
+  python,
 };
 
 function describe({ what, detail, value, atLeast, atMost }: Row): string {

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _arrays
 from ._arrays import Reals
 from ._cells import CellMesh
-from ._criteria import CellColumns, CellFunction
+from ._criteria import CellColumns
 from ._engine import call
 from ._errors import ArgumentTypeError, InputError
 from ._nodes import Nodes
@@ -37,6 +37,8 @@ class Field:
 
 
 Fields = Field | Iterable[Field] | Mapping[str, ArrayLike]
+#: What a function of all cells or nodes gives: a row for each, or a tuple of components, each a column or a constant.
+Columns = ArrayLike | tuple[ArrayLike, ...]
 
 
 def _filled(name: str, init: ArrayLike, count: int, items: str, components: int | None) -> Reals:
@@ -55,13 +57,12 @@ def _filled(name: str, init: ArrayLike, count: int, items: str, components: int 
 
 
 def _columns(answer: Any, count: int) -> ArrayLike:
-    """A function may give its components as a tuple or a list of columns, of which some are constants."""
-    is_columns = isinstance(answer, (tuple, list)) and (len(answer) != count or any(np.ndim(each) for each in answer))
+    is_columns = isinstance(answer, (tuple, list))
     return np.column_stack([np.broadcast_to(each, count) for each in answer]) if is_columns else answer
 
 
 def cell_field(
-    cells: CellMesh, name: str, init: ArrayLike | CellFunction = 0.0, components: int | None = None
+    cells: CellMesh, name: str, init: ArrayLike | Callable[[CellColumns], Columns] = 0.0, components: int | None = None
 ) -> Field:
     """A field on cells, from one number, from a copy of an array, or from a function of `CellColumns`."""
     if not isinstance(cells, CellMesh):
@@ -73,7 +74,7 @@ def cell_field(
 def node_field(
     nodes: Nodes,
     name: str,
-    init: ArrayLike | Callable[[Reals, Reals, Reals], ArrayLike] = 0.0,
+    init: ArrayLike | Callable[[Reals, Reals, Reals], Columns] = 0.0,
     components: int | None = None,
 ) -> Field:
     """A field on nodes, from one number, from a copy of an array, or from a function of the arrays x, y and z.

@@ -80,7 +80,7 @@ function cycle(): string {
 function folderWithSamples(): string {
   const folder = newFolder();
   cpSync(join(ROOT, 'examples'), join(folder, 'examples'), { recursive: true });
-  const samples = PAGES.flatMap((page) => blocksOf(page, 'python'));
+  const samples = PAGES.filter(({ path }) => /README|python/.test(path)).flatMap((page) => blocksOf(page, 'python'));
   expect(samples.length).toBeGreaterThan(0);
   writeFileSync(join(folder, 'samples.py'), samples.map(({ code }) => code).join('\n'));
   return folder;

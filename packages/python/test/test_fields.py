@@ -25,7 +25,7 @@ def test_fields_that_do_not_fit_are_refused(graded: Forest, square: Forest) -> N
     with pytest.raises(ValueError, match="a row for each of 16 cells"):
         coppice.cell_field(square, "u", np.zeros((3, 16)))
     with pytest.raises(TypeError, match="Use cell_field or node_field"):
-        coppice.transfer(np.zeros(16), square)  # type: ignore[arg-type]
+        coppice.transfer(np.zeros(16), square)
     u = coppice.cell_field(square, "u", components=3)
     with pytest.raises(ValueError, match="mesh"):
         coppice.transfer(u, graded)

@@ -121,10 +121,9 @@ def test_meshio_and_our_reader_make_the_same_of_a_file(examples: Path) -> None:
 
 
 def test_second_order_cells_stay_curved_through_meshio() -> None:
-    disc = coppice.uniform(coppice.create_mesh("square:quad", geometry=coppice.cylinder(point=[0.5, 0.5])), 1)
-    once = coppice.from_meshio(disc.to_meshio(order=2))
-    twice = coppice.from_meshio(once.to_meshio())
-    assert coppice.uniform(twice, 4).volumes().sum() == pytest.approx(np.pi / 2, rel=2e-3)
+    ring = coppice.create_mesh(coppice.revolve(coppice.transform_mesh("line", translate=[1]), 360, layers=16, order=2))
+    back = coppice.from_meshio(ring.to_meshio())
+    assert coppice.uniform(back, 4).volumes().sum() == pytest.approx(3 * np.pi, rel=1e-3)
 
 
 def test_what_meshio_has_and_we_lack_is_told() -> None:
@@ -146,6 +145,6 @@ def test_a_solvers_loop_resumes_its_forest(examples: Path, monkeypatch: pytest.M
     assert coppice.write_model(Path("1.su2"), adapted, strict=True)["invalid_cells"] == 0
     resumed = coppice.open_model("1.su2")
     assert (resumed.is_resumed, len(resumed.cells)) == (True, len(adapted.cells))
-    assert (adapted.fields[-1].name, adapted.fields[-1].values.max()) == ("u", pytest.approx(u.values.max()))
+    assert adapted.fields[-1].name == "u" and np.isclose(adapted.fields[-1].values.max(), u.values.max())
     remeshed, report = coppice.remesh_model(coppice.open_model("square:triangle"), size="0.2")
     assert report.cells == len(remeshed.cells) > 40

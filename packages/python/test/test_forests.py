@@ -112,7 +112,7 @@ def test_columns_agree_with_the_corners(graded: Forest) -> None:
 
 def test_points_are_found_in_their_cells(graded: Forest, square: Forest) -> None:
     assert np.array_equal(graded.locate(np.asfortranarray(graded.centres())).cells, np.arange(len(graded)))
-    found = square.locate([[0.3, 0.05], [2, 0]])
+    found = square.locate([[0.3, 0.05], [2.0, 0.0]])
     assert found.cells.tolist() == [1, -1]
     assert np.allclose(found.reference[0], [0.2, 0.2, 0])
     assert square.locate([]).reference.shape == (0, 3)

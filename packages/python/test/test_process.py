@@ -242,9 +242,9 @@ def test_ten_thousand_cycles_grow_neither_process() -> None:
         gc.collect()
         return coppice.engine_status(), sys.getallocatedblocks()
 
-    (engine, blocks), (engine_after, blocks_after) = cycles(2000), cycles(10_000)
+    # V8 sizes its heap during the first 4,000 cycles, and from then on it swings by some megabytes.
+    (engine, blocks), (engine_after, blocks_after) = cycles(5000), cycles(5000)
     assert engine_after["handles"] == engine["handles"] == 2
-    # Under one block, and 2 kB, for each cycle. The engine's heap swings by some megabytes between collections.
-    assert blocks_after - blocks < 1000
-    assert engine_after["resident"] - engine["resident"] < 20e6
+    assert engine_after["resident"] - engine["resident"] < 15e6
+    assert blocks_after - blocks < 500
     assert coppice.integral(u) == pytest.approx(1)

@@ -1,19 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createContainer, createMesh, uniform, writeMesh } from '@coppice/facade';
 import { parseMesh } from '@coppice/io';
+import { runPython } from '../python.js';
 import { medians, runJob, speedUp, type Suite } from '../suite.js';
 import { timed, type Figures } from '../workload.js';
-
-/** Debian's Python modules belong to the system's interpreter. */
-const PYTHON = process.env.COPPICE_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
-
-function python(code: string, ...args: string[]): string | undefined {
-  const { status, stdout } = spawnSync(PYTHON, ['-c', `import sys, time\n${code}`, ...args], { encoding: 'utf8' });
-  return status === 0 ? stdout : undefined;
-}
 
 const READ =
   'import meshio\nstart = time.process_time()\nmeshio.read(sys.argv[1], "gmsh")\nprint(1000 * (time.process_time() - start))';
@@ -42,12 +34,12 @@ export const reading: Suite = {
     try {
       const files = { text: join(folder, 'text.msh'), binary: join(folder, 'binary.msh') };
       runJob('write', [files.text, level >= 10 ? 100 : 10]);
-      if (python(TO_BINARY, files.text, files.binary) === undefined)
+      if (runPython(TO_BINARY, files.text, files.binary) === undefined)
         note('Gmsh is absent, so there is no binary file.');
       return Object.entries(files).flatMap(([kind, path]) => {
         if (!existsSync(path)) return [];
         const { own, meshio } = medians(runs, (): Figures => {
-          const theirs = python(READ, path)?.trim().split('\n').at(-1);
+          const theirs = runPython(READ, path)?.trim().split('\n').at(-1);
           return { ...runJob('read', [path]), ...(theirs === undefined ? {} : { meshio: Number(theirs) }) };
         });
         return [speedUp(`Reading Gmsh ${kind}, speed-up`, own!, 'meshio', meshio, 1)];

@@ -17,7 +17,7 @@ export function checkWedgeOrder({ wedgeOrder = '9.6' }: WriteOptions): void {
 }
 
 /** Collective. */
-export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu' | 'vtk' | 'xdmf'): Grid {
+export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu' | 'vtk' | 'xdmf' | 'meshio'): Grid {
   checkWedgeOrder(options);
   // VTK has no pyramid of 14 nodes, and the other cells must fit those of 13.
   const { id: pyramid } = shapeNamed('pyramid');
