@@ -145,9 +145,12 @@ export class Grid {
     for (let face = 0; face < count; face++)
       if (neighbour[face]! < 0) numbers.set(8 * cell[face]! + cellFace[face]!, face);
     this.cells.forEachBoundaryFace((face) => {
+      const number = numbers.get(8 * face.cell + face.cellFace);
+      // Periodic sides are visited too.
+      if (number === undefined) return;
       const condition = conditionOn(face);
       this.boundary.push({
-        face: numbers.get(8 * face.cell + face.cellFace)!,
+        face: number,
         cell: face.cell,
         condition,
         groups: face.groups.map(({ name }) => name),
