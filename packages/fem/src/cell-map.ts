@@ -107,6 +107,16 @@ export class CellMap {
     out[at + 2] = a * inverse[2]! + b * inverse[5]! + c * inverse[8]!;
   }
 
+  /** Drops the part of a vector that points out of a curve or a surface. */
+  keepTangential(vector: Float64Array, at: number = 0): void {
+    if (this.dimension === 3) return;
+    const { tangents: t } = this;
+    const x = vector[at]!;
+    const y = vector[at + 1]!;
+    const z = vector[at + 2]!;
+    this.toSpace(x * t[0]! + y * t[1]! + z * t[2]!, x * t[3]! + y * t[4]! + z * t[5]!, 0, vector, at);
+  }
+
   private interpolate({ values, gradients }: BasisTable, first: number): void {
     const { offsets, tangents, point, origin } = this;
     const { count } = this.basis;

@@ -12,7 +12,7 @@ interface ReferenceFace {
   readonly normal: Float64Array;
 }
 
-const REFERENCE_FACES: readonly (readonly ReferenceFace[])[] = SHAPES.map(({ id, faces }) =>
+export const REFERENCE_FACES: readonly (readonly ReferenceFace[])[] = SHAPES.map(({ id, faces }) =>
   faces.map((numbers, face) => {
     const shapeId = SHAPES.findIndex(({ corners }) => corners.length === numbers.length);
     const all = REFERENCE_CORNERS[id]!;

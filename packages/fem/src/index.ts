@@ -20,3 +20,8 @@ export { discontinuousSpace, type DiscontinuousOptions, type DiscontinuousSpace 
 export { femField, type FemField } from './fields/fem-field.js';
 export { restoreFemField, type SavedFields, type SpaceKinds } from './fields/restore.js';
 export type { BilinearFaceForm, FaceFunction, FacePoint, LinearFaceForm } from './assembly/face-forms.js';
+export type { SparseMatrix } from './assembly/sparse-matrix.js';
+export { gradientErrors, type GradientFunction } from './estimators/gradient-errors.js';
+export { recoveryErrors } from './estimators/recovery.js';
+export { residualErrors, type PoissonData } from './estimators/residual.js';
+export { splitOrRaise, type SplitOrRaiseOptions } from './estimators/split-or-raise.js';

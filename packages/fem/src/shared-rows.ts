@@ -1,5 +1,5 @@
 import type { Communicator } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
+import { componentsOf } from './space.js';
 
 type Places = Map<number, Int32Array>;
 
@@ -68,7 +68,7 @@ export class SharedRows {
   /** The scalar product of two vectors whose copies are up to date. */
   dot(a: Float64Array, b: Float64Array): number {
     let sum = 0;
-    for (let i = 0, end = this.ownedCount * this.componentsOf(a); i < end; i++) sum += a[i]! * b[i]!;
+    for (let i = 0, end = this.ownedCount * componentsOf(this, a); i < end; i++) sum += a[i]! * b[i]!;
     return this.communicator.allReduce(Float64Array.of(sum), 'sum')[0]!;
   }
 
@@ -86,14 +86,6 @@ export class SharedRows {
     return lists;
   }
 
-  private componentsOf({ length }: Float64Array): number {
-    if (length === 0 && this.count === 0) return 1;
-    if (length > 0 && length % this.count === 0) return length / this.count;
-    throw new InputError(
-      `Expected the same number of values for each of ${this.count} rows, but got ${length} in all.`,
-    );
-  }
-
   private send(lists: Places, pack: (rows: Int32Array) => Float64Array): [rank: number, numbers: Float64Array][] {
     if (this.communicator.size === 1) return [];
     const outgoing = new Map(Array.from(lists, ([rank, rows]) => [rank, bytesOf(pack(rows))]));
@@ -101,7 +93,7 @@ export class SharedRows {
   }
 
   private combine(from: Places, to: Places, values: Float64Array, merge: (own: number, sent: number) => number): void {
-    const width = this.componentsOf(values);
+    const width = componentsOf(this, values);
     const pack = (rows: Int32Array): Float64Array => {
       const packed = new Float64Array(width * rows.length);
       for (let i = 0, at = 0; i < rows.length; i++)

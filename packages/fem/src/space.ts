@@ -1,4 +1,5 @@
 import type { Cell, CellMesh, Constraints } from '@coppice/kernel';
+import { InputError } from '@coppice/scheme';
 import type { Basis } from './bases/basis.js';
 import type { CellMap } from './cell-map.js';
 
@@ -40,4 +41,16 @@ export interface Space {
   share(vector: Float64Array): void;
   /** Adds up all ranks' values of each row, as after `scatter`, and gives every rank the sum. Collective. */
   sum(vector: Float64Array): void;
+}
+
+/** The number of components of a vector of a space, which may be `most` at most. */
+export function componentsOf(
+  { count }: Pick<Space, 'count'>,
+  { length }: Float64Array,
+  most: number = Infinity,
+): number {
+  if (length === 0 && count === 0) return 1;
+  if (length > 0 && length % count === 0 && length <= most * count) return length / count;
+  const wanted = most === 1 ? `${count} numbers` : `${count} numbers for each component`;
+  throw new InputError(`Expected a vector of the space, with ${wanted}, but got ${length}.`);
 }

@@ -33,3 +33,4 @@ export { faceErrorIndicator, type FaceErrorOptions } from './indicators/face-err
 export { recoveryEstimate, type RecoveryEstimate, type RecoveryOptions } from './indicators/recovery-estimate.js';
 export { markByMean, refineBy, type MeanOptions } from './markers/mean.js';
 export { markBySize, targetSizes, type SizeOptions } from './markers/sizes.js';
+export { levelCap, type LevelCapOptions } from './markers/level-cap.js';

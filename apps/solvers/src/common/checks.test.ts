@@ -10,6 +10,7 @@ import {
   type PlainMesh,
 } from '@coppice/facade';
 import { SERIAL, simulateRanks } from '@coppice/kernel';
+import { continuousSpace } from '@coppice/fem';
 import { expect, test } from 'vitest';
 import { newFolder } from '../../../../test/support/new-folder.js';
 import advection from '../advection/advection.rank.js';
@@ -19,8 +20,6 @@ import { Simulation } from '../euler/simulation.js';
 import { checkSpace } from '../poisson/check-space.js';
 import poisson from '../poisson/poisson.rank.js';
 import { DEFAULTS } from '../poisson/settings.js';
-import { Space } from '../poisson/space.js';
-import { userProblem } from '../poisson/user-problem.js';
 
 const folder = newFolder();
 const quiet = (): void => undefined;
@@ -69,11 +68,9 @@ test('Poisson refuses thin curved cells once their hanging nodes fold them, on a
     point.set([radius * Math.cos(angle), radius * Math.sin(angle)]);
   };
   const check = (communicator: Communicator): string => {
-    const problem = userProblem('arc', createMesh('square:quad', { geometry }), {});
-    const coarse = uniform(problem.mesh, 2, { communicator });
-    checkSpace(new Space(problem, coarse, 1), undefined);
-    const graded = new Space(
-      problem,
+    const coarse = uniform(createMesh('square:quad', { geometry }), 2, { communicator });
+    checkSpace(continuousSpace(coarse, 1), undefined);
+    const graded = continuousSpace(
       coarse.refine(({ index }) => coarse.firstCell + index === 12, { recursive: false }),
       1,
     );

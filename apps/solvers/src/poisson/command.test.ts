@@ -38,6 +38,7 @@ test('a run stays within its unknowns, and writes its steps, its last mesh and i
 
 test.each([
   '--case baiges --shape hybrid --order 2 --level 2 --steps 2',
+  '--case lshape --shape hybrid --hp --steps 12',
   '--case fichera --shape pyramid --transition conforming --estimator recovery --level 1 --steps 2',
 ])('1 and 3 ranks give the same result: %s', { timeout: 120_000 }, (line) => {
   expectSame(stepsOf(runCli(words(`${line} --json --ranks 3`))), stepsOf(runCli(words(`${line} --json`))));
@@ -50,6 +51,8 @@ thorough.skipIf(!has('openmpi'))('MPI gives the same result as one rank', { time
 
 test.each([
   ['--case lshape --mesh square:quad', /either --mesh or --case/],
+  ['--hp --uniform', /either --hp or --uniform/],
+  ['--order 3 --estimator recovery', /recovery takes --order 1 or 2/],
   ['--shape tet', /2D, so --shape must be one of quad, triangle, hybrid/],
   ['--transition conforming --balance face', /needs --balance edge/],
   ['--level 25', /Level 25 gives .* unknowns, which need about .* of memory/],

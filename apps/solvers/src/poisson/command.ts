@@ -12,6 +12,7 @@ import {
   CELL_SHAPES,
   DEFAULTS,
   ESTIMATORS,
+  HIGHEST_ORDER,
   type ProblemOptions,
   type Settings,
 } from './settings.js';
@@ -30,8 +31,12 @@ function check(options: Options): void {
   if (transition !== 'none' && (balance === 'none' || balance === 'face')) {
     throw new InputError(`--transition ${transition} needs --balance edge or corner, not ${balance}.`);
   }
-  if (level !== undefined && level > maxLevel) {
+  if (level !== undefined && maxLevel !== 'auto' && level > maxLevel) {
     throw new InputError(`--level ${level} is above --max-level ${maxLevel}.`);
+  }
+  if (options.hp && options.uniform) throw new InputError('Give either --hp or --uniform, not both.');
+  if (options.estimator === 'recovery' && (options.hp || options.order > 2)) {
+    throw new InputError('--estimator recovery takes --order 1 or 2, and no --hp. Use the residual estimator.');
   }
   for (const path of options.output ?? []) {
     const { name, holdsHangingNodes } = checkOutput(
@@ -68,7 +73,13 @@ export function addPoissonCommand(solve: Command): void {
     .option('--dirichlet <[group=]expr>', 'u on a group, or on the rest of the boundary; may be repeated', repeated)
     .option('--neumann <[group=]expr>', 'the outward derivative of u; it may also use nx, ny and nz', repeated)
     .option('--exact <expr>', 'the exact solution, to measure the error; also u where no condition is given')
-    .option('--order <n>', 'of the elements: 1 or 2', wholeNumber('--order', 1, 2), DEFAULTS.order)
+    .option(
+      '--order <n>',
+      `of the elements: 1 to ${HIGHEST_ORDER}`,
+      wholeNumber('--order', 1, HIGHEST_ORDER),
+      DEFAULTS.order,
+    )
+    .option('--hp', 'raise the order of a cell where the solution is smooth, and split it elsewhere')
     .option(
       '--transition <name>',
       'none (hanging nodes are constrained), conforming, or another that leaves none',
@@ -88,7 +99,12 @@ export function addPoissonCommand(solve: Command): void {
       'start from this uniform level (default: the lowest with 8 cells)',
       wholeNumber('--level', 0, 30),
     )
-    .option('--max-level <n>', 'refine no cell past this level', wholeNumber('--max-level', 0, 30), DEFAULTS.maxLevel)
+    .option(
+      '--max-level <n>',
+      "refine no cell past this level; auto is Prouvost's cap for --max-unknowns",
+      (text) => (text === 'auto' ? text : wholeNumber('--max-level', 0, 30)(text)),
+      DEFAULTS.maxLevel,
+    )
     .option(
       '--max-unknowns <n>',
       'stop before a mesh with more unknowns',

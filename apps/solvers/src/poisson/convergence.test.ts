@@ -1,11 +1,11 @@
 import { uniform } from '@coppice/facade';
+import { continuousSpace } from '@coppice/fem';
 import { describe, expect, test } from 'vitest';
 import { solveAdaptively } from './adapt.js';
 import { builtInProblem } from './cases.js';
 import { convergenceRate } from './report.js';
 import { DEFAULTS } from './settings.js';
 import { solve } from './solve.js';
-import { Space } from './space.js';
 import { thorough } from '../../../../test/support/thorough.js';
 
 const slow = test.skipIf(process.env.COPPICE_SLOW !== '1');
@@ -22,7 +22,8 @@ function run(name, settings = {}) {
 const expectNear = (value, expected, within) =>
   expect(Math.abs(value - expected), `${value} for ${expected}`).toBeLessThan(within);
 
-function valueAt({ space: { positions }, u }, point) {
+function valueAt({ space, u }, point) {
+  const positions = space.coordinates();
   return u.find((_, node) => point.every((value, axis) => positions[3 * node + axis] === value));
 }
 
@@ -65,6 +66,53 @@ describe('the L-shape', () => {
       if (level === deepest) expect(Math.hypot(x, y)).toBeLessThan(3 * h);
     });
   });
+});
+
+describe('high orders', () => {
+  test.each([3, 5])('order %i on the L-shape converges at the best rate', (order) => {
+    const { rate } = run('lshape', { order, maxUnknowns: order === 3 ? 6000 : 9000 });
+    // A mesh that is still being graded gains faster.
+    expect(rate).toBeLessThan(-order / 2 + 0.1);
+  });
+
+  test(
+    '--hp converges exponentially, and is within 1e-5 of the L-shape with under 8,000 unknowns',
+    { timeout: 60_000 },
+    () => {
+      const { steps, step } = run('lshape', { hp: true, maxUnknowns: 8000, targetError: 1e-5 * Math.sqrt(1.836227) });
+      expect(step.error / Math.sqrt(1.836227)).toBeLessThan(1e-5);
+      // In theory the error is exp(-b N^(1/3)), so each digit takes the same step in the cube root.
+      const roots = [1e-2, 1e-3, 1e-4, 1.4e-5].map((goal) =>
+        Math.cbrt(steps.find(({ error }) => error < goal).unknowns),
+      );
+      for (let i = 1; i < roots.length; i++) expect(roots[i] - roots[i - 1]).toBeLessThan(3);
+      expect(Math.max(...steps.map(({ iterations }) => iterations))).toBeLessThan(12);
+    },
+  );
+
+  thorough.each([
+    ['quad', 'none'],
+    ['hybrid', 'conforming'],
+  ])(
+    '--hp finds the energy 0.21407580268 of f = 1 on %s cells, transition %s',
+    { timeout: 120_000 },
+    (shape, transition) => {
+      const { step } = run('becker-lshape', { hp: true, shape, transition, maxUnknowns: 8000 });
+      expect(Math.sqrt(Math.abs(1 - step.energy / 0.21407580268))).toBeLessThan(shape === 'quad' ? 1e-5 : 1e-3);
+    },
+  );
+
+  test('--hp stops when every cell has reached both limits', () => {
+    const { space } = run('lshape', { hp: true, order: 6, level: 0, maxLevel: 0 });
+    expect([...space.orders]).toEqual([8, 8, 8]);
+  });
+});
+
+test("Prouvost's cap holds the corner of the L-shape above the level that it would reach", () => {
+  const deepest = (maxLevel) => Math.max(...run('lshape', { maxLevel, maxUnknowns: 1500 }).space.cells.levels);
+  // A uniform mesh of so many cells has level 4, and the best one is at least as good.
+  expect(deepest('auto')).toBeGreaterThanOrEqual(4);
+  expect(deepest('auto')).toBeLessThan(deepest(30));
 });
 
 describe('Becker and Trujillo', () => {
@@ -118,8 +166,9 @@ describe('Baiges and Bayona', () => {
       expectNear(energy, 1 / 3 - 4 ** -(i + 1) / 12, 1e-13);
       expectNear(error, 2 ** -(i + 1) / Math.sqrt(12), 1e-13);
     });
+    const positions = space.coordinates();
     u.forEach((value, node) => {
-      const z = space.positions[3 * node + 2];
+      const z = positions[3 * node + 2];
       expectNear(value, z - (z * z) / 2, 1e-13);
     });
   });
@@ -151,7 +200,7 @@ describe('multigrid', () => {
       .refine(({ x, y, z, h }) => Math.hypot(x, y, z) < (name === 'lshape' ? 4 : 1) * h)
       .balance('edge');
     expect(Math.max(...forest.levels)).toBe(30);
-    const { iterations, complexity } = solve(new Space(problem, forest, 1), { balance: 'edge', tolerance: 1e-8 });
+    const { iterations, complexity } = solve(problem, continuousSpace(forest, 1), 1e-8);
     expect(iterations).toBeLessThanOrEqual(12);
     expect(complexity).toBeLessThan(3.5);
   });

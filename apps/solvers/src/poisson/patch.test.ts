@@ -1,13 +1,11 @@
 import { createMesh, uniform } from '@coppice/facade';
+import { continuousSpace, recoveryErrors, residualErrors } from '@coppice/fem';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { unitBox } from './domains.js';
 import { measure } from './measure.js';
-import { Prolongation } from './prolongation.js';
-import { recoveryIndicators } from './recovery-estimator.js';
-import { residualIndicators } from './residual-estimator.js';
+import { dataOf } from './problem.js';
 import { solve } from './solve.js';
-import { Space } from './space.js';
 import { userProblem } from './user-problem.js';
 
 const LINEAR = {
@@ -23,7 +21,6 @@ const QUADRATIC = {
 };
 
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-const atNodes = (space, at) => space.vector().map((_, node) => at(...space.positions.subarray(3 * node, 3 * node + 3)));
 
 function scattered(mesh) {
   const some = (forest, period) => forest.levels.map((_, leaf) => Number(leaf % period === 0));
@@ -31,13 +28,14 @@ function scattered(mesh) {
   return once.refine(some(once, mesh.dimension === 2 ? 3 : 17));
 }
 
-function expectExact(cells, order, polynomial, balance) {
-  const space = new Space(userProblem('patch', cells.mesh, polynomial), cells, order);
-  const { u, load } = solve(space, { balance, tolerance: 1e-15 });
-  expect(largest(atNodes(space, polynomial.at).map((value, node) => value - u[node]))).toBeLessThan(1e-13);
-  expect(measure(space, u, load).error).toBeLessThan(1e-9);
-  expect(largest(residualIndicators(space, u))).toBeLessThan(1e-24);
-  expect(largest(recoveryIndicators(space, u))).toBeLessThan(1e-22);
+function expectExact(cells, order, polynomial) {
+  const [problem, space] = [userProblem('patch', cells.mesh, polynomial), continuousSpace(cells, order)];
+  const solution = solve(problem, space, 1e-15);
+  const { u } = solution;
+  expect(largest(space.interpolate(polynomial.at).map((value, node) => value - u[node]))).toBeLessThan(1e-13);
+  expect(measure(problem, space, solution).error).toBeLessThan(1e-9);
+  expect(largest(residualErrors(space, u, dataOf(problem))) ** 2).toBeLessThan(1e-24);
+  expect(largest(recoveryErrors(space, u)) ** 2).toBeLessThan(1e-22);
   return space;
 }
 
@@ -75,8 +73,8 @@ describe.each([
 
   test.each(ways)('polynomials of the order are found to round-off with %s', (way) => {
     const cells = cellsOf(createMesh(data()), way);
-    expectExact(cells, 1, LINEAR, 'edge');
-    const { nodes } = expectExact(cells, 2, QUADRATIC, 'edge');
+    expectExact(cells, 1, LINEAR);
+    const { nodes } = expectExact(cells, 2, QUADRATIC);
     expect(way === 'constraints' ? nodes.count - nodes.independentCount : cells.subelementCount).toBeGreaterThan(10);
   });
 
@@ -86,24 +84,7 @@ describe.each([
       point.set([x + 0.1 * Math.sin(2 * y + z), y + 0.1 * x * x, z * (1 + 0.2 * x * y)]);
     };
     const cells = cellsOf(createMesh(data(), { geometry: { place } }), way);
-    for (const order of [1, 2]) expectExact(cells, order, LINEAR, 'edge');
-  });
-
-  test('the levels of the multigrid pass a linear function on exactly', () => {
-    const mesh = createMesh(data());
-    const problem = { name: 'patch', mesh, source: [], neumann: [], dirichlet: [{ group: 'xmin', value: () => 0 }] };
-    const coarse = new Space(
-      problem,
-      uniform(mesh).refine((cell) => cell.level === 0 && cell.tree % 2 === 0),
-      1,
-    );
-    const fine = new Space(problem, cellsOf(mesh, 'conforming'), 2);
-    const found = fine.vector();
-    new Prolongation(coarse, fine).prolong(
-      atNodes(coarse, (x) => x),
-      found,
-    );
-    expect(largest(found.map((value, node) => value - fine.positions[3 * node]))).toBeLessThan(1e-6);
+    for (const order of [1, 2]) expectExact(cells, order, LINEAR);
   });
 });
 
@@ -123,8 +104,8 @@ test('the patch test holds across any jump in level', () => {
         (last, pick) => last.refine(last.levels.map((_, leaf) => Number(leaf === pick % last.leafCount))),
         uniform(createMesh(name)),
       );
-      expectExact(forest, 1, LINEAR, 'none');
-      expectExact(forest, 2, name === 'line' ? { ...QUADRATIC, source: ['-2'] } : QUADRATIC, 'none');
+      expectExact(forest, 1, LINEAR);
+      expectExact(forest, 2, name === 'line' ? { ...QUADRATIC, source: ['-2'] } : QUADRATIC);
     }),
     { seed: 8, numRuns: 14 },
   );
@@ -134,5 +115,5 @@ test('the patch test holds on a plane that lies askew in space', () => {
   const { data } = unitBox(2, 'hybrid');
   const vertices = data.vertices.map((value, i, all) => (i % 3 === 2 ? 0.5 * all[i - 2] - all[i - 1] : value));
   const forest = scattered(createMesh({ ...data, vertices }));
-  for (const order of [1, 2]) expectExact(forest, order, { ...LINEAR, neumann: [] }, 'none');
+  for (const order of [1, 2]) expectExact(forest, order, { ...LINEAR, neumann: [] });
 });

@@ -12,10 +12,10 @@ import { formatCount } from '@coppice/terminal';
 import { checkManifold, withNotes } from '../common/checks.js';
 import { meshOptions, withSchemes, type SharedOptions } from '../common/options.js';
 import { isPlot } from '../common/recorder.js';
-import { firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
+import { atNodes, firstLevel, solveAdaptively, type State, type Step } from './adapt.js';
 import { builtInProblem } from './cases.js';
 import type { Problem } from './problem.js';
-import type { ProblemOptions, Settings } from './settings.js';
+import { HIGHEST_ORDER, type ProblemOptions, type Settings } from './settings.js';
 import { userProblem } from './user-problem.js';
 
 export interface Input extends Settings, ProblemOptions, Omit<SharedOptions, 'transition'> {
@@ -27,6 +27,7 @@ export interface Report {
   readonly problem: string;
   readonly dimension: number;
   readonly order: number;
+  readonly hp: boolean;
   readonly ranks: number;
   /** Whether the steps' errors are measured, or only estimated. */
   readonly errorIsExact: boolean;
@@ -38,15 +39,22 @@ function checkMemory(problem: Problem, input: Input, communicator: Communicator)
   const { treeCount, dimension } = problem.mesh;
   const level = firstLevel(problem, input);
   const memory = { bytes: freeMemory(communicator), ranks: communicator.size };
-  const budget = new MemoryBudget({ ...memory, bytesPerCell: dimension === 3 ? 4000 : 800, remedy: 'Lower it' });
+  // A row of the matrix has about (order + 2)^dimension entries.
+  const bytesPerCell = Math.max(
+    dimension === 3 ? 4000 : 800,
+    24 * ((input.hp ? HIGHEST_ORDER : input.order) + 2) ** dimension,
+  );
+  const budget = new MemoryBudget({ ...memory, bytesPerCell, remedy: 'Lower it' });
   budget.check(`Level ${level}`, treeCount * (input.order * 2 ** level) ** dimension, 'unknowns');
   budget.check('--max-unknowns', input.maxUnknowns, 'unknowns');
 }
 
-function fieldsOf({ space, u, indicators }: State) {
+function fieldsOf(state: State, { hp }: Input) {
+  const { space, indicators } = state;
   return [
-    { name: 'u', values: u, nodes: space.nodes },
+    atNodes(state),
     { name: 'estimate', values: indicators },
+    ...(hp ? [{ name: 'order', values: space.orders }] : []),
   ];
 }
 
@@ -66,19 +74,20 @@ async function solve(communicator: Communicator, input: Input, report: (line: st
   report('solving on the first mesh');
   for (last of solveAdaptively(problem, input, communicator, onNote)) {
     for (const each of series)
-      await each.write(steps.length, last.space.cells, { fields: fieldsOf(last), order: 1, onNote });
+      await each.write(steps.length, last.space.cells, { fields: fieldsOf(last, input), order: 1, onNote });
     const { unknowns, error } = last.step;
     report(`step ${steps.length}: ${formatCount(unknowns)} unknowns, error ${error.toExponential(2)}`);
     steps.push(last.step);
   }
   for (const path of input.output) {
     if (!isSeries(path) && !isPlot(path))
-      await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!), order: 1, onNote });
+      await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!, input), order: 1, onNote });
   }
   return {
     problem: problem.name,
     dimension: problem.mesh.dimension,
     order: input.order,
+    hp: input.hp ?? false,
     ranks: communicator.size,
     errorIsExact: (problem.exactGradient ?? problem.exactEnergy) !== undefined,
     steps,

@@ -1,4 +1,5 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
+import type { Boundary, GradientFunction, PoissonData } from '@coppice/fem';
 
 /** A function of `at` = (x, y, z). On a Neumann face the outward unit normal follows, as three more entries. */
 export type PointFunction = (at: Float64Array) => number;
@@ -8,9 +9,6 @@ export interface Piece {
   readonly group?: string | undefined;
   readonly value: PointFunction;
 }
-
-/** Writes the gradient at a point into `out`. Differences may sample as far from the point as `reach`. */
-export type GradientFunction = (at: Float64Array, out: Float64Array, reach: number) => void;
 
 /** Poisson's equation, -Δu = f. No flux crosses a boundary that has no condition. */
 export interface Problem {
@@ -60,11 +58,31 @@ export function conditionOn({ dirichlet, neumann }: Problem, face: Part): Piece 
   );
 }
 
-/** The outward derivative on a face of the boundary, or undefined where u is given. */
-export function fluxOn(problem: Problem, face: Part): PointFunction | undefined {
-  const condition = conditionOn(problem, face);
-  return problem.dirichlet.includes(condition) ? undefined : condition.value;
+/** Where a Dirichlet condition holds. */
+export const placeOf = (problem: Problem, piece: Piece): Boundary =>
+  piece.group ?? ((face) => conditionOn(problem, face) === piece);
+
+const place = new Float64Array(6);
+
+/** Calls a function of a point, and on the boundary of its normal. */
+export function atPoint(value: PointFunction, x: number, y: number, z: number, normal?: Float64Array): number {
+  place[0] = x;
+  place[1] = y;
+  place[2] = z;
+  if (normal !== undefined) place.set(normal, 3);
+  return value(place);
 }
+
+/** The source and the flux, as the residual estimate takes them. */
+export const dataOf = (problem: Problem): PoissonData => ({
+  source: (cell) => sourceIn(problem, cell),
+  flux(face) {
+    const piece = conditionOn(problem, face);
+    return problem.dirichlet.includes(piece)
+      ? undefined
+      : (at, normal) => atPoint(piece.value, at[0]!, at[1]!, at[2]!, normal);
+  },
+});
 
 /** A point as messages show it. */
 export function formatPoint(at: ArrayLike<number>): string {

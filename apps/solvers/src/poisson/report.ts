@@ -14,23 +14,24 @@ export function convergenceRate(steps: readonly Step[], of: 'error' | 'estimate'
   return mean((step) => across(step) * Math.log(step[of])) / mean((step) => across(step) ** 2);
 }
 
-const titleOf = ({ problem, order }: Report): string => `${problem}, order ${order}`;
+const titleOf = ({ problem, order, hp }: Report): string => `${problem}, ${hp ? 'hp' : `order ${order}`}`;
 
 /** The report as a table. */
 export function describeReport(report: Report): string {
-  const { steps, errorIsExact } = report;
+  const { steps, errorIsExact, hp } = report;
   const errors = errorIsExact ? (['error', 'estimate'] as const) : (['estimate'] as const);
   const rows = steps.map((step, index) => [
     String(index),
     formatCount(step.cells),
     formatCount(step.unknowns),
+    ...(hp ? [String(step.order)] : []),
     ...errors.map((name) => step[name].toExponential(3)),
     String(step.iterations),
     step.seconds.toFixed(2),
   ]);
   const lines = [
     titleOf(report),
-    formatTable([['step', 'cells', 'unknowns', ...errors, 'iterations', 'seconds'], ...rows]),
+    formatTable([['step', 'cells', 'unknowns', ...(hp ? ['order'] : []), ...errors, 'iterations', 'seconds'], ...rows]),
   ];
   const rate = convergenceRate(steps);
   if (Number.isFinite(rate)) lines.push(`The ${errors[0]} goes as unknowns^${rate.toFixed(2)}.`);
@@ -49,6 +50,6 @@ export function plotReport(report: Report): string {
     xLabel: 'unknowns',
     yLabel: 'error in the energy norm',
     series: report.errorIsExact ? [curve('error'), curve('estimate')] : [curve('estimate')],
-    slopes: [-order / dimension],
+    slopes: report.hp ? [] : [-order / dimension],
   });
 }

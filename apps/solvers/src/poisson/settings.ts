@@ -11,6 +11,8 @@ export const CELL_SHAPES = ['quad', 'triangle', 'hex', 'tet', 'prism', 'pyramid'
 export const ESTIMATORS = ['residual', 'recovery'] as const;
 export const BALANCES = ['none', 'face', 'edge', 'corner'] as const;
 
+export const HIGHEST_ORDER = 8;
+
 export type CaseName = (typeof CASE_NAMES)[number];
 /** What a built-in domain can be made of. */
 export type CellShape = (typeof CELL_SHAPES)[number];
@@ -20,6 +22,8 @@ export type Balance = (typeof BALANCES)[number];
 /** How the adaptive loop runs. */
 export interface Settings {
   readonly order: number;
+  /** Raises the order of a marked cell where the solution is smooth. `order` is then that of the first mesh. */
+  readonly hp?: boolean | undefined;
   /** With 'none', hanging nodes are constrained. */
   readonly transition: string;
   readonly balance: Balance;
@@ -32,7 +36,8 @@ export interface Settings {
   readonly uniform?: boolean | undefined;
   /** Of the first mesh. By default the lowest that gives 8 cells. */
   readonly level?: number | undefined;
-  readonly maxLevel: number;
+  /** With 'auto', Prouvost's cap for `maxUnknowns`, from each solution anew. */
+  readonly maxLevel: number | 'auto';
   /** No refinement goes past this. The first mesh is solved in any case. */
   readonly maxUnknowns: number;
   readonly steps?: number | undefined;

@@ -1,52 +1,41 @@
-import { InputError } from '@coppice/facade';
-import { ConjugateGradients } from '@coppice/fem';
-import { Stiffness, assembleLoad } from './assemble.js';
-import { multigrid } from './multigrid.js';
-import type { Balance } from './settings.js';
-import type { Space } from './space.js';
-
-const MOST_ITERATIONS = 1000;
+import { LinearSystem, dot, type ContinuousSpace } from '@coppice/fem';
+import { SHAPES } from '@coppice/scheme';
+import { atPoint, conditionOn, placeOf, sourceIn, type Problem } from './problem.js';
 
 export interface Solution {
-  /** The value at each node. */
   readonly u: Float64Array;
-  /** As `assembleLoad` gives it. */
-  readonly load: Float64Array;
+  /** The integral of the source, and of the boundary flux, times u, on this rank. */
+  readonly work: number;
   readonly iterations: number;
-  /** The unknowns of all multigrid levels, over those of the finest. */
   readonly complexity: number;
   /** An error in the energy norm that is smaller than this may be mere rounding. */
   readonly noise: number;
 }
 
-export interface SolveOptions {
-  /** The balance that the space's forest has. */
-  readonly balance: Balance;
-  /** By how much the first residual must fall. */
-  readonly tolerance: number;
-  /** Where the iteration starts. It becomes the solution. */
-  readonly guess?: Float64Array | undefined;
+/** On a simplex the gradients have a degree less. */
+function stiffnessDegree(order: number, shapeId: number): number {
+  const { corners, dimension } = SHAPES[shapeId]!;
+  return 2 * order - (corners.length === dimension + 1 ? 2 : 0);
 }
 
-/** Solves the problem on one mesh. Collective. */
-export function solve(space: Space, { balance, tolerance, guess: u = space.vector() }: SolveOptions): Solution {
-  const operator = new Stiffness(space);
-  const load = assembleLoad(space);
-  const [residual, image] = [load.slice(), space.vector()];
-  space.condense(residual);
-  space.impose(u);
-  operator.apply(u, image);
-  for (let node = 0; node < u.length; node++) residual[node]! -= image[node]!;
+/** The sum of a number over the ranks. */
+export const total = ({ cells }: ContinuousSpace, value: number): number =>
+  cells.communicator.allReduce(Float64Array.of(value), 'sum')[0]!;
 
-  const cycle = multigrid(operator, balance);
-  const solver = new ConjugateGradients(operator, (r, out) => cycle.solve(r, out));
-  const iterations = solver.solve(u, residual, tolerance, MOST_ITERATIONS);
-  if (iterations === Infinity) {
-    const remedy = 'Look for nearly flat cells, or raise the tolerance';
-    throw new InputError(`${space.problem.name}: the linear solver does not converge. ${remedy}.`);
-  }
-  space.nodes.constrain(u);
-  const complexity = cycle.unknowns / space.nodes.globalIndependentCount;
-  for (let node = 0; node < u.length; node++) image[node] = u[node]! / (operator.inverseBound[node]! || Infinity);
-  return { u, load, iterations, complexity, noise: 1e-13 * Math.sqrt(space.dot(u, image)) };
+/** Solves the problem on one mesh. Collective. */
+export function solve(problem: Problem, space: ContinuousSpace, tolerance: number, guess?: Float64Array): Solution {
+  const system = new LinearSystem(space).addMatrix((u, v) => dot(u.grad, v.grad), { degree: stiffnessDegree });
+  for (const piece of problem.source)
+    system.addLoad((v, at) => atPoint(piece.value, at.x, at.y, at.z) * v.value[0]!, {
+      region: (cell) => sourceIn(problem, cell) === piece.value,
+    });
+  for (const piece of problem.neumann)
+    system.addLoad((v, at) => atPoint(piece.value, at.x, at.y, at.z, at.normal) * v.value[0]!, {
+      boundary: (face) => conditionOn(problem, face) === piece,
+    });
+  for (const piece of problem.dirichlet)
+    system.fix(placeOf(problem, piece), (x, y, z) => atPoint(piece.value, x, y, z));
+  const { values: u, iterations, complexity } = system.solve({ tolerance, guess });
+  const size = system.matrix.diagonal().reduce((sum, entry, row) => sum + 2 * entry * u[row]! ** 2, 0);
+  return { u, iterations, complexity, work: dot(system.load, u), noise: 1e-13 * Math.sqrt(total(space, size)) };
 }

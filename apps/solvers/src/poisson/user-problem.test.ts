@@ -11,7 +11,7 @@ const run = (mesh, options, settings = {}) => [
 ];
 
 function expectSolution({ space, u }, exact) {
-  const misses = u.map((value, node) => Math.abs(value - exact(...space.positions.subarray(3 * node, 3 * node + 3))));
+  const misses = space.interpolate(exact).map((value, node) => Math.abs(value - u[node]));
   expect(Math.max(...misses)).toBeLessThan(1e-11);
 }
 

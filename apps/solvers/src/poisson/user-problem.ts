@@ -1,6 +1,7 @@
 import { InputError, compileExpression, uniform, type CoarseMesh } from '@coppice/facade';
+import type { GradientFunction } from '@coppice/fem';
 import { refuseFloatingParts } from './floating-parts.js';
-import { checked, type GradientFunction, type Piece, type PointFunction, type Problem } from './problem.js';
+import { checked, type Piece, type PointFunction, type Problem } from './problem.js';
 import type { ProblemOptions } from './settings.js';
 
 const PLACE = ['x', 'y', 'z'];

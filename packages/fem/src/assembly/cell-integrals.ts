@@ -83,7 +83,10 @@ export class CellIntegrals {
       for (let component = 0; component < components; component++) {
         this.toReference(probe.coefficients, TERMS * component, 1, values.weight);
         const at = TERMS * component;
-        const [value, a, b, c] = [weighted[at]!, weighted[at + 1]!, weighted[at + 2]!, weighted[at + 3]!];
+        const value = weighted[at]!;
+        const a = weighted[at + 1]!;
+        const b = weighted[at + 2]!;
+        const c = weighted[at + 3]!;
         for (let i = 0, k = q * size; i < size; i++, k++) {
           result[components * i + component]! +=
             value * basis[k]! + a * gradients[3 * k]! + b * gradients[3 * k + 1]! + c * gradients[3 * k + 2]!;
@@ -134,7 +137,10 @@ export class CellIntegrals {
     let isZero = true;
     for (let term = 0; term < TERMS; term++) {
       const at = TERMS * (components * (TERMS * row + term) + column);
-      const [value, a, b, c] = [weighted[at]!, weighted[at + 1]!, weighted[at + 2]!, weighted[at + 3]!];
+      const value = weighted[at]!;
+      const a = weighted[at + 1]!;
+      const b = weighted[at + 2]!;
+      const c = weighted[at + 3]!;
       isZero &&= value === 0 && a === 0 && b === 0 && c === 0;
       for (let j = 0, k = q * size; j < size; j++, k++)
         trialTerms[TERMS * j + term] =
@@ -142,7 +148,10 @@ export class CellIntegrals {
     }
     if (isZero) return;
     for (let i = 0, k = q * size; i < size; i++, k++) {
-      const [value, a, b, c] = [values[k]!, gradients[3 * k]!, gradients[3 * k + 1]!, gradients[3 * k + 2]!];
+      const value = values[k]!;
+      const a = gradients[3 * k]!;
+      const b = gradients[3 * k + 1]!;
+      const c = gradients[3 * k + 2]!;
       let at = (components * i + row) * components * size + column;
       for (let j = 0; j < TERMS * size; j += TERMS, at += components)
         result[at]! +=

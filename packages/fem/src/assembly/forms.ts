@@ -4,6 +4,7 @@ import type { Cell } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import { MOST_FUNCTIONS, formatPoint } from '../cell-map.js';
 import type { CellValues } from '../cell-values.js';
+import { componentsOf } from '../space.js';
 
 /** A trial or a test function at a point. */
 export interface FormFunction {
@@ -46,8 +47,8 @@ export const TERMS = 4;
 
 export class FunctionAtPoint implements FormFunction {
   /** Whether a form has read the value, or a derivative. */
-  usedValue = false;
-  usedSlopes = false;
+  private usedValue = false;
+  private usedSlopes = false;
   readonly values: Float64Array;
   readonly slopes: Float64Array;
   private readonly symmetric = new Float64Array(9);
@@ -76,6 +77,11 @@ export class FunctionAtPoint implements FormFunction {
     return this.symmetric;
   }
 
+  /** Whether a form has read a term of that kind so far. If it has not, that term's factor is 0. */
+  wasRead(term: number): boolean {
+    return term % TERMS === 0 ? this.usedValue : this.usedSlopes;
+  }
+
   /** Call it when the slopes have changed. */
   update(): this {
     const { slopes, symmetric } = this;
@@ -86,29 +92,14 @@ export class FunctionAtPoint implements FormFunction {
   }
 }
 
-/** Functions with one term that is 1, and a last one that is 0, which shows what a form reads. */
-class UnitFunctions {
-  readonly units: readonly FunctionAtPoint[];
-  private readonly nothing: FunctionAtPoint;
-
-  constructor(components: number) {
-    this.nothing = new FunctionAtPoint(components);
-    this.units = Array.from({ length: TERMS * components }, (_, term) => {
-      const [unit, component] = [new FunctionAtPoint(components), Math.floor(term / TERMS)];
-      if (term % TERMS === 0) unit.values[component] = 1;
-      else unit.slopes[3 * component + (term % TERMS) - 1] = 1;
-      return unit.update();
-    });
-  }
-
-  zero(): FormFunction {
-    this.nothing.usedValue = this.nothing.usedSlopes = false;
-    return this.nothing;
-  }
-
-  isUsed(term: number): boolean {
-    return term % TERMS === 0 ? this.nothing.usedValue : this.nothing.usedSlopes;
-  }
+/** For each term, the function in which it is 1 and the others are 0. */
+function unitFunctions(components: number): FunctionAtPoint[] {
+  return Array.from({ length: TERMS * components }, (_, term) => {
+    const [unit, component] = [new FunctionAtPoint(components), Math.floor(term / TERMS)];
+    if (term % TERMS === 0) unit.values[component] = 1;
+    else unit.slopes[3 * component + (term % TERMS) - 1] = 1;
+    return unit.update();
+  });
 }
 
 /** On what a form was seen to depend. */
@@ -129,8 +120,9 @@ export class FormProbe implements FormPoint {
   dependence = ON_POINT;
   private current: Cell | undefined = undefined;
   private visit = 0;
-  private readonly trial: UnitFunctions;
-  private readonly test: UnitFunctions;
+  private readonly trial: readonly FunctionAtPoint[];
+  private readonly test: readonly FunctionAtPoint[];
+  private readonly zero: FormFunction;
   private readonly known = new Map<Float64Array, KnownFunction>();
 
   constructor(
@@ -138,7 +130,8 @@ export class FormProbe implements FormPoint {
     private readonly outward: Float64Array | undefined,
     private readonly components: number,
   ) {
-    [this.trial, this.test] = [new UnitFunctions(components), new UnitFunctions(components)];
+    [this.trial, this.test] = [unitFunctions(components), unitFunctions(components)];
+    this.zero = new FunctionAtPoint(components);
     this.coefficients = new Float64Array((TERMS * components) ** 2);
   }
 
@@ -182,33 +175,39 @@ export class FormProbe implements FormPoint {
 
   bilinear(form: BilinearForm, cell: Cell): void {
     const { trial, test, coefficients } = this;
-    const size = TERMS * this.components;
-    this.start(cell);
-    this.checkZero(form(trial.zero(), test.zero(), this));
+    const size = trial.length;
+    if (this.moveOn(cell)) this.checkLinear([form(this.zero, test[0]!, this), form(trial[0]!, this.zero, this)]);
     for (let a = 0; a < size; a++) {
-      for (let b = 0; b < size; b++)
-        coefficients[size * a + b] =
-          test.isUsed(a) && trial.isUsed(b) ? form(trial.units[b]!, test.units[a]!, this) : 0;
+      for (let b = 0; b < size; b++) {
+        const isNeeded = a + b === 0 || (test[0]!.wasRead(a) && trial[0]!.wasRead(b));
+        coefficients[size * a + b] = isNeeded ? this.finite(form(trial[b]!, test[a]!, this)) : 0;
+      }
     }
   }
 
   linear(form: LinearForm, cell: Cell): void {
     const { test, coefficients } = this;
-    this.start(cell);
-    this.checkZero(form(test.zero(), this));
-    for (let a = 0; a < TERMS * this.components; a++) coefficients[a] = test.isUsed(a) ? form(test.units[a]!, this) : 0;
+    if (this.moveOn(cell)) this.checkLinear([form(this.zero, this)]);
+    for (let a = 0; a < test.length; a++)
+      coefficients[a] = a === 0 || test[0]!.wasRead(a) ? this.finite(form(test[a]!, this)) : 0;
   }
 
-  private start(cell: Cell): void {
+  /** Starts on a new point, and tells whether it is the first. */
+  private moveOn(cell: Cell): boolean {
     this.current = cell;
     this.dependence = ON_NOTHING;
-    this.visit++;
+    return this.visit++ === 0;
   }
 
-  private checkZero(value: number): void {
-    if (value === 0) return;
-    const where = `At ${formatPoint(this.values.point)} a form gives ${value} for functions that are 0`;
-    throw new InputError(`${where}. Its coefficients must be finite, and each of its terms linear in each function.`);
+  private checkLinear(valuesAtZero: readonly number[]): void {
+    if (valuesAtZero.every((value) => this.finite(value) === 0)) return;
+    throw new InputError('Each term of a form must have v as a factor, and in a matrix also u.');
+  }
+
+  private finite(value: number): number {
+    if (Number.isFinite(value)) return value;
+    const hint = `Are its coefficients finite, and its indices below ${this.components} in .value and ${3 * this.components} in .grad`;
+    throw new InputError(`A form gives ${value} at ${formatPoint(this.values.point)}. ${hint}?`);
   }
 
   private fromPoint<T>(value: T): T {
@@ -217,9 +216,7 @@ export class FormProbe implements FormPoint {
   }
 
   private learn(vector: Float64Array): KnownFunction {
-    const components = vector.length / this.values.space.count;
-    if (!Number.isInteger(components) || components < 1)
-      throw new InputError(`A vector of this space has ${this.values.space.count} rows, not ${vector.length} numbers.`);
+    const components = componentsOf(this.values.space, vector);
     const local = new Float64Array(components * MOST_FUNCTIONS);
     return this.known
       .set(vector, { local, atPoint: new FunctionAtPoint(components), cell: -1, visit: -1 })

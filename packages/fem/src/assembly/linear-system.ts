@@ -110,8 +110,9 @@ export class LinearSystem {
    */
   addBlock(rowCell: number, columnCell: number, block: Float64Array): void {
     const { starts } = this.space.cellRows;
-    const [rows, columns] = [starts[rowCell + 1]! - starts[rowCell]!, starts[columnCell + 1]! - starts[columnCell]!];
-    if (!(block.length >= this.components ** 2 * rows * columns))
+    const rows = starts[rowCell + 1]! - starts[rowCell]!;
+    const columns = starts[columnCell + 1]! - starts[columnCell]!;
+    if (!(block.length >= this.components * this.components * rows * columns))
       throw new InputError(`A block of ${block.length} numbers does not fit cells ${rowCell} and ${columnCell}.`);
     this.hasChanged = true;
     this.assembler.add(rowCell, columnCell, block);

@@ -1,4 +1,4 @@
-import { SHAPES, lagrangeBasis, shapeNamed, type ShapeName } from '@coppice/scheme';
+import { SHAPES, lagrangeBasis, quadrature, shapeNamed, type ShapeName } from '@coppice/scheme';
 import { byShapeAndOrder, tabulate, type Basis } from './basis.js';
 import { invertDense } from './dense.js';
 import { modalBasis } from './modal-basis.js';
@@ -67,7 +67,8 @@ function extruded(base: NodalBasis, nodes: readonly Point[]): Functions {
       line.values(up === 1 ? eta : zeta, 0, 0, along);
       line.gradients(up === 1 ? eta : zeta, 0, 0, alongSlopes);
       for (let node = 0; node < inBase.length; node++) {
-        const [i, j] = [inBase[node]!, inLine[node]!];
+        const i = inBase[node]!;
+        const j = inLine[node]!;
         for (let axis = 0; axis < 3; axis++) out[3 * node + axis] = acrossSlopes[3 * i + axis]! * along[j]!;
         out[3 * node + up] = across[i]! * alongSlopes[3 * j]!;
       }
@@ -89,4 +90,21 @@ export const nodalBasis: (shapeId: number, order: number) => NodalBasis = byShap
   else functions = extruded(nodalBasis(shapeNamed(base).id, order), nodes);
   const [values, gradients] = [functions.values.bind(functions), functions.gradients.bind(functions)];
   return { shapeId, order, count: nodes.length, points, values, gradients };
+});
+
+/** By mode and then nodal function, of at least order 1: the integral of their product over the reference shape. */
+export const modesOfNodes = byShapeAndOrder(0, (shapeId, order) => {
+  const rule = quadrature(shapeId, 2 * Math.max(1, order));
+  const [modes, nodal] = [
+    tabulate(modalBasis(shapeId, order), rule),
+    tabulate(nodalBasis(shapeId, Math.max(1, order)), rule),
+  ];
+  const integrals = new Float64Array(modes.size * nodal.size);
+  rule.weights.forEach((weight, q) => {
+    for (let i = 0; i < modes.size; i++) {
+      const factor = weight * modes.values[q * modes.size + i]!;
+      for (let j = 0; j < nodal.size; j++) integrals[nodal.size * i + j]! += factor * nodal.values[q * nodal.size + j]!;
+    }
+  });
+  return integrals;
 });

@@ -1,10 +1,10 @@
-import type { Cell, CellMesh, Face } from '@coppice/kernel';
+import type { Cell, CellMesh, Face, Nodes } from '@coppice/kernel';
 import { InputError, SHAPES } from '@coppice/scheme';
 import { nodalBasis, type NodalBasis } from '../bases/nodal-basis.js';
 import { MOST_FUNCTIONS, isBent, type CellMap } from '../cell-map.js';
 import { cellOrders, type Orders } from '../cell-orders.js';
 import { placesOfMarks, type SharedRows } from '../shared-rows.js';
-import type { CellRows, Space } from '../space.js';
+import { componentsOf, type CellRows, type Space } from '../space.js';
 import { EntityLayout } from './entity-layout.js';
 import { PARTS, firstNodes } from './frames.js';
 import { kernelLayout, type Layout } from './layout.js';
@@ -28,6 +28,8 @@ export class ContinuousSpace implements Space {
   readonly cellRows: CellRows;
   /** The highest order on any rank. */
   readonly maxOrder: number;
+  /** If all cells have order 1, or all order 2: the nodes of that order. The rows are those that do not hang. */
+  readonly nodes: Nodes | undefined;
   /** @internal */
   readonly shared: SharedRows;
   private readonly layout: Layout;
@@ -50,7 +52,7 @@ export class ContinuousSpace implements Space {
       most! <= 2 && most === -negatedLeast!
         ? kernelLayout(cells, most)
         : new EntityLayout(cells, this.shapeIds, orders);
-    ({ shared: this.shared, cellRows: this.cellRows } = this.layout);
+    ({ shared: this.shared, cellRows: this.cellRows, nodes: this.nodes } = this.layout);
     ({ count: this.count, ownedCount: this.ownedCount } = this.shared);
     ({ firstOwned: this.firstOwned, globalCount: this.globalCount } = this.shared);
     this.positions = cells.mesh.geometry === undefined || cells.mesh.periodic ? undefined : this.coordinates();
@@ -133,6 +135,21 @@ export class ContinuousSpace implements Space {
     for (let row = 0; row < this.count; row++)
       writeValues(values, at.subarray(3 * row), vector.subarray(components * row, components * (row + 1)));
     return vector;
+  }
+
+  /** A function's values at `nodes`, or else at the corners of the cells, as `nodeField` takes them. Collective. */
+  atNodes(vector: Float64Array): { nodes: Nodes; values: Float64Array; components: number } {
+    const [nodes, components] = [this.nodes ?? this.cells.nodes(1), componentsOf(this, vector)];
+    const [values, local] = [new Float64Array(components * nodes.count), new Float64Array(components * MOST_FUNCTIONS)];
+    const { cellStarts, cellNodes } = nodes;
+    for (let cell = 0; cell < this.orders.length; cell++) {
+      this.gather(cell, vector, local, components);
+      for (let at = cellStarts[cell]!, from = 0; at < cellStarts[cell + 1]!; at++)
+        for (let component = 0; component < components; component++)
+          values[components * cellNodes[at]! + component] = local[from++]!;
+    }
+    nodes.share(values);
+    return { nodes, values, components };
   }
 
   /** The rows in a group, or on a part of the boundary, and on its rim, ascending. Periodic sides are no boundary. Collective. */

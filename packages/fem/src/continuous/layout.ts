@@ -7,6 +7,7 @@ export type RowVisitor = (row: number, order: number, node: number) => void;
 
 /** The rows of a continuous space. Each is the value at one node. */
 export interface Layout {
+  readonly nodes?: Nodes;
   readonly shared: SharedRows;
   readonly cellRows: CellRows;
   /** Visits the rows that lie in a cell or on its boundary. Each owned row lies in some local cell. */
@@ -30,6 +31,7 @@ export function kernelLayout(cells: CellMesh, order: number): Layout {
   const nodes = cells.nodes(order);
   const { cellStarts, cellNodes, constraints, independentCount } = nodes;
   return {
+    nodes,
     shared: independentRows(cells, nodes),
     cellRows: { starts: cellStarts, rows: cellNodes, constraints },
     forEachRowIn(cell, _, visit) {

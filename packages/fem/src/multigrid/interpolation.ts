@@ -1,9 +1,6 @@
 // The weights with which the rows of a fine space follow from those of a coarse, continuous one.
 import type { Cell } from '@coppice/kernel';
-import { quadrature } from '@coppice/scheme';
-import { byShapeAndOrder, tabulate } from '../bases/basis.js';
-import { modalBasis } from '../bases/modal-basis.js';
-import { nodalBasis } from '../bases/nodal-basis.js';
+import { modesOfNodes, nodalBasis } from '../bases/nodal-basis.js';
 import { CellMap, MOST_FUNCTIONS } from '../cell-map.js';
 import type { ContinuousSpace } from '../continuous/continuous-space.js';
 import { RowBuilder, type Rows } from '../row-builder.js';
@@ -47,7 +44,8 @@ class CoarseCells {
         const row = rows[at]!;
         if (row < count) packed.push(1, shared.globalIndex(row), 1);
         else {
-          const [from, to] = [constraints.rowStarts[row - count]!, constraints.rowStarts[row - count + 1]!];
+          const from = constraints.rowStarts[row - count]!;
+          const to = constraints.rowStarts[row - count + 1]!;
           packed.push(to - from);
           for (let k = from; k < to; k++)
             packed.push(shared.globalIndex(constraints.masters[k]!), constraints.weights[k]!);
@@ -124,30 +122,15 @@ export function fromCoarserForest(coarse: ContinuousSpace, fine: ContinuousSpace
     const holder = holders[cell.leaf]!;
     const first = 12 * holder;
     cell.treePointAt(points[at]!, points[at + 1]!, points[at + 2]!, point);
-    const [x, y, z] = [point[0]! - maps[first + 9]!, point[1]! - maps[first + 10]!, point[2]! - maps[first + 11]!];
+    const x = point[0]! - maps[first + 9]!;
+    const y = point[1]! - maps[first + 10]!;
+    const z = point[2]! - maps[first + 11]!;
     for (let axis = 0, k = first; axis < 3; axis++, k += 3)
       point[axis] = maps[k]! * x + maps[k + 1]! * y + maps[k + 2]! * z;
     nodalBasis(shapes[holder]!, 1).values(point[0]!, point[1]!, point[2]!, out);
     return holder;
   });
 }
-
-/** By mode and then nodal function, of at least order 1: the integral of their product over the reference shape. */
-export const modesOfNodes = byShapeAndOrder(0, (shapeId, order) => {
-  const rule = quadrature(shapeId, 2 * Math.max(1, order));
-  const [modes, nodal] = [
-    tabulate(modalBasis(shapeId, order), rule),
-    tabulate(nodalBasis(shapeId, Math.max(1, order)), rule),
-  ];
-  const integrals = new Float64Array(modes.size * nodal.size);
-  rule.weights.forEach((weight, q) => {
-    for (let i = 0; i < modes.size; i++) {
-      const factor = weight * modes.values[q * modes.size + i]!;
-      for (let j = 0; j < nodal.size; j++) integrals[nodal.size * i + j]! += factor * nodal.values[q * nodal.size + j]!;
-    }
-  });
-  return integrals;
-});
 
 /** To a discontinuous space, from the continuous one of the same orders. */
 export function fromContinuous(coarse: ContinuousSpace, fine: Space, columns: CoarseRows): Rows {

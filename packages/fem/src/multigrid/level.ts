@@ -1,7 +1,7 @@
-import { InputError } from '@coppice/scheme';
 import type { SparseMatrix } from '../assembly/sparse-matrix.js';
 import type { SharedRows } from '../shared-rows.js';
 import { ConjugateGradients, type LinearOperator, type Preconditioner } from '../solvers/conjugate-gradients.js';
+import { Gmres } from '../solvers/gmres.js';
 
 const LANCZOS_STEPS = 8;
 /** So few steps find the largest eigenvalue to within this factor. */
@@ -98,7 +98,29 @@ export class Level implements LinearOperator {
       const solver = new ConjugateGradients(this, precondition);
       return solver.solve.bind(solver);
     }
-    throw new InputError('The matrix is not symmetric.');
+    // Gmres takes the owned entries alone.
+    const [whole, image] = [this.vector(), this.vector()];
+    const ownedSize = this.shared.ownedCount * this.matrix.components;
+    const onOwned =
+      (operation: Preconditioner): Preconditioner =>
+      (x, out) => {
+        whole.set(x);
+        this.shared.share(whole);
+        operation(whole, image);
+        out.set(image.subarray(0, ownedSize));
+      };
+    const system = { apply: onOwned((x, out) => this.apply(x, out)), precondition: onOwned(precondition) };
+    const [solver, change] = [new Gmres(this.shared.communicator, ownedSize), new Float64Array(ownedSize)];
+    return (x: Float64Array, residual: Float64Array, tolerance: number, limit: number): number => {
+      const { iterations, converged } = solver.solve(
+        { ...system, tolerance, limit },
+        residual.subarray(0, ownedSize),
+        change,
+      );
+      for (let i = 0; i < ownedSize; i++) x[i]! += change[i]!;
+      this.shared.share(x);
+      return converged ? iterations : Infinity;
+    };
   }
 
   /** A vector without a pattern, whose entries have about the same energy. It does not depend on the number of ranks. */
