@@ -3,6 +3,7 @@ import { wholeNumber } from '@coppice/terminal';
 import { Command, Option } from 'commander';
 import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
+import { assembly } from './suites/assembly.js';
 import { fromC } from './suites/from-c.js';
 import { hexes } from './suites/hexes.js';
 import { python } from './suites/python.js';
@@ -22,6 +23,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   writing,
   remeshing,
   advection,
+  assembly,
   c: fromC,
   python,
 };

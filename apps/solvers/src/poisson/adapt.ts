@@ -10,7 +10,14 @@ import {
   type NodeField,
   type NoteListener,
 } from '@coppice/facade';
-import { continuousSpace, recoveryErrors, residualErrors, splitOrRaise, type ContinuousSpace } from '@coppice/fem';
+import {
+  continuousSpace,
+  femField,
+  recoveryErrors,
+  residualErrors,
+  splitOrRaise,
+  type ContinuousSpace,
+} from '@coppice/fem';
 import { checkSpace } from './check-space.js';
 import { measure, squaredNorm } from './measure.js';
 import { dataOf, type Problem } from './problem.js';
@@ -134,7 +141,7 @@ export function* solveAdaptively(
     if (next === undefined || next.globalCount > settings.maxUnknowns) return;
     guess =
       space.nodes === undefined || next.nodes === undefined
-        ? undefined
+        ? femField(space, 'u', u).transfer(next).values
         : transfer(atNodes(state), next.nodes).values.subarray(0, next.count);
     space = checkSpace(next, onNote);
   }

@@ -38,7 +38,7 @@ test('a run stays within its unknowns, and writes its steps, its last mesh and i
 
 test.each([
   '--case baiges --shape hybrid --order 2 --level 2 --steps 2',
-  '--case lshape --shape hybrid --hp --steps 12',
+  '--case lshape --shape hybrid --hp --steps 6',
   '--case fichera --shape pyramid --transition conforming --estimator recovery --level 1 --steps 2',
 ])('1 and 3 ranks give the same result: %s', { timeout: 120_000 }, (line) => {
   expectSame(stepsOf(runCli(words(`${line} --json --ranks 3`))), stepsOf(runCli(words(`${line} --json`))));

@@ -7,7 +7,9 @@ import {
   writeMesh,
   type Communicator,
   type RankProgram,
+  type WriteOptions,
 } from '@coppice/facade';
+import { femField } from '@coppice/fem';
 import { formatCount } from '@coppice/terminal';
 import { checkManifold, withNotes } from '../common/checks.js';
 import { meshOptions, withSchemes, type SharedOptions } from '../common/options.js';
@@ -49,13 +51,12 @@ function checkMemory(problem: Problem, input: Input, communicator: Communicator)
   budget.check('--max-unknowns', input.maxUnknowns, 'unknowns');
 }
 
-function fieldsOf(state: State, { hp }: Input) {
-  const { space, indicators } = state;
-  return [
-    atNodes(state),
-    { name: 'estimate', values: indicators },
-    ...(hp ? [{ name: 'order', values: space.orders }] : []),
-  ];
+/** Up to order 2 a file gets u at the corners. Higher orders go whole into the files that can hold them. */
+function outputOf(state: State, { hp, order, onNote }: Input): WriteOptions {
+  const { space, u, indicators } = state;
+  const estimate = { name: 'estimate', values: indicators };
+  if (!hp && order <= 2) return { fields: [atNodes(state), estimate], order: 1, onNote };
+  return { fields: [femField(space, 'u', u), estimate, { name: 'order', values: space.orders }], onNote };
 }
 
 async function solve(communicator: Communicator, input: Input, report: (line: string) => void): Promise<Report> {
@@ -73,15 +74,13 @@ async function solve(communicator: Communicator, input: Input, report: (line: st
   let last: State | undefined;
   report('solving on the first mesh');
   for (last of solveAdaptively(problem, input, communicator, onNote)) {
-    for (const each of series)
-      await each.write(steps.length, last.space.cells, { fields: fieldsOf(last, input), order: 1, onNote });
+    for (const each of series) await each.write(steps.length, last.space.cells, outputOf(last, input));
     const { unknowns, error } = last.step;
     report(`step ${steps.length}: ${formatCount(unknowns)} unknowns, error ${error.toExponential(2)}`);
     steps.push(last.step);
   }
   for (const path of input.output) {
-    if (!isSeries(path) && !isPlot(path))
-      await writeMesh(path, last!.space.cells, { fields: fieldsOf(last!, input), order: 1, onNote });
+    if (!isSeries(path) && !isPlot(path)) await writeMesh(path, last!.space.cells, outputOf(last!, input));
   }
   return {
     problem: problem.name,
