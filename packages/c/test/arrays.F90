@@ -1,6 +1,17 @@
 ! Writes each array of the steps in arrays.ts to the file NAME.RANK:  arrays MESH
+module notes
+  implicit none
+  character(16) :: last_kind = ''
+contains
+  subroutine hear(kind, code, message)
+    character(*), intent(in) :: kind, code, message
+    if (len(code) > 0 .and. len(message) > len(code)) last_kind = kind
+  end subroutine
+end module
+
 program arrays
   use coppice
+  use notes
   use, intrinsic :: iso_fortran_env, only: int8, int32, real64
 #ifdef COPPICE_MPI
   use mpi_f08
@@ -12,13 +23,14 @@ program arrays
 #ifdef COPPICE_MPI
   call MPI_Init()
   call MPI_Comm_rank(MPI_COMM_WORLD, rank)
-  engine = coppice_start(MPI_COMM_WORLD%mpi_val)
+  engine = coppice_start(MPI_COMM_WORLD%mpi_val, .true., hear)
 #else
-  engine = coppice_start()
+  engine = coppice_start(return_errors=.true., on_note=hear)
 #endif
   open (newunit=file, status='scratch')
   call put_all()
   call put_plain_mesh()
+  call check_errors_and_notes()
   close (file)
   call coppice_end(engine)
 #ifdef COPPICE_MPI
@@ -159,5 +171,22 @@ contains
                                                 [coppice_group('tip', 2, [1], tag=7)]), 2)
     call coppice_centres(cells, centres); call next('plainCentres'); write (file) centres
     call coppice_tags(cells, tags); call next('plainTags'); write (file) tags
+  end subroutine
+
+  ! On 3 ranks, two have no cell here.
+  subroutine check_errors_and_notes()
+    type(coppice_cells) :: lone, finer
+    real(real64), allocatable :: values(:, :)
+    lone = coppice_uniform(coppice_built_in_mesh(engine, 'square:quad', [coppice_argument('periodic', 'x')]), 0)
+    call coppice_centres(lone, values)
+    call coppice_write(lone, 'lone.vtu', [coppice_field('centre', lone, values)])
+    if (coppice_last_status(engine) /= COPPICE_OK .or. last_kind /= 'loss') error stop 'no note'
+    finer = coppice_adapt(lone, [1, 1])
+    if (index(coppice_last_error(engine), 'marks has 2 values') == 0) error stop 'no error'
+    call coppice_transfer(lone, finer, values)
+    if (coppice_last_status(engine) /= COPPICE_ERROR_HANDLE .or. size(values, 2) /= lone%count) error stop 'values lost'
+    finer = coppice_finish(coppice_adapt(lone, spread(1, 1, lone%count)), COPPICE_FACE)
+    call coppice_transfer(lone, finer, values)
+    if (any(shape(values) /= [3, int(finer%count)]) .or. any(values(1, :) /= 0.5d0)) error stop 'no transfer'
   end subroutine
 end program

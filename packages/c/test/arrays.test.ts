@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { createMesh, readMesh, uniform, writeMesh } from '@coppice/facade';
 import { simulateRanks } from '@coppice/kernel';
 import { describe, expect, test } from 'vitest';
-import { has } from '../../../test/support/environment.js';
+import { condaPath, has, ROOT } from '../../../test/support/environment.js';
 import { newFolder } from '../../../test/support/new-folder.js';
 import { THOROUGH } from '../../../test/support/thorough.js';
 import { arraysOf, type Arrays } from './arrays.js';
-import { compiler, ENVIRONMENT, onRanks, succeed } from './compile.js';
+import { compiler, ENVIRONMENT, onRanks, PACKAGE, succeed } from './compile.js';
 
 const MESH = join(newFolder(), 'hybrid.msh');
 await writeMesh(MESH, uniform(createMesh('cube:hybrid')));
@@ -51,6 +51,19 @@ describe('every array has the same bits as in TypeScript', () => {
     const cwd = newFolder();
     succeed(compile(source), [MESH], { cwd, env: ENVIRONMENT });
     expect(differing(cwd, expected)).toEqual([]);
+  });
+
+  test.skipIf(!THOROUGH || !has('python'))('from Python, which has no ranks', () => {
+    const cwd = newFolder();
+    const env = {
+      ...ENVIRONMENT,
+      PYTHONPATH: join(PACKAGE, '../python'),
+      PYTHONPYCACHEPREFIX: join(ROOT, '.cache/python'),
+    };
+    succeed(condaPath('python', 'bin/python'), [join(PACKAGE, 'test/arrays.py'), MESH], { cwd, env });
+    const ofRanks = /^(moved|ghost|extended|node[A-Z]|sum|shared|fetched|foundRanks|state)/;
+    const names = Object.keys(expected).filter((name) => !ofRanks.test(name));
+    expect(differing(cwd, expected, [0], names)).toEqual([]);
   });
 
   const SLOW = Boolean(process.env['COPPICE_SLOW']);
