@@ -47,6 +47,7 @@ const PROBES = {
   gfortran: ['gfortran', '--version'],
   cmake: ['cmake', '--version'],
   cgnscheck: ['sh', '-c', 'command -v cgnscheck'],
+  nccopy: ['sh', '-c', 'command -v nccopy'],
   namespaces: ['unshare', ...IN_NAMESPACES, 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin ip link add name wire type veth'],
   p4est: ['sh', '-c', 'command -v mpicc && test -e /usr/include/p8est.h'],
 };

@@ -1,9 +1,11 @@
 import { entryOf, type Group } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { InputError, SHAPES } from '@coppice/scheme';
+import { named, remark } from '../notes.js';
 import { IntList } from '../read/build/lists.js';
 import { gatherJson } from '../write/collectives.js';
 import type { Elements, FlatMesh } from '../write/flat/flat-mesh.js';
-import { counted, type Selection } from '../write/flat/selections.js';
+import { counted, pointsByGroup, type Selection } from '../write/flat/selections.js';
+import { thinElements } from '../write/flat/thin-elements.js';
 
 /** Elements of one shape that have the same first group, or none. */
 export interface Block extends Selection {
@@ -55,4 +57,21 @@ export function sortIntoBlocks(mesh: FlatMesh, elements: Elements): Blocks {
 export function axesInUse(mesh: FlatMesh): number {
   const box = mesh.bounds();
   return Math.max(mesh.dimension, 1 + [0, 1, 2].findLastIndex((axis) => box[axis] !== 0 || box[3 + axis] !== 0));
+}
+
+/** The points of each group of vertices or edges, and in a mesh of lines of each group of `faces`. Collective. */
+export function nodeSetsOf(mesh: FlatMesh, faces: Elements): Map<Group, Selection> {
+  const sets = pointsByGroup(mesh, mesh.dimension === 1 ? [faces] : thinElements(mesh));
+  const edges = [...sets.keys()].flatMap(({ dimension, name }) => (dimension === 1 ? [name] : []));
+  if (edges.length > 0)
+    mesh.onNote?.(
+      remark('edges-as-nodes', `The file has no sets of edges, but just the nodes of ${named('group', edges)}.`),
+    );
+  return sets;
+}
+
+/** Throws unless 32 bits can number the points, the cells and their faces. */
+export function checkCounts({ totalPoints, totalCells, format }: FlatMesh): void {
+  if (Math.max(totalPoints, totalCells) >= 2 ** 30)
+    throw new InputError(`The format ${format.name} is written for fewer than 2^30 points and cells. Write .pvtu.`);
 }

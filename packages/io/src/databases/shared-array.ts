@@ -1,6 +1,6 @@
 import { batches, bytesOf, utf8 } from '../write/chunks.js';
 import type { CornerOrders } from '../write/flat/corner-orders.js';
-import type { Elements } from '../write/flat/flat-mesh.js';
+import type { Elements, FlatMesh } from '../write/flat/flat-mesh.js';
 import type { Selection } from '../write/flat/selections.js';
 import type { FilePart } from '../write/mesh-writer.js';
 
@@ -67,3 +67,10 @@ export function connectivityOf(
   };
   return { type: 'int32', shape: [total, width], parts: [{ shares: batches(members.length, make) }] };
 }
+
+/** A value for each point. */
+export const onPoints = (mesh: FlatMesh, valueAt: (point: number) => number): SharedArray => ({
+  type: 'float64',
+  shape: [mesh.totalPoints],
+  parts: [share('float64', mesh.pointCount, valueAt)],
+});

@@ -31,7 +31,7 @@ export default async function (communicator, { name, partitionMesh }) {
     { name: 'size', values: cells.volumes() },
     { name: 'place', components: 3, values: nodes.coordinates(), nodes },
   ];
-  for (const format of ${JSON.stringify([...TEXT_FORMATS, 'vtu', 'pvtu', 'vtk'])}) await writeMesh(name + '.' + format, cells, { fields });
+  for (const format of ${JSON.stringify([...TEXT_FORMATS, 'vtu', 'pvtu', 'vtk', 'exo', 'xdmf', 'cgns'])}) await writeMesh(name + '.' + format, cells, { fields });
   const corners = cells.points();
   const linear = [{ name: 'place', components: 3, values: corners.coordinates(), nodes: corners }];
   await writeMesh(name + '.full.msh', cells, { order: 2, fields: linear });
@@ -94,6 +94,19 @@ describe('on several ranks', () => {
       expect.soft(bytesOf(name + ending).toString() === bytesOf(`one${ending}`).toString(), ending).toBe(true);
     expect(bytesOf(`${name}.streamed`).equals(bytesOf('one.msh'))).toBe(true);
   });
+
+  test.each(['three', 'parts'])(
+    '%s: Exodus II, XDMF and CGNS files hold the same arrays as on one rank',
+    async (name) => {
+      expect(bytesOf(`${name}.exo`).equals(bytesOf('one.exo'))).toBe(true);
+      for (const format of ['xdmf', 'cgns']) {
+        const [own, one] = await Promise.all(
+          [name, 'one'].map((each) => readMeshData(join(folder, `${each}.${format}`))),
+        );
+        expect(serialize({ ...own, source: '' }).equals(serialize({ ...one, source: '' })), format).toBe(true);
+      }
+    },
+  );
 
   test.each(['three', 'parts'])('%s: one VTU file holds the same grid, and the rank of each cell', (name) => {
     const { rank, 'coppice:members': _, ...arrays } = vtuArrays(bytesOf(`${name}.vtu`));

@@ -1,24 +1,24 @@
-import type { CellMesh, Group } from '@coppice/kernel';
-import { InputError, SHAPES } from '@coppice/scheme';
+import { entryOf, type CellMesh, type Group } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import { loss, named, remark } from '../../notes.js';
-import { bytesOf } from '../../write/chunks.js';
 import { elementTypes, type ElementTypes } from '../../write/flat/element-types.js';
 import { taggedFaces } from '../../write/flat/faces.js';
 import { FlatMesh, type Elements } from '../../write/flat/flat-mesh.js';
-import { elementsByGroup, pointsByGroup } from '../../write/flat/selections.js';
-import { thinElements } from '../../write/flat/thin-elements.js';
+import { elementsByGroup } from '../../write/flat/selections.js';
 import type { FilePart, WriteOptions } from '../../write/mesh-writer.js';
 import { DistinctNames } from '../../write/names.js';
-import { axesInUse, sortIntoBlocks, type Block } from '../blocks.js';
+import { axesInUse, checkCounts, nodeSetsOf, sortIntoBlocks, type Block, type Blocks } from '../blocks.js';
 import { splitFields } from '../components.js';
 import { encodeHdf5, type Hdf5Object } from '../hdf5/encode-hdf5.js';
-import { characters, connectivityOf, integers, share, valuesOf, type SharedArray } from '../shared-array.js';
+import { characters, connectivityOf, integers, onPoints, valuesOf, type SharedArray } from '../shared-array.js';
 import { CGNS_TYPE_OF_SHAPE, CGNS_TYPES, OWN } from './element-types.js';
+import { nodeObjects, rootObjects } from './encode-nodes.js';
 
 /** No section is mixed, so the file means the same to CGNS 3 and 4. */
 const VERSION = 3.3;
 const [BASE, ZONE] = ['/Base', '/Base/Zone'];
-const DATA_TYPES = { char: 'C1', int32: 'I4', float32: 'R4', float64: 'R8' };
+/** By dimension, below that of the cells. */
+const LOCATIONS = ['Vertex', 'EdgeCenter', 'FaceCenter'];
 
 /** A name has 32 bytes, and is a step of a path. */
 const plain = (name: string): string =>
@@ -34,19 +34,18 @@ function namesBeside(...reserved: string[]): DistinctNames {
 }
 
 class CgnsWriter {
-  private readonly objects: Hdf5Object[] = [];
+  /** By path. */
+  private readonly nodes = new Map<string, Hdf5Object[]>();
   private readonly types: ElementTypes;
   private readonly inZone = namesBeside('ZoneType', 'GridCoordinates', 'ZoneBC', 'AtVertices', 'AtCells');
   private readonly inBase = namesBeside('Zone', OWN.file);
   private readonly conditions = namesBeside();
   private readonly families = new Map<string, string>();
-  private readonly made = new Set<string>();
   /** Of the next section. */
   private firstElement = 1;
 
   constructor(private readonly mesh: FlatMesh) {
-    if (mesh.totalPoints >= 2 ** 31)
-      throw new InputError('The mesh has 2^31 points, which is more than is written to CGNS. Write .pvtu.');
+    checkCounts(mesh);
     this.types = elementTypes(mesh, CGNS_TYPES, CGNS_TYPE_OF_SHAPE);
   }
 
@@ -56,7 +55,6 @@ class CgnsWriter {
     const cells = sortIntoBlocks(mesh, mesh);
     const highest = cells.blocks.filter(({ shape }) => SHAPES[shape]!.dimension === mesh.dimension);
     const axes = axesInUse(mesh);
-    this.addRoot();
     this.add(BASE, 'CGNSBase_t', integers([mesh.dimension, axes]));
     this.add(`${BASE}/${OWN.file}`, 'Descriptor_t', characters(data.oriented ? 'oriented' : 'Written by coppice'));
     this.add(
@@ -70,39 +68,19 @@ class CgnsWriter {
       this.add(
         `${ZONE}/GridCoordinates/Coordinate${'XYZ'[axis]}`,
         'DataArray_t',
-        this.onPoints((point) => mesh.coordinates[3 * point + axis]!),
+        onPoints(mesh, (point) => mesh.coordinates[3 * point + axis]!),
       );
-    const lower = [taggedFaces(mesh), ...(mesh.dimension > 1 ? thinElements(mesh) : [])];
+    const faces = taggedFaces(mesh);
     // Sections take their names first, since SU2 makes its markers of those.
-    const sorted = [mesh, ...lower.filter(({ dimension }) => dimension > 0)].map((elements) => {
-      const { blocks, places } = elements === mesh ? cells : sortIntoBlocks(mesh, elements);
-      const first = this.firstElement;
-      return { elements, blocks, places, first, groups: this.addSections(elements, blocks) };
-    });
-    for (const { elements, blocks, places, first, groups } of sorted) {
-      for (const [group, selection] of groups) {
-        const own = blocks.filter((block) => block.group === group);
-        const isRun =
-          own.length > 0 &&
-          own.at(-1)!.first + own.at(-1)!.total - own[0]!.first === selection.total &&
-          own.reduce((sum, { total }) => sum + total, 0) === selection.total;
-        const range = isRun && integers([first + own[0]!.first, first + own[0]!.first + selection.total - 1], [2, 1]);
-        const isBoundary = elements !== mesh && elements.dimension === mesh.dimension - 1;
-        this.addGroup(
-          group,
-          isBoundary,
-          range || valuesOf('int32', [selection], (element) => first + places[element]!),
-        );
-      }
-    }
-    for (const [group, selection] of pointsByGroup(
-      mesh,
-      lower.filter(({ dimension }) => dimension === 0),
-    ))
-      this.addGroup(
+    const regions = this.addSections(mesh, cells);
+    const boundaries = mesh.dimension === 1 ? [] : this.addSections(faces, sortIntoBlocks(mesh, faces));
+    for (const [group, members] of regions) this.addSubregion(group, members);
+    for (const [group, members] of boundaries) this.addCondition(group, LOCATIONS[group.dimension]!, members);
+    for (const [group, points] of nodeSetsOf(mesh, faces))
+      this.addCondition(
         group,
-        true,
-        valuesOf('int32', [selection], (point) => point + 1),
+        'Vertex',
+        valuesOf('int32', [points], (point) => point + 1),
       );
     this.addFields(highest);
     if (mixed)
@@ -112,101 +90,73 @@ class CgnsWriter {
           'CGNS has cells of one dimension, so other programs take shells and beams for faces and edges.',
         ),
       );
-    return [encodeHdf5(mesh.communicator, this.objects)];
+    return [encodeHdf5(mesh.communicator, [rootObjects(VERSION), ...this.nodes.values()].flat())];
   }
 
+  /** Adds a node, unless it is there. */
   private add(path: string, label: string, array?: SharedArray): void {
-    const name = path.slice(path.lastIndexOf('/') + 1);
-    this.objects.push({
-      path,
-      attributes: { name: [name, 33], label: [label, 33], type: [array ? DATA_TYPES[array.type] : 'MT', 3], flags: 1 },
-    });
-    if (array !== undefined) this.objects.push({ path: `${path}/ data`, array });
+    if (!this.nodes.has(path)) this.nodes.set(path, nodeObjects(path, label, array));
   }
 
-  private addRoot(): void {
-    this.objects.push(
-      {
-        path: '/',
-        attributes: { name: ['HDF5 MotherNode', 33], label: ['Root Node of HDF5 File', 33], type: ['MT', 3] },
-      },
-      { path: '/ format', array: characters('IEEE_LITTLE_32\0') },
-      { path: '/ hdf5version', array: characters('HDF5 Version 1.8'.padEnd(33, '\0')) },
-    );
-    this.add('/CGNSLibraryVersion', 'CGNSLibraryVersion_t', {
-      type: 'float32',
-      shape: [1],
-      parts: [bytesOf(Float32Array.of(VERSION))],
-    });
-  }
-
-  private onPoints(valueAt: (point: number) => number): SharedArray {
-    return {
-      type: 'float64',
-      shape: [this.mesh.totalPoints],
-      parts: [share('float64', this.mesh.pointCount, valueAt)],
-    };
-  }
-
-  /** A section for each block. Returns the members of each group. Collective. */
-  private addSections(elements: Elements, blocks: readonly Block[]): ReturnType<typeof elementsByGroup> {
-    const { mesh, types } = this;
+  /** A section for each block. Returns the elements of each group: a list, or a range of two rows. Collective. */
+  private addSections(elements: Elements, { blocks, places }: Blocks): [Group, SharedArray][] {
+    const { mesh, types, firstElement } = this;
     const groups = elementsByGroup(mesh, elements);
+    const runs = new Map<Group | undefined, { start: number; end: number }>();
     for (const block of blocks) {
       const { group, shape, total } = block;
       const { name, dimension } = SHAPES[shape]!;
-      const wanted =
-        group === undefined
-          ? name
-          : groups.get(group)!.total === total
-            ? group.name
-            : `${group.name.slice(0, 23)}_${name}`;
+      const isWhole = group !== undefined && groups.get(group)!.total === total;
+      const wanted = isWhole ? group.name : group ? `${group.name.slice(0, 23)}_${name}` : name;
       const path = `${ZONE}/${this.inZone.claim(plain(wanted))}`;
-      const nodes = mesh.nodeCount(shape);
+      const [nodes, start] = [mesh.nodeCount(shape), this.firstElement];
+      const connectivity = connectivityOf(elements, block, types.orders, nodes);
+      entryOf(runs, group, () => ({ start, end: 0 })).end = this.firstElement += total;
       this.add(path, 'Elements_t', integers([types.numbers[shape]!, 0]));
-      this.add(`${path}/ElementRange`, 'IndexRange_t', integers([this.firstElement, (this.firstElement += total) - 1]));
-      this.add(`${path}/ElementConnectivity`, 'DataArray_t', {
-        ...connectivityOf(elements, block, types.orders, nodes),
-        shape: [total * nodes],
-      });
+      this.add(`${path}/ElementRange`, 'IndexRange_t', integers([start, start + total - 1]));
+      this.add(`${path}/ElementConnectivity`, 'DataArray_t', { ...connectivity, shape: [total * nodes] });
       if (elements === mesh && dimension < mesh.dimension)
         this.add(`${path}/${OWN.cells}`, 'Descriptor_t', characters('Shells or beams'));
     }
-    return groups;
+    return Array.from(groups, ([group, selection]) => {
+      const { start = 0, end = 0 } = runs.get(group) ?? {};
+      if (end - start === selection.total) return [group, integers([start, end - 1], [2, 1])];
+      return [group, valuesOf('int32', [selection], (element) => firstElement + places[element]!)];
+    });
   }
 
-  /** A boundary condition or a subregion, in a family of the group's name. `members` is a list, or a range of two rows. */
-  private addGroup(group: Group, isCondition: boolean, members: SharedArray): void {
-    const { mesh, families } = this;
-    const { name, tag, dimension } = group;
-    if (!families.has(name)) {
-      families.set(name, this.inBase.claim(plain(name)));
-      mesh.noteRenamed([[name, families.get(name)!]]);
-      this.add(`${BASE}/${families.get(name)}`, 'Family_t');
-    }
-    const family = families.get(name)!;
-    const addOnce = (path: string, label: string, array?: SharedArray): void => {
-      if (!this.made.has(path)) this.add(path, label, array);
-      this.made.add(path);
-    };
-    if (isCondition) {
-      addOnce(`${ZONE}/ZoneBC`, 'ZoneBC_t');
-      addOnce(`${BASE}/${family}/FamilyBC`, 'FamilyBC_t', characters('UserDefined'));
-    }
-    const path = isCondition
-      ? `${ZONE}/ZoneBC/${this.conditions.claim(family)}`
-      : `${ZONE}/${this.inZone.claim(`${family.slice(0, 25)}_region`)}`;
-    this.add(
-      path,
-      isCondition ? 'BC_t' : 'ZoneSubRegion_t',
-      isCondition ? characters('FamilySpecified') : integers([dimension]),
-    );
-    const location = dimension === mesh.dimension ? 'CellCenter' : ['Vertex', 'EdgeCenter', 'FaceCenter'][dimension]!;
+  /** Groups of one name share a family. */
+  private familyOf({ name }: Group): string {
+    return entryOf(this.families, name, () => {
+      const family = this.inBase.claim(plain(name));
+      this.mesh.noteRenamed([[name, family]]);
+      this.add(`${BASE}/${family}`, 'Family_t');
+      return family;
+    });
+  }
+
+  private addSubregion(group: Group, members: SharedArray): void {
+    const { dimension } = group;
+    const path = `${ZONE}/${this.inZone.claim(`${this.familyOf(group).slice(0, 25)}_region`)}`;
+    this.add(path, 'ZoneSubRegion_t', integers([dimension]));
+    this.addMembers(path, group, dimension === this.mesh.dimension ? 'CellCenter' : LOCATIONS[dimension]!, members);
+  }
+
+  private addCondition(group: Group, location: string, members: SharedArray): void {
+    const family = this.familyOf(group);
+    const path = `${ZONE}/ZoneBC/${this.conditions.claim(family)}`;
+    this.add(`${BASE}/${family}/FamilyBC`, 'FamilyBC_t', characters('UserDefined'));
+    this.add(`${ZONE}/ZoneBC`, 'ZoneBC_t');
+    this.add(path, 'BC_t', characters('FamilySpecified'));
+    this.addMembers(path, group, location, members);
+  }
+
+  private addMembers(path: string, group: Group, location: string, members: SharedArray): void {
     this.add(`${path}/GridLocation`, 'GridLocation_t', characters(location));
     if (members.shape.length === 2) this.add(`${path}/PointRange`, 'IndexRange_t', members);
     else this.add(`${path}/PointList`, 'IndexArray_t', { ...members, shape: [members.shape[0]!, 1] });
-    this.add(`${path}/FamilyName`, 'FamilyName_t', characters(family));
-    this.add(`${path}/${OWN.tag}`, 'Descriptor_t', characters(String(tag)));
+    this.add(`${path}/FamilyName`, 'FamilyName_t', characters(this.familyOf(group)));
+    this.add(`${path}/${OWN.tag}`, 'Descriptor_t', characters(String(group.tag)));
   }
 
   private addFields(highest: readonly Block[]): void {
@@ -215,12 +165,12 @@ class CgnsWriter {
       const name = field + (/^\d/.test(component) ? `_${component}` : component.toUpperCase());
       return [name, plain(name)];
     };
-    const [onPoints, onCells] = [mesh.pointFields, mesh.cellFields].map((columns) =>
+    const [ofPoints, ofCells] = [mesh.pointFields, mesh.cellFields].map((columns) =>
       splitFields(mesh, columns, namesBeside('GridLocation', OWN.regions), spell),
     );
     const arrays = {
-      Vertex: onPoints!.map(({ name, valueAt }) => [name, this.onPoints(valueAt)] as const),
-      CellCenter: onCells!.map(({ name, valueAt }) => [name, valuesOf('float64', highest, valueAt)] as const),
+      Vertex: ofPoints!.map(({ name, valueAt }) => [name, onPoints(mesh, valueAt)] as const),
+      CellCenter: ofCells!.map(({ name, valueAt }) => [name, valuesOf('float64', highest, valueAt)] as const),
     };
     // Viewers show no subregions.
     if (highest.some(({ group }) => group !== undefined))
@@ -232,7 +182,7 @@ class CgnsWriter {
       this.add(`${path}/GridLocation`, 'GridLocation_t', characters(location));
       for (const [name, array] of list) this.add(`${path}/${name}`, 'DataArray_t', array);
     }
-    if (mesh.cells.mesh.mixed && onCells!.length > 0) {
+    if (mesh.cells.mesh.mixed && ofCells!.length > 0) {
       const what = named(
         'field',
         mesh.cellFields.map(({ name }) => name),

@@ -1,18 +1,17 @@
 import { entryOf, type CellMesh, type Group } from '@coppice/kernel';
-import { InputError, SHAPES, type Shape } from '@coppice/scheme';
+import { SHAPES, type Shape } from '@coppice/scheme';
 import { named, remark } from '../../notes.js';
 import { bytesOf, utf8 } from '../../write/chunks.js';
 import { nodeOrders, type CornerOrders } from '../../write/flat/corner-orders.js';
-import { taggedFaces } from '../../write/flat/faces.js';
+import { taggedFaces, type Faces } from '../../write/flat/faces.js';
 import { FlatMesh } from '../../write/flat/flat-mesh.js';
-import { elementsByGroup, pointsByGroup, type Selection } from '../../write/flat/selections.js';
-import { thinElements } from '../../write/flat/thin-elements.js';
+import { elementsByGroup, type Selection } from '../../write/flat/selections.js';
 import type { FilePart, WriteOptions } from '../../write/mesh-writer.js';
 import { DistinctNames } from '../../write/names.js';
-import { axesInUse, sortIntoBlocks, type Block } from '../blocks.js';
+import { axesInUse, checkCounts, nodeSetsOf, sortIntoBlocks, type Block } from '../blocks.js';
 import { splitFields } from '../components.js';
 import { ClassicEncoder } from '../netcdf/encode-classic.js';
-import { connectivityOf, integers, share, valuesOf, type SharedArray } from '../shared-array.js';
+import { connectivityOf, integers, onPoints, valuesOf, type SharedArray } from '../shared-array.js';
 import { PART_PROPERTY, SIDES, typeOfShape } from './element-types.js';
 
 const TIME = 'time_step';
@@ -56,10 +55,7 @@ class ExodusWriter {
   private readonly regions: Map<Group, Selection>;
 
   constructor(private readonly mesh: FlatMesh) {
-    if (Math.max(mesh.totalPoints, mesh.totalCells) >= 2 ** 31)
-      throw new InputError(
-        'The mesh has 2^31 points or cells, which is more than is written to Exodus II. Write .pvtu.',
-      );
+    checkCounts(mesh);
     const { data, groups } = mesh.cells.mesh;
     const hasShells = mesh.dimension === 2 && (data.oriented || groups.some(({ side }) => side));
     this.axes = Math.max(axesInUse(mesh), hasShells ? 3 : 1);
@@ -79,24 +75,17 @@ class ExodusWriter {
       file.add(
         `coord${letter}`,
         ['num_nodes'],
-        this.onPoints((point) => mesh.coordinates[3 * point + axis]!),
+        onPoints(mesh, (point) => mesh.coordinates[3 * point + axis]!),
       );
     });
     this.texts.push(['coor_names', 'num_dim', letters]);
     this.addRegions();
-    this.addSideSets();
-    this.addNodeSets();
+    const faces = taggedFaces(mesh);
+    this.addSideSets(faces);
+    this.addNodeSets(faces);
     this.addFields();
     this.addTexts();
     return file.encode(mesh.pointFields.length + mesh.cellFields.length > 0 ? 1 : 0);
-  }
-
-  private onPoints(valueAt: (point: number) => number): SharedArray {
-    return {
-      type: 'float64',
-      shape: [this.mesh.totalPoints],
-      parts: [share('float64', this.mesh.pointCount, valueAt)],
-    };
   }
 
   /** Of the names that the library takes for a type, those that meshio knows too. */
@@ -169,9 +158,8 @@ class ExodusWriter {
   }
 
   /** One for each name: of faces, and of the tops and bottoms of shells. */
-  private addSideSets(): void {
+  private addSideSets(faces: Faces): void {
     const { mesh, file, places } = this;
-    const faces = taggedFaces(mesh);
     const sides = sidesByKind(this.orders);
     const first = mesh.dimension === 2 && this.axes === 3 ? 3 : 1;
     const sets = new Map<string, { group: Group; columns: [SharedArray, SharedArray][] }>();
@@ -212,10 +200,9 @@ class ExodusWriter {
     });
   }
 
-  /** Groups of vertices and of edges, and the ends of lines. */
-  private addNodeSets(): void {
+  private addNodeSets(faces: Faces): void {
     const { mesh } = this;
-    const sets = [...pointsByGroup(mesh, mesh.dimension === 1 ? [taggedFaces(mesh)] : thinElements(mesh))];
+    const sets = [...nodeSetsOf(mesh, faces)];
     this.addEntities(
       'ns',
       'num_node_sets',
@@ -228,26 +215,20 @@ class ExodusWriter {
         valuesOf('int32', [selection], (point) => point + 1),
       );
     });
-    const edges = sets.flatMap(([{ dimension, name }]) => (dimension === 1 ? [name] : []));
-    if (edges.length > 0)
-      mesh.onNote?.(
-        remark(
-          'edges-as-nodes',
-          `Edges are written to Exodus II as node sets, so it has just the nodes of ${named('group', edges)}.`,
-        ),
-      );
   }
 
   private addFields(): void {
     const { mesh, file, blocks } = this;
-    const [onPoints, onCells] = [mesh.pointFields, mesh.cellFields].map((columns) =>
+    const [ofPoints, ofCells] = [mesh.pointFields, mesh.cellFields].map((columns) =>
       splitFields(mesh, columns, new DistinctNames({ longest: LONGEST_NAME }), (field, component) => {
         const name = component === '' ? field : `${field}_${component}`;
         return [name, plain(name)];
       }),
     ) as [ReturnType<typeof splitFields>, ReturnType<typeof splitFields>];
-    onPoints.forEach(({ valueAt }, i) => file.add(`vals_nod_var${i + 1}`, [TIME, 'num_nodes'], this.onPoints(valueAt)));
-    onCells.forEach(({ valueAt }, i) =>
+    ofPoints.forEach(({ valueAt }, i) =>
+      file.add(`vals_nod_var${i + 1}`, [TIME, 'num_nodes'], onPoints(mesh, valueAt)),
+    );
+    ofCells.forEach(({ valueAt }, i) =>
       blocks.forEach((block, k) =>
         file.add(
           `vals_elem_var${i + 1}eb${k + 1}`,
@@ -256,11 +237,11 @@ class ExodusWriter {
         ),
       ),
     );
-    if (onPoints.length > 0) this.texts.push(['name_nod_var', 'num_nod_var', onPoints.map(({ name }) => name)]);
-    if (onCells.length === 0) return;
-    this.texts.push(['name_elem_var', 'num_elem_var', onCells.map(({ name }) => name)]);
-    const everywhere = blocks.flatMap(() => onCells.map(() => 1));
-    file.add('elem_var_tab', ['num_el_blk', 'num_elem_var'], integers(everywhere, [blocks.length, onCells.length]));
+    if (ofPoints.length > 0) this.texts.push(['name_nod_var', 'num_nod_var', ofPoints.map(({ name }) => name)]);
+    if (ofCells.length === 0) return;
+    this.texts.push(['name_elem_var', 'num_elem_var', ofCells.map(({ name }) => name)]);
+    const everywhere = blocks.flatMap(() => ofCells.map(() => 1));
+    file.add('elem_var_tab', ['num_el_blk', 'num_elem_var'], integers(everywhere, [blocks.length, ofCells.length]));
   }
 
   private addTexts(): void {

@@ -14,7 +14,7 @@ import { thinElements } from '../../write/flat/thin-elements.js';
 import type { FilePart, WriteOptions } from '../../write/mesh-writer.js';
 import { DistinctNames, xmlSafe, xmlText } from '../../write/names.js';
 import { gridOf } from '../../write/vtk/grid.js';
-import { axesInUse } from '../blocks.js';
+import { axesInUse, checkCounts } from '../blocks.js';
 import { encodeHdf5, type Hdf5Object } from '../hdf5/encode-hdf5.js';
 import { share, type SharedArray } from '../shared-array.js';
 import { OWN_TAGS } from './attributes.js';
@@ -74,8 +74,7 @@ class XdmfWriter {
     private readonly store: Store,
   ) {
     const { mesh, orders } = gridOf(cells, { ...options, quality: false }, 'xdmf');
-    if (mesh.totalPoints >= 2 ** 31)
-      throw new InputError('The mesh has 2^31 points, which is more than is written to XDMF. Write .pvtu.');
+    checkCounts(mesh);
     [this.mesh, this.orders, this.axes] = [mesh, orders, Math.max(2, axesInUse(mesh))];
     this.types = SHAPES.map(({ id }) =>
       TOPOLOGIES.find(({ shape, nodes }) => shape.id === id && nodes === mesh.nodeCount(id))!,
