@@ -64,7 +64,6 @@ export class ModelBuilder {
   open(file: MeshFile): Hdf5File {
     const known = this.opened.get(file.name);
     if (known !== undefined) return known;
-    if (file !== this.file) this.mesh.allow(file);
     const hdf5 = new Hdf5File(file, (count) => this.mesh.spend(count));
     this.opened.set(file.name, hdf5);
     hdf5.open();
@@ -78,6 +77,7 @@ export class ModelBuilder {
       `${from.name}\0${path}`,
       () => from.sibling?.(path) ?? from.sibling?.(bareName(path)),
     );
+    if (file !== undefined && !this.opened.has(file.name)) this.mesh.allow(file);
     return file && this.open(file);
   }
 

@@ -5,7 +5,7 @@ import { XDMF } from '../databases/formats.js';
 import { namesFolder } from './atomic-folder.js';
 import { writableTarget } from './output-path.js';
 
-const BESIDE_XDMF = { suffix: /^(\.h5|_(facets|edges|vertices)\.xdmf)$/, word: 'part' };
+const BESIDE_XDMF = { suffix: /^(\.h5|_(facets|edges|vertices)\.(xdmf|h5))$/, word: 'part' };
 
 /** The outputs that are several files, and how the other files' names go on after the output's stem. */
 const COMPANIONS: Readonly<Record<string, { readonly suffix: RegExp; readonly word: string }>> = {

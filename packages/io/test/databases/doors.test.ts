@@ -47,8 +47,11 @@ test('the files of an XDMF output appear together, and none replaces an input', 
   expect(readdirSync(folder).toSorted()).toEqual([
     'a.h5',
     'a.xdmf',
+    'a_edges.h5',
     'a_edges.xdmf',
+    'a_facets.h5',
     'a_facets.xdmf',
+    'a_vertices.h5',
     'a_vertices.xdmf',
   ]);
   renameSync(path, join(folder, 'b.xdmf'));

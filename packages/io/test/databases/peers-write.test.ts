@@ -62,8 +62,9 @@ test.runIf(THOROUGH).for([
       ...names.map((name) => `${name}.vtu`),
     )
       .trim()
-      .split('\n');
-    expect(files.length).toBeGreaterThan(4 * names.length);
+      .split('\n')
+      .filter((line) => line.startsWith('/'));
+    expect(files.length).toBeGreaterThan(3 * names.length);
     for (const file of files) {
       const [data, original] = [await readMeshData(file), await readMeshData(file.replace(/\.[^/]*$/, '.vtu'))];
       const nodesOf = (mesh: MeshData) =>

@@ -17,14 +17,14 @@ def grid_of(path):
 
 
 def run(writer, data, path):
-    """Some of VTK's writers abort at cells of order 2, so each has a process of its own."""
+    """Some of VTK's writers abort at cells of order 2, or write no type, so each has a process of its own."""
     sys.stdout.flush()
     if os.fork() == 0:
         writer.SetFileName(str(path))
         writer.SetInputDataObject(data)
         writer.Write()
         os._exit(0)
-    if os.wait()[1] == 0:
+    if os.wait()[1] == 0 and b"notopology" not in path.read_bytes().lower():
         yield path
 
 

@@ -145,6 +145,12 @@ test('binary data is read as it is, even if it starts like a byte-order mark', (
   expect([data.vertices[0], ...data.cellVertices]).toEqual([points[0], 2, 0, 1]);
 });
 
+test('old names, entities in attributes, and numbers in an included text are read', () => {
+  const cells = '<DataStructure Dimensions="&cells; 3"><xi:include href="cells.txt" parse="text"/></DataStructure>';
+  const parts = `<Topology Type="Triangle" BaseOffset="1">${cells}</Topology>${GEOMETRY}`;
+  expect(volumeOf(xdmf(grid('mesh', parts), { 'cells.txt': '1 2 3\r\n1 3 4' }, '[<!ENTITY cells "2">]'))).toBe(1);
+});
+
 test.each([
   [SQUARE.replace('a.h5:/cells', 'b.h5:/cells'), 'a.xdmf:4: the file "b.h5" is missing'],
   [SQUARE.replace('/cells', '/none'), 'a.h5: HDF5 cannot read "/none"'],

@@ -57,6 +57,12 @@ const SHAPE_BY_NAME: readonly (readonly [RegExp, ShapeName])[] = [
   [/^HEX(?!SHELL)/, 'hex'],
 ];
 
+/** Names that leave the shape to the number of nodes. The second is VTK's. */
+const BY_NODES: Readonly<Record<string, Readonly<Record<number, ShapeName>>>> = {
+  SHELL: { 2: 'line', 3: 'triangle', 6: 'triangle', 7: 'triangle' },
+  'UNKNOWN CELL TYPE': { 9: 'quad', 13: 'pyramid', 15: 'prism', 18: 'prism', 27: 'hex' },
+};
+
 export interface ExodusType extends CellType {
   /** Whether it has nodes inside its faces or itself that are not read. */
   readonly hasBubbles: boolean;
@@ -70,8 +76,7 @@ export function typeOfShape(shape: ShapeName, nodes: number): ExodusType {
 
 /** The type of a block whose elements have this name, in upper case, and so many nodes. */
 export function exodusType(name: string, nodes: number): ExodusType | undefined {
-  const shells: Readonly<Record<number, ShapeName>> = { 2: 'line', 3: 'triangle', 6: 'triangle', 7: 'triangle' };
-  const shape = (/^SHELL\d*$/.test(name) && shells[nodes]) || SHAPE_BY_NAME.find(([start]) => start.test(name))?.[1];
+  const shape = BY_NODES[name.replace(/\d+$/, '')]?.[nodes] ?? SHAPE_BY_NAME.find(([start]) => start.test(name))?.[1];
   return shape === undefined || nodes < GMSH_CORNERS[shape].length ? undefined : typeOfShape(shape, nodes);
 }
 

@@ -141,9 +141,9 @@ export function readExodus(file: NetCdf, model: ModelBuilder): MeshData {
   const database = new Database(file, model);
   const axes = readNodes(database, model);
   const vertices = new Int32Array(mesh.vertexCount).map((_, vertex) => vertex);
-  // meshio writes the faces that mark a boundary as blocks, and middle nodes in whatever order it got them.
-  const isMeshio = file.attribute('', 'title')?.startsWith('Created by meshio') ?? false;
-  const blocks = readBlocks(database, model, vertices, !isMeshio);
+  const [, writer] = /^Created by (meshio|vtkExodusIIWriter)/.exec(file.attribute('', 'title') ?? '') ?? [];
+  // meshio writes the faces that mark a boundary as blocks.
+  const blocks = readBlocks(database, model, vertices, writer !== 'meshio');
   const highest = blocks.filter(({ type }) => type.shape.dimension === mesh.dimension);
   mesh.oriented = highest.some(({ name }) =>
     mesh.dimension === 1 ? name.startsWith('BEAM') : axes === 3 && name.includes('SHELL'),
@@ -155,5 +155,6 @@ export function readExodus(file: NetCdf, model: ModelBuilder): MeshData {
   if (database.has('num_nodes_global'))
     notes.add('loss', 'one-piece', 'this is one piece of a mesh in several files. Join them with "epu -auto FILE"');
   const data = model.finish(joinComponents);
-  return isMeshio ? sortMiddles(data) : data;
+  // Both writers leave middle nodes in the order in which they got them.
+  return writer === undefined ? data : sortMiddles(data);
 }

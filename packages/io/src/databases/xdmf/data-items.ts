@@ -1,5 +1,6 @@
 import { entryOf } from '@coppice/kernel';
 import { RealList } from '../../read/build/lists.js';
+import { Scanner } from '../../read/bytes/scanner.js';
 import { CUT_OFF, quoted } from '../../read/mesh-format-error.js';
 import type { MeshFile } from '../../read/mesh-reader.js';
 import { decodeNumbers, numberType } from '../../read/vtk/number-types.js';
@@ -74,16 +75,25 @@ export class DataItems {
   private fileOf(item: Item, path: string, kind: 'text' | 'binary'): MeshFile {
     return entryOf(this.files, `${item.home.file.name}\0${kind}\0${path}`, () => {
       const file = item.sibling(path, kind);
-      if (kind === 'binary') this.model.mesh.allow(file);
+      this.model.mesh.allow(file);
       return file;
     });
   }
 
+  /** The numbers are its own text, or that of a file which it includes. */
   private inText(item: Item): NumberTable {
-    const { scanner } = item.home;
     const values = new RealList();
-    for (const [start, end] of item.element.text)
+    const take = (scanner: Scanner, start: number, end: number): void => {
       for (scanner.at = start; scanner.peek() >= 0 && scanner.at < end;) values.push(scanner.number('a number'));
+    };
+    for (const [start, end] of item.element.text) take(item.home.scanner, start, end);
+    for (const child of item.element.children
+      .map((each) => item.home.itemOf(each))
+      .filter(({ isInclude }) => isInclude)) {
+      const file = this.fileOf(child, child.get('href') ?? '', 'text');
+      this.model.mesh.spend(file.bytes.length);
+      take(new Scanner(file, { blanks: ',' }), 0, file.bytes.length);
+    }
     const sizes = item.sizes('Dimensions');
     if (sizes.length > 0 && values.length < product(sizes))
       item.fail(`this DataItem announces ${product(sizes)} values, but has ${values.length}`);

@@ -13,8 +13,7 @@ const MAX_DEPTH = 16;
 export class XmlFile {
   readonly scanner: Scanner;
   readonly root: Item;
-  /** What the document type names, as PETSc does its heavy data. They are expanded once, so they cannot grow. */
-  readonly entities: ReadonlyMap<string, string>;
+  private readonly entities: ReadonlyMap<string, string>;
   private readonly items = new Map<XmlElement, Item>();
   readonly selections = new Map<string, XmlElement[] | undefined>();
 
@@ -29,6 +28,13 @@ export class XmlFile {
     const prolog = decodeText(file.bytes.subarray(0, Math.min(65536, this.root.element.children[0]!.at)));
     const found = prolog.matchAll(/<!ENTITY\s+(\w+)\s+(["'])(.{0,1000}?)\2/g);
     this.entities = new Map(Array.from(found, (match) => [match[1]!, match[3]!]));
+  }
+
+  /** Puts in the entities of the document type, as PETSc names its heavy data. Those inside them stay, so text cannot grow. */
+  expand(text: string): string {
+    return text.length > 4096
+      ? text
+      : text.replace(/&(\w+);/g, (whole, name: string) => this.entities.get(name) ?? whole);
   }
 
   itemOf(element: XmlElement): Item {
@@ -66,9 +72,14 @@ export class Item {
     return this.home.scanner.fail(cause, remedy);
   };
 
+  get isInclude(): boolean {
+    return /(^|:)include$/.test(this.element.name);
+  }
+
   /** The first of these attributes that it has. XDMF 2 and 3 name some differently. */
   get(...names: string[]): string | undefined {
-    return names.map((name) => this.element.attributes.get(name)).find((value) => value !== undefined);
+    const value = names.map((name) => this.element.attributes.get(name)).find((each) => each !== undefined);
+    return value && this.home.expand(value);
   }
 
   /** As `get`, for a value that is a keyword: in lower case, and empty if there is none. */
@@ -85,11 +96,9 @@ export class Item {
   }
 
   text(): string {
-    const { file, entities } = this.home;
+    const { file } = this.home;
     const text = this.element.text.map(([start, end]) => decodeText(file.bytes.subarray(start, end))).join('');
-    return text
-      .replace(/&(\w+);/g, (whole, name: string) => (text.length < 65536 && entities.get(name)) || whole)
-      .trim();
+    return this.home.expand(text.trim());
   }
 
   /** Its text as a path, which XML's entities may spell. */
@@ -112,8 +121,9 @@ export class Item {
 
   /** The elements with that name for which it stands. */
   resolve(name: string, depth: number): Item[] {
-    const isInclude = /(^|:)include$/.test(this.element.name);
-    if (!isInclude && this.element.name !== name) return [];
+    const { isInclude } = this;
+    // XDMF 1 has two other names for a DataItem.
+    if (!isInclude && this.element.name.replace(/^Data(Structure|Transform)$/, 'DataItem') !== name) return [];
     const reference = this.get('Reference');
     if (!isInclude && reference === undefined) return [this];
     if (depth === MAX_DEPTH) this.fail('includes or references lead in a circle');

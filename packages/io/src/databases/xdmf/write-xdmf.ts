@@ -21,6 +21,8 @@ import { OWN_TAGS } from './attributes.js';
 import { OWN_INFORMATION, POLYGON, TOPOLOGIES, type Topology } from './topologies.js';
 
 const KINDS = { facets: 'facet', edges: 'edge', vertices: 'vertex' } as const;
+type Kind = keyof typeof KINDS;
+
 const ATTRIBUTE_TYPES: Readonly<Record<number, string>> = {
   1: 'Scalar',
   2: 'Vector',
@@ -59,7 +61,14 @@ const fileOf = (grid: readonly FilePart[]): FilePart[] => [
   '</Domain>\n</Xdmf>\n',
 ];
 
+function attribute(name: string, centre: string, components: number, item: readonly FilePart[]): FilePart[] {
+  const type = ATTRIBUTE_TYPES[components] ?? 'Matrix';
+  return [`<Attribute Name="${xmlText(name)}" AttributeType="${type}" Center="${centre}">`, ...item, '</Attribute>\n'];
+}
+
 class XdmfWriter {
+  /** The faces, edges and vertices that are in groups, where there are any. */
+  readonly tagged = new Map<Kind, Elements>();
   private readonly mesh: FlatMesh;
   private readonly orders: CornerOrders;
   /** By shape. */
@@ -79,32 +88,28 @@ class XdmfWriter {
     this.types = SHAPES.map(({ id }) =>
       TOPOLOGIES.find(({ shape, nodes }) => shape.id === id && nodes === mesh.nodeCount(id))!,
     );
+    for (const elements of [taggedFaces(mesh), ...(mesh.dimension > 1 ? thinElements(mesh) : [])]) {
+      const kind =
+        elements.dimension === mesh.dimension - 1 ? 'facets' : elements.dimension === 1 ? 'edges' : 'vertices';
+      if (sumCounts(mesh.communicator, [elements.count]).total[0]! > 0) this.tagged.set(kind, elements);
+    }
   }
 
-  /** The main grid, and by their names those of the groups that are no regions. Collective. */
-  grids(): { main: FilePart[]; tagged: Map<string, FilePart[]> } {
-    const { mesh } = this;
+  /** Collective. */
+  mainGrid(): FilePart[] {
+    const { mesh, store } = this;
     const { groups, data } = mesh.cells.mesh;
-    const tagged = new Map<string, FilePart[]>();
-    for (const elements of [taggedFaces(mesh), ...(mesh.dimension > 1 ? thinElements(mesh) : [])]) {
-      const name =
-        elements.dimension === mesh.dimension - 1 ? 'facets' : elements.dimension === 1 ? 'edges' : 'vertices';
-      const [total] = sumCounts(mesh.communicator, [elements.count]).total;
-      const tags = `${KINDS[name]}_tags`;
-      if (total! > 0)
-        tagged.set(name, [...this.open(tags, name, elements), ...this.tags(tags, name, elements, total!), '</Grid>\n']);
-    }
     mesh.noteRenamed(groups.map(({ name }) => [name, xmlSafe(name)]));
     const names = groups.map(
       ({ name, dimension, tag }) => `<map key="${xmlText(name)}" dim="${dimension}">${tag}</map>`,
     );
     const main = [
-      ...this.open('mesh', 'cells', mesh),
-      ...this.tags('cell_tags', 'cells', mesh, mesh.totalCells),
+      ...this.open('mesh', 'cells', mesh, store),
+      ...this.tags('cell_tags', 'cells', mesh, store),
       ...this.fields('Cell', mesh.cellFields, mesh.totalCells),
       ...this.fields('Node', mesh.pointFields, mesh.totalPoints),
       `<Information Name="${OWN_INFORMATION}" Value="${data.oriented ? 'oriented' : 'groups'}"><![CDATA[<main>${names.join('')}</main>]]>\n`,
-      ...[...tagged.values()].flat(),
+      ...[...this.tagged.keys()].flatMap((kind) => this.taggedGrid(kind, store)),
       '</Information>\n</Grid>\n',
     ];
     if (this.layered.size > 0)
@@ -114,11 +119,17 @@ class XdmfWriter {
           `Groups overlap, so the tags of an element go on in ${named('attribute', this.layered)}.`,
         ),
       );
-    return { main, tagged };
+    return main;
+  }
+
+  /** Its points are in the main store. Collective. */
+  taggedGrid(kind: Kind, store: Store): FilePart[] {
+    const [name, elements] = [`${KINDS[kind]}_tags`, this.tagged.get(kind)!];
+    return [...this.open(name, kind, elements, store), ...this.tags(name, kind, elements, store), '</Grid>\n'];
   }
 
   /** Starts a grid with its topology and geometry. */
-  private open(name: string, folder: string, elements: Elements): FilePart[] {
+  private open(name: string, folder: string, elements: Elements, store: Store): FilePart[] {
     const { mesh, axes, types } = this;
     const counts = SHAPES.map(() => 0);
     for (let element = 0; element < elements.count; element++) counts[elements.shapeAt(element)]!++;
@@ -143,7 +154,7 @@ class XdmfWriter {
     return [
       `<Grid Name="${name}" GridType="Uniform">\n`,
       `<Topology TopologyType="${only?.name ?? 'Mixed'}" NumberOfElements="${count}"${only ? ` NodesPerElement="${only.nodes}"` : ''}>`,
-      ...this.store(`/${folder}/topology`, connectivity),
+      ...store(`/${folder}/topology`, connectivity),
       `</Topology>\n<Geometry GeometryType="${'XYZ'.slice(0, axes)}">`,
       ...this.store('/points/geometry', { type: 'float64', shape: [mesh.totalPoints, axes], parts: [coordinates] }),
       '</Geometry>\n',
@@ -162,25 +173,17 @@ class XdmfWriter {
     return list.view();
   }
 
-  private attribute(name: string, centre: string, path: string, array: SharedArray): FilePart[] {
-    const type = ATTRIBUTE_TYPES[array.shape[1] ?? 1] ?? 'Matrix';
-    return [
-      `<Attribute Name="${xmlText(name)}" AttributeType="${type}" Center="${centre}">`,
-      ...this.store(path, array),
-      '</Attribute>\n',
-    ];
-  }
-
   /** The tag of each element's first group, or 0; then that of its second, and so on. Collective. */
-  private tags(name: string, folder: string, elements: Elements, total: number): FilePart[] {
+  private tags(name: string, folder: string, elements: Elements, store: Store): FilePart[] {
     let most = 0;
     for (let element = 0; element < elements.count; element++) most = Math.max(most, elements.groupsAt(element).length);
     const [layers] = this.mesh.communicator.allReduce(Float64Array.of(most), 'max');
+    const { total: shape } = sumCounts(this.mesh.communicator, [elements.count]);
     return Array.from({ length: layers! }, (_, layer) => {
       const own = layer === 0 ? name : `${name}_${layer + 1}`;
       if (layer > 0) this.layered.add(own);
       const tags = share('int32', elements.count, (element) => elements.groupsAt(element)[layer]?.tag ?? 0);
-      return this.attribute(own, 'Cell', `/${folder}/${own}`, { type: 'int32', shape: [total], parts: [tags] });
+      return attribute(own, 'Cell', 1, store(`/${folder}/${own}`, { type: 'int32', shape, parts: [tags] }));
     }).flat();
   }
 
@@ -196,33 +199,40 @@ class XdmfWriter {
           : share('float64', values.length, (at) => values[at]!),
       ];
       const path = `/${centre === 'Cell' ? 'cells' : 'points'}/field_${i + 1}`;
-      return this.attribute(given, centre, path, {
-        type: 'float64',
-        shape: components === 1 ? [total] : [total, components],
-        parts,
-      });
+      const shape = components === 1 ? [total] : [total, components];
+      return attribute(given, centre, components, this.store(path, { type: 'float64', shape, parts }));
     });
   }
 }
 
 /** An XDMF file that holds its numbers as text. Collective. */
 export const encodeXdmf = (cells: CellMesh, options: WriteOptions): FilePart[] =>
-  fileOf(new XdmfWriter(cells, options, inText).grids().main);
+  fileOf(new XdmfWriter(cells, options, inText).mainGrid());
 
-/** An XDMF file, and the files beside it by how their names go on after `stem`. Its own has ''. Collective. */
-export function encodeXdmfFiles(cells: CellMesh, options: WriteOptions, stem: string): Map<string, FilePart[]> {
-  if (stem.includes(':'))
-    throw new InputError('XDMF cannot name heavy data that has a colon in its name. Choose another name.');
+/** Collects the objects of the file `stem.h5`. */
+function heavyData(stem: string): { store: Store; objects: ReadonlyMap<string, Hdf5Object> } {
   const objects = new Map<string, Hdf5Object>();
   const store: Store = (path, array) => {
     const group = path.slice(0, path.lastIndexOf('/'));
     objects.set(group, { path: group }).set(path, { path, array });
     return [`${openItem(array, 'HDF')}${xmlText(stem)}.h5:${path}</DataItem>`];
   };
-  const { main, tagged } = new XdmfWriter(cells, options, store).grids();
-  return new Map([
-    ['.h5', [encodeHdf5(cells.communicator, [...objects.values()])]],
-    ...Array.from(tagged, ([name, grid]) => [`_${name}.xdmf`, fileOf(grid)] as const),
-    ['', fileOf(main)],
-  ]);
+  return { store, objects };
+}
+
+/** An XDMF file, and the files beside it by how their names go on after `stem`. Its own has ''. Collective. */
+export function encodeXdmfFiles(cells: CellMesh, options: WriteOptions, stem: string): Map<string, FilePart[]> {
+  if (stem.includes(':'))
+    throw new InputError('XDMF cannot name heavy data that has a colon in its name. Choose another name.');
+  const main = heavyData(stem);
+  const writer = new XdmfWriter(cells, options, main.store);
+  const grid = writer.mainGrid();
+  const files = new Map<string, FilePart[]>();
+  for (const kind of writer.tagged.keys()) {
+    // DOLFINx looks for the numbers of a file in the HDF5 file of the same name, whatever the XML says.
+    const own = heavyData(`${stem}_${kind}`);
+    files.set(`_${kind}.xdmf`, fileOf(writer.taggedGrid(kind, own.store)));
+    files.set(`_${kind}.h5`, [encodeHdf5(cells.communicator, [...own.objects.values()])]);
+  }
+  return files.set('.h5', [encodeHdf5(cells.communicator, [...main.objects.values()])]).set('', fileOf(grid));
 }
