@@ -239,6 +239,15 @@ describe.skipIf(!has('chromium'))('in Chromium', () => {
     expect((await runCopiedCommand(userFolder({ "<b>it's.msh": file }))).leaves).toBe(4 ** 3);
   });
 
+  test('an XDMF file opens with its HDF5 file, whichever of its files are dropped with it', async () => {
+    const cwd = userFolder();
+    const { createMesh, uniform, writeMesh } = await importBuilt();
+    await writeMesh(join(cwd, 'bar.xdmf'), uniform(createMesh(JSON.parse(BAR))), { onNote: () => {} });
+    const names = ['bar_facets.xdmf', 'bar.h5', 'bar.xdmf'];
+    await drop(Object.fromEntries(names.map((name) => [name, readFileSync(join(cwd, name))])));
+    expect([await text('#error'), await count('Leaves')]).toEqual(['', 3]);
+  });
+
   test('a checkpoint opens with its forest, its transition and its fields', async () => {
     const cwd = userFolder();
     const { cellField, createMesh, saveCheckpoint, uniform } = await importBuilt();

@@ -14,7 +14,7 @@ import {
 } from '@coppice/facade';
 import { newFolder } from '../../../../test/support/new-folder.js';
 import { mutations } from '../mutations.js';
-import { conforming, encode, randomForest, taggedCube } from '../output/support.js';
+import { encode, taggedCube } from '../output/support.js';
 import { meaningOf } from '../pairs/meaning.js';
 import { read } from '../reading.js';
 import { DATABASES, rootsOf, telltales } from './support.js';

@@ -22,6 +22,15 @@ const readWith = (python: string, files: string[]) =>
     }),
   );
 
+/** What read-with-peers.py finds in a block. */
+interface Grid {
+  sizes: number[];
+  cells: number[][][];
+  points: number[][];
+  arrays: Record<string, number[]>;
+  misplaced: number;
+}
+
 const sum = (values: number[]) => values.reduce((all, each) => all + each, 0);
 
 const MESHES = { solids: everySide(3), plane: everySide(2), shells: everySide(2, 1) };
@@ -79,7 +88,7 @@ describe.each([
         cases.map(({ file }) => file),
       );
       for (const { file, data } of cases) {
-        for (const [reader, parts] of Object.entries<any>(found[file])) {
+        for (const [reader, parts] of Object.entries<Record<string, Grid>>(found[file])) {
           const label = `${file} in ${reader}`;
           for (const [name, corners] of sidesOf(data))
             expect
@@ -88,14 +97,14 @@ describe.each([
                 `${name} of ${label}`,
               )
               .toEqual([keyOf(corners)]);
-          const regions = Object.entries<any>(parts).filter(([name]) => !name.startsWith('side'));
+          const regions = Object.entries<Grid>(parts).filter(([name]) => !name.startsWith('side'));
           const volume = sum(regions.flatMap(([, { sizes }]) => sizes));
           // VTK 9.1 turns wedges inside out.
           if (version === '9.7') expect.soft(volume, label).toBeCloseTo(sum([...rootsOf(data).volumes()]), 4);
           // From CGNS, VTK joins only as many components as there are coordinates.
           for (const [, part] of format === 'cgns' && file.includes('plane') ? [] : regions)
             expectTelltales(part, label);
-          for (const [name, { misplaced }] of Object.entries<any>(parts))
+          for (const [name, { misplaced }] of Object.entries<Grid>(parts))
             expect.soft(misplaced, `${name} of ${label}`).toBeLessThan(1e-5);
         }
       }
@@ -115,7 +124,7 @@ describe.each([
         const { groups } = createMesh(data);
         for (const reader of ['xdmf2', 'xdmf3']) {
           const label = `${file} in ${reader}`;
-          const [[cells], [faces]] = [file, facets(file)].map((name) => Object.values<any>(found[name][reader]));
+          const [[cells], [faces]] = [file, facets(file)].map((name) => Object.values<Grid>(found[name][reader]));
           expect
             .soft(
               cells.sizes.map((size) => +size.toFixed(6)),
@@ -162,7 +171,7 @@ test.runIf(THOROUGH && has('vtk') && has('meshio'))(
       for (const [name, area] of Object.entries({ low: 1, skirt: 0.5, baffle: 1 }))
         expect.soft(sum(parts[name].sizes), name).toBeCloseTo(area, 5);
     expect(exodus.pin.points).toEqual([[1, 1, 1]]);
-    const even = Object.entries<any>(exodus).flatMap(([name, { sizes }]) => (name.startsWith('even_') ? sizes : []));
+    const even = Object.entries<Grid>(exodus).flatMap(([name, { sizes }]) => (name.startsWith('even_') ? sizes : []));
     expect(sum(even.map(Math.abs))).toBeCloseTo(inRegion('even'), 5);
     expect(found['meshio:cube.exo'].sets.pin).toEqual([[1, 1, 1]]);
     expect(found['meshio:cube.exo'].cells).toHaveLength(cells.cellCount);
