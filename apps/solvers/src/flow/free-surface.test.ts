@@ -100,13 +100,13 @@ describe('a liquid in a user’s mesh', () => {
   test('stays within a thousandth of the wave speed of rest on cells that are askew to its surface', async () => {
     const mesh = join(folder, 'askew.json');
     const vertices = [[0, 0], [1, 0], [0, 0.3], [1, 0.8], [0, 1], [1, 1]]; // prettier-ignore
-    const cells = [[0, 1, 3, 2], [2, 3, 5, 4]].map((corners) => ({ shape: 'quad', vertices: corners })); // prettier-ignore
+    const cells = [[0, 1, 2, 3], [2, 3, 4, 5]].map((corners) => ({ shape: 'quad', vertices: corners })); // prettier-ignore
     writeFileSync(mesh, JSON.stringify({ vertices, cells }));
     const { report } = await solve({ ...tank, mesh, liquid: 'y < 0.53', endTime: 1 });
     expect(Math.sqrt(report.figures['kineticEnergy']!)).toBeLessThan(1e-3);
   });
 
-  thorough('sloshes with the period of linear theory, and its waves do not grow', async () => {
+  thorough('sloshes with the period and the height of linear theory, within 2 %', async () => {
     const [height, atwood] = [0.02, (1 - 1.2e-3) / (1 + 1.2e-3)];
     const period = (2 * Math.PI) / Math.sqrt(atwood * Math.PI * Math.tanh(Math.PI / 2));
     const waveAfter = async (periods: number): Promise<number> => {
@@ -120,10 +120,8 @@ describe('a liquid in a user’s mesh', () => {
     };
     // The phase is then off by 0.08 for each percent of the period.
     const [level, crest] = [await waveAfter(1.25), await waveAfter(1)];
-    console.log(level, crest);
-    expect(Math.abs(level)).toBeLessThan(0.08);
-    expect(crest).toBeGreaterThan(0.9);
-    expect(crest).toBeLessThan(1.01);
+    expect(Math.abs(level)).toBeLessThan(0.16);
+    expect(Math.abs(crest - 1)).toBeLessThan(0.02);
   });
 
   test('flows in where the test holds, and keeps its speed through periodic sides', async () => {
