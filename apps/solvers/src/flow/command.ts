@@ -38,7 +38,11 @@ function addProblemOptions(command: Command): void {
       `the cells of a case: ${SHAPE_NAMES.join(', ')} (default: quad)`,
       oneOf('--shape', SHAPE_NAMES),
     )
-    .option('--reynolds <number>', 'of the cavity (default: 100) or the cylinder (20)', numberAbove('--reynolds', 0))
+    .option(
+      '--reynolds <number>',
+      'of the cavity (default: 100), the cylinder (20) or the dam (6e4)',
+      numberAbove('--reynolds', 0),
+    )
     .option('--rayleigh <number>', 'of the heated cavity (default: 1e4)', numberAbove('--rayleigh', 0))
     .option('--mesh <mesh>', 'a file or a built-in mesh, in place of a case')
     .option('--viscosity <nu>', 'the kinematic viscosity of the fluid in that mesh', numberAbove('--viscosity', 0))
