@@ -1,4 +1,4 @@
-"""The user's arrays, in the types that the engine takes. Nothing is rounded or cut off on the way."""
+"""The user's arrays, in the types that the engine takes. What would wrap round or be cut off is refused."""
 
 from __future__ import annotations
 

@@ -183,7 +183,7 @@ class CellMesh(Remote):
     def __reduce__(self) -> tuple[Any, ...]:
         from ._files import cells_of_checkpoint
 
-        return cells_of_checkpoint, (call("encodeMesh", format="coppice", cells=self), self.mesh._plugins)
+        return cells_of_checkpoint, (call("encodeCheckpoint", cells=self), self.mesh._plugins)
 
     def __repr__(self) -> str:
         return f"<coppice.{type(self).__name__} of {self.cell_count} cells on {self.mesh.tree_count} trees>"

@@ -42,8 +42,13 @@ class Forest(CellMesh):
         return self if balanced.leaf_count == self.leaf_count else balanced
 
     def transition(self, scheme: str) -> TransitionMesh:
-        """Fill leaves that have hanging nodes with subelements. 'conforming' and 'simplex' need `balance('edge')`."""
-        return TransitionMesh(call("transition", forest=self, scheme=scheme), self)
+        """Fill leaves that have hanging nodes with subelements. 'conforming' and 'simplex' need `balance('edge')`.
+
+        'bisection' and 'hexes' refine the leaves that they cannot fill, so the result's `forest` may be finer.
+        """
+        handle = call("transition", forest=self, scheme=scheme)
+        is_finer = handle.facts["leaf_count"] > self.leaf_count
+        return TransitionMesh(handle, Forest(call("forestOf", cells=handle), self.mesh) if is_finer else self)
 
     def split(self, masks: ArrayLike | CellFunction, *, max_level: int | None = None) -> DirectionalMesh:
         """Halve each leaf along the reference axes whose bits (1, 2, 4) are set in its mask."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,12 +79,9 @@ class CoarseMesh(Remote):
 
     def to_meshio(self, *, order: Literal[1, 2, "input"] = "input") -> meshio.Mesh:
         """Its cells, groups and data as a `meshio.Mesh`."""
-        from ._fields import mesh_fields
-        from ._forests import uniform
+        from ._meshio import to_meshio
 
-        roots, data = uniform(self), self.data
-        is_curved = order == 2 or (order != 1 and (data.mid_vertices is not None or data.high_order is not None))
-        return roots.to_meshio(mesh_fields(roots, order=2 if is_curved else 1), order=order)
+        return to_meshio(self, order=order)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from ._forests import uniform
@@ -97,9 +93,9 @@ class CoarseMesh(Remote):
 
 
 def plugins_of(plugins: PathLike | Iterable[PathLike] | None) -> list[Path] | None:
-    """Files become absolute, since they are loaded again to write a mesh or to unpickle it."""
+    """Their absolute paths, since they are loaded again to write a mesh or to unpickle it."""
     names = paths_of(plugins)
-    return names and [Path(os.path.abspath(name)) if os.path.exists(name) else name for name in names]
+    return names and paths_of(call("pluginFiles", plugins=names))
 
 
 def mesh_options(options: MeshOptions) -> dict[str, Any]:

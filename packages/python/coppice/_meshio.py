@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal, Unpack
@@ -14,7 +15,8 @@ from . import _arrays, _mesh_data
 from ._cells import CellMesh
 from ._engine import call
 from ._errors import ArgumentTypeError, InputError, warn
-from ._fields import Fields, fields_argument
+from ._fields import Fields, fields_argument, mesh_fields
+from ._forests import uniform
 from ._mesh_data import SHAPES, named_arrays
 from ._meshes import CoarseMesh, MeshOptions, create_mesh
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 #: meshio's name for each of our shapes. With middle nodes, their number follows.
 _NAMES = {shape.name: shape.name for shape in SHAPES} | {"hex": "hexahedron", "tet": "tetra", "prism": "wedge"}
-_CORNER_COUNTS = {shape.name: shape.corner_count for shape in SHAPES}
+_SHAPES = {shape.name: shape for shape in SHAPES}
 #: Cell data that numbers the groups, the most telling first. Numbers below 1 mean none.
 _TAG_ARRAYS = ("gmsh:physical", "CellEntityIds", "medit:ref", "su2:tag", "tetgen:ref", "cell_tags")
 #: What meshio keeps of the make-up of a Gmsh file.
@@ -53,47 +55,55 @@ def to_meshio(
         import meshio
     except ImportError as error:
         raise ImportError("to_meshio needs meshio. Install it with 'pip install meshio'.") from error
-    if isinstance(cells, CoarseMesh) and not fields and serendipity is None:
-        return cells.to_meshio(order=order or "input")
-    written = fields_argument(fields, cells)  # type: ignore[arg-type]
+    if isinstance(cells, CoarseMesh):
+        # A mesh brings its own data, at all its nodes.
+        data, order, cells = cells.data, order or "input", uniform(cells)
+        has_middles = data.mid_vertices is not None or data.high_order is not None
+        fields = fields or mesh_fields(cells, order=2 if order == 2 or (order == "input" and has_middles) else 1)
+    written = fields_argument(fields, cells)
     found = call("blocksOfCells", cells=cells, fields=written, order=order, serendipity=serendipity)
-    blocks = []
-    for block in found["blocks"]:
-        shape, width = block["shape"], block["width"]
-        name = _NAMES[shape] + ("" if width == _CORNER_COUNTS[shape] else str(width))
-        blocks.append((name, block["points"].reshape(-1, width)))
+    blocks = [(_type_name(each), each["points"].reshape(-1, each["width"])) for each in found["blocks"]]
     starts = np.cumsum([0] + [len(rows) for _, rows in blocks])
 
     cell_data = {name: values[found["cells"]] for name, values in named_arrays(found["cell_fields"]).items()}
-    if len(blocks[0][1]) < len(found["cells"]):
+    if len(blocks[0][1]) < cells.cell_count:
         cell_data.setdefault("cell", found["cells"])
-    sets: dict[str, dict[str, list[NDArray[Any]]]] = {"elements": {}, "points": {}}
-    for group in found["groups"]:
-        kind = "points" if "points" in group else "elements"
-        sets[kind].setdefault(_set_name(group, found["groups"]), []).append(group[kind])
-    elements = {name: np.unique(np.concatenate(parts)) for name, parts in sets["elements"].items()}
+    groups = list(zip(_set_names(cells.mesh), found["groups"], strict=True))
     return meshio.Mesh(
         found["coordinates"],
         blocks,
         point_data=named_arrays(found["point_fields"]),
         cell_data={name: _by_block(values, starts) for name, values in cell_data.items()},
-        field_data={
-            _set_name(each, found["groups"]): np.array([each["tag"], each["dimension"]]) for each in found["groups"]
-        },
-        point_sets={name: np.unique(np.concatenate(parts)) for name, parts in sets["points"].items()},
+        field_data={name: np.array([group["tag"], group["dimension"]]) for name, group in groups},
+        point_sets=_sets(groups, "points"),
         cell_sets={
             name: [members[(start <= members) & (members < end)] - start for start, end in pairwise(starts)]
-            for name, members in elements.items()
+            for name, members in _sets(groups, "elements").items()
         },
     )
 
 
-def _set_name(group: dict[str, Any], groups: list[dict[str, Any]]) -> str:
-    """Files number each dimension afresh, so groups that share only a number are unrelated, and must stay apart."""
-    name: str = group["name"]
-    if name != str(group["tag"]) or sum(other["name"] == name for other in groups) == 1:
-        return name
-    return f"{name} ({group['dimension']}D)"
+def _type_name(block: dict[str, Any]) -> str:
+    is_linear = block["width"] == _SHAPES[block["shape"]].corner_count
+    return _NAMES[block["shape"]] + ("" if is_linear else str(block["width"]))
+
+
+def _set_names(mesh: CoarseMesh) -> Iterator[str]:
+    """Groups that share only a number are unrelated. They stay apart by the prefixes that `in_group` knows."""
+    uses = Counter(group.name for group in mesh.groups)
+    kinds = {0: "vertex", 1: "edge", mesh.dimension - 1: "face", mesh.dimension: "region"}
+    for group in mesh.groups:
+        clashes = group.name == str(group.tag) and uses[group.name] > 1
+        yield f"{'region' if group.of_cells else kinds[group.dimension]}:{group.name}" if clashes else group.name
+
+
+def _sets(groups: list[tuple[str, dict[str, Any]]], kind: str) -> dict[str, NDArray[Any]]:
+    """The 'points' or the 'elements' of the groups that have those. Groups of one name are joined."""
+    sets: dict[str, NDArray[Any]] = {}
+    for name, group in groups:
+        if kind in group:
+            sets[name] = np.union1d(sets.get(name, group[kind]), group[kind])
+    return sets
 
 
 def _block(block: meshio.CellBlock) -> dict[str, Any]:
@@ -111,14 +121,19 @@ def _groups(mesh: meshio.Mesh, tag_array: str | None, dimensions: NDArray[Any]) 
     tags = {
         name: (int(pair[0]), int(pair[1])) for name, pair in pairs.items() if pair.dtype.kind in "iu" and pair[0] > 0
     }
+
+    def head(name: str) -> dict[str, Any]:
+        bare = re.sub(r"^(region|face|edge|vertex):(?=\d+$)", "", str(name))
+        return {"name": bare, "tag": tags[name][0] if name in tags else None}
+
     for name, parts in mesh.cell_sets.items():
         if name not in _BOOKKEEPING:
             given = zip(parts, starts[:-1], strict=True)
             members = [_arrays.indices(part, name) + start for part, start in given if part is not None]
             elements = np.concatenate([np.empty(0, int), *members]).astype(np.int32)
-            yield {"name": str(name), "tag": tags.get(name, (None,))[0], "elements": elements}
+            yield {**head(name), "elements": elements}
     for name, points in mesh.point_sets.items():
-        yield {"name": str(name), "tag": tags.get(name, (None,))[0], "points": _arrays.indices(points, name)}
+        yield {**head(name), "points": _arrays.indices(points, name)}
     if tag_array is None:
         return
     names = {pair: name for name, pair in tags.items()}
@@ -138,8 +153,9 @@ def from_meshio(mesh: meshio.Mesh, **options: Unpack[MeshOptions]) -> CoarseMesh
     if not hasattr(mesh, "cell_sets"):
         raise ArgumentTypeError(f"This needs a meshio.Mesh, not a {type(mesh).__name__}.")
     blocks = [_block(block) for block in mesh.cells]
-    by_name = {shape.name: shape.dimension for shape in SHAPES}
-    dimensions = np.repeat([by_name[each["shape"]] for each in blocks], [len(each["points"]) for each in blocks])
+    dimensions = np.repeat(
+        [_SHAPES[each["shape"]].dimension for each in blocks], [len(each["points"]) for each in blocks]
+    )
     tag_array = next((name for name in _TAG_ARRAYS if name in mesh.cell_data), None)
     groups = list(_groups(mesh, tag_array, dimensions))
     vertices = _arrays.points(mesh.points, "points")

@@ -14,7 +14,7 @@ const CONDA_PYTHON = condaPath('python', 'bin/python');
 const PLAIN = {
   PATH: [dirname(process.execPath), process.env.PATH].join(delimiter),
   OMP_NUM_THREADS: '1',
-  PYTHONPYCACHEPREFIX: join(ROOT, '.cache/python'),
+  PYTHONDONTWRITEBYTECODE: '1',
 };
 const IN_CHECKOUT = { ...PLAIN, PYTHONPATH: PACKAGE, COPPICE_ENGINE: join(DIST, 'engine.js') };
 
@@ -76,6 +76,17 @@ function cycle(): string {
     .join('');
 }
 
+/** What the engine loads only when it is needed: HDF5, and its own modules for a plugin. */
+const LAZY_PARTS = `
+import coppice, pathlib
+for name in "a.exo", "a.xdmf", "a.cgns":
+    coppice.write_mesh(name, coppice.uniform(coppice.read_mesh("cube:hex"), 1))
+    print(coppice.read_mesh(name).tree_count, end=" ")
+pathlib.Path("thirds.mjs").write_text("""import { defineScheme } from 'coppice/scheme';
+export default defineScheme({ name: 'thirds', splits: [3], types: [{ shape: 'line', corners: [0, 1] }], children: [[[0, 0], [1, 0], [2, 0]]] })""")
+print(coppice.uniform(coppice.read_mesh("line", plugins="thirds.mjs", schemes="thirds"), 1).leaf_count)
+`;
+
 /** A folder with the examples, and the manual's samples in turn as the program `samples.py`. */
 function folderWithSamples(): string {
   const folder = newFolder();
@@ -130,6 +141,7 @@ describe.skipIf(!has('python'))('with the Python of conda-forge', () => {
     python(['-m', 'pip', 'install', '--no-index', '--no-compile', wheel], inside);
     expect(python(['-c', 'import coppice._launch as l; print(l.find_engine())'], inside)).toContain('/venv/');
     python(['samples.py'], inside);
+    expect(python(['-c', LAZY_PARTS], inside)).toBe('8 8 8 3\n');
     expect(python(['-m', 'coppice', 'info', 'examples/hybrid-channel.msh'], inside)).toContain('inlet');
   });
 });

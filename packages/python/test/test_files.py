@@ -113,11 +113,20 @@ def test_a_mesh_comes_back_from_meshio_with_its_groups_and_fields(graded: Forest
     assert coppice.integral(coppice.mesh_field(back, "n")) == pytest.approx(0.5)
 
 
+@pytest.mark.thorough
 def test_meshio_and_our_reader_make_the_same_of_a_file(examples: Path) -> None:
     path = examples / "hybrid-channel.msh"
     ours, theirs = coppice.read_mesh(path), coppice.from_meshio(meshio.read(path))
     assert set(ours.groups) == set(theirs.groups)
     assert measures(coppice.uniform(theirs)) == pytest.approx(measures(coppice.uniform(ours)))
+
+
+def test_groups_that_share_a_number_stay_apart_through_meshio() -> None:
+    groups = [{"tag": 1, "cells": [0]}, {"tag": 1, "faces": [[0, 1]]}, {"name": "tip", "tag": 2, "vertices": [2]}]
+    mesh = coppice.create_mesh({"vertices": np.eye(3), "cells": {"triangle": [[0, 1, 2]]}, "groups": groups})
+    theirs = mesh.to_meshio()
+    assert (list(theirs.cell_sets), list(theirs.point_sets)) == (["region:1", "face:1"], ["tip"])
+    assert coppice.from_meshio(theirs).groups == mesh.groups
 
 
 def test_second_order_cells_stay_curved_through_meshio() -> None:
@@ -134,6 +143,7 @@ def test_what_meshio_has_and_we_lack_is_told() -> None:
         coppice.from_meshio(meshio.Mesh(points, [("triangle10", [range(10)])]))
 
 
+@pytest.mark.thorough
 def test_a_solvers_loop_resumes_its_forest(examples: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     model = coppice.open_model(examples / "wedge.su2")
     u = coppice.node_field(model.cells.points(), "u", lambda x, y, z: np.tanh(20 * (x - y - 0.5)))

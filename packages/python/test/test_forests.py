@@ -164,6 +164,14 @@ def test_an_overlay_pairs_each_leaf_with_what_holds_it(square: Forest) -> None:
     assert new.tolist() == [0, 0, 0, 0, *range(1, 16)]
 
 
+def test_a_transition_with_a_closure_knows_its_finer_forest() -> None:
+    forest = coppice.uniform(coppice.create_mesh("square:triangle", schemes="triangle-bisection"), 1)
+    for _ in range(2):
+        forest = forest.refine(np.random.default_rng(5).random(len(forest)) < 0.3).balance()
+    cells = forest.transition("bisection")
+    assert cells.forest.leaf_count == cells.leaf_of_cell().max() + 1 > forest.leaf_count
+
+
 def test_directional_splits_halve_and_merge_along_an_axis(square: Forest) -> None:
     cells = square.split(lambda cell: 1).split(np.ones(32, int))
     assert np.array_equal(cells.halvings(), np.tile([2, 0, 0], (64, 1)))

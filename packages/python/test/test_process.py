@@ -192,6 +192,7 @@ def test_a_busy_engine_ends_with_its_client(end: signal.Signals) -> None:
         wait_until(lambda: not is_running(pid))
 
 
+@pytest.mark.thorough
 def test_a_program_ends_in_silence_and_imports_only_numpy() -> None:
     program = """if True:
         import atexit, os, sys, coppice

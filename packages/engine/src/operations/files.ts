@@ -2,7 +2,7 @@
 import { decodeCheckpoint, encodeMesh, loadCheckpoint, saveCheckpoint, TimeSeries } from '@coppice/facade';
 import { writeMesh, type Checkpoint } from '@coppice/facade';
 import { blocksOfCells } from '@coppice/io';
-import { Handle, type Value } from '../operation.js';
+import { Handle, type Context, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { fieldOfAnyType, fieldValue } from './fields.js';
 import { MESH_OPTIONS, meshOptions } from './meshes.js';
@@ -24,7 +24,11 @@ const WRITE_OPTIONS = options({
 
 const CHECKPOINT_OPTIONS = { ...MESH_OPTIONS, partitionMesh: optional(flag) };
 
-function checkpointValue({ cells, fields: saved, state }: Checkpoint): Value {
+function checkpointValue({ cells, fields: saved, state, polynomials = [] }: Checkpoint, { onNote }: Context): Value {
+  for (const { name } of polynomials) {
+    const message = `The field "${name}" has polynomials in each cell, which only coppice/fem restores. Here it has their means.`;
+    onNote({ kind: 'loss', code: 'order-dropped', message });
+  }
   const values = saved.map((field) => fieldValue(field, cells));
   return { cells: cellsHandle(cells), fields: values, state: JSON.stringify(state) };
 }
@@ -36,11 +40,9 @@ export const FILE_OPERATIONS: Operations = {
       await writeMesh(path, cells, { ...rest, ...(await pluginOption(specifiers)), onNote });
     },
   ),
-  /** The bytes of a file, on rank 0. */
-  encodeMesh: operation(
-    { format: text, cells: someCells, ...WRITE_OPTIONS },
-    ({ format, cells, ...rest }, { onNote }) =>
-      Buffer.concat(Array.from(encodeMesh(format, cells, { ...rest, onNote }), (chunk) => Buffer.from(chunk))),
+  /** A checkpoint's bytes, on rank 0. */
+  encodeCheckpoint: operation({ cells: someCells }, ({ cells }) =>
+    Buffer.concat(Array.from(encodeMesh('coppice', cells), (chunk) => Buffer.from(chunk))),
   ),
   /** This rank's cells as meshio holds them. */
   blocksOfCells: operation({ cells: someCells, ...WRITE_OPTIONS }, ({ cells, ...rest }, { onNote }) => {
@@ -62,11 +64,14 @@ export const FILE_OPERATIONS: Operations = {
   ),
   loadCheckpoint: operation({ path: text, ...CHECKPOINT_OPTIONS }, async ({ path, ...rest }, context) => {
     const { communicator } = context;
-    return checkpointValue(await loadCheckpoint(path, { ...(await meshOptions(rest, context)), communicator }));
+    return checkpointValue(
+      await loadCheckpoint(path, { ...(await meshOptions(rest, context)), communicator }),
+      context,
+    );
   }),
   decodeCheckpoint: operation({ name: text, bytes, ...CHECKPOINT_OPTIONS }, async (args, context) => {
     const { name, bytes: content, ...rest } = args;
     const settings = { ...(await meshOptions(rest, context)), communicator: context.communicator };
-    return checkpointValue(decodeCheckpoint({ name, bytes: content }, settings));
+    return checkpointValue(decodeCheckpoint({ name, bytes: content }, settings), context);
   }),
 };

@@ -115,6 +115,11 @@ export const MESH_OPERATIONS: Operations = {
       return meshDataValue(data);
     },
   ),
+  pluginFiles: operation({ plugins }, async (args) => {
+    const files: string[] = [];
+    await pluginOption(args.plugins, { onFile: (file) => files.push(file) });
+    return files;
+  }),
   meshData: operation({ mesh: aMesh }, ({ mesh }) => meshDataValue(mesh.data)),
   groups: operation({ mesh: aMesh }, ({ mesh }) => mesh.groups),
   schemes: operation({ mesh: aMesh }, ({ mesh }) => mesh.schemes.map(({ name }) => name)),

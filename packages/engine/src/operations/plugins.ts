@@ -1,5 +1,5 @@
 import modules from 'node:module';
-import { loadPlugins, type MeshOptions } from '@coppice/facade';
+import { loadPlugins, type MeshOptions, type ReadOptions } from '@coppice/facade';
 import { listOf, optional, text } from './parameters.js';
 
 /** Paths, or names of packages. */
@@ -15,10 +15,14 @@ const RESOLVE = `
 `;
 let isRegistered = false;
 
-export async function pluginOption(specifiers: readonly string[] = []): Promise<Pick<MeshOptions, 'plugins'>> {
+/** The option `plugins` of the library's calls. */
+export async function pluginOption(
+  specifiers: readonly string[] = [],
+  options?: ReadOptions,
+): Promise<Pick<MeshOptions, 'plugins'>> {
   if (specifiers.length === 0) return {};
   // Node has `register` from 20.6 on.
   if (!isRegistered) modules.register?.(`data:text/javascript,${encodeURIComponent(RESOLVE)}`);
   isRegistered = true;
-  return { plugins: (await loadPlugins(specifiers)).modules };
+  return { plugins: (await loadPlugins(specifiers, options)).modules };
 }
