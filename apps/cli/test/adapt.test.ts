@@ -78,3 +78,13 @@ test.each([
   const words = options.split(' ').map((word) => (/\.[a-z]/.test(word) ? file(word) : word));
   expect(await refusal('adapt', file('m.su2'), ...words)).toMatch(message);
 });
+
+test('a scheme brings its own transition, and later steps keep both', async () => {
+  const first = await report('adapt --scheme quad-peano --where x+y<0.5', file('m.su2'), '-o', file('thirds.su2'));
+  const second = await report('adapt --where x+y<0.2', file('thirds.su2'), '-o', file('ninths.su2'));
+  for (const { schemes, cells, cellsByShape, subelements } of [first, second]) {
+    expect([schemes, cellsByShape]).toEqual([['quad-peano'], { quad: cells }]);
+    expect(subelements).toBeGreaterThan(0);
+  }
+  expect((await coppice('adapt --scheme quad-hilbert', file('thirds.su2'))).stderr).toContain('--scheme has no effect');
+});

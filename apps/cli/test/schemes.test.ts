@@ -15,6 +15,7 @@ test('the list names every transition, and marks the schemes that meshes get', a
   expect(names(schemes.filter((scheme) => scheme.default))).toEqual(names(used));
   expect(schemes).toContainEqual(expect.objectContaining({ name: 'hex-peano', children: 27, splits: [3, 3, 3] }));
   expect(names(transitions)).toEqual(['faces', 'conforming', 'simplex', 'bisection', 'hexes']);
+  expect(transitions.at(-1).schemes).toEqual(['quad-peano', 'hex-peano']);
   expect((await coppice('schemes')).stdout).toMatch(/^pyramid-tm +pyramid +2x2x2 +10 /m);
 });
 
@@ -70,4 +71,22 @@ test('new-scheme takes the shape from the name, and overwrites nothing', async (
     await refusal('new-scheme', file(name));
     expect(existsSync(file(name))).toBe(false);
   }
+});
+
+test('new-scheme starts from any standard rule, and keeps its corner order', async () => {
+  expect((await coppice('new-scheme --from tet-bisection', file('mine'))).stdout).toContain('refine cube:tet');
+  expect(readFileSync(file('mine/index.js'), 'utf8')).toContain('cornerOrder: tetBisection.cornerOrder');
+  expect(await refusal('new-scheme --from hex-peano --shape tet', file('other'))).toContain('serves the shape hex');
+});
+
+test.each([
+  ['cube:hex --scheme hex-peano --transition hexes --max-level 2', 'hex'],
+  ['cube:tet --scheme tet-bisection --transition bisection', 'tet'],
+])('refine %s gives cells of one shape', async (words, shape) => {
+  const { cells, cellsByShape, subelements, volume } = JSON.parse(
+    (await coppice(`refine ${words} --where x<0.3 --json`)).stdout,
+  );
+  expect(subelements).toBeGreaterThan(0);
+  expect(cellsByShape).toEqual({ [shape]: cells });
+  expect(volume).toBeCloseTo(1, 12);
 });

@@ -1,6 +1,13 @@
 import type { CycleOptions } from '@coppice/facade';
 import type { CellMesh, TransitionMesh } from '@coppice/kernel';
-import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
+import {
+  InputError,
+  SHAPES,
+  type Adjacency,
+  type ElementScheme,
+  type ShapeName,
+  type TransitionScheme,
+} from '@coppice/scheme';
 import { leadingFormat, takesAnyCells } from './formats/formats.js';
 import type { Hanging, Model } from './model.js';
 
@@ -10,7 +17,7 @@ export interface FinishOptions {
   readonly outputs?: readonly string[] | undefined;
   /** By default as in the last step, or else what the solver of that format takes best. */
   readonly hanging?: Hanging | undefined;
-  /** By default as in the last step, or else one that brings no new shape to a mesh of tets or triangles. */
+  /** By default as in the last step, or else the scheme's own, or one that brings no new shape to a mesh of tets or triangles. */
   readonly transition?: string | TransitionScheme | undefined;
   /** With `field` and `targetCells`: halves cells only in the directions in which the field varies. Nodes then hang. */
   readonly directional?: boolean | undefined;
@@ -24,11 +31,32 @@ export interface Finish extends CycleOptions {
 
 const FREE = ['transition', 'keep'] as const;
 
+/** The schemes that are chosen for the sake of one transition. */
+const OWN_TRANSITIONS: Readonly<Record<string, Partial<Record<ShapeName, string>>>> = {
+  hexes: { quad: 'quad-peano', hex: 'hex-peano' },
+  bisection: { line: 'line-morton', triangle: 'triangle-bisection', tet: 'tet-bisection' },
+};
+
+/** The transition that these schemes are meant for, if they have all these shapes. Neither keeps wall layers. */
+export function ownTransition(
+  schemes: readonly (string | ElementScheme)[],
+  shapes: Iterable<number>,
+): string | undefined {
+  const names = ['line-morton', ...schemes.map((each) => (typeof each === 'string' ? each : each.name))];
+  const used = Array.from(new Set(shapes), (id) => SHAPES[id]!.name);
+  return Object.entries(OWN_TRANSITIONS).find(([, own]) => used.every((shape) => names.includes(own[shape]!)))?.[0];
+}
+
 function defaultTransition(cells: CellMesh): string | TransitionScheme {
   if ('scheme' in cells) return (cells as TransitionMesh).scheme;
-  return cells.mesh.schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1)
-    ? 'simplex'
-    : 'conforming';
+  const { schemes } = cells.mesh;
+  const usual = schemes.every(({ shape }) => shape.corners.length === shape.dimension + 1) ? 'simplex' : 'conforming';
+  return (
+    ownTransition(
+      schemes,
+      schemes.map(({ shape }) => shape.id),
+    ) ?? usual
+  );
 }
 
 /** Fills in the defaults, and refuses what the solver would not take. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createMesh, loadCheckpoint, uniform, type Checkpoint, type Field, type MeshOptions } from '@coppice/facade';
 import { SERIAL, type CellMesh, type Communicator } from '@coppice/kernel';
 import { InputError, type NoteListener } from '@coppice/scheme';
+import { ownTransition } from './finish.js';
 import type { Layout, ModelFile, ReadContext } from './formats/format.js';
 import { checkpointBeside, formatOf } from './formats/formats.js';
 import { attach } from './match/attach.js';
@@ -13,7 +14,7 @@ import { listenerOf } from './words.js';
 
 /**
  * How a model is opened. The options of a mesh count when a forest is started, with `tetOrder` 'best' and `layers`
- * 'auto' by default. A checkpoint keeps its own, but for `geometry`.
+ * 'auto' by default, but 'none' with the schemes of the transitions `hexes` and `bisection`. A checkpoint keeps its own, but for `geometry`.
  */
 export interface OpenModelOptions extends MeshOptions {
   /** Results of a run on this mesh: `.frd` files, restarts of SU2, or meshes with fields. Of two fields of one name, the later counts. */
@@ -63,15 +64,25 @@ function startForest(path: string, file: ModelFile, options: MeshOptions, commun
 }
 
 /** A loop may give the same options in each cycle, so only a change gets a note. */
-function remarkOnRoots(path: string, given: RootOptions, kept: RootOptions, onNote: NoteListener): void {
+function remarkOnRoots(
+  path: string,
+  given: MeshOptions,
+  kept: RootOptions,
+  cells: CellMesh,
+  onNote: NoteListener,
+): void {
+  const remark = (flag: string): void => {
+    const message = `${flag} has no effect, since ${path} has a forest already. Give it in the loop's first step.`;
+    onNote({ kind: 'remark', code: 'no-effect', message });
+  };
+  const names = cells.mesh.schemes.map(({ name }) => name);
+  if (given.schemes?.some((each) => !names.includes(typeof each === 'string' ? each : each.name))) remark('--scheme');
   for (const [key, flag] of [
     ['tetOrder', '--tet-order'],
     ['layers', '--layers'],
     ['periodic', '--periodic'],
   ] as const) {
-    if (given[key] === undefined || JSON.stringify(given[key]) === JSON.stringify(kept[key])) continue;
-    const message = `${flag} has no effect, since ${path} has a forest already. Give it in the loop's first step.`;
-    onNote({ kind: 'remark', code: 'no-effect', message });
+    if (given[key] !== undefined && JSON.stringify(given[key]) !== JSON.stringify(kept[key])) remark(flag);
   }
 }
 
@@ -97,13 +108,14 @@ export async function openModel(path: string, options: OpenModelOptions = {}): P
   // A deck may include the mesh that the last step wrote.
   const holder = format.holdsForest ? undefined : [path, ...paths].find((read) => existsSync(checkpointBeside(read)));
   const saved = holder === undefined ? file.saved : await loadBeside(holder, {}, context);
-  const { tetOrder = 'best', layers = 'auto', periodic } = options;
+  const keepsLayers = !options.schemes?.length || ownTransition(options.schemes, file.data.shapes) === undefined;
+  const { tetOrder = 'best', layers = keepsLayers ? 'auto' : 'none', periodic } = options;
   const asked = { tetOrder, layers, periodic };
   const { cells, layout, written } =
     (saved && resume(holder ?? path, file, saved, onNote)) ??
     startForest(path, file, { ...meshOptions, ...asked, plugins }, communicator);
   const roots = written === undefined ? asked : written.roots;
-  if (written !== undefined) remarkOnRoots(path, options, roots ?? {}, onNote);
+  if (written !== undefined) remarkOnRoots(path, options, roots ?? {}, cells, onNote);
 
   const attachments: Attachment[] = [];
   const nodes = results.length > 0 ? cells.points(layout.data ? orderOf(layout.data) : 1) : undefined;

@@ -81,3 +81,4 @@ export { checkMeshData } from './coarse/topology/check-data.js';
 export { BoxTree, boxAround, widen } from './coarse/topology/box-tree.js';
 /** @internal */
 export { Halo } from './ranks/halo.js';
+export { transitionServes } from './views/check-served.js';

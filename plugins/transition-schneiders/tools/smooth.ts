@@ -3,40 +3,31 @@ import type { Block } from './sheets.js';
 /** Each corner of a hex, then the far ends of its edges in a right-handed order. */
 const FRAMES = '0124 1305 2036 3217 4650 5471 6742 7563'.split(' ').map((frame) => Array.from(frame, Number));
 
-/** What `measure` found at a corner: the Jacobian, the scaled one, and the sum of the edges' squares. */
-let [jacobian, scaled, squares] = [0, 0, 0];
+/** What `measure` found at a corner: the Jacobian, the scaled one, and the sum and the least of the edges' squares. */
+let [jacobian, scaled, squares, shortest] = [0, 0, 0, 0];
 
+// prettier-ignore
 function measure(x: Float64Array, frames: Int32Array, at: number): void {
-  const o = frames[at]!,
-    a = frames[at + 1]!,
-    b = frames[at + 2]!,
-    c = frames[at + 3]!;
-  const ax = x[a]! - x[o]!,
-    ay = x[a + 1]! - x[o + 1]!,
-    az = x[a + 2]! - x[o + 2]!;
-  const bx = x[b]! - x[o]!,
-    by = x[b + 1]! - x[o + 1]!,
-    bz = x[b + 2]! - x[o + 2]!;
-  const cx = x[c]! - x[o]!,
-    cy = x[c + 1]! - x[o + 1]!,
-    cz = x[c + 2]! - x[o + 2]!;
-  const aa = ax * ax + ay * ay + az * az,
-    bb = bx * bx + by * by + bz * bz,
-    cc = cx * cx + cy * cy + cz * cz;
+  const o = frames[at]!, a = frames[at + 1]!, b = frames[at + 2]!, c = frames[at + 3]!;
+  const ax = x[a]! - x[o]!, ay = x[a + 1]! - x[o + 1]!, az = x[a + 2]! - x[o + 2]!;
+  const bx = x[b]! - x[o]!, by = x[b + 1]! - x[o + 1]!, bz = x[b + 2]! - x[o + 2]!;
+  const cx = x[c]! - x[o]!, cy = x[c + 1]! - x[o + 1]!, cz = x[c + 2]! - x[o + 2]!;
+  const aa = ax * ax + ay * ay + az * az, bb = bx * bx + by * by + bz * bz, cc = cx * cx + cy * cy + cz * cz;
   jacobian = cx * (ay * bz - az * by) + cy * (az * bx - ax * bz) + cz * (ax * by - ay * bx);
   scaled = jacobian / Math.sqrt(aa * bb * cc);
   squares = aa + bb + cc;
+  shortest = Math.min(aa, bb, cc);
 }
 
 /** Finite for a folded corner too, so it can untangle. */
 const distortion = (slack: number) => (): number =>
   (squares * Math.sqrt(squares)) / (jacobian + Math.sqrt(jacobian * jacobian + slack));
 
-/** Ruled by the worst corners. The second term keeps edges from shrinking to nothing. */
+/** Ruled by the worst corners. An edge of 0.1, which sets the time step of an explicit code, is as bad as 0.33. */
 function flatness(): number {
   if (!(scaled > 0)) return Infinity;
-  const [angle, shape] = [1 / (scaled * scaled), (0.03 * squares * Math.sqrt(squares)) / jacobian];
-  return angle * angle * angle * angle + (shape * shape * shape * shape) ** 2;
+  const [angle, edge] = [1 / (scaled * scaled), 0.09 / shortest];
+  return angle * angle * angle * angle + edge * edge * edge * edge;
 }
 
 /** Moves each inner point along each axis for as long as that lowers the cost of its corners, in ever smaller steps. */

@@ -1,7 +1,7 @@
 // `coppice adapt`, as each rank runs it. A serial run is the case of one rank.
 import { adaptModel, checkModelOutputs, openModel, readMarks, writeModel, type Model } from '@coppice/adapt';
 import { distinctNotes, enforceStrict, guardInputs, type Communicator, type Note } from '@coppice/facade';
-import { pluginsOf } from '@coppice/terminal';
+import { named, pluginsOf } from '@coppice/terminal';
 import { geometryFiles, geometryOf } from '../refine/mesh-options.js';
 import { checkInputs } from '../refine/plan.js';
 import { memoryForCells } from '../refine/memory.js';
@@ -14,7 +14,7 @@ async function open(plan: Plan, communicator: Communicator, onNote: (note: Note)
   const { mesh, data = [], step, output = [], plugin = [] } = plan;
   const others = [...(plan.marks === undefined ? [] : [plan.marks]), ...geometryFiles(plan.geometry)];
   checkInputs({ mesh, near: [...data, ...others] }, communicator.size);
-  const { modules: plugins } = await pluginsOf(plugin, output);
+  const { modules: plugins, schemes } = await pluginsOf(plugin, output);
   others.forEach(guardInputs(output));
   const model = await openModel(mesh, {
     data,
@@ -22,6 +22,7 @@ async function open(plan: Plan, communicator: Communicator, onNote: (note: Note)
     plugins,
     communicator,
     onNote,
+    schemes: plan.scheme?.map((name) => named('scheme', name, schemes)) ?? [],
     tetOrder: plan.tetOrder,
     layers: plan.layers,
     periodic: plan.periodic === 'none' ? false : plan.periodic,

@@ -11,6 +11,7 @@ export interface Plan
       RefinePlan,
       | 'mesh'
       | 'geometry'
+      | 'scheme'
       | 'tetOrder'
       | 'layers'
       | 'periodic'

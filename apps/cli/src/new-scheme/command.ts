@@ -1,7 +1,7 @@
 import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { checkWritable, InputError, pluginsFrom, SHAPES, type ShapeName } from '@coppice/facade';
-import { oneOf, print } from '@coppice/terminal';
+import { named, oneOf, print } from '@coppice/terminal';
 import type { Command } from 'commander';
 import { meshFor, pluginFiles } from './templates.js';
 
@@ -19,7 +19,7 @@ function writeFolder(folder: string, files: Readonly<Record<string, string>>): v
   }
 }
 
-function newScheme(path: string, options: { readonly shape?: ShapeName }): void {
+function newScheme(path: string, options: { readonly shape?: ShapeName; readonly from?: string }): void {
   const name = basename(path);
   if (!/^[a-z0-9][a-z0-9._-]{0,99}$/.test(name)) {
     const rule = 'up to 100 small letters, digits and hyphens, as in quad-spiral';
@@ -34,8 +34,12 @@ function newScheme(path: string, options: { readonly shape?: ShapeName }): void 
     throw new InputError(`${folder} exists already. Choose another name, or move it away.`);
   }
   checkWritable(folder);
-  const shape = options.shape ?? SHAPE_NAMES.find((each) => name.split('-').includes(each)) ?? 'quad';
-  const model = schemes.find((scheme) => scheme.shape.name === shape)!;
+  const given = options.from === undefined ? undefined : named('scheme', options.from, schemes);
+  const shape =
+    options.shape ?? given?.shape.name ?? SHAPE_NAMES.find((each) => name.split('-').includes(each)) ?? 'quad';
+  const model = given ?? schemes.find((scheme) => scheme.shape.name === shape)!;
+  if (model.shape.name !== shape)
+    throw new InputError(`--from ${model.name} serves the shape ${model.shape.name}, not ${shape}. Leave out --shape.`);
   writeFolder(folder, pluginFiles(name, model));
 
   const plugin = isAbsolute(folder) || folder.startsWith('..') ? folder : `./${normalize(folder)}`;
@@ -54,6 +58,10 @@ export function addNewSchemeCommand(program: Command): void {
       '--shape <shape>',
       `${SHAPE_NAMES.join(', ')} (default: the one in the name, else quad)`,
       oneOf('--shape', SHAPE_NAMES),
+    )
+    .option(
+      '--from <scheme>',
+      "start from this scheme's rule, such as hex-peano or tet-bisection (default: the shape's own)",
     )
     .action(newScheme);
 }

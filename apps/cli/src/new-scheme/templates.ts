@@ -1,16 +1,14 @@
-import type { CompleteRule, ElementScheme } from '@coppice/scheme';
+import type { ElementScheme } from '@coppice/scheme';
 
 const BUILT_IN_MESHES = ['line', 'square:SHAPE', 'cube:SHAPE'];
 
 const list = (values: readonly unknown[]): string => `[${values.join(', ')}]`;
 
-function ruleSource(name: string, rule: CompleteRule, dimension: number): string {
+function ruleSource(name: string, { rule, shape: { dimension }, cornerOrder, name: model }: ElementScheme): string {
   // A rule of one type takes the Gray code's order, in which siblings follow each other face to face.
   const inOrder = <T>(family: readonly T[]): readonly T[] =>
     rule.types.length === 1 ? family.map((_, i) => family[i ^ (i >> 1)]!) : family;
-  return `import { defineScheme } from 'coppice/scheme';
-
-export const scheme = defineScheme({
+  const definition = `defineScheme({
   name: '${name}',
   // The parts into which a level cuts each axis of an element's cube.
   splits: ${list(rule.splits.slice(0, dimension))},
@@ -23,7 +21,17 @@ ${rule.types.map(({ shape, corners }) => `    { shape: '${shape}', corners: ${li
   children: [
 ${rule.children.map((family) => `    ${list(inOrder(family).map(list))},`).join('\n')}
   ],
-});
+})`;
+  const head = "import { defineScheme } from 'coppice/scheme';\n";
+  if (cornerOrder === undefined) return `${head}\nexport const scheme = ${definition};\n`;
+  // Of the standard schemes, those of bisection have one.
+  const source = model.replace('-b', 'B');
+  return `import { ${source} } from 'coppice/plugins/bisection';
+${head}
+const defined = ${definition};
+
+// The rule needs the corners of each root in a certain order.
+export const scheme = { ...defined, cornerOrder: ${source}.cornerOrder };
 `;
 }
 
@@ -76,7 +84,7 @@ export function pluginFiles(name: string, model: ElementScheme): Record<string, 
   const mesh = meshFor(model.shape);
   return {
     'package.json': manifest(name),
-    'index.js': ruleSource(name, model.rule, model.shape.dimension),
+    'index.js': ruleSource(name, model),
     'index.test.js': testSource(mesh),
     'README.md': `# ${name}
 

@@ -63,7 +63,7 @@ export function addRefineCommand(program: Command): void {
     .option('--directional', 'with --field: halve quads, hexes and prisms only in the directions in which it varies')
     .option('--max-level <n>', 'stop at this level (default: --level + 3; with --field, 30)', level('--max-level'))
     .option('--balance <across>', 'none, face, edge or corner (default: what the transition needs, else face)', oneOf('--balance', CONTACTS))
-    .option('--transition <name>', 'none, faces, conforming or simplex (default: none)')
+    .option('--transition <name>', 'none, faces, conforming, simplex, bisection or hexes (default: none)')
     .optionsGroup('The mesh:')
     .option(...PERIODIC_OPTION)
     .option(...GEOMETRY_OPTION)

@@ -26,6 +26,24 @@ export function grow(start: Forest, test: Test, maxLevel: number, budget: Memory
   return forest.partition();
 }
 
+/**
+ * A lone root that fails the test at its centre leaves nothing to fill, so its children are tried. That holds only for
+ * the transitions that may add leaves anyway; with the others, `refine` keeps its released result. Collective.
+ */
+export function growPastRoot(
+  root: Forest,
+  { plan, test, transition, maxLevel, budget, notes }: Job,
+  steps: Steps,
+): Forest {
+  if (test === undefined || transition?.closure === undefined || plan.level !== undefined || maxLevel < 2) return root;
+  const children = root.refine(() => true, { maxLevel: 1 });
+  const grown = grow(children, test, maxLevel, budget, steps);
+  if (grown.globalLeafCount === children.globalLeafCount) return root;
+  const message = 'The mesh is one cell, whose centre is not to be refined, so refinement starts from level 1.';
+  notes.push({ kind: 'remark', code: 'start-level', message });
+  return grown;
+}
+
 /** The uniform forest, or a checkpoint's with no leaf below that level. Collective. */
 export function startingForest({ plan: { level = 0 }, source, budget, communicator }: Job, steps: Steps): Forest {
   if (source.forest === undefined) {

@@ -15,7 +15,7 @@ import {
   type Communicator,
   type Note,
 } from '@coppice/facade';
-import { grow, growToField, splitDirections, startingForest } from './grow.js';
+import { grow, growPastRoot, growToField, splitDirections, startingForest } from './grow.js';
 import { noEffect, prepare, type Job } from './job.js';
 import { orderOf, type Outcome, type Plan } from './plan.js';
 import { countByRank, takeCensus } from './report.js';
@@ -31,7 +31,8 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
   const { balance, transition, budget, test } = job;
   const refined = await steps.time('refine', undefined, () => {
     const start = startingForest(job, steps);
-    const grown = test === undefined ? start : grow(start, test, job.maxLevel, budget, steps);
+    let grown = test === undefined ? start : grow(start, test, job.maxLevel, budget, steps);
+    if (grown.globalLeafCount === 1) grown = growPastRoot(grown, job, steps);
     const wasAsked = test !== undefined && job.maxLevel > (job.plan.level ?? 0);
     if (wasAsked && grown.globalLeafCount === start.globalLeafCount) job.notes.push(noEffect(nothingRefined(job)));
     return growToField(grown, job);

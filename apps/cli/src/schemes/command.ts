@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkWritable, InputError, pluginsFrom, writeFileAtomically } from '@coppice/facade';
+import { transitionServes } from '@coppice/kernel';
 import type { ElementScheme, TransitionScheme } from '@coppice/scheme';
 import { checkScheme, checkTransition, drawScheme, type CheckReport } from '@coppice/scheme-testkit';
 import { JSON_OPTION, named, PLUGIN_OPTION, pluginsOf, print, printJson, repeated } from '@coppice/terminal';
@@ -53,7 +54,13 @@ function* check({ schemes, transitions }: Bound, all: Bound): Generator<CheckRep
     );
     yield checkScheme(scheme, { others });
   }
-  for (const transition of transitions) yield checkTransition(transition, all.schemes);
+  for (const transition of transitions) {
+    // A transition that serves a shape's ordinary schemes is not meant for those that keep apart, refused or not.
+    const served = all.schemes.filter((scheme) => transitionServes(transition, scheme));
+    const isMeant = (scheme: ElementScheme): boolean =>
+      !keepsApart(scheme) || served.every((other) => other.shape !== scheme.shape || keepsApart(other));
+    yield checkTransition(transition, all.schemes.filter(isMeant));
+  }
 }
 
 async function schemes(words: readonly string[], options: SchemesOptions): Promise<void> {
@@ -66,7 +73,13 @@ async function schemes(words: readonly string[], options: SchemesOptions): Promi
   await pluginsOf(options.plugin, drawings);
 
   const say = (text: string): unknown => options.json || print(text);
-  if (!options.check && !options.draw) say(describeListing(listingOf(subjects, all)));
+  if (!options.check && !options.draw)
+    say(
+      describeListing(
+        listingOf(subjects, all),
+        all.schemes.map(({ name }) => name),
+      ),
+    );
   for (const [i, path] of (drawings ?? []).entries()) {
     await writeFileAtomically(path, drawScheme(subjects.schemes[i]!));
     say(`Wrote ${path}`);

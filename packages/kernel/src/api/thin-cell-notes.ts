@@ -1,6 +1,7 @@
 import type { Note } from '@coppice/scheme';
 import { findStacks } from '../coarse/layers/find-stacks.js';
 import type { CellMesh } from './cell-mesh.js';
+import type { TransitionMesh } from './transition-mesh.js';
 
 /** In a triangle of a fill, about the scaled Jacobian that goes with an angle of 150 degrees. */
 const HARMED = 0.25;
@@ -19,6 +20,7 @@ export function thinCellNotes(cells: CellMesh): Note[] {
   worst = communicator.allReduce(Float64Array.of(worst), 'min')[0]!;
   if (worst >= HARMED) return [];
   const harm = `The transition cuts through thin cells on a wall, and leaves a scaled Jacobian of ${worst.toPrecision(2)}`;
-  const remedy = `With --layers auto (in a program, layers: 'auto') they are refined along the wall only`;
+  const { fillsLayers } = (cells as TransitionMesh).scheme;
+  const remedy = `With --layers auto (in a program, layers: 'auto')${fillsLayers ? '' : ' and the transition "conforming"'} they are refined along the wall only`;
   return [{ kind: 'remark', code: 'thin-cells', message: `${harm}. ${remedy}.` }];
 }

@@ -1,8 +1,8 @@
-import { inverseMap, distanceOutside } from '@coppice/scheme';
+import { SHAPES, inverseMap, distanceOutside } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { apply, mean, type Point } from '../tables/affine.js';
 import { compareLists, entityAt, framePositions, leastFrame, relativeOrientation } from '../tables/entity-frames.js';
-import type { Subcell, Template, Templates } from '../tables/template.js';
+import type { Subcell, Template, TemplateCell, Templates } from '../tables/template.js';
 
 /** A face of a template's cell. */
 export interface Facet {
@@ -31,6 +31,12 @@ export interface InnerFace {
 
 const cornersOf = (cell: Subcell, face: number): Point[] =>
   cell.shape.faces[face]!.map((corner) => cell.points[corner]!);
+/** By shape and entity: a bit for each face that holds it. */
+const FACES_HOLDING = SHAPES.map(({ entities, faces }) =>
+  entities.map(({ corners }) =>
+    faces.reduce((bits, face, f) => bits | (Number(corners.every((corner) => face.includes(corner))) << f), 0),
+  ),
+);
 const patternNumbers = new Map<string, number>();
 
 /** The faces of one template's cells. */
@@ -54,6 +60,19 @@ export class TemplateFaces {
     return (this.innerFaces ??= this.findInner());
   }
 
+  /** The faces of the cells that lie on a face of the leaf, or for -1 inside it. */
+  private facetsOn(leafFace: number): (readonly [cell: TemplateCell, face: number])[] {
+    const holding = FACES_HOLDING[this.templates.tables.shapeOfType[this.template.type]!]!;
+    const found: [TemplateCell, number][] = [];
+    for (const cell of this.template.cells) {
+      cell.shape.faces.forEach((corners, face) => {
+        const holders = corners.reduce((bits, corner) => bits & holding[cell.corners[corner]!]!, -1);
+        if (31 - Math.clz32(holders) === leafFace) found.push([cell, face]);
+      });
+    }
+    return found;
+  }
+
   private findPattern(leafIncidence: number, label: number): FacePattern {
     const { tables } = this.templates;
     const entry = tables.firstEntry[tables.firstPiece[leafIncidence]! + Math.max(label, 0)]!;
@@ -62,14 +81,12 @@ export class TemplateFaces {
     const { shape } = tables.types[tables.incidenceType[incidence]!]!;
     const entity = tables.incidenceEntity[incidence]!;
     const positionOf = framePositions(shape, entity, tables.incidenceOrientation[incidence]!);
-    const found = this.template.cells.flatMap((cell) =>
-      cell.shape.faces.flatMap((_, face) => {
-        const points = cornersOf(cell, face).map((point) => (toChild === undefined ? point : apply(toChild, point)));
-        return entityAt(shape, mean(points)) === entity
-          ? [{ cell: cell.id, face, ...leastFrame(points.map(positionOf)) }]
-          : [];
-      }),
-    );
+    const own = tables.types[this.template.type]!.shape;
+    const found = this.facetsOn(tables.incidenceEntity[leafIncidence]! - own.firstFace).flatMap(([cell, face]) => {
+      const points = cornersOf(cell, face).map((point) => (toChild === undefined ? point : apply(toChild, point)));
+      const isOnPart = toChild === undefined || entityAt(shape, mean(points)) === entity;
+      return isOnPart ? [{ cell: cell.id, face, ...leastFrame(points.map(positionOf)) }] : [];
+    });
     found.sort((a, b) => compareLists(a.positions, b.positions));
     return {
       pattern: entryOf(
@@ -87,24 +104,23 @@ export class TemplateFaces {
   }
 
   private findInner(): InnerFace[] {
-    const { shape } = this.templates.tables.types[this.template.type]!;
     const inner: InnerFace[] = [];
     const single = new Map<string, Facet>();
-    for (const cell of this.template.cells) {
-      cell.shape.faces.forEach((numbers, face) => {
-        if (entityAt(shape, mean(cornersOf(cell, face))) < shape.entities.length - 1) return;
-        const { orientation, positions } = leastFrame(numbers.map((corner) => cell.vertices[corner]!));
-        const other = { cell: cell.id, face, orientation, cornerCount: numbers.length };
-        const facet = single.get(positions.join());
-        if (facet === undefined) return void single.set(positions.join(), other);
-        single.delete(positions.join());
+    for (const [cell, face] of this.facetsOn(-1)) {
+      const { orientation, positions } = leastFrame(cell.shape.faces[face]!.map((corner) => cell.vertices[corner]!));
+      const [key, cornerCount] = [positions.join(), positions.length];
+      const other = { cell: cell.id, face, orientation, cornerCount };
+      const facet = single.get(key);
+      if (facet === undefined) single.set(key, other);
+      else {
+        single.delete(key);
         inner.push({
           facet,
           other,
-          orientation: relativeOrientation(numbers.length, facet.orientation, orientation),
+          orientation: relativeOrientation(cornerCount, facet.orientation, orientation),
           part: -1,
         });
-      });
+      }
     }
     return [...inner, ...this.findHanging([...single.values()])];
   }

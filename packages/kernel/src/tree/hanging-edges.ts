@@ -1,7 +1,8 @@
-import { SHAPES } from '@coppice/scheme';
+import { SHAPES, type Shape } from '@coppice/scheme';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import type { FaceCursor } from '../leaves/face-cursor.js';
 import type { Leaves } from '../leaves/leaves.js';
+import type { Subcell } from '../tables/template.js';
 import type { BranchTable } from './branch-table.js';
 import { Star } from './star.js';
 
@@ -79,12 +80,11 @@ export class HangingEdges {
   private passNodes(cell: CellCursor, parent: number, start: number, end: number): boolean {
     const { nodes, point } = this;
     const { tables } = cell;
-    const { edges, firstEdge } = tables.types[cell.kernelType]!.shape;
-    const a = cell.subcell?.corners[start] ?? start;
-    const b = cell.subcell?.corners[end] ?? end;
+    const { shape } = tables.types[cell.kernelType]!;
+    const { edges, firstEdge } = shape;
     for (let edge = 0; edge < edges.length; edge++) {
-      const from = shareAlong(edges[edge]!, firstEdge + edge, a);
-      const to = shareAlong(edges[edge]!, firstEdge + edge, b);
+      const from = shareAlong(shape, edge, cell.subcell, start);
+      const to = shareAlong(shape, edge, cell.subcell, end);
       if (from < 0 || to < 0) continue;
       const star = (this.star ??= new Star(this.table!));
       const isReversed =
@@ -135,7 +135,12 @@ export class HangingEdges {
 
 const mix = (a: number, b: number, share: number): number => a + share * (b - a);
 
-/** Where the centre of an entity lies along an edge with these ends, or -1 if it is off it. */
-function shareAlong(ends: readonly number[], edge: number, entity: number): number {
-  return entity === ends[0] ? 0 : entity === ends[1] ? 1 : entity === edge ? 0.5 : -1;
+/** Where a corner of a cell lies along an edge of its leaf, or -1 if it is off it. */
+function shareAlong(shape: Shape, edge: number, subcell: Subcell | undefined, corner: number): number {
+  const ends = shape.edges[edge]!;
+  const entity = subcell?.corners[corner] ?? corner;
+  if (entity !== shape.firstEdge + edge) return ends.indexOf(entity);
+  const first = shape.corners[ends[0]!]!;
+  const axis = 31 - Math.clz32(first ^ shape.corners[ends[1]!]!);
+  return Math.abs(subcell!.points[corner]![axis]! - ((first >> axis) & 1));
 }

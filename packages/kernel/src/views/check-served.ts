@@ -13,14 +13,19 @@ function refusal(transition: TransitionScheme, { rule, shape }: ElementScheme): 
   return `it needs a scheme that cuts axes in ${wanted}, and ${rule.name} splits ${own.join(' x ')}`;
 }
 
+/** Whether a transition can fill the trees of a scheme. */
+export const transitionServes = (transition: TransitionScheme, scheme: ElementScheme): boolean =>
+  refusal(transition, scheme) === undefined;
+
 /** Names the loaded schemes that the transition would serve instead, and the transitions that would serve the mesh. */
 function remedy(transition: TransitionScheme, { registry, schemes }: CoarseMesh): string {
   const instead = schemes
-    .filter((own) => refusal(transition, own) !== undefined)
+    .filter((own) => !transitionServes(transition, own))
     .map(
-      ({ shape }) => registry.schemes.find((other) => other.shape.id === shape.id && !refusal(transition, other))?.name,
+      ({ shape }) =>
+        registry.schemes.find((other) => other.shape.id === shape.id && transitionServes(transition, other))?.name,
     );
-  const others = registry.transitions.filter((other) => schemes.every((own) => refusal(other, own) === undefined));
+  const others = registry.transitions.filter((other) => schemes.every((own) => transitionServes(other, own)));
   const quoted = (names: readonly unknown[], word: string): string =>
     [...new Set(names)].map((name) => `"${String(name)}"`).join(` ${word} `);
   const choices = [
