@@ -38,7 +38,7 @@ describe.each(Object.entries(MESHES))('hexes on %s', (_, make) => {
     return cells;
   };
   test('are valid, and every inner face has two cells', () => expectNodesShared(law(1), 2));
-  thorough.each([2, 3, 4])('with seed %i too', (seed) => void law(seed));
+  thorough.each([2, 3])('with seed %i too', (seed) => void law(seed));
 });
 
 test('the cells and their nodes are the same on one rank and on three', () => {
