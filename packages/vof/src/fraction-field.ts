@@ -7,6 +7,8 @@ import { FRAME, writeDuals, writeFrame } from './frames.js';
 
 /** By dimension, how often a cell at the surface is halved. The last boxes are cut by planes. */
 const HALVINGS = [0, 0, 5, 3];
+/** Corners are sampled just inside their box, so that a function which jumps at a face does not wet its far side. */
+const REACH = 1 - 1e-6;
 
 /** Measures the part of a cell in which a function is negative. */
 class Sampler {
@@ -16,6 +18,7 @@ class Sampler {
   readonly boxes: Float64Array[];
   private readonly frame = new Float64Array(FRAME);
   private readonly duals = new Float64Array(9);
+  private readonly point = new Float64Array(3);
   private readonly slopes = new Float64Array(3);
 
   constructor(
@@ -26,7 +29,7 @@ class Sampler {
   }
 
   add(halving: number): void {
-    const { frame, slopes, dimension } = this;
+    const { frame, slopes, point, dimension } = this;
     const box = this.boxes[halving]!;
     const count = 1 << dimension;
     writeFrame(box, 0, dimension, frame, 0);
@@ -35,7 +38,8 @@ class Sampler {
     let mean = 0;
     slopes.fill(0);
     for (let corner = 0; corner < count; corner++) {
-      const value = this.distance(box[3 * corner]!, box[3 * corner + 1]!, box[3 * corner + 2]!);
+      for (let i = 0; i < 3; i++) point[i] = frame[i]! + REACH * (box[3 * corner + i]! - frame[i]!);
+      const value = centre + (this.distance(point[0]!, point[1]!, point[2]!) - centre) / REACH;
       change = Math.max(change, Math.abs(value - centre));
       mean += value / count;
       for (let axis = 0; axis < dimension; axis++) slopes[axis]! += (((corner >> axis) & 1 ? 2 : -2) * value) / count;

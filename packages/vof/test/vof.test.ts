@@ -181,6 +181,10 @@ describe('input', () => {
     expect(worstDifference(values, fractionField(cells, 'f', (x) => x - 0.6).values)).toBeLessThan(1e-9);
   });
 
+  test('may be a function that jumps at a face', () => {
+    expect(integral(fractionField(cells, 'f', (x, y) => (x < 0.5 && y <= 0.75 ? -1 : 1)))).toBe(0.375);
+  });
+
   test('is refined at the surface, also if that lies along a face or in a lone cell', () => {
     const marks = markSurface(
       fractionField(cells, 'f', (x) => x - 0.25),
