@@ -82,7 +82,14 @@ export function freeSurface(
       const mixed = (name: keyof Fluid): Float64Array =>
         shares.map((share) => gas[name] + share * (liquid[name] - gas[name]));
       const density = mixed('density');
-      return { density, viscosity: mixed('viscosity'), rise: weights(grid, fraction!, density, gravity) };
+      return {
+        density,
+        viscosity: mixed('viscosity'),
+        // It takes a reconstruction, and only one of a step's two media is asked for it.
+        get rise() {
+          return weights(grid, fraction!, density, gravity);
+        },
+      };
     },
     advance(grid, [fraction], flux, { time, duration, count }) {
       const { centre } = grid.faces;
