@@ -18,7 +18,7 @@ function run(...args: string[]) {
 }
 
 for (const [level, basilisk, taken] of [
-  [5, 5.77e-2, true],
+  [5, 5.77e-2, process.env.COPPICE_SLOW],
   [6, 1.1e-2, THOROUGH],
   [7, 1.45e-3, process.env.COPPICE_SLOW],
 ] as const) {

@@ -120,7 +120,7 @@ describe('a ball', () => {
     ).toBeCloseTo(1, 3);
   });
 
-  test.each([
+  thorough.each([
     ['squares', () => box(2)],
     ['an unstructured mesh', ring],
   ])('keeps its volume as it turns on %s, and its error falls at nearly second order', (_, mesh) => {

@@ -106,23 +106,26 @@ describe('a liquid in a user’s mesh', () => {
     expect(Math.sqrt(report.figures['kineticEnergy']!)).toBeLessThan(1e-3);
   });
 
-  thorough('sloshes with the period and the height of linear theory, within 2 %', async () => {
-    const [height, atwood] = [0.02, (1 - 1.2e-3) / (1 + 1.2e-3)];
-    const period = (2 * Math.PI) / Math.sqrt(atwood * Math.PI * Math.tanh(Math.PI / 2));
-    const waveAfter = async (periods: number): Promise<number> => {
-      const liquid = `y < 0.5 + ${height} * cos(pi * x)`;
-      const { grid, carried } = (await solve({ ...tank, level: 3, maxLevel: 5, liquid, endTime: periods * period }))
-        .flow;
-      return (
-        (2 / height) *
-        grid.integrate((cell) => carried[0]!.values[cell]! * Math.cos(Math.PI * grid.centroids[3 * cell]!))
-      );
-    };
-    // The phase is then off by 0.08 for each percent of the period.
-    const [level, crest] = [await waveAfter(1.25), await waveAfter(1)];
-    expect(Math.abs(level)).toBeLessThan(0.16);
-    expect(Math.abs(crest - 1)).toBeLessThan(0.02);
-  });
+  test.skipIf(!process.env.COPPICE_SLOW)(
+    'sloshes with the period and the height of linear theory, within 2 %',
+    async () => {
+      const [height, atwood] = [0.02, (1 - 1.2e-3) / (1 + 1.2e-3)];
+      const period = (2 * Math.PI) / Math.sqrt(atwood * Math.PI * Math.tanh(Math.PI / 2));
+      const waveAfter = async (periods: number): Promise<number> => {
+        const liquid = `y < 0.5 + ${height} * cos(pi * x)`;
+        const { grid, carried } = (await solve({ ...tank, level: 3, maxLevel: 5, liquid, endTime: periods * period }))
+          .flow;
+        return (
+          (2 / height) *
+          grid.integrate((cell) => carried[0]!.values[cell]! * Math.cos(Math.PI * grid.centroids[3 * cell]!))
+        );
+      };
+      // The phase is then off by 0.08 for each percent of the period.
+      const [level, crest] = [await waveAfter(1.25), await waveAfter(1)];
+      expect(Math.abs(level)).toBeLessThan(0.16);
+      expect(Math.abs(crest - 1)).toBeLessThan(0.02);
+    },
+  );
 
   test('flows in where the test holds, and keeps its speed through periodic sides', async () => {
     const channel = { mesh: 'square:quad', viscosity: 1e-6, level: 2, maxLevel: 3, initial: '1,0', endTime: 0.5 };

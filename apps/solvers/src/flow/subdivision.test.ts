@@ -24,8 +24,7 @@ test.skipIf(!process.env.COPPICE_SLOW)(
       simulation.moveTo(cells);
       new SteadySolver(simulation.equations, simulation.flow).solve(1e-4, true, () => undefined);
       simulation.record({ iterations: 0 });
-      const { error, figures } = simulation.history.steps.at(-1)!;
-      console.log(cells.leafCount, error, figures);
+      const { error } = simulation.history.steps.at(-1)!;
       expect(Math.abs(cells.leafCount / hisCells - 1)).toBeLessThan(0.3);
       expect(error! * cells.leafCount).toBeLessThan(1.3 * hisError * hisCells);
     }
