@@ -37,7 +37,7 @@ export { createContainer } from './container.js';
 export { createMesh, type MeshOptions, type PlainMesh } from './meshes/create-mesh.js';
 export { cellExpression, compileExpression } from './expression/expression.js';
 export { distributeMesh } from './meshes/distribute-mesh.js';
-export type { FieldValues, WriteOptions } from '@coppice/io';
+export type { FieldValues, SavedPolynomials, WriteOptions } from '@coppice/io';
 export { placeDeck, type Deck } from '@coppice/io';
 export { encodeMesh, type EncodeOptions } from './files/encode-mesh.js';
 export * from '@coppice/fields';

@@ -10,6 +10,8 @@ interface ReferenceFace {
   readonly corners: Float64Array;
   /** The outward normal, times the ratio of the face's area to that of its own reference shape. */
   readonly normal: Float64Array;
+  /** The shape's volume over the area of the face's own reference shape. */
+  readonly depth: number;
 }
 
 export const REFERENCE_FACES: readonly (readonly ReferenceFace[])[] = SHAPES.map(({ id, faces }) =>
@@ -19,7 +21,8 @@ export const REFERENCE_FACES: readonly (readonly ReferenceFace[])[] = SHAPES.map
     const normal = new Float64Array(3);
     faceVector(id, face, all, normal);
     const corners = Float64Array.from(numbers.flatMap((corner) => [...all.subarray(3 * corner, 3 * corner + 3)]));
-    return { shapeId, corners, normal: normal.map((part) => part / quadrature(shapeId, 0).weights[0]!) };
+    const [volume, area] = [quadrature(id, 0).weights[0]!, quadrature(shapeId, 0).weights[0]!];
+    return { shapeId, corners, normal: normal.map((part) => part / area), depth: volume / area };
   }),
 );
 
@@ -35,7 +38,7 @@ export class FaceSide extends CellValues {
   cell = -1;
   /** The unit normal that points out of this cell. Where a surface has a kink, the two sides' are not opposite. */
   readonly normal = new Float64Array(3);
-  /** The cell's volume over the area of its whole face. */
+  /** How thick the cell is at the point. In an affine cell that is its volume over the area of its whole face. */
   depth = 0.5;
   /** The face's corners in the cell's reference coordinates. */
   private corners: Float64Array = new Float64Array(12);
@@ -47,15 +50,16 @@ export class FaceSide extends CellValues {
     this.cell = cell.index;
     this.corners = corners;
     this.reference = REFERENCE_FACES[cell.shapeId]![face]!;
-    this.depth = cell.volume / cell.faceArea(face);
   }
 
   override moveTo(q: number): void {
     super.moveTo(q);
     // Nanson's formula: normals map as gradients do.
-    const { normal } = this.reference;
+    const { normal, depth } = this.reference;
     this.map.toSpace(normal[0]!, normal[1]!, normal[2]!, this.normal);
-    this.weight *= normalise(this.normal);
+    const stretch = normalise(this.normal);
+    this.weight *= stretch;
+    this.depth = depth / stretch;
   }
 
   /** @internal Writes three unit vectors at right angles: the normal times `sign`, and two across it. */
@@ -115,7 +119,7 @@ export class FaceValues {
     return this.outside.cell < 0;
   }
 
-  /** A length for penalties: the lesser `depth` of the two sides. */
+  /** A length for penalties: the lesser `depth` of the two sides at the point. */
   get h(): number {
     return this.isBoundary ? this.inside.depth : Math.min(this.inside.depth, this.outside.depth);
   }

@@ -33,6 +33,8 @@ function checkComponents(name: string, components: number): void {
 /** Fields are plain values, so any may have been made by hand. */
 export function checkField<F extends Field>(field: F): F {
   const { name, components, values, nodes } = field;
+  if ('polynomials' in field)
+    throw new InputError(`"${name}" is a finite element field. Call its own transfer(cells), or pass its means().`);
   checkComponents(name, components);
   const [count, items] = nodes === undefined ? [cellsOf(field).cellCount, 'cells'] : [nodes.count, 'nodes'];
   if (values.length === count * components) return field;

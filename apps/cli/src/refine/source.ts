@@ -11,6 +11,7 @@ import {
   readFoamCase,
   readMeshData,
   splitLayers,
+  type Checkpoint,
   type CoarseMesh,
   type Communicator,
   type DirectionalMesh,
@@ -34,6 +35,7 @@ export interface Source {
   readonly transition?: string;
   readonly directional?: DirectionalMesh | undefined;
   readonly fields?: readonly Field[];
+  readonly polynomials?: Checkpoint['polynomials'];
   readonly state?: unknown;
   readonly foamCase?: FoamCase;
 }
@@ -99,12 +101,12 @@ export async function openSource(plan: Plan, plugins: Plugins, communicator: Com
   guardInputs((plan.output ?? []).filter((output) => !/\.coppice$/i.test(output)))(path);
   // A checkpoint knows its schemes, and refuses any other.
   const schemes = plan.scheme?.map((wish) => splitWish(wish, plugins.schemes).scheme);
-  const { forest, cells, fields, state } = await loadCheckpoint(path, {
+  const { forest, cells, fields, polynomials, state } = await loadCheckpoint(path, {
     ...options,
     schemes,
     communicator,
     partitionMesh,
   });
   const directional = isDirectional(cells) ? cells : undefined;
-  return { mesh: forest.mesh, forest, directional, transition: transitionOf(cells), fields, state };
+  return { mesh: forest.mesh, forest, directional, transition: transitionOf(cells), fields, polynomials, state };
 }

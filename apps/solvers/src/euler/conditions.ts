@@ -2,7 +2,12 @@ import type { FaceTable } from '@coppice/facade';
 import type { Formulas } from '../common/formulas.js';
 
 /** A boundary condition. It gets the primitive state inside a face, and turns it into the state outside. */
-export type Condition = (state: Float64Array, faces: FaceTable, face: number, time: number) => void;
+export type Condition = (
+  state: Float64Array,
+  faces: Pick<FaceTable, 'centre' | 'normal'>,
+  face: number,
+  time: number,
+) => void;
 
 /** Gas slips along it. It is a plane of symmetry too. */
 export const WALL: Condition = (state, { normal }, face) => {

@@ -1,8 +1,8 @@
-import type { CellMesh, FieldValues } from '@coppice/facade';
+import { cellField, gradients, type CellMesh, type FieldValues } from '@coppice/facade';
 import { DENSITY, ENERGY, PRESSURE, toConserved, toPrimitive, VARIABLES } from './gas.js';
 import { GasFlow } from './gas-flow.js';
 import type { Grid } from './grid.js';
-import { LinearCells, SLOPES } from './linear-cells.js';
+import { LinearCells, SLOPES, type SidedPoints } from './linear-cells.js';
 import { integrate } from './measure.js';
 
 /** The three stages of Shu and Osher: the share of the step's first state that each keeps, and the time that it reaches. */
@@ -13,7 +13,7 @@ const STAGES = [
 ] as const;
 
 export interface GalerkinOptions {
-  /** Of the local cells. By default the gas starts flat in each. */
+  /** Of the local cells. By default they are fitted to the means. */
   readonly slopes?: Float64Array | undefined;
   /** Each cell then takes its own longest step, and the time counts the shortest. */
   readonly isSteady?: boolean;
@@ -22,11 +22,12 @@ export interface GalerkinOptions {
 
 /**
  * The discontinuous Galerkin method of van der Vegt and van der Ven (1998): linear functions in each cell, one flux
- * for each face at its mean states, and Venkatakrishnan's limiter after each stage. The flux is HLL, and not Osher's.
+ * for each face of a quad or a hex, and Venkatakrishnan's limiter after each stage. The flux is HLL, and not Osher's.
  */
 export class GalerkinFlow extends GasFlow {
   /** Their Courant number goes by the sum over all faces of a cell. */
   readonly courantScale = 1 / 2;
+  protected readonly points: SidedPoints;
   private readonly linear: LinearCells;
   private readonly isSteady: boolean;
   /** The conserved state of every index of the grid. */
@@ -38,7 +39,7 @@ export class GalerkinFlow extends GasFlow {
   private readonly bounds = new Float64Array(this.slopes.length);
   /** By local cell: the cube of its width over the domain's. Below that, relative to the state, the limiter fades out. */
   private readonly thresholds: Float64Array;
-  private readonly fluxes = new Float64Array(VARIABLES * this.grid.faces.count);
+  private readonly fluxes: Float64Array;
   private readonly first = {
     means: new Float64Array(this.conserved.length),
     slopes: new Float64Array(this.slopes.length),
@@ -49,11 +50,16 @@ export class GalerkinFlow extends GasFlow {
   constructor(grid: Grid, gamma: number, conserved: Float64Array, time: number, options: GalerkinOptions = {}) {
     super(grid, gamma, conserved, time);
     this.linear = options.linear ?? new LinearCells(grid);
+    this.points = this.linear.fluxPoints;
+    this.fluxes = new Float64Array(VARIABLES * this.points.count);
     this.isSteady = options.isSteady ?? false;
     this.thresholds = thresholdsOf(grid);
-    this.slopes.set(options.slopes ?? []);
-    grid.ghosts.exchange(this.slopes);
     toConserved(this.primitive, gamma, this.means);
+    this.slopes.set(
+      options.slopes ?? this.linear.slopesOf(gradients(cellField(grid.cells, 'gas', conserved, VARIABLES))),
+    );
+    if (options.slopes === undefined) this.limit();
+    else grid.ghosts.exchange(this.slopes);
   }
 
   advanceTo(time: number): void {
@@ -105,9 +111,9 @@ export class GalerkinFlow extends GasFlow {
     return [...super.savedFields(), { name: 'slopes', components: SLOPES, values }];
   }
 
-  protected evaluate(cell: number, face: number, isAcross: boolean, primitive: Float64Array): boolean {
+  protected evaluate(cell: number, point: number, isAcross: boolean, primitive: Float64Array): boolean {
     const { means, state } = this;
-    this.findRise(cell, isAcross ? this.linear.inAcross : this.linear.inCell, 3 * face);
+    this.findRise(cell, isAcross ? this.points.inAcross : this.points.inCell, 3 * point);
     for (let i = 0; i < VARIABLES; i++) state[i]! += means[VARIABLES * cell + i]!;
     return toPrimitive(state, this.gamma, primitive) < 0;
   }
@@ -122,56 +128,32 @@ export class GalerkinFlow extends GasFlow {
       state[i] = x * slopes[k]! + y * slopes[k + 1]! + z * slopes[k + 2]!;
   }
 
-  /** Visits both sides of each face, as far as they are local cells. The sign is that of the normal out of the side. */
-  private forEachSide(
-    visit: (this: this, cell: number, face: number, offsets: Float64Array, sign: number) => void,
-  ): void {
-    const { faces, across } = this.grid;
-    const { inCell, inAcross } = this.linear;
-    const { length } = this.steps;
-    for (let face = 0; face < faces.count; face++) {
-      if (faces.cell[face]! < length) visit.call(this, faces.cell[face]!, face, inCell, 1);
-      if (across[face]! < length) visit.call(this, across[face]!, face, inAcross, -1);
-    }
-  }
-
   private advanceSlopes(): void {
     const { slopes, steps, troubled, linear } = this;
     this.moments.fill(0);
-    this.forEachSide(this.addMoments);
+    const { count, cell: cells, across, inCell, inAcross } = this.points;
+    for (let point = 0; point < count; point++) {
+      if (cells[point]! < steps.length) this.addMoments(cells[point]!, point, inCell, 1);
+      if (across[point]! < steps.length) this.addMoments(across[point]!, point, inAcross, -1);
+    }
     for (let cell = 0; cell < steps.length; cell++) {
       if (troubled[cell] === 0) linear.addSlopes(cell, this.moments, steps[cell]!, slopes);
       else slopes.fill(0, SLOPES * cell, SLOPES * (cell + 1));
     }
   }
 
-  /**
-   * The volume term takes the flux of the cell's mean, and by Gauss's theorem is a sum over the faces too. One point on
-   * each face misses a term that is linear in the slopes. Between opposite faces that cancels, as in the paper's
-   * hexes. In simplices and at hanging faces it does not, so the flux is taken as linear there.
-   */
-  private addMoments(cell: number, face: number, offsets: Float64Array, sign: number): void {
-    const { primitive, means, moments, fluxes, state: rise } = this;
-    const { normal, area } = this.grid.faces;
+  /** The volume term takes the flux of the cell's mean. By Gauss's theorem it is a sum over the faces too. */
+  private addMoments(cell: number, point: number, offsets: Float64Array, sign: number): void {
+    const { primitive, means, moments, fluxes } = this;
+    const { normal, area } = this.points;
     const own = VARIABLES * cell;
-    const at = 3 * face;
-    this.findRise(cell, offsets, at);
-    let through = 0;
-    let moreMass = 0;
-    let morePressure = rise[ENERGY]!;
-    for (let axis = 0; axis < 3; axis++) {
-      const velocity = primitive[own + 1 + axis]!;
-      through += velocity * normal[at + axis]!;
-      moreMass += rise[1 + axis]! * normal[at + axis]!;
-      morePressure += velocity * (0.5 * velocity * rise[DENSITY]! - rise[1 + axis]!);
-    }
-    const moreThrough = (moreMass - through * rise[DENSITY]!) / means[own]!;
-    const pressure = primitive[own + PRESSURE]! + (this.gamma - 1) * morePressure;
-    const work = pressure * through + primitive[own + PRESSURE]! * moreThrough;
+    const at = 3 * point;
+    const through =
+      primitive[own + 1]! * normal[at]! + primitive[own + 2]! * normal[at + 1]! + primitive[own + 3]! * normal[at + 2]!;
     for (let i = 0, to = SLOPES * cell; i < VARIABLES; i++, to += 3) {
-      const carried = means[own + i]! * (through + moreThrough) + rise[i]! * through;
-      const pushed = i === DENSITY ? 0 : i === ENERGY ? work : pressure * normal[at + i - 1]!;
-      const excess = sign * area[face]! * (carried + pushed - fluxes[VARIABLES * face + i]!);
+      const push = i === DENSITY ? 0 : i === ENERGY ? through : normal[at + i - 1]!;
+      const ofMean = means[own + i]! * through + primitive[own + PRESSURE]! * push;
+      const excess = sign * area[point]! * (ofMean - fluxes[VARIABLES * point + i]!);
       moments[to]! += excess * offsets[at]!;
       moments[to + 1]! += excess * offsets[at + 1]!;
       moments[to + 2]! += excess * offsets[at + 2]!;
@@ -196,7 +178,13 @@ export class GalerkinFlow extends GasFlow {
         bounds[at + 2] = 1;
       }
     }
-    this.forEachSide(this.limitAtFace);
+    const { count, cell: cells, across, inCell, inAcross } = this.linear.faceMeans;
+    for (let face = 0; face < count; face++) {
+      // No mean lies beyond the boundary, so any slope would overshoot there.
+      if (across[face]! >= this.grid.firstImage) continue;
+      if (cells[face]! < this.steps.length) this.limitAtFace(cells[face]!, face, inCell);
+      if (across[face]! < this.steps.length) this.limitAtFace(across[face]!, face, inAcross);
+    }
     for (let at = 0; at < SLOPES * this.steps.length; at += 3)
       for (let i = at; i < at + 3; i++) slopes[i]! *= bounds[at + 2]!;
     this.grid.ghosts.exchange(slopes);

@@ -1,9 +1,11 @@
 import { createMesh, uniform, type CellMesh } from '@coppice/facade';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { thorough } from '../../../../test/support/thorough.js';
 import type { Formulas } from '../common/formulas.js';
 import { inflow } from './conditions.js';
 import { hllFlux, toConserved } from './gas.js';
+import { GalerkinFlow } from './galerkin-flow.js';
 import { Grid } from './grid.js';
 import { densityError } from './measure.js';
 import { MusclFlow } from './muscl-flow.js';
@@ -52,20 +54,22 @@ const halfRefined = (name: string, level: number) =>
     .refine((cell) => cell.x < 0.5, { maxLevel: level + 1 })
     .balance('edge');
 
-describe.each(Object.entries({ MusclFlow }))('%s', (_name, Flow) => {
-  test.each(['square:triangle', 'cube:pyramid', 'cube:hybrid'])('on %s a uniform stream stays uniform', (name) => {
+describe.each(Object.entries({ MusclFlow, GalerkinFlow }))('%s', (_name, Flow) => {
+  const check = Flow === MusclFlow ? test : thorough;
+  check.each(['square:triangle', 'cube:pyramid', 'cube:hybrid'])('on %s a uniform stream stays uniform', (name) => {
     const forest = halfRefined(name, 1);
     for (const cells of [forest, forest.transition('conforming')])
       expect(errorOfCarrying(Flow, cells, () => 2, 0.02)).toBeLessThan(1e-14);
   });
 
-  test.each(['square:quad', 'square:triangle'])(
+  check.each(['square:quad', 'square:triangle'])(
     'on %s with hanging faces, a smooth flow converges at second order',
     (name) => {
       const [coarse, fine] = [3, 4].map((level) =>
         errorOfCarrying(Flow, halfRefined(name, level), (s) => 2 + Math.tanh(4 * (s - 0.9)), 0.1),
       );
-      expect(Math.log2(coarse! / fine!)).toBeGreaterThan(1.7);
+      // Venkatakrishnan's limiter trims smooth slopes a little too, and does so in every stage.
+      expect(Math.log2(coarse! / fine!)).toBeGreaterThan(Flow === MusclFlow ? 1.7 : 1.6);
     },
   );
 });

@@ -1,8 +1,17 @@
-import { InputError, type CellMesh, type FieldValues } from '@coppice/facade';
+import { InputError, type CellMesh, type FaceTable, type FieldValues } from '@coppice/facade';
 import { describePlace, short } from '../common/formulas.js';
 import { DENSITY, ENERGY, hllFlux, PRESSURE, toPrimitive, VARIABLES } from './gas.js';
 import type { Grid } from './grid.js';
 import { buildStencil, type Stencil } from './stencil.js';
+
+/** Where fluxes are taken: at the centre of each face, or at several points that share its area. */
+export interface FluxPoints extends Pick<FaceTable, 'count' | 'cell' | 'area' | 'normal' | 'centre'> {
+  readonly across: Int32Array;
+}
+
+export function faceCentres({ faces: { count, cell, area, normal, centre }, across }: Grid): FluxPoints {
+  return { count, cell, across, area, normal, centre };
+}
 
 /** The gas on one grid: the cells' means, and the fluxes that change them. A method adds the states at the faces. */
 export abstract class GasFlow {
@@ -13,6 +22,7 @@ export abstract class GasFlow {
   readonly primitive: Float64Array;
   /** The integral over the local cells of how fast the density changed in the last step. */
   residual = 0;
+  protected abstract readonly points: FluxPoints;
   /** The time step of each local cell. */
   protected readonly steps: Float64Array;
   /** What flows into each index of the grid per time. */
@@ -79,8 +89,8 @@ export abstract class GasFlow {
     return [{ name: 'conserved', components: VARIABLES, values: this.conserved }];
   }
 
-  /** Writes the primitive state on one side of a face. Returns whether a gas can have it. */
-  protected abstract evaluate(cell: number, face: number, isAcross: boolean, state: Float64Array): boolean;
+  /** Writes the primitive state on one side of a point. Returns whether a gas can have it. */
+  protected abstract evaluate(cell: number, point: number, isAcross: boolean, state: Float64Array): boolean;
 
   /** Adds to each cell's mean what the fluxes at that time bring it in its step, and keeps its mass and pressure positive. Collective. */
   protected applyFluxes(time: number, fluxes?: Float64Array): void {
@@ -98,27 +108,27 @@ export abstract class GasFlow {
     this.residual = residual;
   }
 
-  /** `fluxes` gets each face's. */
+  /** `fluxes` gets each point's. */
   private sumFluxes(time: number, fluxes: Float64Array | undefined): void {
-    const { troubled, gain, left, right, flux, gamma } = this;
-    const { faces, across, firstImage, boundary } = this.grid;
+    const { points, troubled, gain, left, right, flux, gamma } = this;
+    const { firstImage, boundary } = this.grid;
     gain.fill(0);
-    for (let face = 0; face < faces.count; face++) {
-      const a = faces.cell[face]!;
-      const b = across[face]!;
+    for (let point = 0; point < points.count; point++) {
+      const a = points.cell[point]!;
+      const b = points.across[point]!;
       const isPlain = troubled[a]! + troubled[b]! > 0;
       // Near vacuum a profile may dip below zero. That side then falls back on its cell's mean.
-      if (isPlain || !this.evaluate(a, face, false, left)) this.copyMean(a, left);
+      if (isPlain || !this.evaluate(a, point, false, left)) this.copyMean(a, left);
       if (b >= firstImage) {
         for (let i = 0; i < VARIABLES; i++) right[i] = left[i]!;
-        boundary[b - firstImage]!.condition(right, faces, face, time);
-      } else if (isPlain || !this.evaluate(b, face, true, right)) this.copyMean(b, right);
-      hllFlux(left, right, faces.normal, 3 * face, gamma, flux);
-      const area = faces.area[face]!;
+        boundary[b - firstImage]!.condition(right, points, point, time);
+      } else if (isPlain || !this.evaluate(b, point, true, right)) this.copyMean(b, right);
+      hllFlux(left, right, points.normal, 3 * point, gamma, flux);
+      const area = points.area[point]!;
       for (let i = 0; i < VARIABLES; i++) {
         gain[VARIABLES * a + i]! -= area * flux[i]!;
         gain[VARIABLES * b + i]! += area * flux[i]!;
-        if (fluxes !== undefined) fluxes[VARIABLES * face + i] = flux[i]!;
+        if (fluxes !== undefined) fluxes[VARIABLES * point + i] = flux[i]!;
       }
     }
   }

@@ -8,22 +8,17 @@ import {
   type FemField,
 } from '@coppice/fem';
 import { VARIABLES } from './gas.js';
+import { faceCentres, type FluxPoints } from './gas-flow.js';
 import type { Grid } from './grid.js';
+import { adjugate } from './symmetric.js';
 
 /** A cell has a slope along ξ, η and ζ for each conserved variable. */
 export const SLOPES = 3 * VARIABLES;
 
-/** Inverts a symmetric 3 × 3 matrix in place. */
-function invert(m: Float64Array, at: number): void {
-  const [xx, xy, xz, yy, yz, zz] = [m[at]!, m[at + 1]!, m[at + 2]!, m[at + 4]!, m[at + 5]!, m[at + 8]!];
-  const [a, b, c] = [yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy];
-  const scale = 1 / (xx * a + xy * b + xz * c);
-  m[at] = scale * a;
-  m[at + 1] = m[at + 3] = scale * b;
-  m[at + 2] = m[at + 6] = scale * c;
-  m[at + 4] = scale * (xx * zz - xz * xz);
-  m[at + 5] = m[at + 7] = scale * (xy * xz - xx * yz);
-  m[at + 8] = scale * (xx * yy - xy * xy);
+/** Points on faces, with ξ, η and ζ of each in the cells on its two sides. */
+export interface SidedPoints extends FluxPoints {
+  readonly inCell: Float64Array;
+  readonly inAcross: Float64Array;
 }
 
 /**
@@ -33,9 +28,13 @@ function invert(m: Float64Array, at: number): void {
 export class LinearCells {
   /** It holds these functions, on straight cells as the grid has them. */
   readonly space: DiscontinuousSpace;
-  /** By face: the mean over it of ξ, η and ζ, on the side of its cell and on the other. */
-  readonly inCell: Float64Array;
-  readonly inAcross: Float64Array;
+  /** The mean point of each face. */
+  readonly faceMeans: SidedPoints;
+  /**
+   * Among quads and hexes the same: what one point misses on a face cancels on the opposite one. Other shapes would
+   * fall below second order, so a mesh with any has the Gauss points of all faces.
+   */
+  readonly fluxPoints: SidedPoints;
   /** The means of the reference coordinates, by local cell and ghost. */
   private readonly centres: Float64Array;
   /** Nine numbers for each local cell. */
@@ -43,7 +42,8 @@ export class LinearCells {
   private readonly values: CellValues;
 
   /** Collective. */
-  constructor({ cells, ghosts, faces, firstImage }: Grid) {
+  constructor(grid: Grid) {
+    const { cells, ghosts, faces, firstImage } = grid;
     this.space = discontinuousSpace(cells, 1, { geometryOrder: 1 });
     this.values = new CellValues(this.space);
     this.centres = new Float64Array(3 * firstImage);
@@ -53,13 +53,32 @@ export class LinearCells {
       this.measureCell(cell.index);
     });
     ghosts.exchange(this.centres);
-    [this.inCell, this.inAcross] = [new Float64Array(3 * faces.count), new Float64Array(3 * faces.count)];
+    const vectors = (): Float64Array => new Float64Array(3 * faces.count);
+    this.faceMeans = { ...faceCentres(grid), inCell: vectors(), inAcross: vectors() };
+    const isBox = (shape: number): boolean => SHAPES[shape]!.corners.length === 2 ** SHAPES[shape]!.dimension;
+    const areBoxes =
+      cells.communicator.allReduce(Float64Array.of(Number(cells.shapeIds().every(isBox))), 'min')[0] === 1;
+    this.fluxPoints = areBoxes ? this.faceMeans : roomForPoints(faces.count * 2 ** (cells.mesh.dimension - 1));
     const values = new FaceValues(this.space);
     let at = 0;
     cells.forEachFace((face) => {
       values.enter(face);
-      this.measureFace(values, 3 * at++);
+      this.measureFace(values, at++);
     }, ghosts);
+  }
+
+  /** The slopes of functions with these gradients in space. */
+  slopesOf(gradients: Float64Array): Float64Array {
+    const slopes = new Float64Array(gradients.length);
+    const { map } = this.values;
+    this.space.cells.forEachCell((cell) => {
+      const [xi, eta, zeta] = this.centres.subarray(3 * cell.index);
+      this.values.enter(cell);
+      map.moveToPoint(xi!, eta!, zeta!);
+      for (let at = SLOPES * cell.index; at < SLOPES * (cell.index + 1); at += 3)
+        for (let i = 0; i < 9; i++) slopes[at + Math.floor(i / 3)]! += map.tangents[i]! * gradients[at + (i % 3)]!;
+    });
+    return slopes;
   }
 
   /** Adds the inverse mass matrix times `moments`, times `scale`, to a cell's slopes. */
@@ -149,26 +168,39 @@ export class LinearCells {
       // A 1 for each unused axis keeps the matrix regular.
       if (i >= this.space.cells.mesh.dimension) masses[9 * cell + 4 * i] = 1;
     }
-    invert(masses, 9 * cell);
+    const determinant = adjugate(masses, 9 * cell);
+    for (let i = 9 * cell; i < 9 * (cell + 1); i++) masses[i]! /= determinant;
   }
 
-  private measureFace(values: FaceValues, at: number): void {
-    const { centres, inCell, inAcross } = this;
-    const { inside, outside, isBoundary } = values;
+  private measureFace(values: FaceValues, face: number): void {
+    const { centres, faceMeans: means, fluxPoints: points } = this;
+    const { inside, outside, isBoundary, pointCount } = values;
     let area = 0;
-    for (let q = 0; q < values.pointCount; q++) {
+    for (let q = 0; q < pointCount; q++) area += (inside.moveTo(q), inside.weight);
+    for (let q = 0, point = pointCount * face; q < pointCount; q++, point++) {
       inside.moveTo(q);
-      area += inside.weight;
+      const share = inside.weight / area;
       for (let axis = 0; axis < 3; axis++) {
-        inCell[at + axis]! += inside.weight * (inside.rule.points[3 * q + axis]! - centres[3 * inside.cell + axis]!);
-        if (!isBoundary)
-          inAcross[at + axis]! +=
-            inside.weight * (outside.rule.points[3 * q + axis]! - centres[3 * outside.cell + axis]!);
+        const own = inside.rule.points[3 * q + axis]! - centres[3 * inside.cell + axis]!;
+        const other = isBoundary ? 0 : outside.rule.points[3 * q + axis]! - centres[3 * outside.cell + axis]!;
+        means.inCell[3 * face + axis]! += share * own;
+        means.inAcross[3 * face + axis]! += share * other;
+        if (points === means) continue;
+        points.inCell[3 * point + axis] = own;
+        points.inAcross[3 * point + axis] = other;
+        points.centre[3 * point + axis] = inside.point[axis]!;
+        points.normal[3 * point + axis] = means.normal[3 * face + axis]!;
       }
-    }
-    for (let i = at; i < at + 3; i++) {
-      inCell[i]! /= area;
-      inAcross[i]! /= area;
+      if (points === means) continue;
+      points.cell[point] = inside.cell;
+      points.across[point] = means.across[face]!;
+      points.area[point] = share * means.area[face]!;
     }
   }
+}
+
+function roomForPoints(count: number): SidedPoints {
+  const vectors = (): Float64Array => new Float64Array(3 * count);
+  const sides = { cell: new Int32Array(count), across: new Int32Array(count), inCell: vectors(), inAcross: vectors() };
+  return { count, ...sides, area: new Float64Array(count), normal: vectors(), centre: vectors() };
 }

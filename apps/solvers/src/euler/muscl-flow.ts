@@ -1,12 +1,13 @@
 import { cellField, transfer, type CellMesh } from '@coppice/facade';
 import { toPrimitive, VARIABLES } from './gas.js';
-import { GasFlow } from './gas-flow.js';
+import { faceCentres, GasFlow } from './gas-flow.js';
 import type { Grid } from './grid.js';
 import { evaluateProfile, fitProfiles, predictProfiles, PROFILE } from './slopes.js';
 
 /** Finite volumes with van Leer's MUSCL-Hancock step, which is second order with one flux per face. */
 export class MusclFlow extends GasFlow {
   readonly courantScale = 1;
+  protected readonly points = faceCentres(this.grid);
   private readonly profiles = new Float64Array(PROFILE * this.grid.firstImage);
 
   advanceTo(time: number): void {

@@ -1,4 +1,5 @@
 import type { Grid } from './grid.js';
+import { adjugate } from './symmetric.js';
 
 /** Each link has three vectors, which start at these places in its row. */
 export const TO_FACE = 0;
@@ -8,7 +9,8 @@ export const ROW = 9;
 
 /**
  * For each local cell, a link across each of its faces. A cell's least-squares gradient is the sum over its links of
- * the weight times the difference of the values. It is exact for linear fields, on hanging faces too.
+ * the weight times the difference of the values. It is exact for linear fields, on hanging faces too. Unlike the
+ * library's `gradients`, it takes in the states that the boundary conditions give.
  */
 export interface Stencil {
   /** The links of cell i are `first[i]` up to `first[i + 1]`. */
@@ -48,28 +50,26 @@ export function buildStencil({ cells, faces, across, fromCell, fromAcross }: Gri
   return { first, other, rows };
 }
 
+const normal = new Float64Array(9);
+
 /** Solves one cell's normal equations, in which each link counts by the inverse square of its length. */
 function weigh(rows: Float64Array, start: number, end: number, dimension: number): void {
-  let xx = 0;
-  let xy = 0;
-  let xz = 0;
-  let yz = 0;
+  const m = normal.fill(0);
   // A 1 for each unused axis keeps the matrix regular.
-  let yy = dimension < 2 ? 1 : 0;
-  let zz = dimension < 3 ? 1 : 0;
+  for (let axis = dimension; axis < 3; axis++) m[4 * axis] = 1;
   for (let row = start; row < end; row += ROW) {
     const x = rows[row + TO_OTHER]!;
     const y = rows[row + TO_OTHER + 1]!;
     const z = rows[row + TO_OTHER + 2]!;
     const weight = 1 / (x * x + y * y + z * z);
-    xx += weight * x * x;
-    xy += weight * x * y;
-    xz += weight * x * z;
-    yy += weight * y * y;
-    yz += weight * y * z;
-    zz += weight * z * z;
+    m[0]! += weight * x * x;
+    m[1]! += weight * x * y;
+    m[2]! += weight * x * z;
+    m[4]! += weight * y * y;
+    m[5]! += weight * y * z;
+    m[8]! += weight * z * z;
   }
-  const determinant = xx * (yy * zz - yz * yz) + xy * (xz * yz - xy * zz) + xz * (xy * yz - xz * yy);
+  const determinant = adjugate(m, 0);
   // Neighbours in one plane give no gradient. Such a cell stays first order.
   if (!(determinant > 1e-12)) return;
   for (let row = start; row < end; row += ROW) {
@@ -77,8 +77,7 @@ function weigh(rows: Float64Array, start: number, end: number, dimension: number
     const y = rows[row + TO_OTHER + 1]!;
     const z = rows[row + TO_OTHER + 2]!;
     const scale = 1 / (determinant * (x * x + y * y + z * z));
-    rows[row + WEIGHT] = scale * ((yy * zz - yz * yz) * x + (xz * yz - xy * zz) * y + (xy * yz - xz * yy) * z);
-    rows[row + WEIGHT + 1] = scale * ((xz * yz - xy * zz) * x + (xx * zz - xz * xz) * y + (xy * xz - xx * yz) * z);
-    rows[row + WEIGHT + 2] = scale * ((xy * yz - xz * yy) * x + (xy * xz - xx * yz) * y + (xx * yy - xy * xy) * z);
+    for (let i = 0; i < 3; i++)
+      rows[row + WEIGHT + i] = scale * (m[3 * i]! * x + m[3 * i + 1]! * y + m[3 * i + 2]! * z);
   }
 }

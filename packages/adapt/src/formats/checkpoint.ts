@@ -6,9 +6,15 @@ export const checkpointFormat: ModelFormat = {
   holdsForest: true,
   owns: (path, role) => (role === 'input' ? isCheckpoint(path) : /\.coppice$/i.test(path)),
   hangings: ({ cells }) => ('scheme' in cells ? ['transition', 'keep'] : ['keep', 'transition']),
-  async open(path, { plugins, communicator, onFile }) {
+  async open(path, { plugins, communicator, onFile, onNote }) {
     onFile?.(path);
     const saved = await loadCheckpoint(path, { plugins, communicator, partitionMesh: false });
+    for (const { name } of saved.polynomials ?? [])
+      onNote({
+        kind: 'loss',
+        code: 'order-dropped',
+        message: `${path}: the finite element field "${name}" is read as its cells' means.`,
+      });
     return {
       data: saved.forest.mesh.data,
       saved,

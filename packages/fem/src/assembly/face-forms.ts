@@ -160,7 +160,7 @@ export class FaceIntegrals implements FacePoint {
     const { values } = this;
     values.enter(face);
     const sides = this.both.slice(0, values.isBoundary ? 1 : 2);
-    [this.face, this.h, this.order] = [face, values.h, Math.max(...sides.map(({ side }) => side.basis.order))];
+    [this.face, this.order] = [face, Math.max(...sides.map(({ side }) => side.basis.order))];
     return sides;
   }
 
@@ -168,6 +168,7 @@ export class FaceIntegrals implements FacePoint {
     const { values } = this;
     values.moveTo(q);
     [this.x, this.y, this.z] = [values.point[0]!, values.point[1]!, values.point[2]!];
+    this.h = values.h;
     for (const side of sides) side.moveTo(values);
   }
 

@@ -3,6 +3,7 @@ import { InputError } from '@coppice/scheme';
 import { formatPoint } from '../cell-map.js';
 import { CellValues, type CellValuesOptions } from '../cell-values.js';
 import { ContinuousSpace, writeValues, type Boundary, type PointValues } from '../continuous/continuous-space.js';
+import { CellSweeps } from '../dg/sweeps.js';
 import { FaceValues } from '../face-values.js';
 import { Level } from '../multigrid/level.js';
 import { multigrid } from '../multigrid/multigrid.js';
@@ -184,7 +185,8 @@ export class LinearSystem {
           );
     const level = new Level(this.matrix, shared, placesOfMarks(this.isFixed));
     const isSymmetric = level.isSymmetric();
-    const cycle = multigrid(space, level, isSymmetric);
+    const cycle =
+      isSymmetric || space.continuous ? multigrid(space, level, isSymmetric) : new CellSweeps(space, this.matrix);
     const improve = level.solver((r, out) => cycle.solve(r, out), isSymmetric);
     return { level, improve, complexity: cycle.rows / space.globalCount };
   }

@@ -9,7 +9,7 @@ import type { CellRows, Space } from '../space.js';
 import { massDegree, massOf, type CellMass } from './cell-mass.js';
 
 export interface DiscontinuousOptions {
-  /** The order at which curved cells are interpolated. By default the highest of the cells and the mesh, and at least 2. */
+  /** The order at which curved cells are interpolated. By default one above the highest order, from 2 to 8. */
   readonly geometryOrder?: number | undefined;
 }
 
@@ -50,7 +50,7 @@ export class DiscontinuousSpace implements Space {
       const { count, order } = this.basis(cell);
       starts[cell + 1] = starts[cell]! + count;
       widest = Math.max(widest, count);
-      highest = Math.max(highest, order);
+      highest = Math.max(highest, order + 1);
     }
     [this.count, this.ownedCount] = [starts.at(-1)!, starts[cellCount]!];
     const owned = new Float64Array(communicator.size);
@@ -58,7 +58,8 @@ export class DiscontinuousSpace implements Space {
     const all = communicator.allReduce(Float64Array.of(widest, highest, ...owned), 'max');
     const sum = (ranks: number): number => all.subarray(2, 2 + ranks).reduce((total, rows) => total + rows, 0);
     [this.widest, this.firstOwned, this.globalCount] = [all[0]!, sum(communicator.rank), sum(communicator.size)];
-    // One order for all cells, so that the faces of neighbours coincide.
+    // One order for all cells, so that the faces of neighbours coincide. Where a curved face hangs they do so only up
+    // to the error of interpolation, which at the cells' own order would cost the method an order.
     this.geometryOrder = options.geometryOrder ?? Math.min(all[1]!, MAX_ORDER);
   }
 

@@ -12,6 +12,8 @@ export interface Piece {
   /** Its corners in the reference coordinates of each cell. */
   readonly inOld: Float64Array;
   readonly inNew: Float64Array;
+  /** And in the tree's, if it was clipped. */
+  readonly inTree?: Float64Array | undefined;
 }
 
 const [TET, PYRAMID] = [shapeNamed('tet').id, shapeNamed('pyramid').id];
@@ -59,7 +61,7 @@ function apexFirst(piece: Piece, newShape: number): Piece {
   );
   const top = heights.indexOf(Math.max(...heights));
   const turned = (corners: Float64Array): Float64Array => corners.map((_, i) => corners[(i + 3 * top) % 12]!);
-  return { ...piece, inOld: turned(inOld), inNew: turned(inNew) };
+  return { ...piece, inOld: turned(inOld), inNew: turned(inNew), inTree: piece.inTree && turned(piece.inTree) };
 }
 
 function piecesWith(old: OldCell, cell: TreeCell): Piece[] {
@@ -75,7 +77,7 @@ function piecesWith(old: OldCell, cell: TreeCell): Piece[] {
   return parts.flatMap((part) => {
     // A subelement with a warped face is not quite convex, so a clipped part may reach out of it.
     const [inOld, inNew] = [old, cell].map((each) => within(each, part, part.length, areBoxes ? INSIDE : 1));
-    return inOld && inNew ? { old, whole: 'neither', shapeId, inOld, inNew } : [];
+    return inOld && inNew ? { old, whole: 'neither', shapeId, inOld, inNew, inTree: areBoxes ? undefined : part } : [];
   });
 }
 

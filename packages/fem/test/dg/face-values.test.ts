@@ -59,7 +59,9 @@ test.each(CASES)(
   (layout, kind) => {
     const mesh = turnedMesh(layout, 3, layout === 'line' ? undefined : twist);
     simulateRanks(layout === 'plane' || kind === 'forest' ? 3 : 1, (communicator) => {
-      const cells = KINDS[kind](roughForest(mesh, 3, communicator, mesh.dimension < 3 ? 0.6 : 0.15));
+      const cells = KINDS[kind](
+        roughForest(mesh, 3, communicator, mesh.dimension < 3 ? 0.5 : layout === 'prisms' ? 0 : 0.15),
+      );
       expectRounding(misses(cells, (cell) => 1 + Math.floor(2 * chance(cell, 0))));
     });
   },

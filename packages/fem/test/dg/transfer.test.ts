@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { createMesh, uniform } from '@coppice/facade';
+import { createMesh, transfer, uniform } from '@coppice/facade';
 import { CellValues, continuousSpace, discontinuousSpace, femField, type FemField } from '@coppice/fem';
 import { simulateRanks } from '@coppice/kernel';
-import { thorough } from '../../../../test/support/thorough.js';
+import { thorough, THOROUGH } from '../../../../test/support/thorough.js';
 import { chance, KINDS, largest, polynomial, ring, roughForest, splitAtRandom, turnedMesh, twist } from './meshes.js';
 
 const rough = (x, y, z) => 2 + Math.sin(5 * x + 3 * y * y - 4 * z) + Number(x + 0.3 * y > 0.8);
@@ -30,10 +30,10 @@ const CASES = [
   ['line', 'forest', 'forest', test],
   ['plane', 'forest', 'forest', test],
   ['plane', 'conforming', 'conforming', test],
-  ['plane', 'directional', 'directional', test],
-  ['plane', 'conforming', 'directional', test],
+  ['plane', 'directional', 'directional', thorough],
+  ['plane', 'conforming', 'directional', thorough],
   ['space', 'forest', 'forest', test],
-  ['prisms', 'directional', 'directional', test],
+  ['prisms', 'directional', 'directional', thorough],
   ['space', 'conforming', 'conforming', thorough],
   ['cubes', 'faces', 'forest', thorough],
 ] as const;
@@ -67,7 +67,7 @@ for (const [layout, from, to, check] of CASES) {
   });
 }
 
-test.each(['line', 'square:quad', 'square:triangle', 'cube:tet'])(
+test.each(['line', 'square:quad', 'square:triangle', ...(THOROUGH ? ['cube:tet'] : [])])(
   'refining and coarsening gives a function of order 8 back: %s',
   (name) => {
     const coarse = uniform(createMesh(name));
@@ -99,6 +99,16 @@ test('a partition keeps every bit, and a higher order all of the function', () =
     const back = u.transfer(discontinuousSpace(skewed, 3)).transfer(u.space);
     expect(largest(back.values.map((value, i) => value - u.values[i]))).toBeLessThan(1e-13);
   });
+});
+
+test('a transition that fills triangles with trapezoids keeps the integral', () => {
+  const mesh = createMesh('square:triangle');
+  const meshes = [1, 2, 3, 4].map((seed) =>
+    KINDS.conforming(uniform(mesh, 2).refine((cell) => chance(cell, seed) < 0.4, { maxLevel: 3 })),
+  );
+  expect(meshes.every((cells) => new Set(cells.shapeIds()).size === 2)).toBe(true);
+  let u = femField(discontinuousSpace(meshes.pop()!, 1), 'u', rough);
+  for (const cells of meshes) expect(u.integral() - (u = u.transfer(cells)).integral()).toBeCloseTo(0, 12);
 });
 
 test('the boxes of a single leaf find each other', () => {
@@ -133,7 +143,7 @@ test.each(['plane', 'prisms'] as const)(
   },
 );
 
-test('a continuous polynomial goes from mesh to mesh on three ranks', () => {
+thorough('a continuous polynomial goes from mesh to mesh on three ranks', () => {
   const mesh = turnedMesh('plane', 3);
   simulateRanks(3, (communicator) => {
     const [before, after] = [1, 2].map((seed) => roughForest(mesh, seed, communicator, 0.3));
@@ -163,5 +173,6 @@ test('bad orders, vectors and meshes are refused', () => {
   const space = discontinuousSpace(cells, 1);
   expect(() => femField(space, 'u', new Float64Array(3))).toThrow('needs 16 values');
   expect(() => femField(space, 'u', () => [1, 2])).toThrow('a list of 1');
+  expect(() => transfer(femField(space, 'u') as never, cells)).toThrow('Call its own transfer');
   expect(() => femField(space, 'u').transfer(uniform(createMesh('square:triangle')))).toThrow('one coarse mesh');
 });

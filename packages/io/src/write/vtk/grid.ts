@@ -11,14 +11,11 @@ export interface Grid extends ElementTypes {
   readonly mesh: FlatMesh;
 }
 
-export function checkWedgeOrder({ wedgeOrder = '9.6' }: WriteOptions): void {
-  if (wedgeOrder !== '9.6' && wedgeOrder !== '9.7')
-    throw new InputError(`The wedge order is ${JSON.stringify(wedgeOrder)}. Give '9.6' or '9.7'.`);
-}
-
 /** Collective. */
 export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu' | 'vtk' | 'xdmf' | 'meshio'): Grid {
-  checkWedgeOrder(options);
+  const { wedgeOrder = '9.6' } = options;
+  if (wedgeOrder !== '9.6' && wedgeOrder !== '9.7')
+    throw new InputError(`The wedge order is ${JSON.stringify(wedgeOrder)}. Give '9.6' or '9.7'.`);
   // VTK has no pyramid of 14 nodes, and the other cells must fit those of 13.
   const { id: pyramid } = shapeNamed('pyramid');
   const hasPyramids = (options.order ?? 1) !== 1 && hasShape(cells, (shape) => shape === pyramid);
@@ -30,6 +27,6 @@ export function gridOf(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pv
   });
   const { numbers, orders } = elementTypes(mesh, vtkCellTypes(), VTK_TYPE_OF_SHAPE);
   // From 9.7 on, a positive wedge is the mirror image of what it was.
-  const turned = options.wedgeOrder === '9.7' ? shapeNamed('prism').id : -1;
+  const turned = wedgeOrder === '9.7' ? shapeNamed('prism').id : -1;
   return { mesh, numbers, orders: orders.map((order, kind) => (kind >> 1 === turned ? orders[kind ^ 1]! : order)) };
 }

@@ -79,7 +79,7 @@ export class LagrangeMesh extends FlatMesh {
     super(cells, onCells, { name, piece: name === 'pvtu', lacks: ['periodic', 'sides'] });
     this.types = this.kinds.map((kind) => TYPE_OF_SHAPE[SHAPES[kind >> 1]!.name]);
     this.starts = new Float64Array(this.count + 1);
-    this.layLattices(fields, options.wedgeOrder === '9.7');
+    this.layLattices(fields);
     this.pointCount = this.starts[this.count]!;
     const { before, total } = sumCounts(this.communicator, [this.pointCount]);
     [this.firstPoint, this.totalPoints] = [before[0]!, total[0]!];
@@ -92,7 +92,7 @@ export class LagrangeMesh extends FlatMesh {
     return this.firstPoint + this.starts[cell]! + this.lattices[cell]!.corners[corner]!;
   }
 
-  private layLattices(fields: readonly CheckedField[], turnsWedges: boolean): void {
+  private layLattices(fields: readonly CheckedField[]): void {
     const { geometry, data } = this.cells.mesh;
     const listings = positiveOrders(VTK_CORNERS);
     const known = new Map<number, Lattice>();
@@ -102,7 +102,8 @@ export class LagrangeMesh extends FlatMesh {
       let order = isBent ? (data.highOrder?.order ?? 2) : 1;
       for (const { nodes, polynomials } of fields)
         order = Math.max(order, nodes?.order ?? polynomials?.orders[cell] ?? 0);
-      const listed = listings[turnsWedges && SHAPES[kind >> 1]!.name === 'prism' ? kind ^ 1 : kind]!;
+      // In every version of VTK, the Lagrange wedge has the corner order that the plain one has had since 9.7.
+      const listed = listings[SHAPES[kind >> 1]!.name === 'prism' ? kind ^ 1 : kind]!;
       const lattice = entryOf(known, 16 * order + kind, () => latticeOf(kind >> 1, listed, order));
       this.lattices.push(lattice);
       this.starts[cell + 1] = this.starts[cell]! + lattice.points.length / 3;

@@ -7,7 +7,7 @@ import type { FilePart, MeshWriter, WriteOptions } from '../mesh-writer.js';
 import { xmlSafe, xmlText } from '../names.js';
 import { beyondOrder, withoutPolynomials } from '../polynomials.js';
 import { cellColumns } from './columns.js';
-import { checkWedgeOrder, gridOf, type Grid } from './grid.js';
+import { gridOf, type Grid } from './grid.js';
 import { groupArrays } from './group-arrays.js';
 import { LagrangeMesh } from './lagrange-mesh.js';
 
@@ -73,7 +73,6 @@ function cellArrays(mesh: FlatMesh, { cellStarts, types, connect }: Connectivity
 function cellsFor(cells: CellMesh, options: WriteOptions, name: 'vtu' | 'pvtu'): [FlatMesh, Connectivity] {
   const { order = 'input', fields = [] } = options;
   if (order === 'input' && beyondOrder(cells, fields, 1).length > 0) {
-    checkWedgeOrder(options);
     const mesh = new LagrangeMesh(cells, options, name);
     return [mesh, lagrangeConnectivity(mesh)];
   }
