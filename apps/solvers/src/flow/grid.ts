@@ -48,6 +48,8 @@ export class Grid {
   /** The face's centre is `share` of the way along the span, and then `skew` aside. */
   readonly share: Float64Array;
   readonly skew: Float64Array;
+  /** The same from `share` of the way back. */
+  readonly counterSkew: Float64Array;
   /** The area vector is `conductance` times the span, plus `slant`. On a Cartesian mesh, skew and slant are 0. */
   readonly conductance: Float64Array;
   readonly slant: Float64Array;
@@ -69,7 +71,7 @@ export class Grid {
     this.centroids = this.ghosts.extend(centroids(cells));
     const vectors = (): Float64Array => this.byFace(3);
     [this.fromCell, this.fromNeighbour, this.span] = [vectors(), vectors(), vectors()];
-    [this.areas, this.skew, this.slant] = [vectors(), vectors(), vectors()];
+    [this.areas, this.skew, this.counterSkew, this.slant] = [vectors(), vectors(), vectors(), vectors()];
     [this.share, this.conductance] = [this.byFace(), this.byFace()];
     this.measureFaces();
     this.listBoundary(conditionOn);
@@ -134,6 +136,7 @@ export class Grid {
       conductance[face] = area[face]! / depth;
       for (let at = 3 * face; at < 3 * face + 3; at++) {
         skew[at] = fromCell[at]! - share[face]! * span[at]!;
+        this.counterSkew[at] = fromCell[at]! - (1 - share[face]!) * span[at]!;
         slant[at] = areas[at]! - conductance[face]! * span[at]!;
       }
     }

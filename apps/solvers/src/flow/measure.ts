@@ -1,8 +1,11 @@
 import { gradients, type CellField } from '@coppice/facade';
 import { sample, type Flow } from './flow.js';
-import type { Grid } from './grid.js';
+import { dot, type Grid } from './grid.js';
 import type { Body, Figures, Problem } from './problem.js';
 import type { Equations } from './scheme/equations.js';
+
+/** A point that lies this share of the domain outside the mesh still has a value. */
+const NEAR = 0.002;
 
 /** What passes between the fluid and a group of boundary faces, in unit time. */
 export interface GroupTotals {
@@ -78,51 +81,29 @@ export function errorOf({ exact, published }: Problem, flow: Flow, figures: Figu
   return Math.sqrt(grid.integrate(square) / grid.volume);
 }
 
-/** Reads a field by its cell's linear fit: each call gives one component at a point. Collective. */
-export function linearFit(
-  { centroids }: Grid,
-  field: CellField,
-): (cell: number, component: number, points: ArrayLike<number>, point: number) => number {
-  const { values, components } = field;
-  const slopes = gradients(field);
-  return (cell, component, points, point) => {
-    const at = components * cell + component;
-    let value = values[at]!;
-    for (let axis = 0; axis < 3; axis++)
-      value += slopes[3 * at + axis]! * (points[3 * point + axis]! - centroids[3 * cell + axis]!);
-    return value;
-  };
-}
-
 /**
- * A field's components at points, which all ranks give alike. They are NaN outside the mesh. A point may lie outside by
- * the share `tolerance` of a cell, as one on a curved wall does. Collective.
+ * A field's components at points, which all ranks give alike, by their cells' linear fits. They are NaN outside the
+ * mesh, but a point may lie just off it, as one on a curved wall does. Collective.
  */
-export function valuesAt(
-  grid: Grid,
-  field: CellField,
-  points: ArrayLike<number>,
-  tolerance: number = 0.1,
-): Float64Array {
-  const { communicator, mesh } = grid.cells;
-  const { components } = field;
+export function valuesAt({ cells, centroids, dimension, length }: Grid, field: CellField, points: ArrayLike<number>): Float64Array {
+  const { communicator, mesh } = cells;
+  const { components, values } = field;
   // A plane mesh need not lie at z = 0.
   const height = mesh.data.vertices[3 * mesh.data.cellVertices[0]! + 2]!;
-  const places = Float64Array.from(points).map((x, i) => (grid.dimension === 2 && i % 3 === 2 ? height : x));
-  const [inside, near] = [grid.cells.locate(places).cells, grid.cells.locate(places, { tolerance }).cells];
-  const claims = Float64Array.from(inside, (cell, i) => {
-    return cell >= 0 ? communicator.rank : near[i]! >= 0 ? communicator.size + communicator.rank : Infinity;
+  const places = Float64Array.from(points).map((x, i) => (dimension === 2 && i % 3 === 2 ? height : x));
+  const { cells: found, ranks } = cells.locate(places);
+  const strays = [...ranks.keys()].filter((point) => ranks[point]! < 0);
+  const near = cells.locate(strays.flatMap((point) => [...places.subarray(3 * point, 3 * point + 3)]), { tolerance: NEAR * length });
+  strays.forEach((point, i) => ([found[point], ranks[point]] = [near.cells[i]!, near.ranks[i]!]));
+
+  const slopes = gradients(field);
+  const own = new Float64Array(components * found.length).map((_, i) => {
+    const point = Math.floor(i / components);
+    if (ranks[point] !== communicator.rank) return ranks[point]! < 0 ? NaN : 0;
+    const [cell, at] = [found[point]!, components * found[point]! + (i % components)];
+    return values[at]! + dot(slopes, at, places, point) - dot(slopes, at, centroids, cell);
   });
-  const finders = communicator.allReduce(claims, 'min');
-  const fit = linearFit(grid, field);
-  const values = new Float64Array(components * inside.length);
-  finders.forEach((finder, i) => {
-    if (finder !== claims[i]) return;
-    for (let component = 0; component < components; component++)
-      values[components * i + component] =
-        finder === Infinity ? NaN : fit(inside[i]! >= 0 ? inside[i]! : near[i]!, component, places, i);
-  });
-  return communicator.allReduce(values, 'sum');
+  return communicator.allReduce(own, 'sum');
 }
 
 /** A body's drag and lift after each time step. */

@@ -108,6 +108,7 @@ export function defaultSettings(options: FlowOptions, mesh: CoarseMesh): Setting
     ...(options.liquid !== undefined && SURFACE_DEFAULTS),
     ...(name && CASES[name].defaults(mesh, options.steady ? { ...asked, endTime: null } : asked)),
     ...pick(options, [...OF_USER, ...OF_CASE, 'transition', 'remesh']),
+    ...(options.remesh && { level: 1 }),
   };
   const first = mesh.treeCount * 2 ** (mesh.dimension * chooseLevels(options, settings).level);
   return {
@@ -135,8 +136,8 @@ export function overrideSettings(old: Settings, options: FlowOptions): Settings 
     throw new InputError('--remesh is for steady flows. Add --steady, or leave out --end-time.');
   refuse(
     options,
-    ['indicator', 'where', 'level', 'maxLevel', 'transition'],
+    ['indicator', 'where', 'maxLevel', 'transition'],
     'cannot go with --remesh: give --target-cells',
   );
-  return { ...settings, level: 0, maxLevel: 0 };
+  return { ...settings, maxLevel: settings.level };
 }

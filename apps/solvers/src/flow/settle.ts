@@ -68,11 +68,11 @@ function adapt(simulation: Simulation): boolean {
 }
 
 function remesh(simulation: Simulation, targetCells: number): void {
-  const { flow, mesher, shared } = simulation;
-  const mesh = new Remesher(flow.grid.cells.communicator, shared).next(flow, targetCells);
+  const { flow, mesher, settings, shared } = simulation;
+  const mesh = new Remesher(flow.grid.cells.communicator, settings.level, shared).next(flow, targetCells);
   const cells = mesher.start(mesh);
   const packed = flow.pack();
-  const all = valuesAt(flow.grid, packed, centroids(uniform(mesh)), 1);
+  const all = valuesAt(flow.grid, packed, centroids(uniform(mesh, settings.level)));
   const own = all.slice(packed.components * cells.firstCell, packed.components * (cells.firstCell + cells.cellCount));
   // It is only a first guess, so a cell beyond the old boundary may start from nothing.
   simulation.moveTo(

@@ -27,7 +27,7 @@ async function start(communicator: Communicator, options: FlowOptions): Promise<
   const mesh = await meshOf(options);
   const settings = overrideSettings(defaultSettings(options, mesh), options);
   const leastCells = Math.min(FIRST_CELLS, settings.targetCells);
-  const first = settings.remesh ? new Remesher(communicator, options).start(mesh, leastCells) : mesh;
+  const first = settings.remesh ? new Remesher(communicator, settings.level, options).start(mesh, leastCells) : mesh;
   return new Simulation(first, communicator, settings, options);
 }
 

@@ -26,14 +26,14 @@ function channel(shape: ShapeOption): CoarseMesh {
     });
   const [inner, middle, outer] = [circle(RADIUS, RADIUS), circle(0.073, 0.085), RING.map(([i, j]) => at(2 + i, 2 + j))];
   const between = (a: number[], b: number[]): number[][] =>
-    a.map((_, k) => [a[k]!, b[k]!, b[(k + 1) % 8]!, a[(k + 1) % 8]!]);
+    a.map((_, k) => [a[k]!, b[k]!, a[(k + 1) % 8]!, b[(k + 1) % 8]!]);
   const blocks = [...between(inner, middle), ...between(middle, outer)];
   for (let i = 0; i + 1 < XS.length; i++) {
     for (let j = 0; j + 1 < YS.length; j++)
-      if (i < 1 || i > 2 || j < 1 || j > 2) blocks.push([at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)]);
+      if (i < 1 || i > 2 || j < 1 || j > 2) blocks.push([at(i, j), at(i + 1, j), at(i, j + 1), at(i + 1, j + 1)]);
   }
   const cells = blocks
-    .flatMap((block) => (shape === 'quad' ? [block] : [block.slice(0, 3), [block[0]!, ...block.slice(2)]]))
+    .flatMap((block) => (shape === 'quad' ? [block] : [block.slice(0, 3), block.slice(1)]))
     .map((corners) => ({ shape, vertices: corners }));
   const edges = (line: number[]): number[][] => line.slice(1).map((vertex, k) => [line[k]!, vertex]);
   const groups = [
@@ -84,7 +84,7 @@ export const cylinderInChannel: Case = {
       conditionOn: (face) => (face.inGroup('inlet') ? inlet : face.inGroup('outlet') ? OUTFLOW : WALL),
       figures(flow) {
         const ends = [CENTRE - RADIUS, CENTRE, 0, CENTRE + RADIUS, CENTRE, 0];
-        const [front, back] = valuesAt(flow.grid, flow.field('pressure', [flow.pressure]), ends, 1);
+        const [front, back] = valuesAt(flow.grid, flow.field('pressure', [flow.pressure]), ends);
         return { pressureDrop: front! - back! };
       },
     };

@@ -1,10 +1,8 @@
 import type { CellMatrix } from '@coppice/fem';
 import { fixesPressure } from '../conditions.js';
 import { dot, type Grid } from '../grid.js';
+import type { Averager } from './averager.js';
 import { between, Slopes } from './slopes.js';
-
-/** At walls and inflows the pressure is mostly extrapolated. This weight of a flat profile steadies that in corners. */
-const WALL_TRUST = 0.3;
 
 /**
  * The pressure and the body forces, which together drive the fluid. They meet at the faces, as one difference each, and
@@ -20,18 +18,19 @@ export class Drive {
   readonly isOpen: boolean;
   /** By face: the difference in pressure that the forces do not bear, over the density. */
   private readonly differences: Float64Array;
+  /** Of the differences, as fitted and as averaged. */
+  private readonly fitted: Float64Array;
   private readonly gradients: Float64Array;
   private readonly slopes: Slopes;
 
   /** Collective. */
-  constructor(private readonly grid: Grid) {
+  constructor(private readonly grid: Grid, private readonly averager: Averager) {
     const isFixed = grid.boundary.map(({ condition }) => fixesPressure(condition));
-    const trust = grid.boundary.map(({ condition }, i) => (isFixed[i] || condition.kind === 'slip' ? 1 : WALL_TRUST));
-    this.slopes = new Slopes(grid, isFixed, trust);
+    this.slopes = new Slopes(grid, isFixed);
     this.isOpen = grid.largest(Number(isFixed.includes(true))) === 1;
     [this.density, this.rise, this.differences] = [grid.byFace(), grid.byFace(), grid.byFace()];
     this.given = new Float64Array(grid.boundary.length);
-    this.gradients = grid.byCell(3);
+    [this.fitted, this.gradients] = [grid.byCell(3), grid.byCell(3)];
   }
 
   /**
@@ -51,7 +50,8 @@ export class Drive {
       const { face, cell: own } = grid.boundary[i]!;
       if (slopes.isFixed[i]) differences[face] = (part * (given[i]! - rise[face]!) - pressure[own]!) / density[face]!;
     }
-    slopes.fit(differences, this.gradients);
+    slopes.fit(differences, this.fitted);
+    this.averager.average(this.fitted, this.gradients);
   }
 
   /** Writes the cells' acceleration, by Gauss's theorem so that momentum is kept. Collective. */
@@ -115,7 +115,7 @@ export class Drive {
       const values = acceleration[axis]!;
       for (let face = 0; face < count; face++) {
         if (neighbour[face]! < 0) continue;
-        const mean = values[cell[face]!]! + share[face]! * (values[neighbour[face]!]! - values[cell[face]!]!);
+        const mean = share[face]! * values[cell[face]!]! + (1 - share[face]!) * values[neighbour[face]!]!;
         flux[face]! -= times[face]! * mean * areas[3 * face + axis]!;
       }
       for (let i = 0; i < boundary.length; i++) {

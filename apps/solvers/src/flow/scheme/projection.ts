@@ -3,7 +3,7 @@ import type { Flow } from '../flow.js';
 import type { Equations } from './equations.js';
 
 /** The divergence that is left, as a share of the fluxes, and at most as a share of what there was. */
-const [DIVERGENCE, REDUCTION] = [1e-7, 1e-2];
+const [DIVERGENCE, REDUCTION] = [1e-6, 1e-2];
 /** The same share for fluxes that carry a liquid, whose volume is kept only as well. */
 const CARRYING = 1e-12;
 /** Below this share of the terms that are summed, a divergence is rounding. */

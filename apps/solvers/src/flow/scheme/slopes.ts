@@ -2,19 +2,18 @@ import { dot, type Grid } from '../grid.js';
 
 /**
  * Least-squares gradients from a difference at each face. Unlike the library's, they know the boundary: the difference
- * there leads to the face's centre where the value is fixed, and otherwise to the cell's mirror image. Weights of
- * 1 / distance³ make them exact for a parabola across a wall (Syrakos et al. 2017).
+ * there leads to the face's centre where the value is fixed, and otherwise to the cell's mirror image. A fixed value
+ * counts twice, which makes the fit exact for a parabola across a wall.
  */
 export class Slopes {
   /** By face: what a difference of 1 adds to the gradient of each side. */
   private readonly toCell: Float64Array;
   private readonly toNeighbour: Float64Array;
 
-  /** `isFixed` is by boundary face. So is `trust`, which scales the weights there. */
+  /** `isFixed` is by boundary face. */
   constructor(
     private readonly grid: Grid,
     readonly isFixed: readonly boolean[],
-    trust?: readonly number[],
   ) {
     const { count, cell, neighbour, normal, area } = grid.faces;
     const reach = grid.span.slice();

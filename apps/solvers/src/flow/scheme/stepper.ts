@@ -11,7 +11,7 @@ import type { Carrier, Transport } from './transport.js';
 /** The first step is this share of what is allowed, since it is of first order. Then steps grow by at most this factor. */
 const [FIRST_SHARE, GROWTH] = [1 / 8, 1.25];
 /** The implicit solves start from an extrapolation, which is of second order already. */
-const SOLVE = { tolerance: 2e-3, limit: 100 };
+const SOLVE = { tolerance: 1e-2, limit: 100 };
 /** A linear solve that gains less than this has failed. */
 const FAILED = 0.1;
 

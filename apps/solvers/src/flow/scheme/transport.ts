@@ -51,16 +51,21 @@ export class Transport {
     this.slopes.fit(differences, this.gradients);
   }
 
-  /** Adds the value at the centre of each inner face, times one component of its area. */
-  addInnerFlux(axis: number, flux: Float64Array): void {
-    const { values, differences, gradients } = this;
-    const { faces, share, skew, areas } = this.grid;
+  /**
+   * Adds the value at the centre of each inner face, times one component of its area. Each cell weighs in with its own
+   * share of the span, and `averaged` gradients lead from there to the centre. So the divergence is the transpose of
+   * the pressure's gradient, and the pressure cannot feed the flow with energy.
+   */
+  addInnerFlux(axis: number, averaged: Float64Array, flux: Float64Array): void {
+    const { values, differences } = this;
+    const { faces, share, counterSkew, areas } = this.grid;
     const { count, cell, neighbour } = faces;
     for (let face = 0; face < count; face++) {
       const area = areas[3 * face + axis]!;
       if (area === 0 || neighbour[face]! < 0) continue;
-      const aside = between(gradients, cell[face]!, neighbour[face]!, share[face]!, skew, face);
-      flux[face]! += area * (values[cell[face]!]! + share[face]! * differences[face]! + aside);
+      const way = 1 - share[face]!;
+      const aside = between(averaged, cell[face]!, neighbour[face]!, way, counterSkew, face);
+      flux[face]! += area * (values[cell[face]!]! + way * differences[face]! + aside);
     }
   }
 
