@@ -1,8 +1,8 @@
 import { centroids, SHAPES, type CellMesh, type Face, type FaceTable, type Ghosts } from '@coppice/facade';
 import type { Condition } from './conditions.js';
 
-/** A face's share of the way between two centroids is kept this far from either, and its angle to that way from 90°. */
-const [LEAST_SHARE, LEAST_COSINE] = [0.02, 1e-3];
+/** Of the angle between a face's normal and the way between its cells' centroids. Only cells that are not convex have less. */
+const LEAST_COSINE = 1e-3;
 
 export interface BoundaryFace {
   /** Its index in the face table. */
@@ -132,7 +132,7 @@ export class Grid {
       }
       const depth = Math.max(dot(span, face, normal, face), LEAST_COSINE * Math.sqrt(dot(span, face, span, face)));
       const way = dot(fromCell, face, normal, face) / depth;
-      share[face] = other < 0 ? 1 : Math.min(Math.max(way, LEAST_SHARE), 1 - LEAST_SHARE);
+      share[face] = other < 0 ? 1 : Math.min(Math.max(way, 0), 1);
       conductance[face] = area[face]! / depth;
       for (let at = 3 * face; at < 3 * face + 3; at++) {
         skew[at] = fromCell[at]! - share[face]! * span[at]!;

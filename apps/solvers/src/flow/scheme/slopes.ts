@@ -19,7 +19,7 @@ export class Slopes {
     const reach = grid.span.slice();
     const weights = grid.byFace().fill(1);
     grid.boundary.forEach(({ face }, i) => {
-      weights[face] = trust?.[i] ?? 1;
+      weights[face] = trust?.[i] ?? (isFixed[i] ? 2 : 1);
       if (isFixed[i]) return;
       for (let at = 3 * face; at < 3 * face + 3; at++)
         reach[at] = (2 * area[face]! * normal[at]!) / grid.conductance[face]!;
@@ -27,8 +27,7 @@ export class Slopes {
 
     const matrices = grid.byCell(6);
     for (let face = 0; face < count; face++) {
-      const square = dot(reach, face, reach, face);
-      weights[face]! /= square * Math.sqrt(square);
+      weights[face]! /= dot(reach, face, reach, face);
       addSquare(matrices, cell[face]!, weights[face]!, reach, face);
       if (neighbour[face]! >= 0) addSquare(matrices, neighbour[face]!, weights[face]!, reach, face);
     }
