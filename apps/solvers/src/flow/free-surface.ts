@@ -1,7 +1,8 @@
 import { integral, transfer, type CellField } from '@coppice/facade';
 import { advectFraction, fractionField, fractionRule, markSurface, reconstructSurface } from '@coppice/vof';
 import type { Flow } from './flow.js';
-import { dot, type Grid } from './grid.js';
+import type { Grid } from './grid.js';
+import { dot } from './vectors.js';
 import type { Medium, Mixture } from './problem.js';
 import type { Settings } from './settings.js';
 

@@ -1,8 +1,12 @@
-import { centroids, SHAPES, type CellMesh, type Face, type FaceTable, type Ghosts } from '@coppice/facade';
+import { SHAPES, type CellMesh, type Face, type FaceTable, type Ghosts } from '@coppice/facade';
 import type { Condition } from './conditions.js';
+import { ThinCells } from './thin-cells.js';
+import { dot } from './vectors.js';
 
 /** Of the angle between a face's normal and the way between its cells' centroids. Only cells that are not convex have less. */
 const LEAST_COSINE = 1e-3;
+/** The part of the central value in a convected one; the rest is the upwind cell's linear fit. A half gives QUICK. */
+export const CENTRAL = 0.5;
 
 export interface BoundaryFace {
   /** Its index in the face table. */
@@ -12,10 +16,6 @@ export interface BoundaryFace {
   readonly groups: readonly string[];
   /** For an inflow: x, y, z of points over which the mean of a quadratic is that over the face. */
   readonly points: readonly number[];
-}
-
-export function dot(a: ArrayLike<number>, i: number, b: ArrayLike<number>, j: number): number {
-  return a[3 * i]! * b[3 * j]! + a[3 * i + 1]! * b[3 * j + 1]! + a[3 * i + 2]! * b[3 * j + 2]!;
 }
 
 function gaussPoints(face: Face): number[] {
@@ -35,6 +35,7 @@ export class Grid {
   readonly ghosts: Ghosts;
   readonly faces: FaceTable;
   readonly boundary: BoundaryFace[] = [];
+  readonly thin: ThinCells;
   /** By cell and ghost. */
   readonly volumes: Float64Array;
   readonly centroids: Float64Array;
@@ -50,6 +51,9 @@ export class Grid {
   readonly skew: Float64Array;
   /** The same from `share` of the way back. */
   readonly counterSkew: Float64Array;
+  /** The same from `CENTRAL` times each side's share: what is left to the upwind cell's gradient. */
+  readonly onward: Float64Array;
+  readonly backward: Float64Array;
   /** The area vector is `conductance` times the span, plus `slant`. On a Cartesian mesh, skew and slant are 0. */
   readonly conductance: Float64Array;
   readonly slant: Float64Array;
@@ -68,12 +72,16 @@ export class Grid {
     this.count = cells.cellCount;
     this.width = this.count + this.ghosts.count;
     this.volumes = this.ghosts.extend(cells.volumes());
-    this.centroids = this.ghosts.extend(centroids(cells));
+    const thin = (this.thin = new ThinCells(cells, this.ghosts, this.faces, this.volumes));
+    this.centroids = this.ghosts.extend(thin.places());
     const vectors = (): Float64Array => this.byFace(3);
     [this.fromCell, this.fromNeighbour, this.span] = [vectors(), vectors(), vectors()];
     [this.areas, this.skew, this.counterSkew, this.slant] = [vectors(), vectors(), vectors(), vectors()];
     [this.share, this.conductance] = [this.byFace(), this.byFace()];
+    [this.onward, this.backward] = [vectors(), vectors()];
     this.measureFaces();
+    for (const each of [this.skew, this.counterSkew, this.onward]) thin.shorten(each, this.faces.cell);
+    for (const each of [this.skew, this.counterSkew, this.backward]) thin.shorten(each, this.faces.neighbour);
     this.listBoundary(conditionOn);
     this.volume = this.integrate(() => 1);
     const surface = this.total(this.boundary.reduce((sum, { face }) => sum + this.faces.area[face]!, 0));
@@ -137,6 +145,8 @@ export class Grid {
       for (let at = 3 * face; at < 3 * face + 3; at++) {
         skew[at] = fromCell[at]! - share[face]! * span[at]!;
         this.counterSkew[at] = fromCell[at]! - (1 - share[face]!) * span[at]!;
+        this.onward[at] = fromCell[at]! - CENTRAL * share[face]! * span[at]!;
+        this.backward[at] = fromNeighbour[at]! + CENTRAL * (1 - share[face]!) * span[at]!;
         slant[at] = areas[at]! - conductance[face]! * span[at]!;
       }
     }

@@ -1,6 +1,7 @@
 import { gradients, type CellField } from '@coppice/facade';
 import { sample, type Flow } from './flow.js';
-import { dot, type Grid } from './grid.js';
+import type { Grid } from './grid.js';
+import { dot } from './vectors.js';
 import type { Body, Figures, Problem } from './problem.js';
 import type { Equations } from './scheme/equations.js';
 
@@ -85,7 +86,11 @@ export function errorOf({ exact, published }: Problem, flow: Flow, figures: Figu
  * A field's components at points, which all ranks give alike, by their cells' linear fits. They are NaN outside the
  * mesh, but a point may lie just off it, as one on a curved wall does. Collective.
  */
-export function valuesAt({ cells, centroids, dimension, length }: Grid, field: CellField, points: ArrayLike<number>): Float64Array {
+export function valuesAt(
+  { cells, centroids, dimension, length }: Grid,
+  field: CellField,
+  points: ArrayLike<number>,
+): Float64Array {
   const { communicator, mesh } = cells;
   const { components, values } = field;
   // A plane mesh need not lie at z = 0.
@@ -93,7 +98,10 @@ export function valuesAt({ cells, centroids, dimension, length }: Grid, field: C
   const places = Float64Array.from(points).map((x, i) => (dimension === 2 && i % 3 === 2 ? height : x));
   const { cells: found, ranks } = cells.locate(places);
   const strays = [...ranks.keys()].filter((point) => ranks[point]! < 0);
-  const near = cells.locate(strays.flatMap((point) => [...places.subarray(3 * point, 3 * point + 3)]), { tolerance: NEAR * length });
+  const near = cells.locate(
+    strays.flatMap((point) => [...places.subarray(3 * point, 3 * point + 3)]),
+    { tolerance: NEAR * length },
+  );
   strays.forEach((point, i) => ([found[point], ranks[point]] = [near.cells[i]!, near.ranks[i]!]));
 
   const slopes = gradients(field);

@@ -1,5 +1,6 @@
 import { SHAPES } from '@coppice/facade';
-import { dot, type Grid } from '../grid.js';
+import type { Grid } from '../grid.js';
+import { dot } from '../vectors.js';
 
 /** A face is regular while its slant and skew are below this share of its area and span. A hanging face of cubes is. */
 const CROOKED = 0.5;
@@ -8,7 +9,7 @@ const LOPSIDED = 0.25;
 
 /**
  * Averages the gradients of irregular cells with their neighbours'. A tet's own fit has hardly more data than unknowns,
- * so it magnifies noise, which a correction for skew or slant would feed back. Linear fields stay exact.
+ * so it magnifies noise, which convection or a correction for skew would feed back. Linear fields stay exact.
  */
 export class Averager {
   private readonly cells: Int32Array;
@@ -32,6 +33,10 @@ export class Averager {
       if (isRegular) continue;
       for (const cell of [faces.cell[face]!, other]) if (cell >= 0 && cell < grid.count) sizes[cell] = 1;
     }
+    // The steep gradient across a wall layer turns with the wall, so a neighbour's would leak into the direction along it.
+    shapes.forEach((shape, cell) => {
+      if (grid.thin.has(cell) && SHAPES[shape]!.corners.length > dimension + 1) sizes[cell] = 0;
+    });
     const forEachLink = (visit: (cell: number, other: number) => void): void => {
       for (let face = 0; face < faces.count; face++) {
         if (faces.neighbour[face]! < 0) continue;
@@ -52,10 +57,15 @@ export class Averager {
     this.isIdle = grid.largest(this.cells.length) === 0;
   }
 
+  /** An array for `average` to write. It is that of the gradients themselves if no cell is irregular. */
+  roomFor(gradients: Float64Array): Float64Array {
+    return this.isIdle ? gradients : gradients.slice();
+  }
+
   /** Collective. */
   average(gradients: Float64Array, averaged: Float64Array): void {
-    averaged.set(gradients);
     if (this.isIdle) return;
+    averaged.set(gradients);
     const { cells, starts, others } = this;
     const { volumes, ghosts } = this.grid;
     for (let i = 0; i < cells.length; i++) {

@@ -1,8 +1,23 @@
 import type { CellMatrix } from '@coppice/fem';
 import { fixesPressure } from '../conditions.js';
-import { dot, type Grid } from '../grid.js';
+import type { Grid } from '../grid.js';
+import { dot } from '../vectors.js';
 import type { Averager } from './averager.js';
 import { between, Slopes } from './slopes.js';
+
+/** A cell is a sliver if its faces' areas times their skews sum to this many times its volume. */
+const SLIVER = 2;
+
+function findSlivers({ faces, skew, volumes }: Grid): Uint8Array {
+  const sums = new Float64Array(volumes.length);
+  for (let face = 0; face < faces.count; face++) {
+    if (faces.neighbour[face]! < 0) continue;
+    const moment = faces.area[face]! * Math.sqrt(dot(skew, face, skew, face));
+    sums[faces.cell[face]!]! += moment;
+    sums[faces.neighbour[face]!]! += moment;
+  }
+  return Uint8Array.from(sums, (sum, cell) => Number(sum > SLIVER * volumes[cell]!));
+}
 
 /**
  * The pressure and the body forces, which together drive the fluid. They meet at the faces, as one difference each, and
@@ -22,15 +37,22 @@ export class Drive {
   private readonly fitted: Float64Array;
   private readonly gradients: Float64Array;
   private readonly slopes: Slopes;
+  /** By cell: whether it corrects for skew by its own gradient. In a flat cell a neighbour's would be magnified. */
+  private readonly isSliver: Uint8Array;
 
   /** Collective. */
-  constructor(private readonly grid: Grid, private readonly averager: Averager) {
+  constructor(
+    private readonly grid: Grid,
+    private readonly averager: Averager,
+  ) {
     const isFixed = grid.boundary.map(({ condition }) => fixesPressure(condition));
     this.slopes = new Slopes(grid, isFixed);
+    this.isSliver = findSlivers(grid);
     this.isOpen = grid.largest(Number(isFixed.includes(true))) === 1;
     [this.density, this.rise, this.differences] = [grid.byFace(), grid.byFace(), grid.byFace()];
     this.given = new Float64Array(grid.boundary.length);
-    [this.fitted, this.gradients] = [grid.byCell(3), grid.byCell(3)];
+    this.fitted = grid.byCell(3);
+    this.gradients = averager.roomFor(this.fitted);
   }
 
   /**
@@ -56,7 +78,7 @@ export class Drive {
 
   /** Writes the cells' acceleration, by Gauss's theorem so that momentum is kept. Collective. */
   accelerate(acceleration: readonly Float64Array[]): void {
-    const { grid, differences, gradients } = this;
+    const { grid, differences, gradients, isSliver } = this;
     const { share, skew, areas, boundary, volumes } = grid;
     const { count, cell, neighbour } = grid.faces;
     const [x, y, z] = acceleration as [Float64Array, Float64Array, Float64Array?];
@@ -69,10 +91,13 @@ export class Drive {
     for (let face = 0; face < count; face++) {
       const other = neighbour[face]!;
       if (other < 0) continue;
-      const excess =
-        share[face]! * differences[face]! + between(gradients, cell[face]!, other, share[face]!, skew, face);
-      push(cell[face]!, excess, face);
-      push(other, differences[face]! - excess, face);
+      const own = cell[face]!;
+      const way = share[face]!;
+      const near = dot(gradients, own, skew, face);
+      const far = dot(gradients, other, skew, face);
+      const aside = near + way * (far - near);
+      push(own, way * differences[face]! + (isSliver[own] ? near : aside), face);
+      push(other, (1 - way) * differences[face]! - (isSliver[other] ? far : aside), face);
     }
     for (let i = 0; i < boundary.length; i++) push(boundary[i]!.cell, this.boundaryExcess(i), boundary[i]!.face);
     for (const values of acceleration) {

@@ -1,4 +1,5 @@
-import { dot, type Grid } from '../grid.js';
+import type { Grid } from '../grid.js';
+import { dot } from '../vectors.js';
 
 /**
  * Least-squares gradients from a difference at each face. Unlike the library's, they know the boundary: the difference
@@ -19,27 +20,26 @@ export class Slopes {
     const reach = grid.span.slice();
     const weights = grid.byFace().fill(1);
     grid.boundary.forEach(({ face }, i) => {
-      weights[face] = trust?.[i] ?? (isFixed[i] ? 2 : 1);
+      weights[face] = isFixed[i] ? 2 : 1;
       if (isFixed[i]) return;
       for (let at = 3 * face; at < 3 * face + 3; at++)
         reach[at] = (2 * area[face]! * normal[at]!) / grid.conductance[face]!;
     });
 
     const matrices = grid.byCell(6);
-    for (let face = 0; face < count; face++) {
-      weights[face]! /= dot(reach, face, reach, face);
-      addSquare(matrices, cell[face]!, weights[face]!, reach, face);
-      if (neighbour[face]! >= 0) addSquare(matrices, neighbour[face]!, weights[face]!, reach, face);
-    }
+    const sides = [cell, neighbour].map((side) => ({ side, vectors: grid.thin.shorten(reach.slice(), side) }));
+    for (let face = 0; face < count; face++) weights[face]! /= dot(reach, face, reach, face);
+    for (const { side, vectors } of sides)
+      for (let face = 0; face < count; face++)
+        if (side[face]! >= 0) addSquare(matrices, side[face]!, weights[face]!, vectors, face);
     for (let at = 0; at < 6 * grid.count; at += 6) {
       if (grid.dimension === 2) matrices[at + 2] = 1;
       invert(matrices, at);
     }
-    [this.toCell, this.toNeighbour] = [grid.byFace(3), grid.byFace(3)];
-    for (let face = 0; face < count; face++) {
-      multiply(matrices, cell[face]!, weights[face]!, reach, face, this.toCell);
-      if (neighbour[face]! >= 0) multiply(matrices, neighbour[face]!, weights[face]!, reach, face, this.toNeighbour);
-    }
+    for (const { side, vectors } of sides)
+      for (let face = 0; face < count; face++)
+        if (side[face]! >= 0) multiply(matrices, side[face]!, weights[face]!, vectors, face);
+    [this.toCell, this.toNeighbour] = [sides[0]!.vectors, sides[1]!.vectors];
   }
 
   /** Writes the gradient of each cell and ghost. Collective. */
@@ -87,21 +87,15 @@ function invert(matrices: Float64Array, at: number): void {
   matrices[at + 5] = scale * (xy * xz - xx * yz);
 }
 
-function multiply(
-  matrices: Float64Array,
-  cell: number,
-  weight: number,
-  vectors: Float64Array,
-  face: number,
-  out: Float64Array,
-): void {
+/** Replaces a face's vector by its product with a cell's matrix and a weight. */
+function multiply(matrices: Float64Array, cell: number, weight: number, vectors: Float64Array, face: number): void {
   const at = 6 * cell;
   const x = weight * vectors[3 * face]!;
   const y = weight * vectors[3 * face + 1]!;
   const z = weight * vectors[3 * face + 2]!;
-  out[3 * face] = matrices[at]! * x + matrices[at + 3]! * y + matrices[at + 4]! * z;
-  out[3 * face + 1] = matrices[at + 3]! * x + matrices[at + 1]! * y + matrices[at + 5]! * z;
-  out[3 * face + 2] = matrices[at + 4]! * x + matrices[at + 5]! * y + matrices[at + 2]! * z;
+  vectors[3 * face] = matrices[at]! * x + matrices[at + 3]! * y + matrices[at + 4]! * z;
+  vectors[3 * face + 1] = matrices[at + 3]! * x + matrices[at + 1]! * y + matrices[at + 5]! * z;
+  vectors[3 * face + 2] = matrices[at + 4]! * x + matrices[at + 5]! * y + matrices[at + 2]! * z;
 }
 
 /** The gradient between two cells, `share` of the way to the second, times a face's vector. */

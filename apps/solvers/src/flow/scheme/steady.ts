@@ -235,10 +235,10 @@ function addCoupling({ grid }: Equations, { entries, diagonal, ofCell, ofNeighbo
   for (let face = 0; face < faces.count; face++) {
     if (faces.neighbour[face]! < 0) continue;
     const way = share[face]!;
-    add(diagonal[faces.cell[face]!]!, face, -way, 1 - way);
-    add(ofCell[face]!, face, way, way);
-    add(diagonal[faces.neighbour[face]!]!, face, 1 - way, -way);
-    add(ofNeighbour[face]!, face, way - 1, way - 1);
+    add(diagonal[faces.cell[face]!]!, face, -way, way);
+    add(ofCell[face]!, face, way, 1 - way);
+    add(diagonal[faces.neighbour[face]!]!, face, 1 - way, way - 1);
+    add(ofNeighbour[face]!, face, way - 1, -way);
   }
   for (const { face, cell, condition } of boundary) if (fixesPressure(condition)) add(diagonal[cell]!, face, -1, 1);
 }

@@ -1,9 +1,9 @@
 import type { CellMatrix } from '@coppice/fem';
-import { dot, type Grid } from '../grid.js';
+import { CENTRAL, type Grid } from '../grid.js';
+import { dot } from '../vectors.js';
+import type { Averager } from './averager.js';
 import { between, type Slopes } from './slopes.js';
 
-/** The part of the central value in a convected one; the rest is the upwind cell's linear fit. A half gives QUICK. */
-const CENTRAL = 0.5;
 /** The parabola at a wall conducts about this much more than a straight line. Only preconditioners use the number. */
 const WALL_STIFFNESS = 1.4;
 
@@ -21,6 +21,7 @@ export class Transport {
   /** By boundary face: the value if it is fixed, and otherwise the mirror image's less the cell's. */
   readonly given: Float64Array;
   readonly gradients: Float64Array;
+  private readonly averaged: Float64Array;
   /** By face: the value across it, less the cell's. */
   private readonly differences: Float64Array;
   private values: Float64Array;
@@ -29,10 +30,12 @@ export class Transport {
   constructor(
     private readonly grid: Grid,
     private readonly slopes: Slopes,
+    private readonly averager: Averager,
     private readonly dampsBackflow: boolean,
   ) {
     this.given = new Float64Array(grid.boundary.length);
     this.gradients = grid.byCell(3);
+    this.averaged = averager.roomFor(this.gradients);
     this.differences = grid.byFace();
     this.values = new Float64Array(0);
   }
@@ -49,15 +52,16 @@ export class Transport {
       differences[side.face] = given[i]! - (this.slopes.isFixed[i] ? values[side.cell]! : 0);
     }
     this.slopes.fit(differences, this.gradients);
+    this.averager.average(this.gradients, this.averaged);
   }
 
   /**
    * Adds the value at the centre of each inner face, times one component of its area. Each cell weighs in with its own
-   * share of the span, and `averaged` gradients lead from there to the centre. So the divergence is the transpose of
+   * share of the span, and gradients lead from there to the centre. So the divergence is the transpose of
    * the pressure's gradient, and the pressure cannot feed the flow with energy.
    */
-  addInnerFlux(axis: number, averaged: Float64Array, flux: Float64Array): void {
-    const { values, differences } = this;
+  addInnerFlux(axis: number, flux: Float64Array): void {
+    const { values, differences, averaged } = this;
     const { faces, share, counterSkew, areas } = this.grid;
     const { count, cell, neighbour } = faces;
     for (let face = 0; face < count; face++) {
@@ -91,8 +95,8 @@ export class Transport {
    * even where the fluxes do not quite sum to 0.
    */
   addLosses({ flux, diffusivity, sharpness }: Carrier, losses: Float64Array): void {
-    const { values, differences, gradients, grid } = this;
-    const { share, conductance, slant, span, fromCell, fromNeighbour, boundary } = grid;
+    const { values, differences, gradients, averaged, grid } = this;
+    const { share, conductance, slant, span, onward, backward, boundary } = grid;
     const { count, cell, neighbour } = grid.faces;
     for (let face = 0; face < count; face++) {
       const other = neighbour[face]!;
@@ -100,10 +104,9 @@ export class Transport {
       const own = cell[face]!;
       const difference = differences[face]!;
       const mass = flux[face]!;
-      const upwind = mass > 0 ? own : other;
       const way = CENTRAL * (mass > 0 ? share[face]! : share[face]! - 1);
-      const fitted = dot(gradients, upwind, mass > 0 ? fromCell : fromNeighbour, face);
-      const beyond = sharpness[face]! * (fitted + way * (difference - dot(gradients, upwind, span, face)));
+      const fitted = mass > 0 ? dot(averaged, own, onward, face) : dot(averaged, other, backward, face);
+      const beyond = sharpness[face]! * (way * difference + fitted);
       const slope = conductance[face]! * difference + between(gradients, own, other, share[face]!, slant, face);
       const loss = mass * (mass > 0 ? beyond : difference + beyond) - diffusivity[face]! * slope;
       losses[own]! += loss;
