@@ -7,7 +7,7 @@ import { valuesAt } from './measure.js';
 /** Finite volumes lose accuracy on triangles that are stretched further, or whose sizes change faster. */
 const SIZES = { maxAspect: 4, gradation: 1.2 };
 /** More passes take longer than the flow does, and gain it nothing. */
-const PASSES = 2;
+const PASSES = 3;
 
 /** Makes new coarse meshes for a flow on their uniform forests. All ranks hold each whole. Methods are collective. */
 export class Remesher {

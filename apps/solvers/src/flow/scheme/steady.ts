@@ -12,8 +12,8 @@ const SOLVE = { tolerance: 0.03, limit: 60 };
 const [COLD_STEP, WARM_STEP] = [1, 30];
 /** A step in pseudo-time this long holds nothing back, and one this short gets nowhere. */
 const [LONG_STEP, SHORT_STEP] = [100, 1e-6];
-/** A step is taken back if the residual grows by more than this factor. */
-const MOST_GROWTH = 2;
+/** Steps are sized to leave about the first share of the residual, and taken back if they leave more than the second. */
+const [GOOD_MISS, MOST_MISS] = [0.8, 2];
 
 export interface Settled {
   readonly newtonSteps: number;
@@ -61,25 +61,29 @@ export class SteadySolver {
       onStep(step);
       const system = this.linearise(x, r, pace);
       const before = this.norm(r, system.weights);
+      if (before < 10 * ROUNDING) return this.finish(step - 1, iterations);
       if (step > MOST_STEPS || pace < SHORT_STEP) throw this.failure(r, system, step - 1);
       const outcome = newtonStep(grid, gmres, system, { x, r }, SOLVE);
       iterations += outcome.iterations;
       for (let i = 0; i < size; i++) trial[i] = x[i]! - outcome.change[i]!;
       this.residual(trial, r);
-      const after = this.norm(r, system.weights);
-      if (!(after <= MOST_GROWTH * before + ROUNDING && outcome.reduction < 0.9) && !(after < ROUNDING)) {
-        pace = Math.min(pace, LONG_STEP) / 5;
+      // What is left of the equations of this step in pseudo-time tells how far from linear they are.
+      const left = r.map((value, i) => value - system.inertia![i]! * outcome.change[i]!);
+      const miss = this.norm(left, system.weights) / (before + ROUNDING);
+      if (!(miss <= MOST_MISS && outcome.reduction < 0.9)) {
+        pace = Math.min(pace, LONG_STEP) / 4;
         continue;
       }
       x.set(trial);
-      const isSmall =
-        pace >= LONG_STEP && outcome.converged && this.shareOf(outcome.change, x, system.units) < tolerance;
-      if (isSmall || after < 10 * ROUNDING) {
-        equations.drive.level(flow.pressure);
-        return { newtonSteps: step, iterations };
-      }
-      pace *= outcome.converged ? Math.min(Math.max(before / after, after < before ? 2 : 0.7), 10) : 0.5;
+      const isLong = pace >= LONG_STEP && outcome.converged;
+      if (isLong && this.shareOf(outcome.change, x, system.units) < tolerance) return this.finish(step, iterations);
+      pace *= outcome.converged ? Math.min(Math.max(GOOD_MISS / miss, 0.5), 10) : 0.7;
     }
+  }
+
+  private finish(newtonSteps: number, iterations: number): Settled {
+    this.equations.drive.level(this.flow.pressure);
+    return { newtonSteps, iterations };
   }
 
   private get unknowns(): Float64Array[] {

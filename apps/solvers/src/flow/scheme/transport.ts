@@ -96,7 +96,7 @@ export class Transport {
    */
   addLosses({ flux, diffusivity, sharpness }: Carrier, losses: Float64Array): void {
     const { values, differences, gradients, averaged, grid } = this;
-    const { share, conductance, slant, span, onward, backward, boundary } = grid;
+    const { share, conductance, slant, onward, backward, boundary } = grid;
     const { count, cell, neighbour } = grid.faces;
     for (let face = 0; face < count; face++) {
       const other = neighbour[face]!;
@@ -116,7 +116,8 @@ export class Transport {
       const { face, cell: own } = boundary[i]!;
       const mass = flux[face]!;
       let excess = this.boundaryValue(i) - values[own]!;
-      if (mass > 0 && this.slopes.isFixed[i]) excess = dot(gradients, own, span, face);
+      // Fluid that leaves through a fixed value meets it only as far as the cell resolves the layer before it.
+      if (mass > 0 && this.slopes.isFixed[i]) excess /= 1 + (mass / (diffusivity[face]! * conductance[face]!)) ** 2;
       else if (mass < 0 && this.isDamped(i)) excess = -values[own]!;
       losses[own]! += mass * excess - diffusivity[face]! * this.boundarySlope(i);
     }

@@ -125,7 +125,7 @@ function gathered(rows: BlockRows): Cycle {
 
 function direct({ count, block, starts, columns, entries }: BlockRows): Cycle {
   const size = block * count;
-  const factors = new DenseFactors(size);
+  const factors = new DenseFactors(size, block);
   for (let row = 0, at = 0; row < count; row++) {
     for (let k = starts[row]!; k < starts[row + 1]!; k++) {
       for (let i = 0; i < block; i++)

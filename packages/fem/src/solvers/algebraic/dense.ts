@@ -1,5 +1,5 @@
-/** A pivot below this share of its first value is rounding: the matrix is singular, and that unknown is set to 0. */
-const ROUNDING = 1e-10;
+/** A pivot below this share of the largest of its kind is rounding: the matrix is singular, and that unknown is set to 0. */
+const ROUNDING = 1e-11;
 
 /**
  * LU factors of a small matrix, which is stored by rows. It is not pivoted, so its symmetric part must be positive
@@ -9,23 +9,26 @@ export class DenseFactors {
   readonly entries: Float64Array;
   private readonly scales: Float64Array;
 
-  constructor(private readonly size: number) {
+  /** Unknowns that are a multiple of `kinds` apart have the same unit. */
+  constructor(
+    private readonly size: number,
+    private readonly kinds: number,
+  ) {
     this.entries = new Float64Array(size * size);
-    this.scales = new Float64Array(size);
+    this.scales = new Float64Array(kinds);
   }
 
   /** Replaces `entries` by the factors. The diagonal then holds the inverse pivots. */
   factor(): void {
-    const { size, entries, scales } = this;
-    for (let i = 0; i < size; i++) scales[i] = Math.abs(entries[i * size + i]!);
+    const { size, kinds, entries, scales } = this;
+    scales.fill(0);
+    for (let i = 0; i < size; i++) scales[i % kinds] = Math.max(scales[i % kinds]!, Math.abs(entries[i * size + i]!));
     for (let k = 0; k < size; k++) {
       const pivot = entries[k * size + k]!;
-      scales[k] = Math.max(scales[k]!, Math.abs(pivot));
-      const inverse = (entries[k * size + k] = Math.abs(pivot) > ROUNDING * scales[k]! ? 1 / pivot : 0);
+      const inverse = (entries[k * size + k] = Math.abs(pivot) > ROUNDING * scales[k % kinds]! ? 1 / pivot : 0);
       for (let i = k + 1; i < size; i++) {
         const factor = (entries[i * size + k]! *= inverse);
         if (factor === 0) continue;
-        scales[i] = Math.max(scales[i]!, Math.abs(factor * entries[k * size + i]!));
         for (let j = k + 1; j < size; j++) entries[i * size + j]! -= factor * entries[k * size + j]!;
       }
     }

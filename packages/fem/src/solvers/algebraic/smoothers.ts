@@ -68,7 +68,7 @@ class IncompleteFactors implements Smoother {
     this.sum = new Float64Array(block);
     this.residual = new Float64Array(block * count);
     this.update = new Float64Array(block * width);
-    const pivot = new DenseFactors(block);
+    const pivot = new DenseFactors(block, block);
     for (let row = 0; row < count; row++) {
       for (let i = 0; i < area; i++) pivot.entries[i] = entries[area * diagonals[row]! + i]!;
       for (let k = starts[row]!; k < diagonals[row]!; k++) this.eliminate(row, k, pivot.entries);
