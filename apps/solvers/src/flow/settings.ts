@@ -134,10 +134,6 @@ export function overrideSettings(old: Settings, options: FlowOptions): Settings 
   if (!settings.remesh) return settings;
   if (settings.endTime !== null && options.restart === undefined)
     throw new InputError('--remesh is for steady flows. Add --steady, or leave out --end-time.');
-  refuse(
-    options,
-    ['indicator', 'where', 'maxLevel', 'transition'],
-    'cannot go with --remesh: give --target-cells',
-  );
+  refuse(options, ['indicator', 'where', 'maxLevel', 'transition'], 'cannot go with --remesh: give --target-cells');
   return { ...settings, maxLevel: settings.level };
 }
