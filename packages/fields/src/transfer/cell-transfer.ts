@@ -1,7 +1,8 @@
 import { CellChanges, type BlockVisitor, type Cell, type CellMesh } from '@coppice/kernel';
 import type { CellField } from '../field.js';
 import { BlockSide, findTwins } from './block.js';
-import { RuleBlocks, type TransferRule } from './rule.js';
+import { RuleBlocks } from './rule-blocks.js';
+import type { TransferRule } from './rule.js';
 import { SLOPE_SIZE, findSlopes } from './slopes.js';
 
 /** Volumes that differ by less than this share differ by rounding. Scaling by it would only spoil constants. */
