@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -120,6 +120,8 @@ def named_arrays(arrays: Iterable[Mapping[str, Any]] | None) -> dict[str, NDArra
 
 
 def to_wire(data: MeshData) -> dict[str, Any]:
+    if np.ndim(data.vertices) == 1:
+        raise InputError("vertices is a flat array, but needs a row of 1 to 3 coordinates for each vertex.")
     vertices, high = _arrays.points(data.vertices, "vertices"), data.high_order
     return {
         **_typed(data),
@@ -140,11 +142,16 @@ def from_wire(record: Mapping[str, Any]) -> MeshData:
 
 def from_plain(mesh: Mapping[str, Any]) -> MeshData:
     """From the entries of a JSON mesh, where `cells` may also map shapes to rows; or from those of `MeshData`."""
-    rest = dict(mesh)
+    rest, known = dict(mesh), ["cells", *(each.name for each in fields(MeshData))]
+    if "vertices" not in rest or not {"cells", "cell_vertices"} & set(rest) or set(rest) - set(known):
+        raise ArgumentTypeError(f"A mesh needs vertices and cells. It has {list(rest)}, and may have {known}.")
     if "cells" not in rest:
         return MeshData(**rest)
     cells = rest.pop("cells")
-    pairs = cells.items() if isinstance(cells, Mapping) else [(cell["shape"], cell["vertices"]) for cell in cells]
+    try:
+        pairs = cells.items() if isinstance(cells, Mapping) else [(cell["shape"], cell["vertices"]) for cell in cells]
+    except (TypeError, LookupError):
+        raise ArgumentTypeError("cells must name their shapes, as in {'triangle': rows}.") from None
     blocks = [_block(name, corners) for name, corners in pairs]
     if not blocks:
         raise InputError("The mesh holds no cells.")

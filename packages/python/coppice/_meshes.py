@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,30 +114,31 @@ def read_mesh_data(path: PathLike, *, plugins: PathLike | Sequence[PathLike] | N
     return _mesh_data.from_wire(call("readMeshData", path=path_of(path), plugins=plugins_of(plugins)))
 
 
-MeshSource = CoarseMesh | MeshData | Mapping[str, Any] | str
+MeshSource = CoarseMesh | MeshData | Mapping[str, Any] | PathLike
 
 
 def mesh_argument(mesh: MeshSource) -> CoarseMesh | dict[str, Any]:
     """A mesh that the engine holds already, or its arrays."""
     if isinstance(mesh, CoarseMesh):
         return mesh
-    if isinstance(mesh, str):
-        return create_mesh(mesh)
+    if isinstance(mesh, (str, bytes, os.PathLike)):
+        mesh = read_mesh_data(mesh)
     if isinstance(mesh, (MeshData, Mapping)):
         return _mesh_data.to_wire(mesh if isinstance(mesh, MeshData) else _mesh_data.from_plain(mesh))
-    hint = "Use read_mesh for a file, and from_meshio for a meshio.Mesh."
-    raise ArgumentTypeError(f"A mesh is a built-in name, a dict or MeshData, not a {type(mesh).__name__}. {hint}")
+    cause = f"A mesh is a CoarseMesh, MeshData, a dict, a path or a built-in name, not a {type(mesh).__name__}"
+    raise ArgumentTypeError(f"{cause}. Use mesh_of_cells for cells, and from_meshio for a meshio.Mesh.")
 
 
 def create_mesh(source: MeshSource, **options: Unpack[MeshOptions]) -> CoarseMesh:
-    """A coarse mesh from a built-in name, from `MeshData`, from another mesh's arrays, or from a dict of arrays.
+    """A coarse mesh from a built-in name or a path, `MeshData`, another mesh's arrays, or a dict of arrays.
 
     The dict has `vertices`, and `cells` such as `{'triangle': rows}`, with corners in the order of `SHAPES`. It may
     have `groups`, each a dict with a `name` and one of `cells`, `faces`, `edges` and `vertices`.
     """
+    if isinstance(source, (str, bytes, os.PathLike)):
+        return read_mesh(source, **options)
     given = mesh_options(options)
-    argument = source if isinstance(source, str) else mesh_argument(source)
-    return CoarseMesh(call("createMesh", source=argument, **given), given["plugins"])
+    return CoarseMesh(call("createMesh", source=mesh_argument(source), **given), given["plugins"])
 
 
 def inspect_mesh(mesh: MeshSource) -> dict[str, Any]:

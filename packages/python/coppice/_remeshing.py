@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -99,7 +99,7 @@ def _remeshed(record: Mapping[str, Any]) -> Remeshed:
 def build_metric(
     mesh: MeshSource,
     *,
-    metrics: Iterable[MetricSource] = (),
+    metrics: MetricSource | list[MetricSource] | tuple[MetricSource, ...] = (),
     fields: Mapping[str, ArrayLike] | None = None,
     **options: Unpack[MetricOptions],
 ) -> Metric:
@@ -107,7 +107,7 @@ def build_metric(
     argument = mesh_argument(mesh)
     count = argument._handle.facts["vertex_count"] if isinstance(argument, CoarseMesh) else len(argument["vertices"])
     arrays = _mesh_data.data_arrays(fields or {}, count, "vertices")
-    sources = [metric_argument(each) for each in ([metrics] if isinstance(metrics, str) else metrics)]
+    sources = [metric_argument(each) for each in (metrics if isinstance(metrics, (list, tuple)) else [metrics])]
     return Metric(call("buildMetric", mesh=argument, metrics=sources, fields=arrays, **options))
 
 

@@ -38,6 +38,11 @@ const periodicMap: Parameter<PeriodicMap> = either(
   ),
 );
 
+const periodic: Parameter<PeriodicMap[] | false> = (value, name, earlier) => {
+  if (value === true) wrongType(name, value, 'the sides to join, such as "x", or false');
+  return value === false ? false : listOf(periodicMap)(value, name, earlier);
+};
+
 const surfaceOf =
   <P extends Record<string, Parameter<unknown>>>(parameters: P, make: (given: Checked<P>) => GeometrySource) =>
   (value: unknown, name: string) =>
@@ -73,7 +78,7 @@ const layers = either(isText, text, listOf(text));
 export const MESH_OPTIONS = {
   plugins,
   ...options({ schemes: listOf(text), schemeOfTree: listOf(optional(text)), geometry, layers }),
-  ...options({ periodic: either(isFlag, oneOf(false), listOf(periodicMap)), tetOrder: oneOf('best', 'given') }),
+  ...options({ periodic, tetOrder: oneOf('best', 'given') }),
   ...options({ lowerCells: flag, oriented: flag }),
 };
 
