@@ -47,6 +47,9 @@ def test_a_mesh_from_arrays_has_its_groups_and_data() -> None:
         ({"cells": {"triangle": [[0, 1, 2.5]]}}, "whole numbers"),
         ({"cells": {"triangle": [[0, 1], [1, 4], [2, 3]]}}, "a row of 3"),
         ({"cells": {"tetra": [[0, 1, 2, 3]]}}, "Use one of"),
+        ({"cells": np.array([[0, 1, 2]])}, "name their shapes"),
+        ({"points": VERTICES}, "needs vertices and cells"),
+        ({"vertices": VERTICES.ravel()}, "flat array"),
         ({"cells": {}}, "no cells"),
         ({"vertices": VERTICES.T}, "1 to 3 coordinates"),
         ({"vertices": VERTICES * np.nan}, "finite"),
@@ -116,6 +119,7 @@ def test_remeshing_meets_the_sizes_and_carries_the_data() -> None:
         assert result.report.unit_edges > 0.9 and result.report.cells == len(result.mesh.shapes)
         assert np.allclose(result.mesh.point_data["u"], result.mesh.vertices @ [1, 2, 0])
     assert np.allclose(result.metric, [400, 0, 25])
+    assert coppice.remesh(start, coppice.build_metric(start, metrics=tensors)).metric[0].tolist() == pytest.approx([400, 0, 25], abs=1e-9)
     front = {"u": np.tanh(10 * start.vertices[:, 0] - 5)}
     metric = coppice.build_metric(start, fields=front, target_cells=300, max_aspect=4)
     assert coppice.remesh(coppice.create_mesh(start), metric).report.cells == pytest.approx(300, rel=0.2)

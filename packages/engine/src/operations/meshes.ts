@@ -7,20 +7,8 @@ import type { Context } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { dataOf, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { aMesh, meshHandle, rows } from './objects.js';
-import {
-  either,
-  flag,
-  integers,
-  isFlag,
-  isText,
-  listOf,
-  oneOf,
-  optional,
-  options,
-  points,
-  real,
-} from './parameters.js';
-import { record, text, vector, whole, type Checked, type Parameter } from './parameters.js';
+import { either, flag, integers, isText, listOf, oneOf, optional, options, points, real } from './parameters.js';
+import { record, text, vector, whole, wrongType, type Checked, type Parameter } from './parameters.js';
 import { pluginOption, plugins } from './plugins.js';
 
 export const shapeName = oneOf(...SHAPES.map(({ name }) => name));
@@ -60,6 +48,7 @@ const SURFACES = {
 /** `{ kind, ... }`: one of `SURFACES`, and its options. */
 const oneSurface: Parameter<GeometrySource> = (value, name) => {
   const { kind, ...rest } = Object(value);
+  if (kind === undefined) wrongType(name, value, 'made by cylinder, sphere, smooth or surface');
   return SURFACES[oneOf('cylinder', 'sphere', 'smooth', 'surface')(kind, `${name}.kind`, {})](rest, name);
 };
 

@@ -77,7 +77,6 @@ export const either =
 
 export const isText = (value: unknown): boolean => typeof value === 'string';
 export const isNumber = (value: unknown): boolean => typeof value === 'number';
-export const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
 /** A lone item counts as a list of one. */
 export const listOf =
