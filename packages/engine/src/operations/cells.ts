@@ -1,12 +1,19 @@
-// What a solver reads of cells: their columns, faces and ghosts.
-import { centroids, inspectCells, SHAPES, type Cell, type CellMesh } from '@coppice/facade';
-import type { DirectionalMesh, FaceTable, NumberArray, TransitionMesh } from '@coppice/facade';
-import { Handle, Shaped, shapeOf, type Operation, type Value } from '../operation.js';
+// What a solver reads of cells: their columns and faces.
+import {
+  centroids,
+  inspectCells,
+  SHAPES,
+  type Cell,
+  type CellMesh,
+  type DirectionalMesh,
+  type FaceTable,
+  type NumberArray,
+  type TransitionMesh,
+} from '@coppice/facade';
+import { Shaped, type Operation, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
-import { adjacency } from './forests.js';
-import { aDirectionalMesh, aForest, cellsNeeding, handleOf, perCell, rows, someCells, someGhosts } from './objects.js';
-import { checkRows, flag, listOf, numbers, oneOf, optional, options, points, real } from './parameters.js';
-import { text } from './parameters.js';
+import { aDirectionalMesh, cellsNeeding, handleOf, rows, someCells, someGhosts } from './objects.js';
+import { flag, listOf, oneOf, optional, options, points, real, text } from './parameters.js';
 
 function column<T extends NumberArray>(
   cells: CellMesh,
@@ -51,18 +58,12 @@ const COLUMNS: Operations = {
   cellOffsets: ofCells(0, (cells) => cells.cellOffsets),
 };
 
-const FACE_LABELS = ['cell', 'neighbour', 'area', 'cellFace', 'neighbourFace', 'orientation', 'part', 'tag'] as const;
+const FACE_SCALARS = ['cell', 'neighbour', 'area', 'cellFace', 'neighbourFace', 'orientation', 'part', 'tag'] as const;
 const FACE_VECTORS = ['normal', 'centre', 'neighbourCentre'] as const;
-const FACE_COLUMNS = [...FACE_LABELS, ...FACE_VECTORS];
+const FACE_COLUMNS = [...FACE_SCALARS, ...FACE_VECTORS];
 
 function faceColumn(table: FaceTable, name: (typeof FACE_COLUMNS)[number]): Value {
   return (FACE_VECTORS as readonly string[]).includes(name) ? rows(table[name], 3) : table[name];
-}
-
-/** `values` with the rows' shape of `like`. */
-export function shapedLike(like: NumberArray, values: NumberArray, count: number): Value {
-  const [, ...row] = shapeOf(like);
-  return row.length === 0 ? values : new Shaped(values, [count, ...row]);
 }
 
 const CELLS_AND_GHOSTS = { cells: cellsNeeding(250), ghosts: optional(someGhosts) };
@@ -101,40 +102,5 @@ export const CELL_OPERATIONS: Operations = {
       row++;
     }, ghosts?.ghosts);
     return Int32Array.from(found);
-  }),
-
-  ghosts: operation({ cells: someCells, adjacency: optional(adjacency) }, ({ cells, adjacency: across }) => {
-    const ghosts = cells.ghosts(across);
-    return new Handle('ghosts', { ghosts, cells }, { count: ghosts.count, cellCount: cells.cellCount });
-  }),
-  ghostOwners: operation({ ghosts: someGhosts }, ({ ghosts }) => ghosts.ghosts.owners()),
-  ghostGlobalIndices: operation({ ghosts: someGhosts }, ({ ghosts }) => ghosts.ghosts.globalIndices()),
-  /** Takes a row for each local cell, and gives one for each ghost. */
-  exchange: operation({ ghosts: someGhosts, values: numbers }, ({ ghosts: { ghosts, cells }, values }) => {
-    checkRows('values', values, cells.cellCount, 'cells');
-    return shapedLike(values, ghosts.extend(values).subarray(values.length), ghosts.count);
-  }),
-  /** Takes rows to the same cells in another partition. With `sizes`, each cell has that many values. */
-  moveData: operation(
-    { cells: someCells, target: someCells, values: numbers, sizes: optional(perCell) },
-    ({ cells, target, values, sizes }) => {
-      if (sizes !== undefined) return cells.moveData(target, values, sizes);
-      checkRows('values', values, cells.cellCount, 'cells');
-      return shapedLike(values, cells.moveData(target, values), target.cellCount);
-    },
-  ),
-  /** The pairs of leaves of which one holds the other, in curve order: `source` by global index, `target` by local. */
-  overlay: operation({ target: aForest, source: aForest }, ({ target, source }) => {
-    const overlay = target.overlay(source);
-    const indices = overlay.fetch(new Float64Array(source.leafCount).map((_, leaf) => source.firstCell + leaf));
-    // Each pair brings a new leaf on at least one side.
-    const most = overlay.sourceCount + target.leafCount;
-    const [from, to] = [new Float64Array(most), new Int32Array(most)];
-    let count = 0;
-    overlay.forEachPair((old, leaf) => {
-      from[count] = indices[old.index]!;
-      to[count++] = leaf.index;
-    });
-    return { source: from.subarray(0, count), target: to.subarray(0, count) };
   }),
 };

@@ -5,8 +5,21 @@ import { operation, type Operations } from './define.js';
 import { fieldOfAnyType } from './fields.js';
 import { dataOf, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { someCells } from './objects.js';
-import { either, isNumber, isText, listOf, numbers, oneOf, optional, options, real } from './parameters.js';
-import { sized, text, vector, whole } from './parameters.js';
+import {
+  either,
+  isNumber,
+  isText,
+  listOf,
+  numbers,
+  oneOf,
+  optional,
+  options,
+  real,
+  sized,
+  text,
+  vector,
+  whole,
+} from './parameters.js';
 
 const order = optional(oneOf(1, 2));
 const SWEEP = {

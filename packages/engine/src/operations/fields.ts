@@ -4,8 +4,18 @@ import type { CellField, DirectionalMesh, Field, Forest } from '@coppice/facade'
 import { Shaped, shapeOf, type Operation, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { adjacency, LEVELS } from './forests.js';
-import { aForest, cellCountOf, cellsHandle, cellsOrNodes, handleOf, isNodes, nodesHandle } from './objects.js';
-import { perCell, rows, someCells } from './objects.js';
+import {
+  aForest,
+  cellCountOf,
+  cellsHandle,
+  cellsOrNodes,
+  handleOf,
+  isNodes,
+  nodesHandle,
+  perCell,
+  rows,
+  someCells,
+} from './objects.js';
 import {
   checkRows,
   either,
@@ -18,8 +28,14 @@ import {
   optional,
   options,
   real,
+  reals,
+  record,
+  sized,
+  text,
+  whole,
+  type Parameter,
+  type Parameters,
 } from './parameters.js';
-import { reals, record, sized, text, whole, type Parameter, type Parameters } from './parameters.js';
 
 const fieldParts = record({ on: cellsOrNodes, values: numbers, ...options({ name: text, components: whole }) });
 

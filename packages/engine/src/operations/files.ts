@@ -1,11 +1,18 @@
 // Output and checkpoints.
-import { decodeCheckpoint, encodeMesh, loadCheckpoint, saveCheckpoint, TimeSeries } from '@coppice/facade';
-import { writeMesh, type Checkpoint } from '@coppice/facade';
+import {
+  decodeCheckpoint,
+  encodeMesh,
+  loadCheckpoint,
+  saveCheckpoint,
+  TimeSeries,
+  writeMesh,
+  type Checkpoint,
+} from '@coppice/facade';
 import { blocksOfCells } from '@coppice/io';
 import { Handle, type Context, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { fieldOfAnyType, fieldValue } from './fields.js';
-import { MESH_OPTIONS, meshOptions } from './meshes.js';
+import { MESH_OPTIONS, meshOptions } from './mesh-options.js';
 import { cellsHandle, handleOf, rows, someCells } from './objects.js';
 import { bytes, flag, json, listOf, oneOf, optional, options, real, text } from './parameters.js';
 import { pluginOption, plugins } from './plugins.js';

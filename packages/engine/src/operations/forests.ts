@@ -1,11 +1,32 @@
 // The verbs that make one forest, or view of a forest, from another.
-import { cellExpression, finishCells, InputError, nearSurface, refineBy, uniform } from '@coppice/facade';
-import type { CellMesh, CellTest, NumberArray } from '@coppice/facade';
+import {
+  cellExpression,
+  finishCells,
+  InputError,
+  nearSurface,
+  refineBy,
+  uniform,
+  type CellMesh,
+  type CellTest,
+  type DirectionalMesh,
+  type Forest,
+  type NumberArray,
+} from '@coppice/facade';
 import { operation, type Operations } from './define.js';
 import { aDirectionalMesh, aForest, aMesh, cellsHandle, handleOf, meshHandle, perCell, someCells } from './objects.js';
-import { flag, numbers, oneOf, optional, options, points, record, sized, text, whole } from './parameters.js';
-import type { Parameter } from './parameters.js';
-import type { DirectionalMesh, Forest } from '@coppice/facade';
+import {
+  flag,
+  numbers,
+  oneOf,
+  optional,
+  options,
+  points,
+  record,
+  sized,
+  text,
+  whole,
+  type Parameter,
+} from './parameters.js';
 
 export const adjacency = oneOf('face', 'edge', 'corner');
 export const LEVELS = options({ maxLevel: whole, minLevel: whole });

@@ -6,15 +6,22 @@ import { FILE_OPERATIONS } from './files.js';
 import { FOREST_OPERATIONS } from './forests.js';
 import { MESH_OPERATIONS } from './meshes.js';
 import { NODE_OPERATIONS } from './nodes.js';
+import { RANK_OPERATIONS } from './ranks.js';
 import { SOLVER_OPERATIONS } from './solver.js';
 
-const OPERATIONS = new Map<string, Operation>([
-  ['echo', ({ value }) => value],
-  ...[MESH_OPERATIONS, FOREST_OPERATIONS, CELL_OPERATIONS, NODE_OPERATIONS, FIELD_OPERATIONS, FILE_OPERATIONS].flatMap(
-    (table) => Object.entries(table),
-  ),
-  ...Object.entries(SOLVER_OPERATIONS),
-]);
+const OPERATIONS = new Map<string, Operation>(
+  Object.entries<Operation>({
+    echo: ({ value }) => value,
+    ...MESH_OPERATIONS,
+    ...FOREST_OPERATIONS,
+    ...CELL_OPERATIONS,
+    ...RANK_OPERATIONS,
+    ...NODE_OPERATIONS,
+    ...FIELD_OPERATIONS,
+    ...FILE_OPERATIONS,
+    ...SOLVER_OPERATIONS,
+  }),
+);
 
 /** The tables of the libraries that a program which only refines must not wait for. */
 const UNLOADED = [

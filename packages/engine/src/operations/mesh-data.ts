@@ -2,8 +2,21 @@
 import type { CoarseMesh, MeshData } from '@coppice/facade';
 import { Handle, type Value } from '../operation.js';
 import { aMesh, rows } from './objects.js';
-import { bytes, either, flag, integers, listOf, oneOf, options, points, reals } from './parameters.js';
-import { record, text, whole, type Parameter } from './parameters.js';
+import {
+  bytes,
+  either,
+  flag,
+  integers,
+  listOf,
+  oneOf,
+  options,
+  points,
+  reals,
+  record,
+  text,
+  whole,
+  type Parameter,
+} from './parameters.js';
 
 const group = record({
   name: text,

@@ -3,10 +3,22 @@ import { adaptModel, openModel, remeshModel, writeModel, type Model } from '@cop
 import { Handle } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { fieldValue } from './fields.js';
-import { MESH_OPTIONS, meshOptions } from './meshes.js';
+import { MESH_OPTIONS, meshOptions } from './mesh-options.js';
 import { cellsHandle, handleOf } from './objects.js';
-import { either, flag, isText, listOf, numbers, oneOf, options, real, reals, sized } from './parameters.js';
-import { text, whole } from './parameters.js';
+import {
+  either,
+  flag,
+  isText,
+  listOf,
+  numbers,
+  oneOf,
+  options,
+  real,
+  reals,
+  sized,
+  text,
+  whole,
+} from './parameters.js';
 import { METRIC_OPTIONS } from './remeshing.js';
 
 const aModel = handleOf<Model>('model');

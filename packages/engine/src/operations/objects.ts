@@ -5,11 +5,13 @@ import {
   MemoryBudget,
   type CellMesh,
   type CoarseMesh,
+  type DirectionalMesh,
   type Forest,
   type Ghosts,
   type Nodes,
+  type NumberArray,
+  type TransitionMesh,
 } from '@coppice/facade';
-import type { DirectionalMesh, NumberArray, TransitionMesh } from '@coppice/facade';
 import { Handle, Shaped } from '../operation.js';
 import { ArgumentTypeError, numbers, sized, wrongType, type Arguments, type Parameter } from './parameters.js';
 
@@ -27,7 +29,6 @@ const CELL_KINDS = ['forest', 'transition', 'directional'];
 
 export const aMesh = handleOf<CoarseMesh>('mesh');
 export const aForest = handleOf<Forest>('forest');
-export const aTransition = handleOf<TransitionMesh>('transition');
 export const aDirectionalMesh = handleOf<DirectionalMesh>('directional');
 export const someCells = handleOf<CellMesh>(...CELL_KINDS);
 export const someNodes = handleOf<Nodes>('nodes');
@@ -38,7 +39,10 @@ export const someGhosts = handleOf<{ ghosts: Ghosts; cells: CellMesh }>('ghosts'
 /** Below this, asking how much memory is free would cost more than the call. */
 const SMALL_BYTES = 2 ** 28;
 
-/** Cells for a call that takes about so many bytes for each, in the engine and the client together. A forest may be far too large for that. */
+/**
+ * Cells for a call that takes about so many bytes for each, in the engine and the client together. At one byte a leaf,
+ * a forest may be far too large for that.
+ */
 export const cellsNeeding =
   (bytesPerCell: number): Parameter<CellMesh> =>
   (value, name, earlier) => {

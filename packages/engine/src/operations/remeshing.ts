@@ -6,8 +6,19 @@ import { Handle, type Value } from '../operation.js';
 import { operation, type Operations } from './define.js';
 import { dataArray, dataOf, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { handleOf, rows } from './objects.js';
-import { either, isText, listOf, oneOf, optional, options, real, reals, text, whole } from './parameters.js';
-import type { Parameter } from './parameters.js';
+import {
+  either,
+  isText,
+  listOf,
+  oneOf,
+  optional,
+  options,
+  real,
+  reals,
+  text,
+  whole,
+  type Parameter,
+} from './parameters.js';
 
 /** For the argument `mesh`: one size, an expression in x, y and z, a size or tensor for each vertex, or a built metric. */
 const metric: Parameter<Metric> = (value, name, earlier) => {
