@@ -22,6 +22,7 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { warmQuickScript, writeQuickScript } from './quick-start.mjs';
 import { exists, fingerprint, libraries, programs, readJson, ROOT } from './workspace.mjs';
 
 const { values: flags } = parseArgs({
@@ -56,29 +57,38 @@ function write(file, text) {
   writeFileSync(join(out, file), text);
 }
 
-function bundle(entries) {
+const OPTIONS = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // Folds constants into the hot loops of other modules. Names and lines stay, for stack traces.
+  minifySyntax: true,
+  logLevel: 'silent',
+};
+
+async function bundle(entries) {
+  const quickScript = flags.inline ? undefined : await writeQuickScript(out, OPTIONS);
   return build({
-    absWorkingDir: ROOT,
+    ...OPTIONS,
     entryPoints: entries.map(({ name, source }) => ({ in: source, out: name })),
     outdir: out,
-    bundle: true,
     splitting: true,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    // Folds constants into the hot loops of other modules. Names and lines stay, for stack traces.
-    minifySyntax: true,
+    define: { QUICK_SCRIPT: String(JSON.stringify(quickScript)) },
     external: dependencies.filter((name) => !INLINED.includes(name)),
     banner: flags.inline ? { js: REQUIRE } : {},
     metafile: true,
-    logLevel: 'silent',
   });
 }
 
 /** The licences of the outside code that the bundle holds. */
 function writeNotices({ inputs }) {
+  const inQuickScript = ['node_modules/commander', 'node_modules/fflate'];
   const folders = new Set(
-    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
+    [...Object.keys(inputs), ...inQuickScript].flatMap(
+      (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],
+    ),
   );
   const notices = [...folders].toSorted().map((folder) => {
     const { name, version, license } = readJson(`${folder}/package.json`);
@@ -122,6 +132,7 @@ async function main() {
   chmodSync(join(out, 'cli.js'), 0o755);
   if (flags.bench) for (const file of BENCH_SOURCES) write(basename(file), readFileSync(join(ROOT, file)));
   if (isPrivate) makeStandalone();
+  if (!flags.inline) warmQuickScript(out);
   execFileSync(process.execPath, [join(ROOT, 'apps/viewer/build.mjs'), out], { cwd: ROOT, stdio: ['ignore', 2, 2] });
   if (!flags['no-types']) {
     const { writeDeclarations } = await import('./declarations.mjs');

@@ -51,7 +51,7 @@ export function libraries() {
 export function programs({ bench }) {
   const rankPrograms = filesUnder('apps').filter((file) => /^apps\/[^/]+\/src\/.*\.rank\.ts$/.test(file));
   return [
-    { name: 'cli', source: 'apps/cli/src/main.ts' },
+    { name: 'cli', source: 'apps/cli/src/launch.ts' },
     { name: 'worker', source: 'packages/threads/src/worker.ts' },
     { name: 'engine', source: 'packages/engine/src/main.ts' },
     { name: 'bench', source: 'apps/bench/src/main.ts' },

@@ -4,6 +4,7 @@ import { Command, Option } from 'commander';
 import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
 import { assembly } from './suites/assembly.js';
+import { command } from './suites/command.js';
 import { fromC } from './suites/from-c.js';
 import { hexes } from './suites/hexes.js';
 import { python } from './suites/python.js';
@@ -21,6 +22,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   ranks,
   reading,
   writing,
+  command,
   remeshing,
   advection,
   assembly,

@@ -9,5 +9,5 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-const code = await runCommandLine(process.argv.slice(2));
-if (code !== 0) process.exitCode = code;
+// No `await`, since this is also built as a script.
+void runCommandLine(process.argv.slice(2)).then((code) => void (code !== 0 && (process.exitCode = code)));

@@ -1,4 +1,5 @@
-import { runRanks } from '@coppice/facade';
+import { runRanks, type Communicator } from '@coppice/facade';
+import { SERIAL } from '@coppice/kernel';
 
 const MILLISECONDS_BETWEEN_UPDATES = 100;
 const ERASE_LINE = '\r\u001B[K';
@@ -33,14 +34,16 @@ export class ProgressLine {
 
 /**
  * Runs a rank program on the ranks that the options ask for, and returns this process's first result. The lines of
- * text that rank 0 reports are shown as progress.
+ * text that rank 0 reports are shown as progress. A function runs here, as the one rank.
  */
-export async function runWithProgress<Result>(
-  program: URL,
-  input: unknown,
+export async function runWithProgress<Result, Input = unknown>(
+  program: URL | ((communicator: Communicator, input: Input, report: (text: string) => void) => Promise<Result>),
+  input: Input,
   { ranks, mpi }: { readonly ranks?: number | undefined; readonly mpi?: boolean | undefined },
 ): Promise<Result> {
   const line = new ProgressLine();
+  if (typeof program === 'function')
+    return program(SERIAL, input, (text) => line.show(text)).finally(() => line.clear());
   const onProgress = (text: string, rank: number): void => void (rank === 0 && line.show(text));
   const [result] = await runRanks<Result, string>(program, { ranks, mpi, input, onProgress }).finally(() =>
     line.clear(),

@@ -26,7 +26,9 @@ const CONTACTS = ['none', 'face', 'edge', 'corner'] as const;
 async function refine(mesh: string, { ranks, mpi, json, ...options }: CommandOptions<Plan>): Promise<void> {
   const order = options.order ?? (options.deck ? 'input' : undefined);
   const input: Plan = { mesh, ...options, ...(order && { order }), output: outputsFor(mesh, options.output) };
-  const { notes, report } = await runWithProgress<Outcome>(new URL('./refine.rank.js', import.meta.url), input, {
+  const isSerial = !mpi && ranks === undefined;
+  const program = isSerial ? (await import('./refine.rank.js')).default : new URL('./refine.rank.js', import.meta.url);
+  const { notes, report } = await runWithProgress<Outcome, Plan>(program, input, {
     ranks,
     mpi,
   });

@@ -10,6 +10,7 @@ import {
   type ShapeName,
   type TransitionMesh,
 } from '@coppice/facade';
+import type { ElementScheme } from '@coppice/scheme';
 import { formatCount, formatCounts, formatTable, leafRows, MEASURES, rounded } from '@coppice/terminal';
 import { countLevels, nonZero } from '../counts.js';
 
@@ -42,6 +43,9 @@ const QUALITY_SAMPLE = 1_000_000;
 /** Past this many cells, the volume of a straight mesh is taken from its trees, which the cells fill exactly. */
 const VOLUME_LIMIT = 10_000_000;
 
+/** From this level on, the rounding of coordinates may tell equal cells apart. */
+const COPIED_LEVELS = 10;
+
 /** Adds to a sum that is kept as [value, lost part], so that the order of the terms does not show (Knuth's two-sum). */
 function add(sum: Float64Array, term: number): void {
   const total = sum[0]! + term;
@@ -69,6 +73,30 @@ function sampleStride(cells: number): number {
   return stride;
 }
 
+/**
+ * Tells whether a cell is a shifted copy of one that it was asked about before. In a straight triangle or tet, all leaves of
+ * one level and type are.
+ */
+function copyTest({ mesh }: CellMesh): (cell: Cell) => boolean {
+  if (mesh.geometry !== undefined) return () => false;
+  let tree = -1;
+  let simplex: ElementScheme | undefined;
+  /** By level, a bit for each type. */
+  const seen = new Int32Array(COPIED_LEVELS);
+  return (cell) => {
+    if (cell.tree !== tree) {
+      const scheme = mesh.schemeOf((tree = cell.tree));
+      const { shape, stack } = scheme;
+      simplex = stack === undefined && shape.corners.length === shape.dimension + 1 ? scheme : undefined;
+      seen.fill(0);
+    }
+    if (cell.scheme !== simplex || cell.subelement >= 0 || cell.type >= 32 || cell.level >= COPIED_LEVELS) return false;
+    const wasSeen = (seen[cell.level]! >> cell.type) & 1;
+    seen[cell.level]! |= 1 << cell.type;
+    return wasSeen === 1;
+  };
+}
+
 /** Counts and measures the cells in one pass. Collective. */
 export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: CellReport, quality: boolean): Census {
   // A sample could miss the worst cells.
@@ -89,11 +117,13 @@ export function takeCensus(cells: CellMesh, { invalidCells, invertedVolume }: Ce
   const isOneShape = new Set(mesh.schemes.flatMap(({ rule }) => rule.types.map(({ shape }) => shape))).size === 1;
   const countsShapes = subelements > 0 || !isOneShape;
   if (!countsShapes) shapes[mesh.schemes[0]!.shape.id] = cells.cellCount;
+  const isCopy = copyTest(cells);
   cells.forEachCell((cell) => {
     if (countsShapes) shapes[cell.shapeId]!++;
     if (!measuresTrees) measure(cell);
     if (untilSample-- > 0) return;
     untilSample = stride - 1;
+    if (!measuresAll && isCopy(cell)) return;
     worst[0] = Math.min(worst[0]!, cell.scaledJacobian);
     worst[1] = Math.min(worst[1]!, cell.aspectRatio);
   });

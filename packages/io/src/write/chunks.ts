@@ -1,9 +1,10 @@
 import type { NumberArray } from '@coppice/kernel';
+import { NUMBER_BYTES, putInteger, putNumber } from './digits.js';
 import type { FilePart } from './mesh-writer.js';
 
 /** About how many bytes are held at a time. */
 const CHUNK_BYTES = 1 << 20;
-const [SPACE, NEWLINE, ZERO] = [32, 10, 48];
+const [SPACE, NEWLINE] = [32, 10];
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
 
@@ -26,6 +27,7 @@ export function* batches(count: number, make: (from: number, to: number) => Arra
 export class TextBuffer {
   length = 0;
   private bytes = new Uint8Array(256);
+  private view = new DataView(this.bytes.buffer);
 
   text(ascii: string): this {
     const bytes = this.reserve(ascii.length);
@@ -35,12 +37,8 @@ export class TextBuffer {
 
   /** The shortest digits that read back as the same number. */
   number(value: number): this {
-    if ((value | 0) !== value || value < 0) return this.text(String(value));
-    let digits = 1;
-    for (let limit = 10; limit <= value; limit *= 10) digits++;
-    const bytes = this.reserve(digits);
-    for (let at = (this.length += digits) - 1, rest = value | 0; digits-- > 0; rest = (rest / 10) | 0)
-      bytes[at--] = ZERO + (rest % 10);
+    this.reserve(NUMBER_BYTES);
+    this.length = putNumber(this.view, this.length, value);
     return this;
   }
 
@@ -48,6 +46,19 @@ export class TextBuffer {
   next(value: number): this {
     this.reserve(1)[this.length++] = SPACE;
     return this.number(value);
+  }
+
+  /** `next` for the first `count` of some indices, as a file counts them: from 1. */
+  indices(values: Float64Array, count: number): void {
+    const bytes = this.reserve(count * NUMBER_BYTES);
+    const { view } = this;
+    let at = this.length;
+    for (let i = 0; i < count; i++) {
+      const value = values[i]! + 1;
+      bytes[at] = SPACE;
+      at = value < 2 ** 31 ? putInteger(view, at + 1, value | 0) : putNumber(view, at + 1, value);
+    }
+    this.length = at;
   }
 
   endLine(): void {
@@ -65,19 +76,23 @@ export class TextBuffer {
       const larger = new Uint8Array(2 * (this.length + count));
       larger.set(this.bytes);
       this.bytes = larger;
+      this.view = new DataView(larger.buffer);
     }
     return this.bytes;
   }
+}
+
+/** Returns the first item that is left. It is apart from the generator, whose loops V8 compiles late. */
+function fill(out: TextBuffer, item: number, count: number, write: (out: TextBuffer, item: number) => void): number {
+  while (item < count && out.length < CHUNK_BYTES) write(out, item++);
+  return item;
 }
 
 /** This rank's share of a list: some text for each of `count` items. */
 export function items(count: number, write: (out: TextBuffer, item: number) => void): FilePart {
   function* shares(): Generator<Uint8Array> {
     const out = new TextBuffer();
-    for (let item = 0; item < count; item++) {
-      write(out, item);
-      if (out.length >= CHUNK_BYTES || item === count - 1) yield out.take();
-    }
+    for (let item = 0; item < count; yield out.take()) item = fill(out, item, count, write);
   }
   return { shares: shares() };
 }

@@ -22,12 +22,13 @@ export function hangs(cells: CellMesh): boolean {
       return onAnyRank(found) || onAnyRank(hasLooseEdge(cells as TransitionMesh));
     }
   }
-  const range = Float64Array.of(-Infinity, -Infinity);
-  for (const level of forest.levels) {
-    range[0] = Math.max(range[0]!, level);
-    range[1] = Math.max(range[1]!, -level);
+  const { levels } = forest;
+  let [most, least] = [-Infinity, Infinity];
+  for (let leaf = 0; leaf < levels.length; leaf++) {
+    if (levels[leaf]! > most) most = levels[leaf]!;
+    if (levels[leaf]! < least) least = levels[leaf]!;
   }
-  const [finest, coarsest] = communicator.allReduce(range, 'max');
+  const [finest, coarsest] = communicator.allReduce(Float64Array.of(most, -least), 'max');
   if (finest === -coarsest!) return false;
   // Levels may differ between parts of a mesh that do not touch, or only at a corner.
   return hasHangingNodes(forest);

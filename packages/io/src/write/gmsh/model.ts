@@ -1,4 +1,4 @@
-import { periodicSideIn, type Face, type Group } from '@coppice/kernel';
+import { entryOf, periodicSideIn, type Face, type Group } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { IntList } from '../../read/build/lists.js';
 import { gatherJson } from '../collectives.js';
@@ -47,6 +47,17 @@ function compareLists(a: readonly number[], b: readonly number[]): number {
   return at < 0 || at >= b.length ? a.length - b.length : a[at]! - b[at]!;
 }
 
+/** Adds each element to the list for its shape, among those that `listsOf` gives for its groups. */
+function sortElements(elements: Elements, listsOf: (groups: readonly Group[]) => IntList[]): void {
+  let set: readonly Group[] | undefined;
+  let lists: IntList[] = [];
+  for (let element = 0; element < elements.count; element++) {
+    const own = elements.groupsAt(element);
+    if (own !== set) lists = listsOf((set = own));
+    (lists[elements.shapeAt(element)] ??= new IntList()).push(element);
+  }
+}
+
 /** `entityCounts` goes by dimension, and is carried on. */
 function blocksOf(mesh: FlatMesh, elements: Elements, entityCounts: number[]): Block[] {
   const { groups } = mesh.cells.mesh;
@@ -54,18 +65,12 @@ function blocksOf(mesh: FlatMesh, elements: Elements, entityCounts: number[]): B
   // An entity's key lists its side, and then the places of its groups. It is the same on all ranks.
   const listsByKey = new Map<string, IntList[]>();
   const listsBySet = new Map<readonly Group[], IntList[]>();
-  for (let element = 0; element < elements.count; element++) {
-    const set = elements.groupsAt(element);
-    let lists = listsBySet.get(set);
-    if (lists === undefined) {
+  sortElements(elements, (set) =>
+    entryOf(listsBySet, set, () => {
       const side = (set.at(-1) as SideMark | undefined)?.periodicSide ?? -1;
-      const key = String([side, ...set.flatMap((group) => places.get(group) ?? [])]);
-      lists = listsByKey.get(key) ?? [];
-      listsByKey.set(key, lists);
-      listsBySet.set(set, lists);
-    }
-    (lists[elements.shapeAt(element)] ??= new IntList()).push(element);
-  }
+      return entryOf(listsByKey, String([side, ...set.flatMap((group) => places.get(group) ?? [])]), () => []);
+    }),
+  );
   const own = [...listsByKey].flatMap(([key, lists]) => lists.flatMap((_, shape) => `${key},${shape}`));
   const all = [...new Set(gatherJson(mesh.communicator, own).flat())].map((key) => key.split(',').map(Number));
   const entities = new Map<string, Entity>();

@@ -51,9 +51,7 @@ export const gmshTypes = (mesh: FlatMesh): ElementTypes => elementTypes(mesh, gm
 /** Adds the numbers of an element's nodes to a line. */
 export function nodeLister({ orders }: ElementTypes): (out: TextBuffer, block: Block, element: number) => void {
   const points = new Float64Array(27);
-  return (out, { elements }, element) => {
-    for (let i = 0, count = elements.pointsAt(element, orders, points); i < count; i++) out.next(points[i]! + 1);
-  };
+  return (out, { elements }, element) => out.indices(points, elements.pointsAt(element, orders, points));
 }
 
 /** One link for each map. It names the first entity of either side, and lists the nodes of all. Collective. */
