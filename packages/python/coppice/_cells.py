@@ -44,7 +44,11 @@ class CellMesh(Remote):
         super().__init__(handle)
         self.mesh = mesh
         self.cell_count: int = handle.facts["cell_count"]
-        self._nodes: WeakValueDictionary[tuple[bool, int], Nodes] = WeakValueDictionary()
+
+    @cached_property
+    def _nodes(self) -> WeakValueDictionary[tuple[bool, int], Nodes]:
+        """The nodes that are in use, by whether they are points and by their order. Each holds on to these cells."""
+        return WeakValueDictionary()
 
     @property
     def forest(self) -> Forest:

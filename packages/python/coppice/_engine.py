@@ -43,7 +43,7 @@ class Engine:
         self.process, self.connection = _launch.start(self._node)
         self.inbox = memoryview(bytearray(2**14))
         self._has_started = False
-        hello = Writer("hello", 2).value({"protocol": PROTOCOL, "pid": os.getpid()})
+        hello = Writer(2, "hello").map({"protocol": PROTOCOL, "pid": os.getpid()})
         #: The exchange that is under way, or was interrupted.
         self._pending: Exchange | None = Exchange(self, "hello", hello.pieces())
 
@@ -67,7 +67,8 @@ class Engine:
         if self._pending is not None:
             self._catch_up(self._pending)
         folder = _folder(request.paths) if request.paths else None
-        request.value([self.freed.popleft() for _ in range(len(self.freed))]).value(folder)
+        freed = [self.freed.popleft() for _ in range(len(self.freed))] if self.freed else ()
+        request.value(freed).value(folder)
         exchange = Exchange(self, name, request.pieces())
         try:
             self._pending = exchange
@@ -153,7 +154,7 @@ def _running() -> Engine:
 
 def call(operation: str, /, **arguments: object) -> Any:
     """Run an operation of the engine, and warn of its notes."""
-    request = Writer("call", 5).value(operation).value(arguments)
+    request = Writer(5, "call", operation).map(arguments)
     for handle in request.handles:
         if handle.engine.end is not None:
             raise EngineError(handle.engine.end)

@@ -39,27 +39,30 @@ class Exchange:
     def finish(self) -> list[Any]:
         """The reply to what has been sent. Raises a ConnectionError if the engine has gone."""
         # A small reply comes whole with the first system call. The rest of a large one goes straight to its place.
-        inbox, receive = self._engine.inbox, self._engine.connection.recv_into
-        early = inbox[: _move(inbox, COUNT.size, self._incoming[0], receive)]
-
-        def fill(start: int, target: memoryview) -> int:
-            end = start + len(target)
-            part = early[start:end]
-            target[: len(part)] = part
-            if end > len(early):
-                _move(target[len(part) :], len(target) - len(part), self._incoming.setdefault(end, []), receive)
-            return end
-
-        if self._head is None:
-            self._head = bytearray(COUNT.unpack_from(early)[0])
-        start = fill(COUNT.size, memoryview(self._head))
+        inbox = self._engine.inbox
+        early = inbox[: _move(inbox, COUNT.size, self._incoming[0], self._engine.connection.recv_into)]
+        start = COUNT.size + COUNT.unpack_from(early)[0]
         if self._reply is None:
+            if start <= len(early):
+                self._head = bytearray(early[COUNT.size : start])
+            else:
+                self._head = self._head or bytearray(start - COUNT.size)
+                self._fill(memoryview(self._head), early, COUNT.size)
             reader = Reader(self._head, self._engine)
             self._reply = reader.value(), reader
         reply, reader = self._reply
         for array in reader.arrays:
-            start = fill(start, raw_bytes(array))
+            self._fill(raw_bytes(array), early, start)
+            start += array.nbytes
         return reply
+
+    def _fill(self, target: memoryview, early: memoryview, start: int) -> None:
+        """Get the bytes of the reply from `start` on: first those that came early, and then the rest."""
+        part = early[start : start + len(target)]
+        target[: len(part)] = part
+        if len(part) < len(target):
+            rest = target[len(part) :]
+            _move(rest, len(rest), self._incoming.setdefault(start, []), self._engine.connection.recv_into)
 
 
 def _move(

@@ -65,7 +65,8 @@ def start(node: str) -> tuple[subprocess.Popen[bytes], socket.socket]:
             stdin=subprocess.DEVNULL,
             pass_fds=[descriptor],
             cwd="/",
-            env={name: value for name, value in os.environ.items() if name != "NODE_OPTIONS"},
+            # Node's settings are meant for other programs. One, NODE_EXTRA_CA_CERTS, adds a third to the start.
+            env={name: value for name, value in os.environ.items() if not name.startswith("NODE_")},
             # Ctrl-C in a terminal, or in Jupyter, goes to a whole process group.
             start_new_session=True,
         )

@@ -69,6 +69,11 @@ def _key(name: str) -> bytes:
     return _text(first + "".join(word.capitalize() for word in rest))
 
 
+@functools.cache
+def _opening(items: int, *words: str) -> bytes:
+    return _TAGGED_COUNT.pack(LIST, items) + b"".join(bytes([STRING]) + _text(word) for word in words)
+
+
 def _text(text: str) -> bytes:
     encoded = text.encode()
     return COUNT.pack(len(encoded)) + encoded
@@ -79,17 +84,16 @@ def raw_bytes(array: NDArray[Any]) -> memoryview:
 
 
 class Writer:
-    """Collects a frame of a type and so many items, and what the values in it need."""
+    """Collects a frame of so many items, of which the first are these words, and what the values in it need."""
 
-    def __init__(self, frame_type: str, items: int) -> None:
-        self._head = bytearray(_TAGGED_COUNT.pack(LIST, items))
+    def __init__(self, items: int, *words: str) -> None:
+        self._head = bytearray(_opening(items, *words))
         self._contents: list[memoryview] = []
         self.handles: list[Handle] = []
         self.paths: list[str] = []
-        self.value(frame_type)
 
     def value(self, value: object, name: str = "") -> Writer:
-        """Add a value. Entries of maps that are None are left out. `name` is for messages."""
+        """Add a value. `name` is for messages."""
         head = self._head
         if value is None:
             head.append(NIL)
@@ -111,14 +115,19 @@ class Writer:
             self._array(value, name)
         elif isinstance(value, (int, float, np.integer, np.floating)):
             head += _TAGGED_DOUBLE.pack(NUMBER, value)
-        elif isinstance(value, (dict, Mapping)):
-            entries = [entry for entry in value.items() if entry[1] is not None]
-            head += _TAGGED_COUNT.pack(MAP, len(entries))
-            for key, item in entries:
-                head += _key(key)
-                self.value(item, key)
+        elif isinstance(value, Mapping):
+            self.map(value)
         else:
             raise ArgumentTypeError(f"{name} cannot be of the type {type(value).__name__}.")
+        return self
+
+    def map(self, entries: Mapping[str, object]) -> Writer:
+        """Add a map, without the entries that are None."""
+        given = [entry for entry in entries.items() if entry[1] is not None]
+        self._head += _TAGGED_COUNT.pack(MAP, len(given))
+        for key, item in given:
+            self._head += _key(key)
+            self.value(item, key)
         return self
 
     def _array(self, array: NDArray[Any], name: str) -> None:

@@ -119,7 +119,9 @@ def test_remeshing_meets_the_sizes_and_carries_the_data() -> None:
         assert result.report.unit_edges > 0.9 and result.report.cells == len(result.mesh.shapes)
         assert np.allclose(result.mesh.point_data["u"], result.mesh.vertices @ [1, 2, 0])
     assert np.allclose(result.metric, [400, 0, 25])
-    assert coppice.remesh(start, coppice.build_metric(start, metrics=tensors)).metric[0].tolist() == pytest.approx([400, 0, 25], abs=1e-9)
+    assert coppice.remesh(start, coppice.build_metric(start, metrics=tensors)).metric[0].tolist() == pytest.approx(
+        [400, 0, 25], abs=1e-9
+    )
     front = {"u": np.tanh(10 * start.vertices[:, 0] - 5)}
     metric = coppice.build_metric(start, fields=front, target_cells=300, max_aspect=4)
     assert coppice.remesh(coppice.create_mesh(start), metric).report.cells == pytest.approx(300, rel=0.2)

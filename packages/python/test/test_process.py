@@ -19,6 +19,7 @@ import pytest
 
 import coppice
 from coppice import Forest
+from coppice._engine import call
 
 #: A plugin that keeps the engine busy from when it makes the file "busy" until the file "go" is there.
 SPINNER = """
@@ -108,8 +109,6 @@ def test_ctrl_c_ends_a_call_and_keeps_the_session(square: Forest) -> None:
 
 @pytest.mark.filterwarnings("ignore:coppice is finishing", "ignore::pytest.PytestUnraisableExceptionWarning")
 def test_an_interrupt_at_any_moment_leaves_both_sides_in_step(square: Forest, alarm: None) -> None:
-    from coppice._engine import call
-
     moments, large, count = random.Random(4), np.arange(100_000.0), 0
     while count < 300:
         try:
@@ -122,6 +121,12 @@ def test_an_interrupt_at_any_moment_leaves_both_sides_in_step(square: Forest, al
         except KeyboardInterrupt:
             count += 1
     assert np.array_equal(call("echo", value=large), large) and leaf_count(square) == 16
+
+
+def test_a_head_may_be_longer_than_the_inbox() -> None:
+    value = ["größe" * 10_000, {"empty": np.zeros((0, 3))}, np.arange(9000.0)]
+    text, inner, array = call("echo", value=value)
+    assert text == value[0] and inner["empty"].shape == (0, 3) and array.tolist() == list(range(9000))
 
 
 def test_a_signal_handler_that_calls_gets_an_error_and_no_deadlock(square: Forest, alarm: None) -> None:
