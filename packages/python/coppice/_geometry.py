@@ -32,7 +32,7 @@ def sphere(*, centre: ArrayLike | None = None, radius: float | None = None, grou
 
 
 def smooth(*, group: str | None = None, angle: float | None = None) -> Geometry:
-    """Boundary faces lie on a smooth surface through their corners. Edges sharper than `angle` degrees stay."""
+    """Boundary faces lie on a smooth surface through their corners. Edges sharper than `angle`, in radians, stay."""
     return Geometry({"kind": "smooth", "group": group, "angle": angle})
 
 
@@ -43,6 +43,6 @@ def surface(triangles: ArrayLike, *, group: str | None = None, angle: float | No
 
 
 def read_surface(path: PathLike) -> Reals:
-    """The triangles of an STL file or a surface mesh, for `surface` and `near_surface`."""
+    """The triangles of an STL file, for `surface` and `near_surface`."""
     corners: Reals = call("readSurface", path=path_of(path))
     return corners.reshape(-1, 3, 3)

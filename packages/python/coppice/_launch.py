@@ -48,7 +48,7 @@ def find_engine() -> str:
 def start(node: str) -> tuple[subprocess.Popen[bytes], socket.socket]:
     """The engine's process, and our end of the socket pair that leads to it."""
     if os.name != "posix":
-        raise EngineError("coppice for Python runs on Linux and macOS. On Windows, use it in WSL.")
+        raise EngineError("coppice for Python needs a POSIX system. On Windows, use it in WSL.")
     import fcntl
 
     script = find_engine()

@@ -28,7 +28,7 @@ class MeshOptions(TypedDict, total=False):
     scheme_of_tree: Sequence[str | None]
     #: JavaScript files or npm packages with further schemes, transitions or formats.
     plugins: PathLike | Sequence[PathLike]
-    #: Sides to join: 'x', 'y', 'z', {'translation': ...} or {'rotation': ..., 'angle': ...}. False joins none.
+    #: Sides to join: 'x', 'y', 'z', {'translation': vector} or {'rotation': axis, 'angle': radians}; or False.
     periodic: str | Sequence[str | Mapping[str, Any]] | Literal[False]
     geometry: Geometry | Sequence[Geometry] | Literal[False]
     #: Wall layers to keep: 'auto', 'none', or the names of walls.
@@ -147,7 +147,7 @@ def inspect_mesh(mesh: MeshSource) -> dict[str, Any]:
 
 
 def split_layers(
-    mesh: MeshSource, parts: int, *, layers: str | Sequence[str] | None = None, first: float | None = None
+    mesh: MeshSource, parts: int, *, layers: str | Sequence[str] | None = None, first: int | None = None
 ) -> MeshData:
-    """The mesh with each wall layer split into `parts` thinner ones."""
+    """The mesh with each wall layer split into `parts` thinner ones, or only the `first` few from the wall."""
     return _mesh_data.from_wire(call("splitLayers", mesh=mesh_argument(mesh), parts=parts, layers=layers, first=first))

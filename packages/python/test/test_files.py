@@ -49,6 +49,15 @@ def test_errors_of_files_are_those_that_python_has(square: Forest) -> None:
         coppice.write_mesh("a.su2", square, coppice.cell_field(square, "u"))
 
 
+def test_the_loss_of_a_decks_cards_is_told_by_the_file_that_lacks_them(examples: Path) -> None:
+    forest = coppice.uniform(coppice.read_mesh(examples / "bar-c3d20r.inp"))
+    coppice.write_mesh("kept.inp", forest, deck=True, order="input")
+    assert "*MATERIAL" in Path("kept.inp").read_text()
+    with pytest.warns(coppice.LossWarning) as caught:
+        coppice.write_mesh("lost.vtu", forest, order="input")
+    assert "*MATERIAL" in str(caught[0].message)
+
+
 def test_a_checkpoint_gives_back_all_that_it_got(graded: Forest) -> None:
     cells = graded.transition("conforming")
     fields = [coppice.cell_field(cells, "c", cells.centres()), coppice.cell_field(graded, "leaf", graded.volumes())]

@@ -1,6 +1,7 @@
 from pathlib import Path
 from typing import Any
 
+import meshio
 import numpy as np
 import pytest
 
@@ -17,6 +18,10 @@ export const scheme = defineScheme({
   name: 'thirds', splits: [3], types: [{ shape: 'line', corners: [0, 1] }], children: [[[0, 0], [1, 0], [2, 0]]],
 });
 """
+
+
+def ball(geometry: Any) -> coppice.CoarseMesh:
+    return coppice.create_mesh("cube:tet", geometry=geometry)
 
 
 def volume(mesh: coppice.MeshData) -> float:
@@ -79,6 +84,20 @@ def test_a_geometry_curves_the_boundary() -> None:
         nodes = coppice.uniform(coppice.create_mesh(name, geometry=geometry), 2).nodes()
         radii = np.linalg.norm(nodes.coordinates()[nodes.on_boundary(), :dimension] - 0.5, axis=1)
         assert np.allclose(radii, np.sqrt(dimension) / 2)
+
+
+def test_a_surface_from_a_file_is_what_refined_faces_lie_on() -> None:
+    fine = coppice.uniform(ball(coppice.sphere(centre=[0.5] * 3)), 2).to_meshio()
+    meshio.write_points_cells("ball.stl", fine.points, {"triangle": fine.cells_dict["triangle"]}, binary=True)
+    triangles = coppice.read_surface("ball.stl")
+    nodes = coppice.uniform(ball(coppice.surface(triangles)), 1).nodes()
+    radii = np.linalg.norm(nodes.coordinates()[nodes.on_boundary()] - 0.5, axis=1)
+    assert np.allclose(radii, np.sqrt(0.75), atol=0.03)
+
+
+def test_wall_layers_are_split() -> None:
+    wall = coppice.extrude("brick:2x2", [0, 0, 0.1], layers=2)
+    assert len(coppice.split_layers(wall, 3, layers="start").shapes) == 4 * 2 * 3
 
 
 def test_schemes_are_chosen_by_name() -> None:

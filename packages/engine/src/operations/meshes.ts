@@ -1,19 +1,33 @@
 // Coarse meshes.
-import { createMesh, inspectMesh, readMesh, readMeshData, readSurface, SHAPES, splitLayers } from '@coppice/facade';
-import { meshFromBlocks } from '@coppice/io';
+import {
+  createMesh,
+  inspectMesh,
+  readMesh,
+  readMeshData,
+  readSurface,
+  SHAPES,
+  splitLayers,
+  type Note,
+} from '@coppice/facade';
+import { deferDeckNotes, meshFromBlocks } from '@coppice/io';
 import { operation, type Operations } from './define.js';
 import { dataOf, meshDataValue, meshOrArrays } from './mesh-data.js';
 import { layers, MESH_OPTIONS, meshOptions } from './mesh-options.js';
 import { aMesh, meshHandle, rows } from './objects.js';
-import { either, integers, isText, listOf, oneOf, options, points, real, record, text, whole } from './parameters.js';
+import { either, integers, isText, listOf, oneOf, options, points, record, text, whole } from './parameters.js';
 import { pluginOption, plugins } from './plugins.js';
 
 export const shapeName = oneOf(...SHAPES.map(({ name }) => name));
 
 export const MESH_OPERATIONS: Operations = {
-  readMesh: operation({ path: text, ...MESH_OPTIONS }, async ({ path, ...rest }, context) =>
-    meshHandle(await readMesh(path, await meshOptions(rest, context))),
-  ),
+  readMesh: operation({ path: text, ...MESH_OPTIONS }, async ({ path, ...rest }, context) => {
+    const notes: Note[] = [];
+    const mesh = await readMesh(path, { ...(await meshOptions(rest, context)), onNote: (note) => notes.push(note) });
+    // Whether a deck's cards are lost depends on what is written, so the writer tells of that.
+    const due = deferDeckNotes(mesh.data);
+    notes.filter((note) => due.includes(note) || !mesh.data.notes?.includes(note)).forEach(context.onNote);
+    return meshHandle(mesh);
+  }),
   /** `source` is the name of a built-in mesh, arrays, or a mesh whose arrays are to be used. */
   createMesh: operation(
     { source: either(isText, text, meshOrArrays), ...MESH_OPTIONS },
@@ -49,7 +63,7 @@ export const MESH_OPERATIONS: Operations = {
   schemes: operation({ mesh: aMesh }, ({ mesh }) => mesh.schemes.map(({ name }) => name)),
   inspectMesh: operation({ mesh: meshOrArrays }, ({ mesh }) => inspectMesh(dataOf(mesh))),
   splitLayers: operation(
-    { mesh: meshOrArrays, parts: whole, ...options({ layers, first: real }) },
+    { mesh: meshOrArrays, parts: whole, ...options({ layers, first: whole }) },
     ({ mesh, parts, ...rest }) => meshDataValue(splitLayers(dataOf(mesh), parts, rest)),
   ),
   readSurface: operation({ path: text }, async ({ path }) => rows(await readSurface(path), 3)),
