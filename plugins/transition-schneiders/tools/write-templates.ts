@@ -1,4 +1,5 @@
 // Searches a template for each class of masks, and prints src/templates.ts. Run it with `npm run templates`.
+// Checkpoints store fields in the order of these cells, so other templates make another transition, with its own name.
 import { shapeNamed, type Shape } from '@coppice/scheme';
 import { encode, type Template } from '../src/encoding.js';
 import { imageOfMask, symmetriesOf } from '../src/images.js';

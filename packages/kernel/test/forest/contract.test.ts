@@ -1,5 +1,15 @@
 // Plugins as an outside author would write them, for each seam of the contract.
-import { cellField, checkCells, createMesh, integral, nodeField, transfer, uniform } from '@coppice/facade';
+import { join } from 'node:path';
+import {
+  cellField,
+  checkCells,
+  createMesh,
+  integral,
+  loadCheckpoint,
+  nodeField,
+  transfer,
+  uniform,
+} from '@coppice/facade';
 import { hexMorton } from '@coppice/hex-morton';
 import { quad } from '@coppice/quad';
 import { checkScheme, checkTransition } from '@coppice/scheme-testkit';
@@ -186,3 +196,14 @@ describe.each([
     expectNodesShared(bent, 2);
   });
 });
+
+// A stored field goes by the order of the cells, so these samples pin the curves, the closures and the fills.
+test.each(['triangle-bisection', 'tet-bisection', 'quad-peano', 'hex-peano'])(
+  'a released checkpoint of a transition on %s has each value on its cell',
+  async (scheme) => {
+    const { cells, fields } = await loadCheckpoint(join(import.meta.dirname, `sample-${scheme}.coppice`));
+    const exact = cellField(cells, 'place', ({ x, y, z }) => x + Math.SQRT2 * y + Math.PI * z).values;
+    expect(cells.subelementCount).toBeGreaterThan(0);
+    expect(Math.max(...exact.map((value, cell) => Math.abs(value - fields[0].values[cell])))).toBeLessThan(1e-12);
+  },
+);
