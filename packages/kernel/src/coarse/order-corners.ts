@@ -8,7 +8,6 @@ import {
   type RootCorners,
   type Shape,
 } from '@coppice/scheme';
-import { entryOf } from '../arrays.js';
 import { cornerPoints } from '../tables/entity-frames.js';
 import { latticeCounts, latticeIndex, latticePoints } from './topology/lattice.js';
 import type { MeshData } from './topology/mesh-data.js';
@@ -47,8 +46,10 @@ class Root implements RootCorners {
     this.first = first;
     const { points } = this;
     const { vertices, cellVertices } = this.data;
-    for (let at = 0; at < points.length; at++)
-      points[at] = vertices[3 * cellVertices[first + Math.floor(at / 3)]! + (at % 3)]!;
+    for (let at = 0, corner = first; at < points.length; corner++) {
+      const vertex = 3 * cellVertices[corner]!;
+      for (let axis = 0; axis < 3; axis++) points[at++] = vertices[vertex + axis]!;
+    }
     return this;
   }
 }
@@ -68,7 +69,7 @@ function latticeInOrder(shape: Shape, corners: readonly number[], order: number)
 }
 
 const keyOf = ({ id }: Shape, corners: readonly number[]): number =>
-  Array.isArray(corners) ? corners.reduce((key, corner) => 8 * key + corner, id) : -1;
+  Array.isArray(corners) ? corners.reduce((key, corner) => 8 * key + corner, id) : NaN;
 
 function turnOf({ name, shape }: ElementScheme, corners: readonly number[], order: number | undefined): Turn {
   const entities = entitiesInOrder(shape, corners);
@@ -109,10 +110,13 @@ export function withCornersInOrder<Data extends MeshData>(
   for (let cell = 0; cell < shapes.length; cell++) {
     const scheme = schemeOf(cell);
     const corners = (scheme.cornerOrder ?? option)?.(root.moveTo(scheme.shape, starts[0]!));
-    const turn =
-      corners && entryOf(turns, keyOf(scheme.shape, corners), () => turnOf(scheme, corners, highOrder?.order));
+    const key = corners === undefined ? -1 : keyOf(scheme.shape, corners);
+    let turn = turns.get(key);
+    if (turn === undefined && corners !== undefined) turns.set(key, (turn = turnOf(scheme, corners, highOrder?.order)));
     for (let kind = 0; kind < 3; kind++) {
-      const [from, to, start] = [given[kind], turned[kind], starts[kind]!];
+      const from = given[kind];
+      const to = turned[kind];
+      const start = starts[kind]!;
       for (let i = 0; turn && from && i < turn[kind]!.length; i++) to![start + i] = from[start + turn[kind]![i]!]!;
       starts[kind]! += sizes[kind]![shapes[cell]!]!;
     }

@@ -84,11 +84,12 @@ describe.each(Object.entries(MESHES))('bisection of %s', (_, data) => {
     );
   }
 
-  test('conforms, and shares its nodes', () => {
+  test('conforms', () => {
     expect(Math.max(...steps[3].forest.levels)).toBe(3);
     expectConforming(steps[3]);
-    expectNodesShared(steps[2], 2);
   });
+
+  thorough('shares its nodes', () => expectNodesShared(steps[2], 2));
 
   test('is nested: each cell lies in one cell of the mesh before', () => {
     const trees = steps.map(simplicesByTree);
@@ -127,20 +128,23 @@ describe.each(Object.entries(MESHES))('bisection of %s', (_, data) => {
     expect(deep).toBeCloseTo(shallow, 9);
   });
 
-  test('gives the same cells and nodes on three ranks that share the coarse mesh out', () => {
-    const size = data.cellVertices.length / data.shapes.length;
-    const part = {
-      vertices: data.vertices,
-      shapes: data.shapes.slice(0, 100),
-      cellVertices: data.cellVertices.slice(0, 100 * size),
-    };
-    const fill = (whole) => scattered(uniform(whole), 1, 2, 0.06).transition('bisection');
-    const shared = (communicator) =>
-      distributeMesh(communicator.rank === 1 ? part : undefined, communicator, { schemes });
-    expect(cellsOnRanks(3, (communicator) => fill(shared(communicator)))).toBe(
-      cellsOnRanks(1, () => fill(createMesh(part, { schemes }))),
-    );
-  });
+  (data.shapes[0] === 5 ? thorough : test)(
+    'gives the same cells and nodes on three ranks that share the coarse mesh out',
+    () => {
+      const size = data.cellVertices.length / data.shapes.length;
+      const part = {
+        vertices: data.vertices,
+        shapes: data.shapes.slice(0, 100),
+        cellVertices: data.cellVertices.slice(0, 100 * size),
+      };
+      const fill = (whole) => scattered(uniform(whole), 1, 2, 0.06).transition('bisection');
+      const shared = (communicator) =>
+        distributeMesh(communicator.rank === 1 ? part : undefined, communicator, { schemes });
+      expect(cellsOnRanks(3, (communicator) => fill(shared(communicator)))).toBe(
+        cellsOnRanks(1, () => fill(createMesh(part, { schemes }))),
+      );
+    },
+  );
 });
 
 test('one marked triangle of a square adds just what newest-vertex bisection needs', () => {
@@ -168,7 +172,7 @@ test("the cube's six tets have descendants of three shapes, one for each step of
   expect(shapes.size).toBe(3);
 });
 
-test('shells and beams on tets follow them, and shells keep their normal', () => {
+thorough('shells and beams on tets follow them, and shells keep their normal', () => {
   const vertices = [
     [0, 0, 0],
     [1, 0, 0.2],
@@ -204,7 +208,7 @@ test('sides that are joined by a shift are cut alike', () => {
   expectNodesShared(cells, 2, 1);
 });
 
-test('sides that are joined by a turn are cut alike, on one rank or several', () => {
+thorough('sides that are joined by a turn are cut alike, on one rank or several', () => {
   // A sector of a ring, whose first side is turned onto its last. Height alone would order the two differently.
   const side = [
     [1, 0],
@@ -237,7 +241,7 @@ test('sides that are joined by a turn are cut alike, on one rank or several', ()
   ).toBe(cellsOnRanks(1, () => fill(createMesh(data, { schemes }))));
 });
 
-test('a checkpoint gives back the same cells', async () => {
+thorough('a checkpoint gives back the same cells', async () => {
   const cells = scattered(uniform(createMesh(MESHES["the channel's tets"], { schemes })), 6, 1, 0.02).transition(
     'bisection',
   );

@@ -26,7 +26,7 @@ thorough('so do those for all 4,096 masks of a hex, and where an axis stays whol
   expect(checkTransition(hexesTransition).failures).toEqual([]);
 });
 
-describe.each(Object.entries(MESHES))('hexes on %s', (_, make) => {
+describe.each(Object.entries(MESHES))('hexes on %s', (name, make) => {
   const law = (seed) => {
     const cells = scattered(make(seed), seed, 2, 0.06).transition('hexes');
     expect(cells.subelementCount).toBeGreaterThan(0);
@@ -37,7 +37,9 @@ describe.each(Object.entries(MESHES))('hexes on %s', (_, make) => {
     expectNodesShared(cells, 1);
     return cells;
   };
-  test('are valid, and every inner face has two cells', () => expectNodesShared(law(1), 2));
+  (name === 'turned cubes' ? thorough : test)('are valid, and every inner face has two cells', () =>
+    expectNodesShared(law(1), 2),
+  );
   thorough.each([2, 3])('with seed %i too', (seed) => void law(seed));
 });
 
@@ -58,7 +60,7 @@ test('a leaf at a refined edge has 5 hexes, and one at a refined face 13, as the
   expect(cells.cellCount).toBe(27 + 6 * 13 + 12 * 5 + 8);
 });
 
-test('a hollow shell of fine cells stays hollow', () => {
+thorough('a hollow shell of fine cells stays hollow', () => {
   const isNear = ({ x, y, z }) => Math.abs(Math.hypot(x - 0.5, y - 0.5, z - 0.5) - 0.42) < 0.03;
   const forest = uniform(createMesh('cube:hex', { schemes }), 2).refine(isNear, { maxLevel: 3 });
   const cells = forest.transition('hexes');
@@ -81,7 +83,7 @@ test('among jolted hexes, the leaves whose fill would fold are refined', () => {
   expect(mended.forest.leafCount).toBeLessThan(forest.leafCount + 3 * 27);
 });
 
-test('periodic sides match', () => {
+thorough('periodic sides match', () => {
   const periodic = [0, 1, 2].map((axis) => ({ translation: [0, 1, 2].map((i) => +(i === axis)) }));
   const cells = scattered(uniform(createMesh('cube:hex', { schemes, periodic }), 1), 2, 1, 0.1).transition('hexes');
   expect(cells.subelementCount).toBeGreaterThan(0);
