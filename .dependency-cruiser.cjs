@@ -20,7 +20,7 @@ const ENTRY = '^[^/]+/[^/]+/src/(index|browser|node/index|ranks/for-communicator
 // The kernel's folders, lowest first. Each imports only those before it, and the files beside them import none.
 const KERNEL = '^packages/kernel/src/';
 const LAYERS =
-  'ranks tables coarse/topology coarse/parts (?:coarse|coarse/layers|coarse/walls) leaves tree cells cells/boxes cells/nodes views query api'.split(
+  'ranks tables coarse/topology coarse/parts (?:coarse|coarse/layers|coarse/walls) leaves (?:tree|tree/loops) cells cells/boxes cells/nodes views query api'.split(
     ' ',
   );
 const filesOf = (layer) => `${KERNEL}${layer}/[^/]+$`;

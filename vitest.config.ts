@@ -1,4 +1,7 @@
 import { defineConfig } from 'vitest/config';
+import { assemble } from './tools/assemble.mjs';
+
+await assemble();
 
 export default defineConfig({
   test: {

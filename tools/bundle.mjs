@@ -23,6 +23,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { warmQuickScript, writeQuickScript } from './quick-start.mjs';
+import { assemble } from './assemble.mjs';
 import { exists, fingerprint, libraries, programs, readJson, ROOT } from './workspace.mjs';
 
 const { values: flags } = parseArgs({
@@ -113,6 +114,7 @@ function makeStandalone() {
 }
 
 async function main() {
+  await assemble();
   const stamp = `${fingerprint()} ${JSON.stringify(flags)}`;
   const earlier = existsSync(join(out, STAMP)) ? readFileSync(join(out, STAMP), 'utf8') : undefined;
   if (!isPrivate && earlier === stamp) return;

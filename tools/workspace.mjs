@@ -64,7 +64,7 @@ export function fingerprint() {
   const hash = createHash('sha1');
   const files = ['packages', 'plugins', 'apps', 'tools', 'examples'].flatMap(filesUnder);
   for (const file of [...files, 'package.json', 'package-lock.json', 'tsconfig.base.json']) {
-    if (!/\.(test\.ts|md|pyc?)$|\/test\//.test(file) && exists(file))
+    if (!/\.(test\.ts|generated\.ts|md|pyc?)$|\/test\//.test(file) && exists(file))
       hash.update(`${file}\0`).update(readFileSync(join(ROOT, file)));
   }
   return hash.digest('hex').slice(0, 16);

@@ -4,7 +4,7 @@
 export const MAX_ENTITIES = 27;
 
 /** The most leaves of one rank, so that their indices stay small integers for V8. */
-export const MAX_LEAVES = 1e9;
+export const MAX_LEAVES = 1_000_000_000;
 
 /** The number of the template of a leaf that stays whole. */
 export const WHOLE = 0;
@@ -24,3 +24,14 @@ export const HANGING = 2;
 export const STEP_SHIFT = 2;
 export const STEP_FIRST = 1;
 export const STEP_END = 2;
+
+/**
+ * A run of faces, as the loops put it out: the cells' parent, first entry, end entry and first leaf; the neighbours'
+ * parent, first entry and first leaf; the step of the neighbours' entries; and `depth` and `firstPart` of the cursor.
+ */
+export const RUN_WORDS = 10;
+
+/** What a walk over vertices is for: to give out ids, to tie those that hang, or to list the corners of the leaves. */
+export const NAMING = 0;
+export const TYING = 1;
+export const LISTING = 2;

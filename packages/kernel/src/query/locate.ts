@@ -187,7 +187,7 @@ export function locatePoints(
     throw new InputError(`The tolerance is ${tolerance}, but should be a distance of 0 or more.`);
   const { mesh, communicator } = leaves;
   const finder = entryOf(finders, mesh, () => new TreeFinder(mesh));
-  const table = entryOf(branchTables, leaves, () => new BranchTable(leaves, true));
+  const table = entryOf(branchTables, leaves, () => new BranchTable(leaves, true).kept());
   const descent = new Descent(mesh, table, finder);
   const count = points.length / 3;
   const cells = new Int32Array(count).fill(-1);

@@ -1,5 +1,4 @@
-import { LimitError, MAX_CHILDREN } from '@coppice/scheme';
-import { IntList } from '../arrays.js';
+import { LimitError } from '@coppice/scheme';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { MAX_LEAVES } from '../constants.js';
 import type { ElementPath } from '../leaves/element-path.js';
@@ -8,63 +7,92 @@ import type { Marker } from '../leaves/markers.js';
 import type { Tables } from '../tables/tables.js';
 import {
   CHILDREN,
+  FAMILY,
   FOREIGN,
-  GRANDPARENT,
   META,
   MIXED,
-  PARENT,
-  SHORT,
-  SHORT_WORDS,
   REMOTE,
-  FAMILY,
+  ROOM,
+  SHORT_WORDS,
   childOf,
   isShort,
-  levelOfBranch,
-  packMeta,
   slotOfBranch,
 } from './branch.js';
+import type { Host } from './loops/host.js';
+import { roomForRules, Workspace, WorkspaceFull, type Loops } from './workspace.js';
 
-/** The most words of one branch and its families. */
-const ROOM = CHILDREN + MAX_CHILDREN * (1 + SHORT_WORDS);
+/** A guess that leaves room for balance. A true bound would be far larger, and large arrays set off garbage collection. */
+function likelyWords({ mesh, communicator, levels }: Leaves, compact: boolean): number {
+  const perBranch = (count: number): number => 0.4 * (CHILDREN + count) + (compact ? 0 : 0.4 * SHORT_WORDS);
+  const perLeaf = Array.from(mesh.tables.childCount, (count) => perBranch(count) / Math.max(count - 1, 1));
+  const words = mesh.heldTreeCount + Math.ceil(levels.length * Math.max(...perLeaf)) + 256 * communicator.size + ROOM;
+  return Math.min(words, FAMILY - 1);
+}
 
 /** A forest at work: its branches in one array, laid out as `branch.ts` says. Other ranks' parts are left unsplit. */
 export class BranchTable {
-  words: Int32Array;
+  words: Int32Array = new Int32Array(0);
   /** The words in use. Branches lie in the order in which they were made. */
-  size: number;
-  /** Of this rank. It follows `split`, although the leaves' indices do not. */
-  leafCount: number;
-  /** The branches that have a split child. */
-  readonly grandparents = new IntList(1024);
+  size = 0;
+  /** Of this rank. It follows splits, although the leaves' indices do not. */
+  leafCount = 0;
   readonly mesh: CoarseMesh;
   readonly tables: Tables;
   /** The trees in which this rank has leaves; the end is not among them. */
-  readonly firstTree: number = 0;
-  readonly endTree: number = 0;
-  private readonly levels: Uint8Array;
-  private readonly smallestFamily: number;
+  firstTree = 0;
+  endTree = 0;
+  private grandparentList: Int32Array = new Int32Array(0);
+  private grandparentCount = 0;
+  private space: Workspace;
+  /** What a branch takes of `words` at least if it has a split child. */
+  private readonly grandparentWords: number;
 
   /** A compact table is several times smaller, but only code that knows of compact families can read it. */
-  constructor(
-    { mesh, communicator, levels, markers, offsets }: Leaves,
-    private readonly compact: boolean = false,
-  ) {
+  constructor(leaves: Leaves, compact: boolean = false) {
+    const { mesh, levels } = leaves;
     this.mesh = mesh;
     this.tables = mesh.tables;
-    this.levels = levels;
-    this.smallestFamily = Math.min(...mesh.tables.childCount);
-    this.leafCount = levels.length;
-    this.size = mesh.heldTreeCount;
-    this.words = new Int32Array(Math.min(this.size + this.likelyWords() + 256 * communicator.size + ROOM, FAMILY - 1));
-    if (communicator.size > 1) this.markOwners(markers, offsets);
-    if (levels.length === 0) return;
-
-    const { tree, path } = markers[communicator.rank]!;
-    this.firstTree = mesh.localTree(tree);
-    let leaf = this.fillFrom(this.firstTree, ~this.firstTree, this.rootSlot(this.firstTree), 0, path, 0);
-    for (this.endTree = this.firstTree + 1; leaf < levels.length; this.endTree++) {
-      leaf = this.fillFrom(this.endTree, ~this.endTree, this.rootSlot(this.endTree), 0, NO_PATH, leaf);
+    this.grandparentWords = CHILDREN + Math.min(...mesh.tables.childCount);
+    const words = likelyWords(leaves, compact);
+    this.space = new Workspace(levels.length, levels.length + this.bytesFor(words));
+    try {
+      this.fill(leaves, compact, words);
+    } catch (error) {
+      if (!(error instanceof WorkspaceFull)) throw error;
+      this.space = new Workspace();
+      this.fill(leaves, compact, words);
     }
+  }
+
+  /** The branches that have a split child. */
+  get grandparents(): Int32Array {
+    return this.grandparentList.subarray(0, this.grandparentCount);
+  }
+
+  /**
+   * Runs loops on the table. They may take `bytes` more of the workspace. If the table outgrows that, it moves to a larger
+   * one and the action starts again, so an action that splits must bear being repeated. `size` is brought up to date at the end.
+   */
+  run<T>(bytes: number, calls: Partial<Host>, action: (loops: Loops, space: Workspace) => T): T {
+    if (!this.space.hasRoom(bytes + roomForRules(this.tables))) this.move(this.words.length, bytes);
+    for (;;) {
+      try {
+        return this.runOnce(calls, action);
+      } catch (error) {
+        if (!(error instanceof WorkspaceFull)) throw error;
+        bytes = 2 * bytes + roomForRules(this.tables);
+        this.move(Math.min(2 * this.size + ROOM, FAMILY - 1), bytes);
+      }
+    }
+  }
+
+  /** The same table, for a long life: it lets go of its workspace, of which a process can have only so many. */
+  kept(): this {
+    if (this.space.holds(this.words)) {
+      this.space = new Workspace();
+      this.allocate(this.size + ROOM);
+    }
+    return this;
   }
 
   rootSlot(tree: number): number {
@@ -94,26 +122,6 @@ export class BranchTable {
     return parent < 0 ? ~parent : parent + CHILDREN + this.tables.slotChild[slot]!;
   }
 
-  /** The branch of an element, made if need be. The children of what was not split inherit its reference. */
-  split(parent: number, slot: number): number {
-    const place = this.placeOf(parent, slot);
-    const reference = this.words[place]!;
-    if (reference > 0 && reference < FAMILY) return reference;
-    const branch = this.size;
-    const children = this.tables.slotChildCount[slot]!;
-    const words = this.makeRoom();
-    this.size += CHILDREN + children;
-    words[place] = branch;
-    words[branch + PARENT] = parent;
-    words[branch + META] = packMeta(slot, parent < 0 ? 0 : levelOfBranch(words, parent) + 1);
-    for (let child = 0; child < children; child++)
-      words[branch + CHILDREN + child] = reference < 0 ? reference : ~(reference - FAMILY + child);
-    if (parent > 0) this.noteGrandparent(parent);
-    if (reference < 0 && ~reference < REMOTE) this.leafCount += children - 1;
-    if (this.leafCount > MAX_LEAVES) throw tooManyLeaves(MAX_LEAVES);
-    return branch;
-  }
-
   /** A positive number for a root that is split, to be passed to `child`; otherwise ~index, as there. */
   root(tree: number): number {
     return this.words[tree]!;
@@ -141,9 +149,9 @@ export class BranchTable {
   }
 
   /** Splits all ancestors of an element, and returns its parent. */
-  graft({ heldTree, slots, level }: ElementPath): number {
+  graft({ split }: Loops, { heldTree, slots, level }: ElementPath): number {
     let parent = ~heldTree;
-    for (let above = 0; above < level; above++) parent = this.split(parent, slots[above]!);
+    for (let above = 0; above < level; above++) parent = split(parent, slots[above]!);
     return parent;
   }
 
@@ -154,27 +162,101 @@ export class BranchTable {
     return ~reference;
   }
 
-  /** The union of `masks[slot]` over the split children of a grandparent. */
-  splitChildren(branch: number, masks: Int32Array): number {
-    const { words } = this;
-    const own = slotOfBranch(words, branch);
-    let union = 0;
-    const first = this.tables.slotBelow[own]!;
-    for (let child = 0, count = this.tables.slotChildCount[own]!; child < count; child++) {
-      // A reference to a branch is positive, and no jump is needed to tell.
-      union |= masks[first + child]! & ~(words[branch + CHILDREN + child]! >> 31);
-    }
-    return union;
+  /** The way back from a compact table: the levels of this rank's leaves, in curve order. */
+  levels(): Uint8Array {
+    const levels = new Uint8Array(this.leafCount);
+    let [count, flush] = [0, (): void => undefined];
+    this.run(0, { flush: () => flush() }, ({ output, writeLevels }, space) => {
+      const limit = Math.min(levels.length, 1 << 15);
+      // A branch of 64 families of 64 leaves may follow the last check.
+      const bytes = space.bytes(limit + Math.min(levels.length, 64 * 64) + 8);
+      Object.assign(output, { bytes, length: 0, limit });
+      flush = () => {
+        levels.set(bytes.subarray(0, output.length), count);
+        count += output.length;
+        output.length = 0;
+      };
+      writeLevels(this.firstTree, this.endTree);
+    });
+    return levels;
   }
 
-  private noteGrandparent(branch: number): void {
-    if ((this.words[branch + META]! & GRANDPARENT) !== 0) return;
-    this.words[branch + META]! |= GRANDPARENT;
-    this.grandparents.push(branch);
+  /** What a workspace needs for a table of so many words, which may then grow once, and for a few runs. */
+  private bytesFor(words: number): number {
+    return 2.6 * 4 * words * (1 + 1 / this.grandparentWords) + this.mesh.heldTreeCount + 3 * roomForRules(this.tables);
+  }
+
+  private allocate(capacity: number): void {
+    const [words, grandparents] = [
+      this.space.ints(capacity),
+      this.space.ints(Math.ceil(capacity / this.grandparentWords)),
+    ];
+    words.set(this.words.subarray(0, this.size));
+    grandparents.set(this.grandparents);
+    this.words = words;
+    this.grandparentList = grandparents;
+  }
+
+  private move(capacity: number, bytes: number): void {
+    this.space = new Workspace(this.leafCount, this.bytesFor(capacity) + bytes);
+    this.allocate(capacity);
+  }
+
+  private runOnce<T>(calls: Partial<Host>, action: (loops: Loops, space: Workspace) => T): T {
+    let state: Loops['table'];
+    const lend = (): void => {
+      state.words = this.words;
+      state.capacity = this.words.length;
+      state.grandparents = this.grandparentList;
+    };
+    const catchUp = (): void =>
+      void ({ size: this.size, leafCount: this.leafCount, grandparentCount: this.grandparentCount } = state);
+    const growTable = (): void => {
+      catchUp();
+      if (this.size + ROOM >= FAMILY) throw tableTooLarge(this.leafCount);
+      this.allocate(Math.min(Math.ceil(1.5 * this.size) + ROOM, FAMILY - 1));
+      lend();
+    };
+    const refuseLeaves = (): never => {
+      throw tooManyLeaves(MAX_LEAVES);
+    };
+    return this.space.run(this.tables, { ...calls, growTable, refuseLeaves }, (loops) => {
+      const { size, leafCount, grandparentCount } = this;
+      state = Object.assign(loops.table, { size, leafCount, grandparentCount, treeTypes: this.mesh.treeTypes });
+      lend();
+      try {
+        return action(loops, this.space);
+      } finally {
+        catchUp();
+      }
+    });
+  }
+
+  private fill({ mesh, communicator, levels, markers, offsets }: Leaves, compact: boolean, capacity: number): void {
+    this.size = this.grandparentCount = 0;
+    this.allocate(capacity);
+    this.size = mesh.heldTreeCount;
+    this.leafCount = levels.length;
+    this.runOnce({}, (loops) => {
+      if (communicator.size > 1) this.markOwners(loops, markers, offsets);
+      if (levels.length === 0) return;
+      const { tree, path } = markers[communicator.rank]!;
+      const smallestFamily = this.grandparentWords - CHILDREN;
+      Object.assign(loops.source, {
+        levels,
+        levelCount: levels.length,
+        path,
+        pathLength: path.length,
+        isCompact: Number(compact),
+        smallestFamily,
+      });
+      this.firstTree = mesh.localTree(tree);
+      this.endTree = loops.fillTrees(this.firstTree);
+    });
   }
 
   /** Splits down to every marker, so that each remote element has one owner. */
-  private markOwners(markers: readonly Marker[], offsets: Float64Array): void {
+  private markOwners({ split }: Loops, markers: readonly Marker[], offsets: Float64Array): void {
     const { mesh, tables } = this;
     const filled = Array.from({ length: markers.length - 1 }, (_, rank) => rank).filter(
       (rank) => offsets[rank + 1]! > offsets[rank]!,
@@ -191,7 +273,7 @@ export class BranchTable {
       if (tree < 0) continue;
       let [parent, slot] = [~tree, this.rootSlot(tree)];
       path.forEach((child, level) => {
-        parent = this.split(parent, slot);
+        parent = split(parent, slot);
         this.words[parent + META]! |= MIXED | FOREIGN;
         this.words.fill(
           ~(REMOTE + rank),
@@ -202,102 +284,8 @@ export class BranchTable {
       });
     }
   }
-
-  /** Enters the leaves of an element that may be shared with other ranks. Returns the next leaf. */
-  private fillFrom(place: number, parent: number, slot: number, level: number, path: Uint8Array, leaf: number): number {
-    const { words, levels, tables } = this;
-    const branch = words[place]!;
-    if (branch <= 0) {
-      if (levels[leaf] === level) {
-        words[place] = ~leaf;
-        return leaf + 1;
-      }
-      if (parent > 0) this.noteGrandparent(parent);
-      return this.fill(place, parent, slot, level, leaf);
-    }
-    words[branch + META]! &= ~FOREIGN;
-    const first = path[level] ?? 0;
-    for (let child = first; branch + CHILDREN + child < this.after(branch) && leaf < levels.length; child++) {
-      const below = tables.slotBelow[slot]! + child;
-      leaf = this.fillFrom(branch + CHILDREN + child, branch, below, level + 1, child === first ? path : NO_PATH, leaf);
-    }
-    return leaf;
-  }
-
-  /** Whether the split element whose leaves start here has no grandchild. */
-  private isFamily(children: number, level: number, leaf: number): boolean {
-    // A split child would put a run of deeper leaves here, too long to hide between these probes.
-    let probe = children - 1;
-    while (probe >= 0 && this.levels[leaf + probe] === level + 1) probe -= this.smallestFamily;
-    return probe < 0;
-  }
-
-  /** Makes the branch of an element that is split and wholly local. Returns the next leaf. */
-  private fill(place: number, parent: number, slot: number, level: number, leaf: number): number {
-    const { levels, compact } = this;
-    const { slotChildCount, slotBelow } = this.tables;
-    let words = this.makeRoom();
-    const branch = this.size;
-    const first = branch + CHILDREN;
-    const end = first + slotChildCount[slot]!;
-    let size = end;
-    let isGrandparent = false;
-    words[place] = branch;
-    words[branch + PARENT] = parent;
-    words[branch + META] = packMeta(slot, level);
-    for (let child = first, below = slotBelow[slot]!; child < end; child++, below++) {
-      if (levels[leaf] === level + 1) {
-        words[child] = ~leaf++;
-        continue;
-      }
-      isGrandparent = true;
-      const count = slotChildCount[below]!;
-      if (!this.isFamily(count, level + 1, leaf)) {
-        this.size = size;
-        leaf = this.fill(child, branch, below, level + 1, leaf);
-        words = this.makeRoom();
-        size = this.size;
-        continue;
-      }
-      if (compact) words[child] = FAMILY + leaf;
-      else {
-        // Families are so many that it pays to spare the call.
-        words[child] = size;
-        words[size + PARENT] = branch;
-        words[size + META] = packMeta(below, level + 1) | SHORT;
-        words[size + CHILDREN] = ~leaf;
-        size += SHORT_WORDS;
-      }
-      leaf += count;
-    }
-    if (isGrandparent) this.noteGrandparent(branch);
-    else if (!compact) {
-      words[branch + META]! |= SHORT;
-      size = branch + SHORT_WORDS;
-      words.fill(0, size, end);
-    }
-    this.size = size;
-    return leaf;
-  }
-
-  /** A guess that leaves room for balance. A true bound would be far larger, and large arrays set off garbage collection. */
-  private likelyWords(): number {
-    const perBranch = (count: number): number => 0.4 * (CHILDREN + count) + (this.compact ? 0 : 0.4 * SHORT_WORDS);
-    const perLeaf = Array.from(this.tables.childCount, (count) => perBranch(count) / Math.max(count - 1, 1));
-    return Math.ceil(this.levels.length * Math.max(...perLeaf));
-  }
-
-  private makeRoom(): Int32Array {
-    if (this.size + ROOM <= this.words.length) return this.words;
-    if (this.size + ROOM >= FAMILY) throw tableTooLarge(this.leafCount);
-    const larger = new Int32Array(Math.min(Math.ceil(1.5 * this.size) + ROOM, FAMILY - 1));
-    larger.set(this.words);
-    return (this.words = larger);
-  }
 }
 
 function tableTooLarge(leaves: number): LimitError {
   return new LimitError('cells', `This step cannot take ${leaves} leaves on one rank. Refine less, or use more ranks.`);
 }
-
-const NO_PATH = new Uint8Array(0);

@@ -28,6 +28,9 @@ export const GRANDPARENT = 0x4000000;
 export const SHORT = -0x80000000;
 export const SHORT_WORDS = 4;
 
+/** The most words of one branch and its families, of 64 children each. */
+export const ROOM = 3 + 64 * 5;
+
 export const FAMILY = 0x40000000;
 export const REMOTE = 0x3f000000;
 

@@ -62,10 +62,13 @@ export class GhostLeaves {
   /** A new branch table of the local leaves and these ghosts. */
   table(compact: boolean = false): BranchTable {
     const table = new BranchTable(this.leaves, compact);
-    this.forEach((ghost) => {
-      const place = table.placeOf(table.graft(ghost), ghost.slots[ghost.level]!);
-      table.words[place] = ~ghost.index;
-    });
+    if (this.count === 0) return table;
+    table.run(0, {}, (loops) =>
+      this.forEach((ghost) => {
+        const place = table.placeOf(table.graft(loops, ghost), ghost.slots[ghost.level]!);
+        table.words[place] = ~ghost.index;
+      }),
+    );
     return table;
   }
 }

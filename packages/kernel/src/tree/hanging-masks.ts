@@ -60,7 +60,7 @@ export class HangingMasks {
     const touched = this.touchedEntities();
     const deep = new IntList(grandparents.length);
     for (let i = 0; i < grandparents.length; i++) {
-      const branch = grandparents.values[i]!;
+      const branch = grandparents[i]!;
       const slot = slotOfBranch(words, branch);
       const count = slotChildCount[slot]!;
       let entities = 0;

@@ -15,7 +15,7 @@ export class LeafFace extends FaceCursor {
   neighbourEntry = 0;
   /** By how many levels the neighbour is coarser, and the labels that lead from its face down to the parent's. */
   depth = 0;
-  readonly labels = new Int32Array(MAX_LEVEL);
+  labels: Int32Array = new Int32Array(MAX_LEVEL);
   /** The entry of the first part of the parent's face. */
   firstPart = 0;
   private readonly tables: Tables;

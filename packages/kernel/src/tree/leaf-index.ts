@@ -23,6 +23,7 @@ export class LeafIndex {
     readonly table: BranchTable,
     count: number,
   ) {
+    table.kept();
     this.parents = new Int32Array(count);
     table.forEachLeaf(0, table.mesh.heldTreeCount, (leaf, parent) => (this.parents[leaf] = parent));
     this.star = new Star(table);

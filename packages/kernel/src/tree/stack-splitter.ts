@@ -1,16 +1,17 @@
 import { MAX_ENTITIES } from '../constants.js';
 import { CHILDREN, PARENT, FAMILY, slotOfBranch } from './branch.js';
 import type { BranchTable } from './branch-table.js';
-import { Star } from './star.js';
+import type { Loops } from './workspace.js';
 
 /** The rule that balance gains in wall layers: if an element of a stack is split, so are those above and below it. */
 export class StackSplitter {
-  private readonly star: Star;
   /** By type. */
   private readonly caps: Int32Array;
 
-  constructor(private readonly table: BranchTable) {
-    this.star = new Star(table, true);
+  constructor(
+    private readonly table: BranchTable,
+    private readonly loops: Loops,
+  ) {
     this.caps = Int32Array.from(table.tables.stacks, (stack) => stack?.caps ?? 0);
   }
 
@@ -28,7 +29,7 @@ export class StackSplitter {
   private splitAcrossCaps(parent: number, slot: number): void {
     for (let open = this.caps[this.table.tables.slotType[slot]!]!; open !== 0; open &= open - 1) {
       const cap = 31 - Math.clz32(open & -open);
-      if (this.goesOn(parent, slot, cap)) this.star.find(parent, slot, cap);
+      if (this.goesOn(parent, slot, cap)) this.loops.splitStar(parent, slot, cap, true);
     }
   }
 

@@ -1,8 +1,8 @@
-import { MAX_CHILDREN, SHAPES } from '@coppice/scheme';
+import { MAX_CHILDREN } from '@coppice/scheme';
 import { IntList, grown } from '../arrays.js';
 import type { EntitySet } from '../coarse/topology/entity-set.js';
 import { MAX_ENTITIES } from '../constants.js';
-import { slotOfBranch, PARENT, childOf, FAMILY } from './branch.js';
+import { slotOfBranch, PARENT, childOf } from './branch.js';
 import type { BranchTable } from './branch-table.js';
 
 /**
@@ -15,21 +15,14 @@ export class Star {
   readonly members = new IntList(256);
   start = 0;
 
-  /**
-   * With `splitting`, every member is made a branch. Without, a coarser leaf stands in for a member that is missing.
-   * Elements of a dimension above `highest` are left out.
-   */
-  constructor(
-    private readonly table: BranchTable,
-    private readonly splitting: boolean = false,
-    private readonly highest: number = 3,
-  ) {}
+  /** A coarser leaf stands in for a member that is missing. */
+  constructor(private readonly table: BranchTable) {}
 
   /**
    * Finds the star of one entity of an element, and returns the element's own incidence in it. It climbs to the
    * ancestor inside which the entity lies, or to the coarse mesh, and descends again. On average that is a step or two.
    */
-  find(parent: number, slot: number, entity: number, isLast: boolean = true): number {
+  find(parent: number, slot: number, entity: number): number {
     if (parent < 0) return this.findAmongTrees(~parent, slot, entity);
     const { table } = this;
     const { tables } = table;
@@ -39,8 +32,8 @@ export class Star {
     let row = tables.firstPieceRow[slot * MAX_ENTITIES + entity]!;
     if (parentEntity === tables.sharedEntities[parentType])
       this.beginInside(parent, tables.insideIncidence[parentType]!);
-    else row += tables.incidenceOrientation[this.find(table.words[parent + PARENT]!, parentSlot, parentEntity, false)]!;
-    this.descend(tables.pieceLabel[row]!, isLast);
+    else row += tables.incidenceOrientation[this.find(table.words[parent + PARENT]!, parentSlot, parentEntity)]!;
+    this.descend(tables.pieceLabel[row]!);
     return tables.pieceIncidence[row]!;
   }
 
@@ -75,7 +68,7 @@ export class Star {
     while (branch < end && members.values[branch]! < 0) branch += 2;
     const labels = branch < end ? this.table.tables.piecesFrom[4 * members.values[branch + 1]! + least]! : 0;
     for (let label = firstLabel; label < labels; label++) {
-      this.descend(label, true);
+      this.descend(label);
       visit(label, labels);
       this.start = start;
       members.length = end;
@@ -83,9 +76,9 @@ export class Star {
   }
 
   /** Puts the star of a piece after the current one. */
-  private descend(label: number, isLast: boolean): void {
-    const { table, members, splitting } = this;
-    const { firstPiece, firstEntry, entryChild, entrySlot, entryIncidence } = table.tables;
+  private descend(label: number): void {
+    const { table, members } = this;
+    const { firstPiece, firstEntry, entryChild, entryIncidence } = table.tables;
     const end = members.length;
     const room = end + MAX_CHILDREN * (end - this.start);
     if (room > members.values.length) members.values = grown(members.values, room);
@@ -100,10 +93,7 @@ export class Star {
       }
       const piece = firstPiece[values[at + 1]!]! + label;
       for (let entry = firstEntry[piece]!, last = firstEntry[piece + 1]!; entry < last; entry++) {
-        const child = childOf(table.words, reference, entryChild[entry]!);
-        // A compact family is split already. It needs words only if its children are to be split too.
-        const needsWords = splitting && (child < 0 || (child >= FAMILY && !isLast));
-        values[next++] = needsWords ? table.split(reference, entrySlot[entry]!) : child;
+        values[next++] = childOf(table.words, reference, entryChild[entry]!);
         values[next++] = entryIncidence[entry]!;
       }
     }
@@ -114,7 +104,7 @@ export class Star {
   private beginInside(reference: number, incidence: number): void {
     this.members.values[0] = reference;
     this.members.values[1] = incidence;
-    this.members.length = this.highest < this.table.mesh.dimension ? 0 : 2;
+    this.members.length = 2;
     this.start = 0;
   }
 
@@ -124,8 +114,7 @@ export class Star {
     for (let at = set.starStart[entity]!; at < set.starStart[entity + 1]!; at++) {
       const use = set.starUses[at]!;
       const tree = set.treeOfUse[use]!;
-      if (this.highest < 3 && SHAPES[table.mesh.data.shapes[tree]!]!.dimension > this.highest) continue;
-      members.push(this.splitting ? table.split(~tree, table.rootSlot(tree)) : table.words[tree]!);
+      members.push(table.words[tree]!);
       members.push(table.mesh.topology.incidenceOf(set, use));
     }
   }

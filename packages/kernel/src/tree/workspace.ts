@@ -1,0 +1,132 @@
+import type { Tables } from '../tables/tables.js';
+import { LOOPS } from './loops.generated.js';
+import { host, type Host } from './loops/host.js';
+import * as plainLoops from './loops/index.js';
+
+export type Loops = typeof plainLoops;
+type LoopArray = Int32Array | Uint8Array;
+type State = Record<string, number | LoopArray>;
+
+/** Thrown where WebAssembly's memory, which must not grow, is used up. The caller starts again with more, or without. */
+export class WorkspaceFull extends Error {}
+
+/** Below this many leaves, a memory of their own costs more than WebAssembly gains. Tests change it. */
+export const tuning = { leastLeaves: 40_000 };
+
+const PAGE_BYTES = 2 ** 16;
+const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
+const STATES = Object.entries(plainLoops).filter(([, value]) => typeof value === 'object') as [string, object][];
+const RULE_NAMES = Object.keys(plainLoops.rules) as (keyof Loops['rules'])[];
+
+// The compiler's types for Node lack WebAssembly.
+interface Engine {
+  Module: new (bytes: Uint8Array) => object;
+  Memory: new (limits: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { readonly exports: Record<string, { value: number }> };
+}
+let compiled: object | undefined;
+
+const callsToHost = new Proxy(
+  {},
+  { get: (_, name: keyof Host) => (a: number, b: number, c: number) => host[name](a, b, c) },
+);
+
+/**
+ * Where the loops run: as WebAssembly, in a memory into which their arrays are copied, or as they stand, on the arrays
+ * themselves. The result is the same. The memory never grows, since that would slow every typed array in the process.
+ */
+export class Workspace {
+  private readonly loops: Loops = plainLoops;
+  private readonly memory: ArrayBuffer | undefined;
+  /** The state objects lie below. */
+  private used = PAGE_BYTES;
+  private readonly copies = new Map<LoopArray, LoopArray>();
+
+  /** Takes WebAssembly if it is worth it for so many leaves, and if so many bytes can be had. */
+  constructor(leaves: number = 0, bytes: number = 0) {
+    if (leaves < tuning.leastLeaves || bytes > MOST_BYTES) return;
+    try {
+      const { Module, Memory, Instance } = Reflect.get(globalThis, 'WebAssembly') as Engine;
+      compiled ??= new Module(Uint8Array.from(atob(LOOPS), (sign) => sign.charCodeAt(0)));
+      const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
+      const memory = new Memory({ initial: pages, maximum: pages });
+      const { exports } = new Instance(compiled, { env: { memory }, host: callsToHost });
+      this.memory = memory.buffer;
+      const states = STATES.map(([name, plain]) => [name, this.stateAt(exports[name]!.value, plain)]);
+      this.loops = { ...exports, ...Object.fromEntries(states) };
+    } catch {
+      // A page's policy, or a limit on address space, may rule WebAssembly out.
+    }
+  }
+
+  /** Whether so many more bytes fit. */
+  hasRoom(bytes: number): boolean {
+    return this.memory === undefined || this.used + bytes <= this.memory.byteLength;
+  }
+
+  holds(array: LoopArray): boolean {
+    return array.buffer === this.memory;
+  }
+
+  /** New zeros, which the loops can write to. */
+  ints(length: number): Int32Array {
+    return this.memory === undefined
+      ? new Int32Array(length)
+      : new Int32Array(this.memory, this.take(4 * length), length);
+  }
+
+  bytes(length: number): Uint8Array {
+    return this.memory === undefined ? new Uint8Array(length) : new Uint8Array(this.memory, this.take(length), length);
+  }
+
+  /** The loops share their state objects, so they are put back afterwards: a callback may run other loops meanwhile. */
+  run<T>(tables: Tables, calls: Partial<Host>, action: (loops: Loops) => T): T {
+    const shared = this.memory === undefined ? [host, ...STATES.map(([, state]) => state)] : [host];
+    const saved = shared.map((state) => ({ ...state }));
+    try {
+      Object.assign(host, calls);
+      for (const name of RULE_NAMES) (this.loops.rules as unknown as State)[name] = tables[name];
+      return action(this.loops);
+    } finally {
+      shared.forEach((state, i) => Object.assign(state, saved[i]));
+    }
+  }
+
+  private take(bytes: number): number {
+    if (!this.hasRoom(bytes)) throw new WorkspaceFull();
+    const start = this.used;
+    this.used += 8 * Math.ceil(bytes / 8);
+    return start;
+  }
+
+  /** An array from outside is copied once, and the loops must only read it. */
+  private inside(array: LoopArray): LoopArray {
+    if (this.holds(array)) return array;
+    let copy = this.copies.get(array);
+    if (copy === undefined) {
+      copy = array instanceof Int32Array ? this.ints(array.length) : this.bytes(array.length);
+      copy.set(array);
+      this.copies.set(array, copy);
+    }
+    return copy;
+  }
+
+  /** The state object at an address. Its fields take a word each, in the order of the plain one's. */
+  private stateAt(address: number, plain: object): State {
+    const words = new Int32Array(this.memory!, address);
+    const state: State = {};
+    Object.keys(plain).forEach((name, field) => {
+      let array: LoopArray | undefined;
+      const set = (value: number | LoopArray): void =>
+        void (words[field] = typeof value === 'number' ? value : (array = this.inside(value)).byteOffset);
+      Object.defineProperty(state, name, { get: () => array ?? words[field], set });
+    });
+    return state;
+  }
+}
+
+/** Enough for the tables of the rules, for what the loops derive from them, and for their output. */
+export function roomForRules(tables: Tables): number {
+  const own = RULE_NAMES.reduce((sum, name) => sum + (Object(tables[name]).byteLength ?? 0), 0);
+  return 4 * own + 8 * PAGE_BYTES;
+}

@@ -1,0 +1,77 @@
+// Compiles the kernel's innermost loops to WebAssembly: node tools/assemble.mjs. The build and the tests call it.
+//
+// The loops are plain TypeScript, and run as they are on small forests. A few replacements make AssemblyScript of them:
+// a number is a 32-bit integer, a typed array is an address, and each state object lies at a fixed address.
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { filesUnder, readJson, ROOT } from './workspace.mjs';
+
+const KERNEL = 'packages/kernel/src';
+const TARGET = join(ROOT, KERNEL, 'tree/loops.generated.ts');
+const SOURCES = [...filesUnder(`${KERNEL}/tree/loops`), `${KERNEL}/tree/branch.ts`, `${KERNEL}/constants.ts`];
+/** Room for the fields of one state object. `Workspace` puts arrays after them all. */
+const STATE_BYTES = 256;
+
+const arrayClass = (name, type) => `@global @unmanaged class ${name} {
+  @inline @operator('[]') get(i: i32): i32 { return load<${type}>(changetype<usize>(this) + (<usize>i << alignof<${type}>())); }
+  @inline @operator('[]=') set(i: i32, value: i32): void { store<${type}>(changetype<usize>(this) + (<usize>i << alignof<${type}>()), value); }
+}`;
+
+function translate(file, nextAddress) {
+  const text = readFileSync(join(ROOT, file), 'utf8')
+    .replaceAll(/\bnumber\b/g, 'i32')
+    .replaceAll(/\b(Int32|Uint8)Array\b/g, '$1Address')
+    .replaceAll('Math.clz32', 'clz<i32>')
+    .replaceAll(']!', ']')
+    .replaceAll(".js'", "'")
+    .replaceAll(/const \{([^}]+)\} = (\w+);/g, (_, names, object) =>
+      names
+        .match(/\w+/g)
+        .map((name) => `const ${name} = ${object}.${name};`)
+        .join(' '),
+    );
+  if (file.endsWith('/host.ts')) {
+    const calls = Array.from(text.matchAll(/^ {2}(\w+)!: (\(.*\)) => (\w+);/gm));
+    return `export declare namespace host { ${calls.map(([, name, inputs, result]) => `@external('host', '${name}') function ${name}${inputs}: ${result};`).join('\n')} }`;
+  }
+  return text
+    .replaceAll(/^class /gm, '@unmanaged class ')
+    .replaceAll(/^( {2}\w+: \w+) = .*;/gm, '$1;')
+    .replaceAll(/^export const NO_.*/gm, '')
+    .replaceAll(/^import \{ NO_.*/gm, '')
+    .replaceAll(/= new (\w+)\(\);/g, (_, name) => `= changetype<${name}>(${nextAddress()});`);
+}
+
+/** Does nothing if the sources have not changed. */
+export async function assemble() {
+  let address = 0;
+  const texts = new Map(SOURCES.map((file) => [file, translate(file, () => (address += STATE_BYTES))]));
+  texts.set('arrays.ts', arrayClass('Int32Address', 'i32') + arrayClass('Uint8Address', 'u8'));
+  const { assemblyscript: version } = readJson('package.json').devDependencies;
+  const hash = createHash('sha1')
+    .update(JSON.stringify([version, `${assemble}`, ...texts]))
+    .digest('hex');
+  if (existsSync(TARGET) && readFileSync(TARGET, 'utf8').includes(hash)) return;
+
+  const { default: compiler } = await import('assemblyscript/asc');
+  let binary;
+  const flags = '--outFile out.wasm -O3 --runtime stub --importMemory --noExportMemory --noAssert --use abort='.split(
+    ' ',
+  );
+  const { error, stderr } = await compiler.main(['arrays.ts', `${KERNEL}/tree/loops/index.ts`, ...flags], {
+    readFile: (name) => texts.get(name.replace(/^\.\//, '')) ?? null,
+    writeFile: (_, bytes) => void (binary = bytes),
+    listFiles: () => [],
+  });
+  if (error) throw new Error(`The loops do not compile to WebAssembly:\n${stderr}`);
+  const draft = `${TARGET}.${process.pid}`;
+  writeFileSync(
+    draft,
+    `// Made by tools/assemble.mjs from loops/, ${hash}.\nexport const LOOPS: string = '${Buffer.from(binary).toString('base64')}';\n`,
+  );
+  renameSync(draft, TARGET);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) await assemble();
