@@ -31,7 +31,9 @@ export const STEP_END = 2;
  */
 export const RUN_WORDS = 10;
 
-/** What a walk over vertices is for: to give out ids, to tie those that hang, or to list the corners of the leaves. */
-export const NAMING = 0;
-export const TYING = 1;
-export const LISTING = 2;
+/** The loops keep so many words for each level of their way down: an id for each entity, and from BLOCKS on its block. */
+export const PLACES = 64;
+export const BLOCKS = 32;
+
+/** A point of a layout, as the loops read it: where it lies, and an offset for each of 8 orientations. */
+export const POINT_WORDS = 9;

@@ -1,4 +1,5 @@
 import { InputError, SHAPES, type Shape } from '@coppice/scheme';
+import { numberIds } from '../cells/nodes/number-nodes.js';
 import { BoxCells } from '../cells/boxes/box-cells.js';
 import { LeafEntityIds, SubelementEntityIds, orientByNumbers } from '../cells/nodes/entity-ids.js';
 import { HangingEntities } from '../cells/nodes/hanging-entities.js';
@@ -48,10 +49,10 @@ export class Entities {
     if (cells.leafCells === undefined) {
       const ids = new LeafEntityIds(ghosts);
       this.orientations = ids.orientations.subarray(ids.starts[ids.lowerCount], ids.starts[ids.lowerCount + ids.localCount]);
-      this.nodes = new Nodes(cells, 1, 'solver', false, [ids, new HangingEntities(ids)]);
+      this.nodes = new Nodes(cells, 1, 'solver', false, numberIds(ghosts, ids, new HangingEntities(ids)));
     } else {
       const ids = new SubelementEntityIds(ghosts, ghosts.extend(cells.shapeIds()));
-      this.nodes = new Nodes(cells, 1, 'solver', false, [ids, undefined]);
+      this.nodes = new Nodes(cells, 1, 'solver', false, numberIds(ghosts, ids, undefined));
       this.orientations = this.orientSubelements();
     }
     ({ count: this.count, independentCount: this.independentCount, ownedCount: this.ownedCount } = this.nodes);

@@ -1,15 +1,9 @@
 import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import type { NumberArray } from '../arrays.js';
-import { BoxCells } from '../cells/boxes/box-cells.js';
-import type { Ghosts } from '../cells/ghosts.js';
-import { BoxNodeIds, BoxTies } from '../cells/nodes/box-nodes.js';
-import { CellNodeIds } from '../cells/nodes/cell-node-ids.js';
 import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
-import { GlobalNumbers, NodeOffsets } from '../cells/nodes/global-numbers.js';
-import { HangingNodes } from '../cells/nodes/hanging-nodes.js';
+import type { NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { nodeEntities } from '../cells/nodes/layouts.js';
-import type { NodeIds, NodeTies } from '../cells/nodes/node-ids.js';
-import { Numbering } from '../cells/nodes/numbering.js';
+import { numberNodes, type NumberedNodes } from '../cells/nodes/number-nodes.js';
 import { isMiddleOf } from '../cells/nodes/tree-points.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
@@ -51,27 +45,14 @@ export class Nodes {
     readonly use: 'solver' | 'file',
     /** @internal Of order 2, only the nodes on corners and edges. */
     readonly serendipity: boolean = false,
-    /** What to number in place of the nodes of this order. */
-    given?: [NodeIds, NodeTies | undefined],
+    numbered: NumberedNodes = numberNodes(cells.ghosts('corner'), order, use, serendipity),
   ) {
-    const { communicator } = cells;
-    const ghosts = cells.ghosts('corner');
-    const [nodeIds, hanging] = given ?? this.identify(ghosts);
-    const numbering = new Numbering(nodeIds, hanging);
-    this.offsets = new NodeOffsets(communicator, numbering.counts[FREE]!, numbering.counts[HANGING]!);
-    const global = communicator.size === 1 ? undefined : new GlobalNumbers(ghosts, nodeIds, numbering, this.offsets);
-    if (hanging !== undefined) global?.addMasters(hanging);
-
-    this.runStarts = numbering.runStarts();
+    ({ offsets: this.offsets, runStarts: this.runStarts, ties: this.ties, foreign: this.foreign } = numbered);
+    ({ cellStarts: this.cellStarts, cellNodes: this.cellNodes } = numbered);
     [this.ownedCount, this.independentCount, this.count] = [this.runStarts[1]!, this.runStarts[2]!, this.runStarts[4]!];
     this.firstOwned = this.offsets.first(FREE);
     this.globalIndependentCount = this.offsets.independentCount;
     this.globalCount = this.offsets.starts.at(-1)!;
-    const nodeOf = numbering.finish();
-    const links = hanging?.links(nodeOf, this.independentCount, this.count) ?? new Int32Array();
-    this.foreign = global?.foreignNodes(nodeOf) ?? new Map();
-    ({ cellStarts: this.cellStarts, cellNodes: this.cellNodes } = numbering.cellNodes(nodeOf));
-    this.ties = { rows: hanging?.rows ?? [], links, nodes: nodeIds.nodeIds };
     this.halo = this.linkCopies();
   }
 
@@ -159,16 +140,6 @@ export class Nodes {
         values[(this.independentCount + row) * components + component] = sum;
       }
     }
-  }
-
-  private identify(ghosts: Ghosts): [NodeIds, NodeTies | undefined] {
-    const { cells, order, use, serendipity } = this;
-    if (cells.leafCells instanceof BoxCells) {
-      const ids = new BoxNodeIds(ghosts, order, use, serendipity);
-      return [ids, use === 'solver' ? new BoxTies(ghosts, ids) : undefined];
-    }
-    const ids = new CellNodeIds(ghosts, order, use, serendipity);
-    return [ids, use === 'solver' && cells.leafCells === undefined ? new HangingNodes(ids) : undefined];
   }
 
   private linkCopies(): Halo {

@@ -1,25 +1,17 @@
-import { MAX_CHILDREN, MAX_LEVEL } from '@coppice/scheme';
+import { MAX_LEVEL } from '@coppice/scheme';
 import { grown } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
-import { GRANDPARENT, META, REMOTE, childOf, isShort } from './branch.js';
+import { GRANDPARENT, META, REMOTE, childOf } from './branch.js';
 import type { BranchTable } from './branch-table.js';
-import { FIRST_ENTITY, type EntitySet } from '../coarse/topology/entity-set.js';
+import type { EntitySet } from '../coarse/topology/entity-set.js';
 import type { Tables } from '../tables/tables.js';
+import { entityTables, type EntityTables } from './entity-tables.js';
+import { RootNames } from './root-names.js';
 
 /** Sees the leaves in curve order. */
 export interface LeafVisitor {
   /** During the call, the walk knows the ids of the entities of the leaf's parent; for a root, of its own. */
   visit(leaf: number, level: number, slot: number): void;
-  /** May take a whole family of local leaves at once, and then returns true. `level` and `type` are its parent's. */
-  visitFamily?(firstLeaf: number, level: number, type: number): boolean;
-}
-
-/** The children of one type share most of their corners, so a family's vertices are looked up once. */
-interface Family {
-  /** For each distinct vertex, the link of a corner that lies there. */
-  readonly links: Int32Array;
-  /** For each corner of each child, which of these it is. */
-  readonly corners: Int32Array;
 }
 
 /**
@@ -35,58 +27,30 @@ export class EntityWalk {
   vertexBlock: Int32Array;
   /** By entity id: the first entity id of its other pieces, or 0 if nobody asked for them. */
   pieceBlock: Int32Array;
-  entityIdCount = 1;
-  nodeIdCount = 1;
+  entityIdCount: number;
+  nodeIdCount: number;
   /** By level * MAX_ENTITIES + entity, for the elements on the way down: the id, or a corner's node id. */
   readonly names = new Int32Array((MAX_LEVEL + 2) * MAX_ENTITIES);
   readonly orientations = new Uint8Array(this.names.length);
   /** Indexed alike, for branches: the first node id of the vertices inside the entity. */
   readonly firstNodeIds = new Int32Array(this.names.length);
-  /** By type * MAX_ENTITIES + entity: how many of its pieces are vertices, and how many are not. */
-  readonly vertexCounts: Int32Array;
-  readonly pieceCounts: Int32Array;
-  /** By type. */
-  readonly cornerCounts: Uint8Array;
-  readonly entityCounts: Uint8Array;
+  readonly rules: EntityTables;
   readonly tables: Tables;
   /** By entity id: 1 if a child on it has a split child in turn. */
   private deep: Uint8Array;
-  /** By slot * MAX_ENTITIES + entity: its link to the parent, as 32 * `firstPieceRow` + `parentEntity`, for one load. */
-  private readonly links: Int32Array;
-  /** By piece row: 8 * its label + its orientation. */
-  private readonly pieceRows: Int32Array;
-  /** By slot: a bit for each entity of the parent that holds one of the child's. */
-  private readonly parentEntities: Int32Array;
-  private readonly families: Family[] = [];
-  private readonly familyVertices = new Int32Array(8 * MAX_CHILDREN);
-  /** By dimension: the id of the coarse mesh's first entity. */
-  private readonly firstIds: number[];
+  private readonly roots: RootNames;
 
   constructor(
     readonly table: BranchTable,
-    private readonly sets: readonly EntitySet[],
+    sets: readonly EntitySet[],
     /** Whether an edge or a face that refinement leaves whole keeps its id on all levels, and so its middle node. */
     private readonly keepsWholes: boolean = false,
   ) {
-    const { firstIncidence, piecesFrom, types } = (this.tables = table.tables);
-    this.pieceCounts = firstIncidence.map((incidence) => piecesFrom[4 * incidence + 1]!);
-    this.vertexCounts = firstIncidence.map((incidence, at) => piecesFrom[4 * incidence]! - this.pieceCounts[at]!);
-    this.cornerCounts = Uint8Array.from(types, ({ shape }) => shape.corners.length);
-    this.entityCounts = Uint8Array.from(types, ({ shape }) => shape.entities.length);
-    const { parentEntity, firstPieceRow, pieceLabel, pieceIncidence, incidenceOrientation, slotType, firstRootSlot } =
-      this.tables;
-    this.links = firstPieceRow.map((pieceRow, at) => 32 * pieceRow + parentEntity[at]!);
-    this.pieceRows = pieceLabel.map((label, pieceRow) => 8 * label + incidenceOrientation[pieceIncidence[pieceRow]!]!);
-    this.parentEntities = Int32Array.from(slotType.subarray(0, firstRootSlot), (type, slot) =>
-      types[type]!.shape.entities.reduce(
-        (mask, _, entity) => mask | (1 << parentEntity[slot * MAX_ENTITIES + entity]!),
-        0,
-      ),
-    );
-    this.nodeIdCount += sets[0]!.count;
-    this.firstIds = [...sets.map(({ count }) => count), table.mesh.heldTreeCount].map((count, dimension) =>
-      dimension === 0 ? 1 : (this.entityIdCount += count) - count,
-    );
+    this.tables = table.tables;
+    this.rules = entityTables(table.tables);
+    this.roots = new RootNames(table.mesh, sets);
+    this.nodeIdCount = this.roots.vertexCount;
+    this.entityIdCount = this.roots.count;
     // Pages that are never touched cost nothing, so a generous guess spares copies.
     this.vertexBlock = new Int32Array(Math.min(2 ** 31 - 1, this.entityIdCount + 4 * table.size));
     this.pieceBlock = new Int32Array(this.vertexBlock.length);
@@ -99,7 +63,7 @@ export class EntityWalk {
     for (let tree = 0; tree < table.mesh.heldTreeCount; tree++) {
       const root = table.words[tree]!;
       if (~root >= REMOTE) continue;
-      this.nameRoot(tree);
+      this.roots.name(tree, this.names, this.orientations);
       if (root < 0) visitor.visit(~root, 0, table.rootSlot(tree));
       else if (again) this.walkAgain(root, 0, table.rootSlot(tree), visitor);
       else this.walk(root, 0, table.rootSlot(tree), visitor);
@@ -136,8 +100,9 @@ export class EntityWalk {
   /** Writes the node ids of an element's corners, and returns their number. */
   cornerIds(level: number, slot: number, out: Int32Array, at: number): number {
     const { pieceVertex, slotType } = this.tables;
-    const { firstNodeIds, orientations, links } = this;
-    const count = this.cornerCounts[slotType[slot]!]!;
+    const { firstNodeIds, orientations } = this;
+    const { links } = this.rules;
+    const count = this.rules.cornerCounts[slotType[slot]!]!;
     if (level === 0) {
       for (let corner = 0; corner < count; corner++) out[at + corner] = this.names[corner]!;
       return count;
@@ -151,38 +116,14 @@ export class EntityWalk {
     return count;
   }
 
-  /** Writes the node ids of the corners of all children of a branch. Each vertex is looked up once. */
-  familyCornerIds(level: number, type: number, out: Int32Array, at: number): void {
-    const { links, corners } = (this.families[type] ??= this.describeFamily(type));
-    const { firstNodeIds, orientations, familyVertices } = this;
-    const { pieceVertex } = this.tables;
-    for (let vertex = 0; vertex < links.length; vertex++) {
-      const from = level * MAX_ENTITIES + (links[vertex]! & 31);
-      familyVertices[vertex] = firstNodeIds[from]! + pieceVertex[(links[vertex]! >> 5) + orientations[from]!]!;
-    }
-    for (let corner = 0; corner < corners.length; corner++) out[at + corner] = familyVertices[corners[corner]!]!;
-  }
-
-  private describeFamily(type: number): Family {
-    const { firstSlot, childCount, slotType, pieceVertex } = this.tables;
-    const all = Array.from({ length: childCount[type]! }, (_, child) => firstSlot[type]! + child).flatMap((slot) =>
-      Array.from(this.links.subarray(slot * MAX_ENTITIES, slot * MAX_ENTITIES + this.cornerCounts[slotType[slot]!]!)),
-    );
-    const vertices = all.map((link) => 32 * pieceVertex[link >> 5]! + (link & 31));
-    const distinct = [...new Set(vertices)];
-    return {
-      links: Int32Array.from(distinct, (vertex) => all[vertices.indexOf(vertex)]!),
-      corners: Int32Array.from(vertices, (vertex) => distinct.indexOf(vertex)),
-    };
-  }
-
   /** A bit for each edge and face of a leaf that a neighbour has split. */
   splitEntities(level: number, slot: number): number {
-    const { names, orientations, links, pieceRows, pieceBlock, vertexBlock } = this;
+    const { names, orientations, pieceBlock, vertexBlock } = this;
+    const { links, pieceRows } = this.rules;
     const type = this.tables.slotType[slot]!;
     const above = (level - 1) * MAX_ENTITIES;
     let split = 0;
-    for (let entity = this.cornerCounts[type]!, end = this.tables.sharedEntities[type]!; entity < end; entity++) {
+    for (let entity = this.rules.cornerCounts[type]!, end = this.tables.sharedEntities[type]!; entity < end; entity++) {
       let id = names[entity]!;
       if (level > 0) {
         const link = links[slot * MAX_ENTITIES + entity]!;
@@ -202,7 +143,8 @@ export class EntityWalk {
   }
 
   private nameEntities(level: number, slot: number, first: number, end: number): void {
-    const { names, orientations, links, pieceRows } = this;
+    const { names, orientations } = this;
+    const { links, pieceRows } = this.rules;
     let { pieceBlock } = this;
     const row = level * MAX_ENTITIES;
     for (let entity = first; entity < end; entity++) {
@@ -212,7 +154,7 @@ export class EntityWalk {
       if (block === 0) {
         block = this.piecesOf(
           names[from]!,
-          this.pieceCounts[this.tables.slotParent[slot]! * MAX_ENTITIES + (link & 31)]!,
+          this.rules.pieceCounts[this.tables.slotParent[slot]! * MAX_ENTITIES + (link & 31)]!,
         );
         ({ pieceBlock } = this);
       }
@@ -222,26 +164,14 @@ export class EntityWalk {
     }
   }
 
-  private nameRoot(tree: number): void {
-    const shape = this.table.mesh.data.shapes[tree]!;
-    const first = FIRST_ENTITY[shape]!;
-    this.sets.forEach(({ firstUse, entityOfUse, orientationOfUse }, dimension) => {
-      for (let use = firstUse[tree]!, entity = first[dimension]!; use < firstUse[tree + 1]!; use++, entity++) {
-        this.names[entity] = this.firstIds[dimension]! + entityOfUse[use]!;
-        this.orientations[entity] = orientationOfUse[use]!;
-      }
-    });
-    this.names[first[this.sets.length]!] = this.firstIds[this.sets.length]! + tree;
-    this.orientations[first[this.sets.length]!] = 0;
-  }
-
   private walk(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
-    const { firstNodeIds, names, orientations, tables, vertexCounts } = this;
+    const { firstNodeIds, names, orientations, tables } = this;
+    const { vertexCounts } = this.rules;
     const { words } = this.table;
     const row = level * MAX_ENTITIES;
     const type = tables.slotType[slot]!;
     const corners = this.cornerIds(level, slot, firstNodeIds, row);
-    const end = this.entityCounts[type]!;
+    const end = this.rules.entityCounts[type]!;
     if (level > 0) this.nameEntities(level, slot, corners, end);
     for (let entity = 0; entity < corners; entity++) orientations[row + entity] = 0;
     const { vertexBlock } = this;
@@ -251,11 +181,9 @@ export class EntityWalk {
     }
     const first = tables.firstSlot[type]!;
     const count = tables.childCount[type]!;
-    if (isShort(words, branch)) {
-      if (visitor.visitFamily?.(~childOf(words, branch, 0), level, type)) return;
-    } else if (level > 0 && (words[branch + META]! & GRANDPARENT) !== 0) {
+    if (level > 0 && (words[branch + META]! & GRANDPARENT) !== 0) {
       for (let entity = corners; entity < end; entity++)
-        this.deep[names[row - MAX_ENTITIES + (this.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
+        this.deep[names[row - MAX_ENTITIES + (this.rules.links[slot * MAX_ENTITIES + entity]! & 31)]!] = 1;
     }
     for (let child = 0; child < count; child++) {
       const reference = childOf(words, branch, child);
@@ -269,13 +197,14 @@ export class EntityWalk {
    * this visits only the leaves on such entities, and enters only the branches on `deep` ones.
    */
   private walkAgain(branch: number, level: number, slot: number, visitor: LeafVisitor): void {
-    const { names, tables, pieceBlock, deep, parentEntities } = this;
+    const { names, tables, pieceBlock, deep } = this;
+    const { parentEntities } = this.rules;
     const { words } = this.table;
     const type = tables.slotType[slot]!;
-    if (level > 0) this.nameEntities(level, slot, this.cornerCounts[type]!, this.entityCounts[type]!);
+    if (level > 0) this.nameEntities(level, slot, this.rules.cornerCounts[type]!, this.rules.entityCounts[type]!);
     let named = 0;
     let deeper = 0;
-    for (let entity = this.cornerCounts[type]!, end = this.entityCounts[type]!; entity < end; entity++) {
+    for (let entity = this.rules.cornerCounts[type]!, end = this.rules.entityCounts[type]!; entity < end; entity++) {
       const id = names[level * MAX_ENTITIES + entity]!;
       if (pieceBlock[id] !== 0) named |= 1 << entity;
       deeper |= deep[id]! << entity;

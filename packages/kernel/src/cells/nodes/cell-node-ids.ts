@@ -1,5 +1,7 @@
 import { InputError, SHAPES, lagrangeBasis } from '@coppice/scheme';
 import { grown } from '../../arrays.js';
+import type { CoarseMesh } from '../../coarse/coarse-mesh.js';
+import type { EntitySet } from '../../coarse/topology/entity-set.js';
 import { MAX_ENTITIES, WHOLE } from '../../constants.js';
 import type { Templates } from '../../tables/template.js';
 import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
@@ -12,7 +14,7 @@ import { ORIENTATIONS, templateLayout, type TemplateLayout } from './template-la
 const templateLayouts = new WeakMap<Templates, TemplateLayout[][]>();
 
 /** The most nodes that any cell has. */
-function mostNodes(
+export function mostNodes(
   {
     cells: {
       leaves: { mesh },
@@ -29,7 +31,17 @@ function mostNodes(
   return Math.max(...ofLeaves, ...used.map(({ id }) => lagrangeBasis(id, order).count));
 }
 
-/** The node ids of a forest or a transition, from the ids of the entities of its leaves. */
+/** The entities of the coarse mesh. A solver's nodes are joined across periodic sides, and a file's are not. */
+export function entitySets({ dimension, topology }: CoarseMesh, use: 'solver' | 'file'): EntitySet[] {
+  return Array.from({ length: dimension }, (_, own) =>
+    use === 'solver' ? topology.entities(own) : topology.openEntities(own),
+  );
+}
+
+/**
+ * The node ids of a forest or a transition, from the ids of the entities of its leaves. It serves any order. For order 1,
+ * `CornerIds` is the tuned twin, and the tests hold that to this one.
+ */
 export class CellNodeIds extends NodeIds implements LeafVisitor {
   readonly walk: EntityWalk;
   /** Above order 1, by id: the first node id of the nodes inside an entity of a leaf. */
@@ -58,12 +70,9 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
       if (!templateLayouts.has(leafCells.templates)) templateLayouts.set(leafCells.templates, [[], [], [], []]);
       this.templateLayouts = templateLayouts.get(leafCells.templates)![order + Number(serendipity)]!;
     }
-    const sets = Array.from({ length: mesh.dimension }, (_, dimension) =>
-      use === 'solver' ? mesh.topology.entities(dimension) : mesh.topology.openEntities(dimension),
-    );
     const keepsWholes = order === 2 && (leafCells !== undefined || (use === 'file' && mesh.tables.hasStacks));
-    this.walk = new EntityWalk(ghosts.leaves.table(), sets, keepsWholes);
-    this.sharesMiddles = use === 'file' && order === 2 && this.walk.vertexCounts.every((count) => count <= 1);
+    this.walk = new EntityWalk(ghosts.leaves.table(), entitySets(mesh, use), keepsWholes);
+    this.sharesMiddles = use === 'file' && order === 2 && this.walk.rules.vertexCounts.every((count) => count <= 1);
     this.walk.run(this);
   }
 
@@ -77,28 +86,12 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
 
   visit(leaf: number, level: number, slot: number): void {
     const { leafCells } = this;
-    if (leafCells !== undefined && (this.order > 1 || leafCells.templateOf[leaf] !== WHOLE)) {
+    if (leafCells !== undefined) {
       return this.visitTemplate(leafCells.templates, leafCells.templateOf[leaf]!, level, slot);
     }
     this.length += this.walk.cornerIds(level, slot, this.nodeIds, this.length);
-    if (this.order > 1) this.addInnerIds(level, slot);
+    this.addInnerIds(level, slot);
     this.starts[++this.cell] = this.length;
-  }
-
-  visitFamily(first: number, level: number, type: number): boolean {
-    const { walk, leafCells, starts } = this;
-    const count = walk.tables.childCount[type]!;
-    if (this.order > 1) return false;
-    for (let child = 0; leafCells !== undefined && child < count; child++)
-      if (leafCells.templateOf[first + child] !== WHOLE) return false;
-    walk.familyCornerIds(level, type, this.nodeIds, this.length);
-    const { slotType } = walk.tables;
-    let { cell, length } = this;
-    for (let slot = walk.tables.firstSlot[type]!, end = slot + count; slot < end; slot++)
-      starts[++cell] = length += walk.cornerCounts[slotType[slot]!]!;
-    this.cell = cell;
-    this.length = length;
-    return true;
   }
 
   private addInnerIds(level: number, slot: number): void {
@@ -106,7 +99,7 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
     const type = walk.tables.slotType[slot]!;
     const { places } = this.layouts[type]!;
     const end = this.serendipity ? serendipityCount(walk.tables.types[type]!.shape) : places.length;
-    for (let entity = walk.cornerCounts[type]!; entity < end; entity++) {
+    for (let entity = walk.rules.cornerCounts[type]!; entity < end; entity++) {
       const count = places[entity]![0]!.length;
       if (count === 0) continue;
       const id = walk.nameEntity(level, slot, entity);
@@ -139,7 +132,7 @@ export class CellNodeIds extends NodeIds implements LeafVisitor {
         const orientation = walk.orientations[level * MAX_ENTITIES + entity]!;
         if (pieceRows[node]! >= 0) {
           const label = walk.tables.pieceLabel[pieceRows[node]! + orientation]!;
-          id = walk.piecesOf(id, walk.pieceCounts[type * MAX_ENTITIES + entity]!) + label;
+          id = walk.piecesOf(id, walk.rules.pieceCounts[type * MAX_ENTITIES + entity]!) + label;
         }
         leafIds[node] = walk.nodeIdsOn(id, counts[node]!) + places[ORIENTATIONS * node + orientation]!;
       }

@@ -5,7 +5,7 @@ import { MAX_ENTITIES } from '../../constants.js';
 import { leastFrame } from '../../tables/entity-frames.js';
 import { EntityWalk, type LeafVisitor } from '../../tree/entity-walk.js';
 import type { Ghosts } from '../ghosts.js';
-import { CellNodeIds } from './cell-node-ids.js';
+import { CellNodeIds, entitySets } from './cell-node-ids.js';
 import { NodeIds } from './node-ids.js';
 
 /** The entities of a forest's leaves. The walk knows their ids and orientations. */
@@ -20,8 +20,7 @@ export class LeafEntityIds extends NodeIds implements LeafVisitor {
   constructor(ghosts: Ghosts) {
     const { mesh } = ghosts.cells.leaves;
     super(ghosts, Math.max(...mesh.tables.types.map(({ shape }) => shape.entities.length)));
-    const sets = Array.from({ length: mesh.dimension }, (_, dimension) => mesh.topology.entities(dimension));
-    this.walk = new EntityWalk(ghosts.leaves.table(), sets);
+    this.walk = new EntityWalk(ghosts.leaves.table(), entitySets(mesh, 'solver'));
     this.walk.run(this);
   }
 
@@ -37,13 +36,13 @@ export class LeafEntityIds extends NodeIds implements LeafVisitor {
     const { walk, nodeIds } = this;
     const type = walk.tables.slotType[slot]!;
     this.length += walk.cornerIds(level, slot, nodeIds, this.length);
-    for (let entity = walk.cornerCounts[type]!; entity < walk.tables.sharedEntities[type]!; entity++) {
+    for (let entity = walk.rules.cornerCounts[type]!; entity < walk.tables.sharedEntities[type]!; entity++) {
       const id = walk.nameEntity(level, slot, entity);
       if (id >= this.nodeIdOf.length) this.nodeIdOf = grown(this.nodeIdOf, walk.pieceBlock.length);
       this.orientations[this.length] = walk.orientations[level * MAX_ENTITIES + entity]!;
       nodeIds[this.length++] = this.nodeIdOf[id] ||= this.addId();
     }
-    if (walk.tables.sharedEntities[type]! < walk.entityCounts[type]!) nodeIds[this.length++] = this.addId();
+    if (walk.tables.sharedEntities[type]! < walk.rules.entityCounts[type]!) nodeIds[this.length++] = this.addId();
     this.starts[++this.cell] = this.length;
   }
 }

@@ -56,14 +56,19 @@ export interface Row {
   readonly weights: Float64Array;
 }
 
+/** Row 0 stands for none. */
+export const noRows = (): Row[] => [{ offsets: new Int32Array(), weights: new Float64Array() }];
+
 /** Which node ids hang, and on what. */
-export abstract class NodeTies {
+export class NodeTies {
   /** By node id: the number of its row, or 0 if it is free, and where in the cells' node ids that row's offsets start. */
   rowOf: Int32Array;
   baseOf: Int32Array;
-  readonly rows: Row[] = [{ offsets: new Int32Array(), weights: new Float64Array() }];
 
-  constructor(idCount: number) {
+  constructor(
+    idCount: number,
+    readonly rows: Row[] = noRows(),
+  ) {
     this.rowOf = touched(new Int32Array(idCount));
     this.baseOf = new Int32Array(idCount);
   }

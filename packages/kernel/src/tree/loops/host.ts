@@ -12,7 +12,14 @@ export class Host {
   closeNewBranch!: (branch: number) => void;
   /** Takes the output, and empties it. */
   flush!: () => void;
-  /** The first row of the constraints on the vertices in a leaf's entity, or in a piece that lies so deep in it. */
+  /** Makes room for the ids of another element. */
+  growIds!: () => void;
+  layOutFamily!: (slot: number) => void;
+  layOutTemplate!: (template: number, type: number) => void;
+  /**
+   * The row of the constraints for the first vertex inside a leaf's entity. At a depth above 0, for the first inside the
+   * piece with that label of what was last asked for one level up.
+   */
   firstRow!: (incidence: number, depth: number, label: number) => number;
 }
 

@@ -7,3 +7,6 @@ export { fillTrees, source, split, table, writeLevels } from './table.js';
 export { splitStar, star } from './star.js';
 export { balance, closeNewBranches, closeOldBranches } from './balance.js';
 export { faces, listBoundary, listInside, listMeeting } from './faces.js';
+export { names } from './names.js';
+export { corners, fetchTies } from './corners.js';
+export { listTree, splitTree, tieTree, vertexWalk } from './vertex-walk.js';

@@ -5,9 +5,9 @@ class Rules {
   firstRootSlot: number = 0;
   firstRootEntry: number = 0;
   dimension: number = 0;
-  childCount: Uint8Array = NO_BYTES;
   sharedEntities: Uint8Array = NO_BYTES;
   slotType: Uint8Array = NO_BYTES;
+  slotParent: Uint8Array = NO_BYTES;
   slotChild: Uint8Array = NO_BYTES;
   slotChildCount: Uint8Array = NO_BYTES;
   slotBelow: Int32Array = NO_INTS;
