@@ -42,8 +42,8 @@ export class Workspace {
   private used = PAGE_BYTES;
   private readonly copies = new Map<LoopArray, LoopArray>();
 
-  /** Takes WebAssembly if it is worth it for so many leaves, and if so many bytes can be had. */
-  constructor(leaves: number = 0, bytes: number = 0) {
+  /** Takes WebAssembly if it is worth it for so many leaves, and if so many bytes can be had. Without these, never. */
+  constructor(leaves: number = -1, bytes: number = 0) {
     if (leaves < tuning.leastLeaves || bytes > MOST_BYTES) return;
     try {
       const { Module, Memory, Instance } = Reflect.get(globalThis, 'WebAssembly') as Engine;

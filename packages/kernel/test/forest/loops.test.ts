@@ -28,14 +28,13 @@ const MESHES = {
   'wall layers': () => createMesh(onFloor('cube:hex', 0), { layers: 'auto' }),
 };
 
-/** A forest that is far from balanced, the same on any number of ranks. */
-function forestOf(name: string, communicator?) {
+/** A forest that is far from balanced. */
+function forestOf(name: string) {
   const random = seeded(21);
-  let forest = uniform(MESHES[name](random), 0, { communicator });
+  let forest = uniform(MESHES[name](random));
   for (let round = 0; round < (name === 'peano' ? 3 : 4); round++) {
-    const { globalLeafCount: count, firstCell } = forest;
-    const chosen = [0, 1, 2].map(() => Math.floor(random() * count));
-    forest = forest.refine(forest.levels.map((_, leaf) => +chosen.includes(firstCell + leaf))).partition();
+    const chosen = [0, 1, 2].map(() => Math.floor(random() * forest.leafCount));
+    forest = forest.refine(forest.levels.map((_, leaf) => +chosen.includes(leaf)));
   }
   return forest;
 }
@@ -48,15 +47,15 @@ const describeNodes = (nodes: Nodes) => [
   nodes.constraints,
 ];
 
-function views(name: string, communicator?): CellMesh[] {
-  const forest = forestOf(name, communicator);
+function views(name: string): CellMesh[] {
+  const forest = forestOf(name);
   const balanced = ['face', 'edge', 'corner'].map((across) => forest.balance(across));
-  const transition = { peano: 'hexes', layered: undefined }[name] ?? (name === 'layered' ? undefined : 'conforming');
+  const transition = { peano: 'hexes', layered: '' }[name] ?? 'conforming';
   return [forest, ...balanced, ...(transition ? [balanced[2].transition(transition)] : [])];
 }
 
-function everything(name: string, communicator?) {
-  return views(name, communicator).map((cells) => {
+function everything(name: string) {
+  return views(name).map((cells) => {
     const { cell, neighbour, part, orientation, centre } = cells.faceTable();
     return [
       cells.forest.levels,
@@ -79,12 +78,25 @@ test('a large forest gets WebAssembly, and a small one does not', () => {
   expect([1e3, 1e6].map((leaves) => usesOwnMemory(new Workspace(leaves, 1e6)))).toEqual([false, true]);
 });
 
-test.each(Object.keys(MESHES))('WebAssembly gives the same bits on %s', (name) => {
-  const run = () =>
-    text([everything(name), simulateRanks(3, (communicator) => everything(name, communicator).slice(-2))]);
-  const plain = run();
+function expectSameBits(run: () => unknown) {
+  const plain = text(run());
   tuning.leastLeaves = 0;
-  expect(run() === plain).toBe(true);
+  expect(text(run()) === plain).toBe(true);
+}
+
+test.each(Object.keys(MESHES))('WebAssembly gives the same bits on %s', (name) =>
+  expectSameBits(() => everything(name)),
+);
+
+test('WebAssembly gives the same bits on three ranks', () => {
+  const mesh = createMesh('cube:hybrid');
+  const onRank = (communicator) => {
+    const forest = uniform(mesh, 1, { communicator })
+      .refine((cell) => cell.level < 3 && Math.hypot(cell.x - 0.4, cell.y - 0.5, cell.z - 0.5) < 0.4 * cell.h)
+      .balance();
+    return [forest.levels, forest.faceTable().neighbour, describeNodes(forest.nodes(1))];
+  };
+  expectSameBits(() => simulateRanks(3, onRank));
 });
 
 test.each(Object.keys(MESHES))('the loops for corners give the nodes of the general walk on %s', (name) => {
@@ -118,7 +130,5 @@ test('a table that outgrows its memory moves to a larger one, and a callback may
     balanced.forEachFace((face) => (sum += face.neighbour + (++calls % 20000 === 0 ? spikes.balance().leafCount : 0)));
     return [balanced.leafCount, sum, balanced.nodes(1).count];
   };
-  const plain = run();
-  tuning.leastLeaves = 0;
-  expect(run()).toEqual(plain);
+  expectSameBits(run);
 });
