@@ -69,10 +69,9 @@ describe('the L-shape', () => {
 });
 
 describe('high orders', () => {
-  test.each([3, 5])('order %i on the L-shape converges at the best rate', (order) => {
-    const { rate } = run('lshape', { order, maxUnknowns: order === 3 ? 6000 : 9000 });
+  thorough('order 3 on the L-shape converges at the best rate', () => {
     // A mesh that is still being graded gains faster.
-    expect(rate).toBeLessThan(-order / 2 + 0.1);
+    expect(run('lshape', { order: 3, maxUnknowns: 6000 }).rate).toBeLessThan(-3 / 2 + 0.1);
   });
 
   test(

@@ -1,4 +1,5 @@
 import { InputError } from '@coppice/scheme';
+import { transpose } from '../bases/dense.js';
 import type { Space } from '../space.js';
 import { SparseMatrix, transposed, unions, type Lists } from './sparse-matrix.js';
 
@@ -45,7 +46,9 @@ export class Assembler {
     const own = (this.cellRows = rowsOfCells(space));
     const coupled = space.continuous ? own : unions(cellsAround(space), own, space.count);
     const { starts, items } = unions(transposed(own, space.count), coupled, space.count);
-    this.matrix = new SparseMatrix(components, starts, items, new Float64Array(components ** 2 * items.length));
+    // Reading a fresh page and then writing it costs two page faults, and writing it first only one.
+    const entries = new Float64Array(components ** 2 * items.length).fill(0);
+    this.matrix = new SparseMatrix(components, starts, items, entries);
     this.places = new Int32Array(space.count);
   }
 
@@ -62,7 +65,7 @@ export class Assembler {
     for (let i = starts[rowCell]!, from = 0; i < starts[rowCell + 1]!; i++) {
       const first = rowStarts[items[i]!]!;
       const end = rowStarts[items[i]! + 1]!;
-      for (let k = first; k < end; k++) places[columns[k]!] = k;
+      notePlaces(columns, first, end, places);
       if (rowCell !== columnCell) {
         const place = places[items[firstColumn]!]!;
         if (!(space.continuous === false && place >= first && place < end && columns[place] === items[firstColumn]))
@@ -127,7 +130,14 @@ export class Assembler {
   }
 }
 
-function transpose(matrix: Float64Array, rows: number, columns: number, out: Float64Array): Float64Array {
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[rows * j + i] = matrix[columns * i + j]!;
-  return out;
+/** Four at a time, which spares most of the loop's own checks. */
+function notePlaces(columns: Int32Array, first: number, end: number, places: Int32Array): void {
+  let k = first;
+  for (; k + 3 < end; k += 4) {
+    places[columns[k]!] = k;
+    places[columns[k + 1]!] = k + 1;
+    places[columns[k + 2]!] = k + 2;
+    places[columns[k + 3]!] = k + 3;
+  }
+  for (; k < end; k++) places[columns[k]!] = k;
 }

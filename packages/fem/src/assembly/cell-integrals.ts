@@ -2,29 +2,7 @@ import type { Cell } from '@coppice/kernel';
 import type { BasisTable } from '../bases/basis.js';
 import type { CellValues } from '../cell-values.js';
 import { FormProbe, ON_NOTHING, ON_POINT, TERMS, type BilinearForm, type LinearForm } from './forms.js';
-
-const products = new WeakMap<BasisTable, Float64Array[]>();
-
-/** Writes one term of each basis function at a point: its value, or its derivative along a reference axis. */
-function termsAt({ size, values, gradients }: BasisTable, q: number, term: number, out: Float64Array): void {
-  for (let i = 0; i < size; i++)
-    out[i] = term === 0 ? values[q * size + i]! : gradients[3 * (q * size + i) + term - 1]!;
-}
-
-/** The integrals over the reference shape of term a of each function times term b of each. */
-function referenceProducts(table: BasisTable, weights: Float64Array, a: number, b: number): Float64Array {
-  const { size } = table;
-  const [left, right, sums] = [new Float64Array(size), new Float64Array(size), new Float64Array(size * size)];
-  for (let q = 0; q < weights.length; q++) {
-    termsAt(table, q, a, left);
-    termsAt(table, q, b, right);
-    for (let i = 0; i < size; i++) {
-      const factor = weights[q]! * left[i]!;
-      if (factor !== 0) for (let j = 0, at = size * i; j < size; j++, at++) sums[at]! += factor * right[j]!;
-    }
-  }
-  return sums;
-}
+import { referenceProducts, symmetricProducts } from './reference-products.js';
 
 /** Integrates forms against the basis of one cell at a time, over the cell or over one of its faces. */
 export class CellIntegrals {
@@ -107,25 +85,47 @@ export class CellIntegrals {
     if (isAlike) return;
     this.lastTable = table;
     lastWeighted.set(weighted);
+    if (components === 1 && this.isPlain()) return this.plainMatrix(symmetricProducts(table, rule.weights));
     result.fill(0, 0, length);
-    const known = products.get(table) ?? products.set(table, []).get(table)!;
     for (let a = 0, width = TERMS * components; a < width; a++) {
       for (let b = 0; b < width; b++) {
         const factor = weighted[width * a + b]!;
         if (factor === 0) continue;
-        const sums = (known[TERMS * (a % TERMS) + (b % TERMS)] ??= referenceProducts(
-          table,
-          rule.weights,
-          a % TERMS,
-          b % TERMS,
-        ));
-        if (components === 1) for (let k = 0; k < length; k++) result[k]! += factor * sums[k]!;
-        else {
-          for (let i = 0, k = 0; i < size; i++) {
-            let at = (components * i + Math.floor(a / TERMS)) * components * size + Math.floor(b / TERMS);
-            for (let j = 0; j < size; j++, at += components) result[at]! += factor * sums[k++]!;
-          }
+        const sums = referenceProducts(table, rule.weights, a % TERMS, b % TERMS);
+        for (let i = 0, k = 0; i < size; i++) {
+          let at = (components * i + Math.floor(a / TERMS)) * components * size + Math.floor(b / TERMS);
+          for (let j = 0; j < size; j++, at += components) result[at]! += factor * sums[k++]!;
         }
+      }
+    }
+  }
+
+  /** Whether a scalar form is symmetric and does not mix values with derivatives, as in diffusion and reaction. */
+  private isPlain(): boolean {
+    const { coefficients } = this.probe;
+    for (let a = 1; a < TERMS; a++) {
+      if (coefficients[a] !== 0) return false;
+      for (let b = 0; b < a; b++) if (coefficients[TERMS * a + b] !== coefficients[TERMS * b + a]) return false;
+    }
+    return true;
+  }
+
+  /** The common case in a third of the work. The factors come in the order of `symmetricProducts`. */
+  private plainMatrix(sums: Float64Array): void {
+    const { weighted, result } = this;
+    const { size } = this.values;
+    const mass = weighted[0]!;
+    const aa = weighted[5]!;
+    const bb = weighted[10]!;
+    const cc = weighted[15]!;
+    const ab = weighted[6]!;
+    const ac = weighted[7]!;
+    const bc = weighted[11]!;
+    for (let i = 0, k = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++, k += 7) {
+        const along = mass * sums[k]! + aa * sums[k + 1]! + bb * sums[k + 2]! + cc * sums[k + 3]!;
+        result[size * i + j] = result[size * j + i] =
+          along + (ab * sums[k + 4]! + ac * sums[k + 5]! + bc * sums[k + 6]!);
       }
     }
   }

@@ -23,3 +23,9 @@ export function invertDense(matrix: Float64Array, size: number): Float64Array {
   }
   return inverse;
 }
+
+/** Writes the transpose of a matrix that is stored by rows. */
+export function transpose(matrix: Float64Array, rows: number, columns: number, out: Float64Array): Float64Array {
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[rows * j + i] = matrix[columns * i + j]!;
+  return out;
+}
