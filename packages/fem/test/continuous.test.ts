@@ -92,11 +92,12 @@ describe('a polynomial of the least order is found to round-off', () => {
     const source = (name) => readFileSync(new URL(name, import.meta.url));
     const folder = userFolder({ 'reproduce.mjs': source('reproduce.mjs'), 'problems.mjs': source('problems.mjs') });
     const { runRanks } = await importBuilt();
-    for (const ofRank of await runRanks(join(folder, 'reproduce.mjs'), { ranks: 3, input: setups })) {
+    const input = THOROUGH ? setups : [setups[1], setups[4]];
+    for (const ofRank of await runRanks(join(folder, 'reproduce.mjs'), { ranks: 3, input })) {
       ofRank.forEach(({ error, rows, iterations }, i) => {
-        expect(error, setups[i].name).toBeLessThan(1e-12);
-        expect(rows).toBe(alone(setups[i]).rows);
-        expect(Math.abs(iterations - alone(setups[i]).iterations)).toBeLessThanOrEqual(1);
+        expect(error, input[i].name).toBeLessThan(1e-12);
+        expect(rows).toBe(alone(input[i]).rows);
+        expect(Math.abs(iterations - alone(input[i]).iterations)).toBeLessThanOrEqual(1);
       });
     }
   });

@@ -92,15 +92,22 @@ export class FunctionAtPoint implements FormFunction {
   }
 }
 
-/** For each term, the function in which it is 1 and the others are 0. */
-function unitFunctions(components: number): FunctionAtPoint[] {
-  return Array.from({ length: TERMS * components }, (_, term) => {
-    const [unit, component] = [new FunctionAtPoint(components), Math.floor(term / TERMS)];
-    if (term % TERMS === 0) unit.values[component] = 1;
-    else unit.slopes[3 * component + (term % TERMS) - 1] = 1;
-    return unit.update();
-  });
+function functionWith(components: number, termOf: (term: number) => number): FunctionAtPoint {
+  const made = new FunctionAtPoint(components);
+  for (let component = 0; component < components; component++) {
+    made.values[component] = termOf(TERMS * component);
+    for (let axis = 0; axis < 3; axis++) made.slopes[3 * component + axis] = termOf(TERMS * component + 1 + axis);
+  }
+  return made.update();
 }
+
+/** For each term, the function in which it is 1 and the others are 0. */
+const unitFunctions = (components: number): FunctionAtPoint[] =>
+  Array.from({ length: TERMS * components }, (_, unit) => functionWith(components, (term) => Number(term === unit)));
+
+/** At so many points, a form is tried with functions whose terms are these numbers without a pattern. */
+const CHECKED_POINTS = 8;
+const mixedTerm = (term: number): number => 2 * Math.cos(2 + term * term);
 
 /** On what a form was seen to depend. */
 export const [ON_NOTHING, ON_CELL, ON_POINT] = [0, 1, 2];
@@ -122,7 +129,6 @@ export class FormProbe implements FormPoint {
   private visit = 0;
   private readonly trial: readonly FunctionAtPoint[];
   private readonly test: readonly FunctionAtPoint[];
-  private readonly zero: FormFunction;
   private readonly known = new Map<Float64Array, KnownFunction>();
 
   constructor(
@@ -131,7 +137,6 @@ export class FormProbe implements FormPoint {
     private readonly components: number,
   ) {
     [this.trial, this.test] = [unitFunctions(components), unitFunctions(components)];
-    this.zero = new FunctionAtPoint(components);
     this.coefficients = new Float64Array((TERMS * components) ** 2);
   }
 
@@ -176,32 +181,46 @@ export class FormProbe implements FormPoint {
   bilinear(form: BilinearForm, cell: Cell): void {
     const { trial, test, coefficients } = this;
     const size = trial.length;
-    if (this.moveOn(cell)) this.checkLinear([form(this.zero, test[0]!, this), form(trial[0]!, this.zero, this)]);
+    this.moveOn(cell);
     for (let a = 0; a < size; a++) {
       for (let b = 0; b < size; b++) {
         const isNeeded = a + b === 0 || (test[0]!.wasRead(a) && trial[0]!.wasRead(b));
         coefficients[size * a + b] = isNeeded ? this.finite(form(trial[b]!, test[a]!, this)) : 0;
       }
     }
+    if (this.visit > CHECKED_POINTS) return;
+    const [u, v] = [
+      functionWith(this.components, (term) => mixedTerm(size + term)),
+      functionWith(this.components, mixedTerm),
+    ];
+    this.checkLinear(
+      form(u, v, this),
+      size * size,
+      (k) => mixedTerm(Math.floor(k / size)) * mixedTerm(size + (k % size)),
+    );
   }
 
   linear(form: LinearForm, cell: Cell): void {
     const { test, coefficients } = this;
-    if (this.moveOn(cell)) this.checkLinear([form(this.zero, this)]);
+    this.moveOn(cell);
     for (let a = 0; a < test.length; a++)
       coefficients[a] = a === 0 || test[0]!.wasRead(a) ? this.finite(form(test[a]!, this)) : 0;
+    if (this.visit <= CHECKED_POINTS)
+      this.checkLinear(form(functionWith(this.components, mixedTerm), this), test.length, mixedTerm);
   }
 
-  /** Starts on a new point, and tells whether it is the first. */
-  private moveOn(cell: Cell): boolean {
+  private moveOn(cell: Cell): void {
     this.current = cell;
     this.dependence = ON_NOTHING;
-    return this.visit++ === 0;
+    this.visit++;
   }
 
-  private checkLinear(valuesAtZero: readonly number[]): void {
-    if (valuesAtZero.every((value) => this.finite(value) === 0)) return;
-    throw new InputError('Each term of a form must have v as a factor, and in a matrix also u.');
+  /** The coefficients must give the form's value for other functions too, in which each has this factor. */
+  private checkLinear(value: number, count: number, factor: (coefficient: number) => number): void {
+    const terms = this.coefficients.subarray(0, count).map((coefficient, k) => coefficient * factor(k));
+    const [sum, size] = [terms.reduce((a, b) => a + b), terms.reduce((a, b) => a + Math.abs(b), 0)];
+    if (Math.abs(value - sum) <= 1e-6 * size) return;
+    throw new InputError('A form must be linear: each term has v as a factor once, and in a matrix also u.');
   }
 
   private finite(value: number): number {

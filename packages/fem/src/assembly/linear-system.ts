@@ -148,20 +148,22 @@ export class LinearSystem {
 
   /**
    * Solves by conjugate gradients, or by GMRES if the matrix is not symmetric, with multigrid. The matrix must be
-   * definite. The solver is kept until the matrix, or the set of fixed entries, changes. Collective.
+   * positive definite. The solver is kept until the matrix, or the set of fixed entries, changes. Collective.
    */
   solve({ tolerance = 1e-10, maxIterations = 1000, guess }: SolveOptions = {}): Solution {
     const { space, load, fixedValues } = this;
     if (guess !== undefined && guess.length !== load.length)
       throw new InputError(`The guess has ${guess.length} numbers, but a vector of this system has ${load.length}.`);
+    if (!(tolerance > 0 && tolerance < 1))
+      throw new InputError(`The tolerance must lie between 0 and 1, not ${tolerance}.`);
+    if (!Number.isInteger(maxIterations) || maxIterations < 1)
+      throw new InputError(`maxIterations must be a whole number, 1 or more, not ${maxIterations}.`);
     const hasChanged = space.cells.communicator.allReduce(Float64Array.of(Number(this.hasChanged)), 'max')[0] === 1;
     if (hasChanged) [this.solver, this.hasChanged] = [this.makeSolver(), false];
     const { level, complexity, improve } = this.solver!;
-    const [values, residual] = [guess?.slice() ?? level.vector(), level.vector()];
+    const values = guess?.slice() ?? level.vector();
     for (const entry of level.fixed) values[entry] = fixedValues[entry]!;
-    this.matrix.multiply(values, residual);
-    for (let i = 0; i < residual.length; i++) residual[i] = load[i]! - residual[i]!;
-    level.shared.sum(residual);
+    const residual = this.reactions(values).map((excess) => -excess);
     level.clearFixed(residual);
     if (!Number.isFinite(level.dot(residual, residual)))
       throw new InputError('The matrix, the load or the guess has a number that is not finite, or is too large.');
@@ -170,6 +172,18 @@ export class LinearSystem {
     const remedy =
       'Check that enough values are fixed and that the form is definite, look for nearly flat cells, or raise the tolerance';
     throw new InputError(`The linear solver does not converge. ${remedy}.`);
+  }
+
+  /** a(u, v) - l(v) for each basis function v. For a solution that is 0, but at the fixed entries: the forces that hold them. Collective. */
+  reactions(values: Float64Array): Float64Array {
+    const { load } = this;
+    if (values.length !== load.length)
+      throw new InputError(`A vector of this system has ${load.length} numbers, not ${values.length}.`);
+    const excess = new Float64Array(load.length);
+    this.matrix.multiply(values, excess);
+    for (let i = 0; i < excess.length; i++) excess[i]! -= load[i]!;
+    this.space.sum(excess);
+    return excess;
   }
 
   private makeSolver(): Solver {
@@ -185,6 +199,10 @@ export class LinearSystem {
           );
     const level = new Level(this.matrix, shared, placesOfMarks(this.isFixed));
     const isSymmetric = level.isSymmetric();
+    if (isSymmetric && !level.hasPositiveDiagonal()) {
+      const remedy = 'Check the sign of the form, and that it covers every cell and component';
+      throw new InputError(`The matrix is not positive definite: its diagonal is not positive. ${remedy}.`);
+    }
     const cycle =
       isSymmetric || space.continuous ? multigrid(space, level, isSymmetric) : new CellSweeps(space, this.matrix);
     const improve = level.solver((r, out) => cycle.solve(r, out), isSymmetric);

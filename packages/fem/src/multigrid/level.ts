@@ -56,6 +56,12 @@ export class Level implements LinearOperator {
     for (let i = 0; i < fixed.length; i++) values[fixed[i]!] = 0;
   }
 
+  /** At the entries that are not fixed. */
+  hasPositiveDiagonal(): boolean {
+    const others = this.inverseDiagonal.reduce((count, entry) => count + Number(!(entry > 0)), -this.fixed.length);
+    return this.shared.communicator.allReduce(Float64Array.of(others), 'max')[0] === 0;
+  }
+
   /** Tried with two rough vectors. */
   isSymmetric(): boolean {
     const [a, b, imageOfA, imageOfB] = [this.roughVector(1), this.roughVector(2), this.vector(), this.vector()];

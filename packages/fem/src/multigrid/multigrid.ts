@@ -13,6 +13,7 @@ const SHRINK = 0.7;
 const SMOOTHING_STEPS = 3;
 /** The coarsest level is solved this well. */
 const BOTTOM_TOLERANCE = 1e-2;
+const MOST_BOTTOM_ITERATIONS = 20_000;
 
 /** An estimate of the inverse of a level's matrix. */
 export interface Cycle {
@@ -78,11 +79,15 @@ export function multigrid(space: Space, level: Level, isSymmetric: boolean): Cyc
     for (let i = 0; i < r.length; i++) out[i] = inverseDiagonal[i]! * r[i]!;
   }, isSymmetric);
   const residual = level.vector();
+  const limit = Math.min(10 * matrix.components * shared.globalCount + 100, MOST_BOTTOM_ITERATIONS);
+  let hasSucceeded = false;
   return {
     rows: shared.globalCount,
     solve(b, x) {
       residual.set(b);
-      improve(x.fill(0), residual, BOTTOM_TOLERANCE, 2 * matrix.components * shared.globalCount + 10);
+      if (improve(x.fill(0), residual, BOTTOM_TOLERANCE, limit) < Infinity) hasSucceeded = true;
+      // Failing from the start means that there is no solution. NaN ends the outer iteration at once.
+      else if (isSymmetric && !hasSucceeded) x.fill(NaN);
     },
   };
 }

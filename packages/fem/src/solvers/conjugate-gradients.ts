@@ -35,8 +35,9 @@ export class ConjugateGradients {
     const goal = tolerance ** 2 * size;
     for (let iteration = 0; ; iteration++) {
       if (!Number.isFinite(size)) return Infinity;
-      if (size <= goal) return iteration;
-      if (iteration === limit) return Infinity;
+      if (Math.abs(size) <= goal) return iteration;
+      // A negative size shows a preconditioner that is not definite.
+      if (size < 0 || iteration === limit) return Infinity;
       operator.apply(direction, image);
       const energy = operator.dot(direction, image);
       if (!(energy > 0)) return Infinity;
