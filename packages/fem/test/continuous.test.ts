@@ -45,8 +45,8 @@ describe('any function of the space is continuous', () => {
     named('square:triangle', { options: { periodic: ['x', 'y'] }, orders: [3, 4, 6], level: 0, depth: 3, chance: 0.4 }),
     named('cube:tet', { options: { periodic: ['x', 'y', 'z'] }, orders: [4, 5], level: 0, depth: 1 }),
     named('cube:hex', { options: { periodic: ['x', 'z'] }, orders: [3, 4], transition: 'conforming' }),
-    named('square:quad', { options: { scheme: 'quad-peano' }, orders: [2, 3, 7], depth: 3, chance: 0.2 }),
-    named('brick:2x2x2', { options: { scheme: 'hex-layered' }, orders: [3, 4], level: 0 }),
+    named('square:quad', { options: { schemes: ['quad-peano'] }, orders: [2, 3, 7], depth: 3, chance: 0.2 }),
+    named('brick:2x2x2', { options: { schemes: ['hex-layered'] }, orders: [3, 4], level: 0 }),
   ])('$name', (setup) => expect(largestJump(randomSpace(library, setup))).toBeLessThan(1e-12));
 });
 

@@ -146,6 +146,27 @@ test('a system follows a new load, new values and a new matrix', () => {
   expect(space.rowsOn('xmax').reduce((sum, row) => sum + forces[row], 0)).toBeCloseTo(4, 12);
 });
 
+test('a loaded solid that nothing holds is refused', () => {
+  const system = new LinearSystem(continuousSpace(uniform(createMesh('cube:hybrid')), 2), { components: 3 });
+  system.addMatrix((u, v) => dot(u.strain, v.strain)).addLoad((v) => v.value[1]);
+  expect(() => system.solve()).toThrow('enough values are fixed');
+});
+
+test('five components, of which each follows the one before', () => {
+  const space = continuousSpace(square(), 2);
+  const link = ({ value }, i) => value[i] - (value[i - 1] ?? 0);
+  const { values } = new LinearSystem(space, { components: 5 })
+    .addMatrix((u, v) => laplace(u, v) + [0, 1, 2, 3, 4].reduce((sum, i) => sum + link(u, i) * link(v, i), 0))
+    .addLoad((v) => 7 * link(v, 0) + link(v, 3))
+    .solve({ tolerance: 1e-14 });
+  expect(
+    farthest(
+      values,
+      space.interpolate(() => [7, 7, 7, 8, 8], 5),
+    ),
+  ).toBeLessThan(1e-11);
+});
+
 test('on a torus nothing is fixed, and the solution is found up to a constant', () => {
   const space = continuousSpace(graded(createMesh('square:quad', { periodic: ['x', 'y'] }), 4), 4);
   const exact = (x, y) => Math.sin(2 * Math.PI * (x + y));

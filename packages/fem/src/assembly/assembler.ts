@@ -1,7 +1,8 @@
 import { InputError } from '@coppice/scheme';
 import { transpose } from '../bases/dense.js';
 import type { Space } from '../space.js';
-import { SparseMatrix, transposed, unions, type Lists } from './sparse-matrix.js';
+import { transposed, unions, type Lists } from './lists.js';
+import { SparseMatrix } from './sparse-matrix.js';
 
 /** The rows of a vector on which each cell's coefficients depend. */
 function rowsOfCells({ count, cellRows: { starts, rows, constraints } }: Space): Lists {

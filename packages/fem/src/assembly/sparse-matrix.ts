@@ -1,5 +1,3 @@
-import { InputError } from '@coppice/scheme';
-
 /**
  * One rank's share of a matrix, in compressed rows: the matrix is the sum of all ranks' shares. An entry is a square
  * block with a row and a column for each component, stored by rows. The columns of a row come in no order.
@@ -16,14 +14,9 @@ export class SparseMatrix {
   /** Writes this rank's share of the product. `Space.sum` completes it. */
   multiply(x: Float64Array, out: Float64Array): void {
     const { components, rowStarts, columns, entries } = this;
-    if (components === 1) {
-      for (let row = 0, k = 0; row + 1 < rowStarts.length; row++) {
-        let sum = 0;
-        for (const end = rowStarts[row + 1]!; k < end; k++) sum += entries[k]! * x[columns[k]!]!;
-        out[row] = sum;
-      }
-      return;
-    }
+    if (components === 1) return multiplyScalars(this, x, out);
+    if (components === 2) return multiplyPairs(this, x, out);
+    if (components === 3) return multiplyTriples(this, x, out);
     for (let row = 0; row + 1 < rowStarts.length; row++) {
       for (let i = 0; i < components; i++) {
         let sum = 0;
@@ -52,58 +45,47 @@ export class SparseMatrix {
   }
 }
 
-/** Lists of whole numbers, end to end. */
-export interface Lists {
-  readonly starts: Int32Array;
-  readonly items: Int32Array;
-}
+// A solve spends most of its time in these products, so the usual sizes of block are written out.
 
-/** For each of `count` items, the lists that have it; and with `places`, where it stands in `items` each time. */
-export function transposed({ starts, items }: Lists, count: number, places?: Int32Array): Lists {
-  const firsts = new Int32Array(count + 1);
-  const end = starts.at(-1)!;
-  for (let k = 0; k < end; k++) firsts[items[k]!]!++;
-  for (let item = 1; item <= count; item++) firsts[item]! += firsts[item - 1]!;
-  const lists = new Int32Array(end);
-  for (let list = starts.length - 2; list >= 0; list--) {
-    for (let k = starts[list]!; k < starts[list + 1]!; k++) {
-      const at = --firsts[items[k]!]!;
-      lists[at] = list;
-      if (places !== undefined) places[at] = k;
-    }
+function multiplyScalars({ rowStarts, columns, entries }: SparseMatrix, x: Float64Array, out: Float64Array): void {
+  for (let row = 0, k = 0; row + 1 < rowStarts.length; row++) {
+    let sum = 0;
+    for (const end = rowStarts[row + 1]!; k < end; k++) sum += entries[k]! * x[columns[k]!]!;
+    out[row] = sum;
   }
-  return { starts: firsts, items: lists };
 }
 
-/** For each list of `outer`, the union of the lists of `inner` that it names. Their items are below `width`. */
-export function unions(outer: Lists, inner: Lists, width: number): Lists {
-  const count = outer.starts.length - 1;
-  const [starts, lastList] = [new Int32Array(count + 1), new Int32Array(width).fill(-1)];
-  const { starts: innerStarts, items: innerItems } = inner;
-  let items = new Int32Array(Math.min(4 * outer.items.length + 64, MOST_ITEMS));
-  for (let list = 0, end = 0; list < count; list++) {
-    for (let i = outer.starts[list]!; i < outer.starts[list + 1]!; i++) {
-      const first = innerStarts[outer.items[i]!]!;
-      const last = innerStarts[outer.items[i]! + 1]!;
-      if (end + last - first > items.length) items = withRoom(items, end + last - first);
-      for (let k = first; k < last; k++) {
-        const item = innerItems[k]!;
-        // It is written in any case, and kept if it is new. That spares a jump which cannot be predicted.
-        items[end] = item;
-        end += Number(lastList[item] !== list);
-        lastList[item] = list;
-      }
+function multiplyPairs({ rowStarts, columns, entries }: SparseMatrix, x: Float64Array, out: Float64Array): void {
+  for (let row = 0, k = 0; row + 1 < rowStarts.length; row++) {
+    let first = 0;
+    let second = 0;
+    for (const end = rowStarts[row + 1]!; k < end; k++) {
+      const u = x[2 * columns[k]!]!;
+      const v = x[2 * columns[k]! + 1]!;
+      first += entries[4 * k]! * u + entries[4 * k + 1]! * v;
+      second += entries[4 * k + 2]! * u + entries[4 * k + 3]! * v;
     }
-    starts[list + 1] = end;
+    out[2 * row] = first;
+    out[2 * row + 1] = second;
   }
-  return { starts, items: items.subarray(0, starts[count]) };
 }
 
-const MOST_ITEMS = 2 ** 30;
-
-function withRoom(items: Int32Array, length: number): Int32Array<ArrayBuffer> {
-  if (length > MOST_ITEMS) throw new InputError('The matrix has too many entries for one rank. Use more ranks.');
-  const larger = new Int32Array(Math.min(2 * length, MOST_ITEMS));
-  larger.set(items);
-  return larger;
+function multiplyTriples({ rowStarts, columns, entries }: SparseMatrix, x: Float64Array, out: Float64Array): void {
+  for (let row = 0, k = 0, at = 0; row + 1 < rowStarts.length; row++) {
+    let first = 0;
+    let second = 0;
+    let third = 0;
+    for (const end = rowStarts[row + 1]!; k < end; k++, at += 9) {
+      const column = 3 * columns[k]!;
+      const u = x[column]!;
+      const v = x[column + 1]!;
+      const w = x[column + 2]!;
+      first += entries[at]! * u + entries[at + 1]! * v + entries[at + 2]! * w;
+      second += entries[at + 3]! * u + entries[at + 4]! * v + entries[at + 5]! * w;
+      third += entries[at + 6]! * u + entries[at + 7]! * v + entries[at + 8]! * w;
+    }
+    out[3 * row] = first;
+    out[3 * row + 1] = second;
+    out[3 * row + 2] = third;
+  }
 }

@@ -1,4 +1,4 @@
-import type { Cell, CellMesh, Face, Nodes } from '@coppice/kernel';
+import { isDirectional, type Cell, type CellMesh, type Face, type Nodes } from '@coppice/kernel';
 import { InputError, SHAPES } from '@coppice/scheme';
 import { nodalBasis, type NodalBasis } from '../bases/nodal-basis.js';
 import { MOST_FUNCTIONS, isBent, type CellMap } from '../cell-map.js';
@@ -48,10 +48,10 @@ export class ContinuousSpace implements Space {
     const [most, negatedLeast] = cells.communicator.allReduce(ends, 'max');
     this.maxOrder = most!;
     this.shapeIds = cells.shapeIds();
-    this.layout =
-      most! <= 2 && most === -negatedLeast!
-        ? kernelLayout(cells, most)
-        : new EntityLayout(cells, this.shapeIds, orders);
+    const isPlain = most! <= 2 && most === -negatedLeast!;
+    if (!isPlain && isDirectional(cells))
+      throw new InputError('A continuous space on a directional mesh takes order 1 or 2, the same in all cells.');
+    this.layout = isPlain ? kernelLayout(cells, most) : new EntityLayout(cells, this.shapeIds, orders);
     ({ shared: this.shared, cellRows: this.cellRows, nodes: this.nodes } = this.layout);
     ({ count: this.count, ownedCount: this.ownedCount } = this.shared);
     ({ firstOwned: this.firstOwned, globalCount: this.globalCount } = this.shared);

@@ -13,7 +13,10 @@ const SHRINK = 0.7;
 const SMOOTHING_STEPS = 3;
 /** The coarsest level is solved this well. */
 const BOTTOM_TOLERANCE = 1e-2;
-const MOST_BOTTOM_ITERATIONS = 20_000;
+/** Its iterations start with this limit, which doubles when it is too low. So a singular matrix is seen early. */
+const FIRST_BOTTOM_LIMIT = 2000;
+/** An energy below this share of the diagonal's is rounding. */
+const NO_ENERGY = 1e-15;
 
 /** An estimate of the inverse of a level's matrix. */
 export interface Cycle {
@@ -74,20 +77,27 @@ function stepDown(space: Space, level: Level): [ContinuousSpace, Prolongation] |
 export function multigrid(space: Space, level: Level, isSymmetric: boolean): Cycle {
   const [coarseSpace, transfer] = stepDown(space, level) ?? [];
   if (transfer !== undefined) return new VCycle(level, transfer, multigrid(coarseSpace!, transfer.coarse, isSymmetric));
+  return bottom(level, isSymmetric);
+}
+
+/** The coarsest level, which is solved roughly by diagonally scaled iteration. */
+function bottom(level: Level, isSymmetric: boolean): Cycle {
   const { inverseDiagonal, shared, matrix } = level;
   const improve = level.solver((r, out) => {
     for (let i = 0; i < r.length; i++) out[i] = inverseDiagonal[i]! * r[i]!;
   }, isSymmetric);
   const residual = level.vector();
-  const limit = Math.min(10 * matrix.components * shared.globalCount + 100, MOST_BOTTOM_ITERATIONS);
-  let hasSucceeded = false;
+  const most = 10 * matrix.components * shared.globalCount + 100;
+  let limit = Math.min(most, FIRST_BOTTOM_LIMIT);
   return {
     rows: shared.globalCount,
     solve(b, x) {
       residual.set(b);
-      if (improve(x.fill(0), residual, BOTTOM_TOLERANCE, limit) < Infinity) hasSucceeded = true;
-      // Failing from the start means that there is no solution. NaN ends the outer iteration at once.
-      else if (isSymmetric && !hasSucceeded) x.fill(NaN);
+      if (improve(x.fill(0), residual, BOTTOM_TOLERANCE, Math.min(limit, most)) === Infinity) limit *= 2;
+      if (!isSymmetric) return;
+      for (let i = 0; i < x.length; i++) residual[i] = x[i]! / (inverseDiagonal[i]! || Infinity);
+      // A load on a part that nothing holds gives a huge x with no energy. NaN ends the outer iteration at once.
+      if (limit > 8 * most || level.dot(x, b) < NO_ENERGY * level.dot(x, residual)) x.fill(NaN);
     },
   };
 }

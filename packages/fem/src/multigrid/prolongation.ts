@@ -1,4 +1,5 @@
-import { SparseMatrix, transposed, unions } from '../assembly/sparse-matrix.js';
+import { transposed, unions } from '../assembly/lists.js';
+import { SparseMatrix } from '../assembly/sparse-matrix.js';
 import type { Rows } from '../row-builder.js';
 import { SharedRows, placesOfMarks } from '../shared-rows.js';
 import { Level } from './level.js';
