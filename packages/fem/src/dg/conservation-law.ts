@@ -1,9 +1,9 @@
-import type { Face, Group } from '@coppice/kernel';
+import type { Group } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import type { BasisTable } from '../bases/basis.js';
-import { CellValues, type CellValuesOptions } from '../cell-values.js';
-import { FaceValues } from '../face-values.js';
+import type { CellValuesOptions } from '../cell-values.js';
 import type { DiscontinuousSpace } from './discontinuous-space.js';
+import { CELL_POINT, cellPatches, FACE_POINT, facePatches, WEIGHT, type FacePatch, type Patch } from './patches.js';
 
 /** Where and when a flux is asked for. The object is reused. */
 export interface FluxPoint {
@@ -36,23 +36,6 @@ export interface ConservationLaw extends CellValuesOptions {
   readonly vectors?: readonly number[] | undefined;
 }
 
-/** A cell's point has x, y, z, the weight, and the weight times the inverse Jacobian. A face's has the normal there. */
-const [WEIGHT, CELL_POINT, FACE_POINT] = [3, 13, 7];
-
-/** A cell or a face, with its geometry worked out. */
-interface Patch {
-  readonly cell: number;
-  readonly table: BasisTable;
-  readonly points: Float64Array;
-  readonly groups: readonly Group[];
-}
-
-interface FacePatch extends Patch {
-  readonly neighbour: number;
-  readonly outerTable: BasisTable;
-  readonly rotation: Float64Array | undefined;
-}
-
 class Place implements FluxPoint {
   x = 0.5;
   y = 0.5;
@@ -81,38 +64,6 @@ class Place implements FluxPoint {
   }
 }
 
-function cellPatches(space: DiscontinuousSpace, options: CellValuesOptions): Patch[] {
-  const values = new CellValues(space, options);
-  const patches: Patch[] = [];
-  space.cells.forEachCell((cell) => {
-    values.enter(cell);
-    const points = new Float64Array(CELL_POINT * values.pointCount);
-    for (let q = 0, at = 0; at < points.length; q++, at += CELL_POINT) {
-      values.moveTo(q);
-      points.set(values.point, at);
-      points[at + WEIGHT] = values.weight;
-      for (let i = 0; i < 9; i++) points[at + WEIGHT + 1 + i] = values.weight * values.map.inverse[i]!;
-    }
-    patches.push({ cell: cell.index, table: values.table, points, groups: cell.groups });
-  });
-  return patches;
-}
-
-function facePatch(values: FaceValues, face: Face): FacePatch {
-  values.enter(face);
-  const points = new Float64Array(FACE_POINT * values.pointCount);
-  for (let q = 0, at = 0; at < points.length; q++, at += FACE_POINT) {
-    values.moveTo(q);
-    points.set(values.point, at);
-    points[at + WEIGHT] = values.weight;
-    points.set(values.normal, at + WEIGHT + 1);
-  }
-  const rotation = face.periodic ? new Float64Array(9) : undefined;
-  if (rotation) values.rotation(rotation);
-  const { cell, neighbour, groups } = face;
-  return { cell, table: values.inside.table, points, groups, neighbour, outerTable: values.outside.table, rotation };
-}
-
 /** Multiplies the vectors in a state by a rotation, or by its transpose. They have one component for each dimension. */
 function turn(
   state: Float64Array,
@@ -132,7 +83,7 @@ function turn(
 class Residual {
   private readonly components: number;
   private readonly cells: Patch[];
-  private readonly faces: FacePatch[] = [];
+  private readonly faces: FacePatch[];
   private readonly at: Place;
   private readonly inside: Float64Array;
   private readonly outside: Float64Array;
@@ -146,8 +97,7 @@ class Residual {
   ) {
     const components = (this.components = law.components ?? 1);
     this.cells = cellPatches(space, options);
-    const values = new FaceValues(space, options);
-    space.cells.forEachFace((face) => this.faces.push(facePatch(values, face)));
+    this.faces = facePatches(space, options);
     this.at = new Place(new Set(space.cells.mesh.groups.map(({ name }) => name)));
     this.inside = new Float64Array(components);
     this.outside = new Float64Array(components);

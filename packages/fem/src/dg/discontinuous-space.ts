@@ -1,11 +1,10 @@
 import type { Cell, CellMesh } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
 import { checkOrder, MAX_ORDER, type Basis } from '../bases/basis.js';
 import { modalBasis } from '../bases/modal-basis.js';
 import type { CellMap } from '../cell-map.js';
 import { cellOrders, type Orders } from '../cell-orders.js';
 import { CellValues } from '../cell-values.js';
-import type { CellRows, Space } from '../space.js';
+import { componentsOf, type CellRows, type Space } from '../space.js';
 import { massDegree, massOf, type CellMass } from './cell-mass.js';
 
 export interface DiscontinuousOptions {
@@ -97,7 +96,7 @@ export class DiscontinuousSpace implements Space {
 
   share(vector: Float64Array): void {
     const { cells, starts, widest, orders } = this;
-    const components = this.componentsOf(vector);
+    const components = componentsOf(this, vector);
     if (cells.communicator.size === 1) return;
     if (this.count === widest * orders.length) return cells.ghosts().exchange(vector);
     // Ghosts exchange rows of one length.
@@ -121,7 +120,7 @@ export class DiscontinuousSpace implements Space {
 
   /** Multiplies the owned rows by the inverse of the mass matrix, which the first call factors cell by cell. */
   solveMass(vector: Float64Array): void {
-    const components = this.componentsOf(vector);
+    const components = componentsOf(this, vector);
     const masses = (this.masses ??= this.factorMasses());
     for (let cell = 0; cell < masses.length; cell++)
       masses[cell]!.solve(vector, components * this.starts[cell]!, components);
@@ -135,12 +134,6 @@ export class DiscontinuousSpace implements Space {
       masses.push(massOf(values));
     });
     return masses;
-  }
-
-  private componentsOf({ length }: Float64Array): number {
-    if (this.count === 0) return 1;
-    if (length > 0 && length % this.count === 0) return length / this.count;
-    throw new InputError(`A vector of this space has ${this.count} numbers for each component, not ${length} in all.`);
   }
 }
 

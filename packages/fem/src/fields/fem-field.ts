@@ -1,5 +1,6 @@
 import type { CellMesh } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
+import { MAX_ORDER } from '../bases/basis.js';
 import { MOST_FUNCTIONS } from '../cell-map.js';
 import { CellValues } from '../cell-values.js';
 import { continuousSpace, writeValues, type PointValues } from '../continuous/continuous-space.js';
@@ -45,20 +46,13 @@ export class FemField<S extends Space = Space> {
   /** The mean of each component in each local cell, as a cell field for indicators and markers. */
   means(): { name: string; components: number; values: Float64Array; cells: CellMesh } {
     const { name, components, space } = this;
-    const [values, volumes] = [
-      new Float64Array(components * space.cells.cellCount),
-      new Float64Array(space.cells.cellCount),
-    ];
+    const { cells } = space;
+    const [sums, volumes] = [new Float64Array(components * cells.cellCount), new Float64Array(cells.cellCount)];
     this.forEachPoint(0, (cell, { weight }, state) => {
       volumes[cell]! += weight;
-      for (let c = 0; c < components; c++) values[components * cell + c]! += weight * state[c]!;
+      for (let c = 0; c < components; c++) sums[components * cell + c]! += weight * state[c]!;
     });
-    return {
-      name,
-      components,
-      values: values.map((sum, i) => sum / volumes[Math.floor(i / components)]!),
-      cells: space.cells,
-    };
+    return { name, components, values: sums.map((sum, i) => sum / volumes[Math.floor(i / components)]!), cells };
   }
 
   /** The integral of one component over all ranks. Collective. */
@@ -100,12 +94,10 @@ export class FemField<S extends Space = Space> {
 
   private spaceOn(cells: CellMesh, from: OldCells): Space {
     const { space } = this;
-    const range = space.orders.reduce(
-      ([most, least], order) => [Math.max(most!, order), Math.max(least!, -order)],
-      [0, -Infinity],
-    );
-    const [most, negatedLeast] = cells.communicator.allReduce(Float64Array.from(range), 'max');
-    const orders = most === -negatedLeast! ? most : inheritedOrders(from, cells);
+    const isUsed = new Float64Array(MAX_ORDER + 1);
+    for (const order of space.orders) isUsed[order] = 1;
+    const used = cells.communicator.allReduce(isUsed, 'max');
+    const orders = used.indexOf(1) === used.lastIndexOf(1) ? used.indexOf(1) : inheritedOrders(from, cells);
     if (space.continuous) return continuousSpace(cells, orders);
     return discontinuousSpace(cells, orders, (space as Space as DiscontinuousSpace).options);
   }
@@ -140,13 +132,13 @@ export class FemField<S extends Space = Space> {
 }
 
 /**
- * A field of a space. `init` is a vector of the space, which becomes the field's own; or a number or a function of x,
- * y and z, which is projected in L2. The call is then collective.
+ * A field of a space. `init` is a vector of the space, and as a `Float64Array` becomes the field's own. Or it is a
+ * number or a function of x, y and z, which is projected in L2; the call is then collective.
  */
 export function femField<S extends Space>(
   space: S,
   name: string,
-  init?: Float64Array | number | PointValues,
+  init?: ArrayLike<number> | number | PointValues,
   components: number = 1,
 ): FemField<S> {
   if (!Number.isInteger(components) || components < 1)
@@ -156,8 +148,9 @@ export function femField<S extends Space>(
     const wanted = `${length} values, ${components} for each of ${space.count} rows`;
     throw new InputError(`The field "${name}" needs ${wanted}, but has ${init.length}.`);
   }
-  if (typeof init === 'object' || init === undefined || init === 0)
-    return new FemField(space, name, init || new Float64Array(length), components);
+  if (init === undefined || init === 0) return new FemField(space, name, new Float64Array(length), components);
+  if (typeof init === 'object')
+    return new FemField(space, name, init instanceof Float64Array ? init : Float64Array.from(init), components);
   const exact = typeof init === 'number' ? () => init : init;
   const values = project(space, components, (broken, vector) => projectFunction(exact, broken, components, vector));
   return new FemField(space, name, values, components);

@@ -20,11 +20,14 @@ const DEGREE_PER_ORDER: Partial<Record<ShapeName, number>> = { quad: 2, prism: 2
 const RATIONAL_DEGREES = 16;
 const MOST_DEGREE = 40;
 /** In reference units. A point that Newton's method would take further than this stays where the tree has it. */
-const FARTHEST = 0.25;
+const FARTHEST = 1;
 
 const isRational = ({ shapeId, order }: Basis): boolean => SHAPES[shapeId]!.name === 'pyramid' && order > 0;
 
 function degreeFor({ old, whole, shapeId }: Piece, basis: Basis, affine: boolean, isSkewed: boolean): number {
+  // Skewed hexes have warped faces, so their many clipped pieces fit only nearly, and a fine rule would be wasted.
+  if (isSkewed && whole === 'neither' && [old, basis].some((cell) => SHAPES[cell.shapeId]!.name === 'hex'))
+    return massDegree(Math.max(old.basis.order, basis.order));
   const [before, after] = [old.basis, basis].map(({ shapeId: own, order }) =>
     own === shapeId ? order : order * (DEGREE_PER_ORDER[SHAPES[own]!.name] ?? 1),
   ) as [number, number];
@@ -51,7 +54,7 @@ function matched(map: CellMap, rule: Quadrature, guide: CellMap, guideRule: Quad
     let distance = shiftTo(guide.point);
     if (distance < 1e-13 || distance > FARTHEST) continue;
     const point = (moved ??= rule.points.slice()).subarray(3 * q, 3 * q + 3);
-    for (let step = 0; step < 8 && distance > 1e-15 && distance < FARTHEST; step++) {
+    for (let step = 0; step < 16 && distance > 1e-15 && distance < FARTHEST; step++) {
       for (let axis = 0; axis < 3; axis++) point[axis]! += shift[axis]!;
       if (distance < 1e-9) break;
       map.moveToPoint(point[0]!, point[1]!, point[2]!);
@@ -81,12 +84,17 @@ class CellProjector {
   }
 
   /** `out` starts as zeros. */
-  project(cell: Cell, { shapeId, corners }: TreeCell, pieces: readonly Piece[], out: Float64Array): void {
+  project(cell: Cell, { shapeId, corners, isFilling }: TreeCell, pieces: readonly Piece[], out: Float64Array): void {
     const { values } = this;
     values.enter(cell);
     this.newInTree.enterNodes(nodalBasis(shapeId, 1), corners);
+    // Only a cut by a transition comes near a pyramid's apex.
+    const isNested = ({ whole, old }: Piece): boolean =>
+      whole !== 'neither' && !(whole === 'old' && (isFilling || old.isFilling));
     // Where the pieces' rules are not exact, the mass matrix must err as they do, or polynomials would change.
-    const isExact = values.map.affine && !isRational(values.basis) && pieces.every((piece) => this.isAffine(piece));
+    const isExact =
+      values.map.affine &&
+      pieces.every((piece) => this.isAffine(piece) && (isNested(piece) || !isRational(values.basis)));
     const mass = isExact ? undefined : new DenseMass(values.size);
     for (const piece of pieces) this.add(piece, mass, out);
     (mass?.factor() ?? massOf(values)).solve(out, 0, this.components);

@@ -93,8 +93,9 @@ for (const order of [1, 2, 3, 4]) {
   larger.each(['square:quad', 'square:triangle'])(`${title}, with curved hanging faces: %s`, (shape) => {
     expect(orderOf(ring(shape), order, 3, 1)).toBeGreaterThan(order + 0.8);
   });
-  larger.each(['cube:hex', 'cube:hybrid', 'cube:pyramid'])(`${title}: %s`, (shape) => {
-    expect(orderOf(createMesh(shape), order, 1, 1.5)).toBeGreaterThan(order + 0.75);
+  // On such coarse pyramids even the best approximation of order 4 falls at only 4.5. The hybrid cube's trees are half as wide.
+  larger.each(['cube:hex', 'cube:hybrid', ...(order < 4 ? ['cube:pyramid'] : [])])(`${title}: %s`, (shape) => {
+    expect(orderOf(createMesh(shape), order, shape === 'cube:hybrid' ? 0 : 1, 1.5)).toBeGreaterThan(order + 0.75);
   });
 }
 

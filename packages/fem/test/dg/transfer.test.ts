@@ -53,8 +53,10 @@ for (const [layout, from, to, check] of CASES) {
         const [before, after] = meshes(mesh, communicator);
         const u = femField(discontinuousSpace(before, ordersFrom(order, 1)), 'u', rough);
         const moved = u.transfer(discontinuousSpace(after, order));
+        // No rule is exact for the rational functions of a clipped pyramid.
+        const digits = layout === 'space' && from === 'conforming' ? 9 : 11;
         for (const weight of [() => 1, polynomial(order)])
-          expect(moment(moved, weight) / moment(u, weight)).toBeCloseTo(1, 11);
+          expect(moment(moved, weight) / moment(u, weight)).toBeCloseTo(1, digits);
       });
     });
 
@@ -109,6 +111,22 @@ test('a transition that fills triangles with trapezoids keeps the integral', () 
   expect(meshes.every((cells) => new Set(cells.shapeIds()).size === 2)).toBe(true);
   let u = femField(discontinuousSpace(meshes.pop()!, 1), 'u', rough);
   for (const cells of meshes) expect(u.integral() - (u = u.transfer(cells)).integral()).toBeCloseTo(0, 12);
+});
+
+test('so does one that fills quads with skewed quads, and it keeps a linear function', () => {
+  const mesh = createMesh('brick:3x3', { schemes: ['quad-peano'] });
+  const [before, after] = [
+    [0, 4],
+    [1, 5],
+  ].map((trees) =>
+    uniform(mesh)
+      .refine((cell) => trees.includes(cell.tree), { maxLevel: 1 })
+      .transition('hexes'),
+  );
+  const space = discontinuousSpace(before, 1);
+  const u = femField(space, 'u', rough);
+  expect(u.transfer(after).integral()).toBeCloseTo(u.integral(), 10);
+  expect(femField(space, 'u', polynomial(1)).transfer(after).l2Error(polynomial(1))).toBeLessThan(1e-12);
 });
 
 test('the boxes of a single leaf find each other', () => {
