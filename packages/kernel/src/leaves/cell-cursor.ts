@@ -270,6 +270,11 @@ export class CellCursor extends ElementGeometry implements Cell {
   }
 
   private findCentre(): void {
+    this.cached |= CENTRE;
+    if (this.subcell !== undefined || !this.stepToCentre(this.centre)) this.findAnyCentre();
+  }
+
+  private findAnyCentre(): void {
     this.settle();
     if (this.affine && !this.bent && this.subcell === undefined) {
       this.mapAffine(this.tables.centres, 3 * this.kernelType, 1, this.centre);
@@ -280,7 +285,6 @@ export class CellCursor extends ElementGeometry implements Cell {
         for (let axis = 0; axis < 3; axis++) centre[axis]! += corners[i + axis]!;
       for (let axis = 0; axis < 3; axis++) centre[axis]! /= corners.length / 3;
     }
-    this.cached |= CENTRE;
   }
 }
 

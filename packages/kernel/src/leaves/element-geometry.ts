@@ -62,6 +62,31 @@ export class ElementGeometry extends ElementPath {
     }
   }
 
+  /**
+   * `settle` and `mapAffine` for the centre, if only the last step of the path is new; else false. A walk asks this of
+   * nearly every leaf, and one small function without loops or calls is both fast and soon compiled.
+   */
+  protected stepToCentre(out: Float64Array): boolean {
+    const { level, anchors, sizes, map, tables } = this;
+    if (this.settled !== level - 1 || level === 0 || !this.affine || this.bent) return false;
+    const { slotSubcube, centres } = tables;
+    const slot = this.slots[level]!;
+    const at = 3 * level;
+    const centre = 3 * tables.slotType[slot]!;
+    const xi = (anchors[at] = anchors[at - 3]! + slotSubcube[3 * slot]! * sizes[at]!) + centres[centre]! * sizes[at]!;
+    const eta =
+      (anchors[at + 1] = anchors[at - 2]! + slotSubcube[3 * slot + 1]! * sizes[at + 1]!) +
+      centres[centre + 1]! * sizes[at + 1]!;
+    const zeta =
+      (anchors[at + 2] = anchors[at - 1]! + slotSubcube[3 * slot + 2]! * sizes[at + 2]!) +
+      centres[centre + 2]! * sizes[at + 2]!;
+    out[0] = map[0]! + xi * map[3]! + eta * map[6]! + zeta * map[9]!;
+    out[1] = map[1]! + xi * map[4]! + eta * map[7]! + zeta * map[10]!;
+    out[2] = map[2]! + xi * map[5]! + eta * map[8]! + zeta * map[11]!;
+    this.settled = level;
+    return true;
+  }
+
   /** In an affine tree: writes the place of the parent's anchor. */
   parentAnchor(out: Float64Array): void {
     const { anchors, map } = this;

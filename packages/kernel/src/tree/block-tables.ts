@@ -11,6 +11,8 @@ export interface BlockTables {
   readonly pieceOffsets: Int32Array;
   /** By piece row: 8 * that offset + the orientation of the child to the piece. */
   readonly rowOffsets: Int32Array;
+  /** By slot * MAX_ENTITIES + entity of the parent: a bit for each edge and face of the child that lies in it. */
+  readonly heldEntities: Int32Array;
 }
 
 /** Some cells with points in common. */
@@ -26,7 +28,7 @@ export interface CellLayout {
 export const idsOf = ({ piecesFrom }: Tables, incidence: number): number =>
   Math.max(1, piecesFrom[4 * incidence]! - piecesFrom[4 * incidence + 1]!);
 
-const known = new WeakMap<Tables, BlockTables & { families: CellLayout[] }>();
+const known = new WeakMap<Tables, BlockTables>();
 
 function makeBlockTables(tables: Tables): BlockTables {
   const { firstPiece, piecesFrom, firstEntry, entryIncidence, entrySlot, incidenceEntity, incidenceOrientation } =
@@ -46,22 +48,30 @@ function makeBlockTables(tables: Tables): BlockTables {
     }
     return size;
   });
-  return { blockSizes: tables.firstIncidence.map((incidence) => sizes[incidence]!), pieceOffsets, rowOffsets };
+  const heldEntities = new Int32Array(tables.parentEntity.length);
+  tables.slotType.subarray(0, tables.firstRootSlot).forEach((type, slot) => {
+    const row = slot * MAX_ENTITIES;
+    for (let entity = tables.types[type]!.shape.corners.length; entity < tables.sharedEntities[type]!; entity++)
+      heldEntities[row + tables.parentEntity[row + entity]!]! |= 1 << entity;
+  });
+  return {
+    blockSizes: tables.firstIncidence.map((incidence) => sizes[incidence]!),
+    pieceOffsets,
+    rowOffsets,
+    heldEntities,
+  };
 }
 
-const knownFor = (tables: Tables): BlockTables & { families: CellLayout[] } =>
-  entryOf(known, tables, () => ({ ...makeBlockTables(tables), families: [] }));
+export const blockTables = (tables: Tables): BlockTables => entryOf(known, tables, () => makeBlockTables(tables));
 
-export function blockTables(tables: Tables): BlockTables {
-  const { blockSizes, pieceOffsets, rowOffsets } = knownFor(tables);
-  return { blockSizes, pieceOffsets, rowOffsets };
-}
+const knownFamilies = new WeakMap<Tables, CellLayout[]>();
 
 /** The children of the element in a slot, with their vertices as its parent sees them. */
 export function familyLayout(tables: Tables, slot: number): CellLayout {
   const { slotBelow, slotChildCount, slotType, pieceVertex } = tables;
   const { links, cornerCounts } = entityTables(tables);
-  const { rowOffsets, families } = knownFor(tables);
+  const { rowOffsets } = blockTables(tables);
+  const families = entryOf(knownFamilies, tables, () => []);
   if (families[slot] !== undefined) return families[slot];
   const slots = Array.from({ length: slotChildCount[slot]! }, (_, child) => slotBelow[slot]! + child);
   const cellSizes = slots.map((child) => cornerCounts[slotType[child]!]!);

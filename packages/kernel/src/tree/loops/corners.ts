@@ -35,29 +35,46 @@ class Corners {
 
 export const corners = new Corners();
 
-/** Turns ids into nodes. No guess could tell which are new, so the loop has masks in place of jumps. */
-function numberPoints(points: Int32Array, first: number, end: number): void {
+/** Numbers the points whose bits are set, unless they have a number by now. */
+function numberNewPoints(points: Int32Array, first: number, fresh: number): void {
   const { store } = names;
   const { links } = corners;
   let free = corners.nextFree + 2;
   let hanging = corners.nextHanging + 2;
   let length = corners.linkLength;
-  for (let at = first; at < end; at++) {
-    const id = points[at]!;
+  for (; fresh !== 0; fresh &= fresh - 1) {
+    const at = first + 31 - Math.clz32(fresh & -fresh);
+    const id = ~points[at]!;
     const word = store[id]!;
-    const ifNew = (word - 2) >> 31;
+    // No guess could tell which hang, so masks stand in place of jumps.
     const ifHanging = word >> 31;
-    const node = (word & ~ifNew) | (free & ifNew & ~ifHanging) | (hanging & ifHanging);
+    const node = word >= 2 ? word : (free & ~ifHanging) | (hanging & ifHanging);
     store[id] = node;
     points[at] = node - 2;
     links[length] = ~word;
     length -= 2 * ifHanging;
     hanging -= ifHanging;
-    free -= ifNew & ~ifHanging;
+    if (word < 2) free += 1 + ifHanging;
   }
   corners.nextFree = free - 2;
   corners.nextHanging = hanging - 2;
   corners.linkLength = length;
+}
+
+/** Turns ids into nodes. Most have theirs already, and a loop that only reads them is much faster. */
+function numberPoints(points: Int32Array, first: number, end: number): void {
+  const { store } = names;
+  for (; first < end; first += 32) {
+    let fresh = 0;
+    for (let at = first, last = end < first + 32 ? end : first + 32; at < last; at++) {
+      const id = points[at]!;
+      const node = store[id]! - 2;
+      const ifNew = node >> 31;
+      points[at] = (node & ~ifNew) | (~id & ifNew);
+      fresh |= (ifNew & 1) << (at - first);
+    }
+    if (fresh !== 0) numberNewPoints(points, first, fresh);
+  }
 }
 
 /** So far the links only say where their ties lie. */

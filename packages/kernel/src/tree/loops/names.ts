@@ -28,6 +28,7 @@ class Names {
   blockSizes: Int32Array = NO_INTS;
   pieceOffsets: Int32Array = NO_INTS;
   rowOffsets: Int32Array = NO_INTS;
+  heldEntities: Int32Array = NO_INTS;
 }
 
 export const names = new Names();
@@ -79,14 +80,28 @@ export function nameCorners(level: number, slot: number): void {
   }
 }
 
-/** Names the other entities of an element whose parent has the blocks for them. Returns a bit for each that has one too. */
-export function nameEntities(level: number, slot: number): number {
-  const { store, places, orientations, links, rowOffsets } = names;
+/** A bit for each edge, each face and the inside. */
+export function entitiesOf(slot: number): number {
   const type = rules.slotType[slot]!;
+  return (1 << names.entityCounts[type]!) - (1 << names.cornerCounts[type]!);
+}
+
+/** A bit for each edge and face of the element in a slot that lies in one of these entities of its parent. */
+export function entitiesIn(slot: number, holders: number): number {
+  let entities = 0;
+  for (; holders !== 0; holders &= holders - 1)
+    entities |= names.heldEntities[slot * MAX_ENTITIES + 31 - Math.clz32(holders & -holders)]!;
+  return entities;
+}
+
+/** Names some of those, for which the parent has the blocks. Returns a bit for each that has a block too. */
+export function nameEntities(level: number, slot: number, entities: number): number {
+  const { store, places, orientations, links, rowOffsets } = names;
   const row = level * PLACES;
   let withBlocks = 0;
   names.slots[level] = slot;
-  for (let entity = names.cornerCounts[type]!, end = names.entityCounts[type]!; entity < end; entity++) {
+  for (; entities !== 0; entities &= entities - 1) {
+    const entity = 31 - Math.clz32(entities & -entities);
     let block = 0;
     if (level === 0) block = store[places[entity]! + names.rootBlocks]!;
     else {
@@ -110,14 +125,17 @@ export function nameEntities(level: number, slot: number): number {
 export function splitEntities(level: number, slot: number): number {
   const { store, places, orientations, links, rowOffsets, vertexCounts } = names;
   const type = rules.slotType[slot]!;
+  const row = level * PLACES;
+  const end = names.entityCounts[type]!;
+  // Two loops are faster than one, whose loads would wait for the places of its stores.
+  for (let entity = names.cornerCounts[type]!; level > 0 && entity < end; entity++) {
+    const link = links[slot * MAX_ENTITIES + entity]!;
+    const from = row - PLACES + (link & 31);
+    places[row + entity] = places[from + BLOCKS]! + (rowOffsets[(link >> 5) + orientations[from]!]! >> 3);
+  }
   let added = 0;
-  for (let entity = names.cornerCounts[type]!, end = names.entityCounts[type]!; entity < end; entity++) {
-    let id = places[entity]!;
-    if (level > 0) {
-      const link = links[slot * MAX_ENTITIES + entity]!;
-      const from = (level - 1) * PLACES + (link & 31);
-      id = places[from + BLOCKS]! + (rowOffsets[(link >> 5) + orientations[from]!]! >> 3);
-    }
+  for (let entity = names.cornerCounts[type]!; entity < end; entity++) {
+    const id = places[row + entity]!;
     added += vertexCounts[type * MAX_ENTITIES + entity]! & (store[id]! - 1);
     store[id] = 1;
   }

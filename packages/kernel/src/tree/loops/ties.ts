@@ -2,7 +2,7 @@
 import { BLOCKS, MAX_ENTITIES, PLACES } from '../../constants.js';
 import { corners } from './corners.js';
 import { host } from './host.js';
-import { blockOfPiece, names } from './names.js';
+import { blockOfPiece, entitiesIn, names } from './names.js';
 import { rules } from './rules.js';
 
 /** Ties the vertices inside an entity that is split, and those in its pieces. A vertex keeps its first tie. */
@@ -47,19 +47,19 @@ export function tieRoot(slot: number): void {
   }
 }
 
-/** A neighbour can have split an edge or a face of a leaf only if the parent's entity that holds it has a block. */
-export function tieLeaf(level: number, slot: number): void {
+/** A neighbour can have split an edge or a face of a leaf only if the parent's entity that holds it has a block: a bit of `holders`. */
+export function tieLeaf(level: number, slot: number, holders: number): void {
   const { store, places, orientations, links, rowOffsets } = names;
   const type = rules.slotType[slot]!;
   const above = (level - 1) * PLACES;
   let split = 0;
-  for (let entity = names.cornerCounts[type]!, end = rules.sharedEntities[type]!; entity < end; entity++) {
+  for (let open = entitiesIn(slot, holders); open !== 0; open &= open - 1) {
+    const entity = 31 - Math.clz32(open & -open);
     const link = links[slot * MAX_ENTITIES + entity]!;
     const block = places[above + BLOCKS + (link & 31)]!;
-    // Without a block the mask gives id 0, which is never split. That spares a jump.
-    const word =
-      store[(block + (rowOffsets[(link >> 5) + orientations[above + (link & 31)]!]! >> 3)) & ((0 - block) >> 31)]!;
-    split |= ((word | (0 - word)) >>> 31) << entity;
+    const word = store[block + (rowOffsets[(link >> 5) + orientations[above + (link & 31)]!]! >> 3)]!;
+    // One that hangs already was tied by another leaf, with all its pieces.
+    split |= ((0 - word) >>> 31) << entity;
   }
   for (; split !== 0; split &= split - 1) {
     const entity = 31 - Math.clz32(split & -split);
@@ -67,8 +67,7 @@ export function tieLeaf(level: number, slot: number): void {
     const block = places[above + BLOCKS + (link & 31)]!;
     const offset = rowOffsets[(link >> 5) + orientations[above + (link & 31)]!]!;
     const id = block + (offset >> 3);
-    // The leaf before may have tied it, with all its pieces.
-    if (store[id]! > 0)
-      tieEntity(id, blockOfPiece(block, id), rules.firstIncidence[type * MAX_ENTITIES + entity]! + (offset & 7));
+
+    tieEntity(id, blockOfPiece(block, id), rules.firstIncidence[type * MAX_ENTITIES + entity]! + (offset & 7));
   }
 }

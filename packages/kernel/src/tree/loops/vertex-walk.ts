@@ -5,7 +5,7 @@ import { CHILDREN, FAMILY, REMOTE } from '../branch.js';
 import { NO_INTS } from './blanks.js';
 import { corners, familyLayout, listFamily, listLeaf, listTemplate } from './corners.js';
 import { host } from './host.js';
-import { addBlocks, nameCorners, nameEntities, names, splitEntities } from './names.js';
+import { addBlocks, entitiesIn, entitiesOf, nameCorners, nameEntities, names, splitEntities } from './names.js';
 import { output } from './output.js';
 import { rules } from './rules.js';
 import { rootSlot, table } from './table.js';
@@ -37,7 +37,7 @@ function addBlocksFor(level: number, slot: number, withBlocks: number): number {
 function splitBelow(branch: number, level: number, slot: number): number {
   let vertices = splitEntities(level, slot);
   if (branch >= FAMILY) return vertices;
-  let withBlocks = nameEntities(level, slot);
+  let withBlocks = nameEntities(level, slot, entitiesOf(slot));
   for (let child = 0, below = rules.slotBelow[slot]!; child < rules.slotChildCount[slot]!; child++, below++) {
     const reference = table.words[branch + CHILDREN + child]!;
     if (reference < 0) continue;
@@ -57,18 +57,25 @@ function withSecondBlocks(level: number, withBlocks: number): number {
   return found;
 }
 
-function tieBelow(branch: number, level: number, slot: number): void {
+/** Of a family, only the `entities` in the parent's second blocks can have blocks. */
+function tieBelow(branch: number, level: number, slot: number, entities: number): void {
   const { parentEntities } = names;
-  const withBlocks = nameEntities(level, slot);
+  const withBlocks = nameEntities(level, slot, entities);
   const deep = branch < FAMILY ? withSecondBlocks(level, withBlocks) : 0;
   for (let child = 0, below = rules.slotBelow[slot]!; child < rules.slotChildCount[slot]!; child++, below++) {
     const reference = childOf(branch, child);
     if (reference >= FAMILY && (parentEntities[below]! & deep) === 0) {
       const layout = familyLayout(below);
       corners.listed += corners.layouts[layout + 1]!;
-    } else if (reference > 0) tieBelow(reference, level + 1, below);
+    } else if (reference > 0)
+      tieBelow(
+        reference,
+        level + 1,
+        below,
+        reference < FAMILY ? entitiesOf(below) : entitiesIn(below, parentEntities[below]! & deep),
+      );
     else if (~reference < REMOTE) {
-      if ((parentEntities[below]! & withBlocks) !== 0) tieLeaf(level + 1, below);
+      if ((parentEntities[below]! & withBlocks) !== 0) tieLeaf(level + 1, below, parentEntities[below]! & withBlocks);
       corners.listed += names.cornerCounts[rules.slotType[below]!]!;
     }
   }
@@ -91,7 +98,7 @@ function isWhole(firstLeaf: number, count: number): boolean {
 
 function listBelow(branch: number, level: number, slot: number): void {
   if (level > 0) nameCorners(level, slot);
-  let withBlocks = nameEntities(level, slot);
+  let withBlocks = nameEntities(level, slot, entitiesOf(slot));
   for (let child = 0, below = rules.slotBelow[slot]!; child < rules.slotChildCount[slot]!; child++, below++) {
     const reference = childOf(branch, child);
     if (reference < 0) {
@@ -115,7 +122,7 @@ export function splitTree(tree: number): number {
 }
 
 export function tieTree(tree: number): void {
-  if (table.words[tree]! > 0) tieBelow(table.words[tree]!, 0, rootSlot(tree));
+  if (table.words[tree]! > 0) tieBelow(table.words[tree]!, 0, rootSlot(tree), entitiesOf(rootSlot(tree)));
   else {
     tieRoot(rootSlot(tree));
     corners.listed += names.cornerCounts[table.treeTypes[tree]!]!;
