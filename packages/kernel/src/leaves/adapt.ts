@@ -47,7 +47,7 @@ export class Adaptation {
     this.minLevel = options.minLevel ?? 0;
     this.maxLeaves = Math.min(options.maxLeaves ?? MAX_LEAVES, MAX_LEAVES);
     this.recursive = options.recursive ?? true;
-    this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.max(1024, Math.ceil(1.5 * old.levels.length))));
+    this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.ceil(1.5 * old.levels.length)));
   }
 
   /** With `marks`, the leaves whose mark is 0 are kept without a vote. */
@@ -67,7 +67,7 @@ export class Adaptation {
       cursor.descendTo(level);
       cursor.index = index;
       const wish = +answerOf(vote(cursor));
-      if (wish > 0 && level < maxLevel) this.split(cursor);
+      if (wish > 0 && level < maxLevel) this.split(cursor, 0);
       else if (wish < 0 && level > minLevel) this.pushWilling(cursor);
       else this.push(level);
       cursor.advance();
@@ -107,10 +107,11 @@ export class Adaptation {
     this.merge(cursor, children);
   }
 
-  private split(cursor: CellCursor): void {
+  /** `waiting` counts the later siblings of the element and of its ancestors, for which there must be room too. */
+  private split(cursor: CellCursor, waiting: number): void {
     const children = cursor.tables.slotChildCount[cursor.slots[cursor.level]!]!;
     const level = cursor.level + 1;
-    if (this.count + children > this.levels.length) this.makeRoom(children);
+    if (this.count + children + waiting > this.levels.length) this.makeRoom(children + waiting);
     let { levels, count } = this;
     if (!this.recursive || level === this.maxLevel) {
       for (let child = 0; child < children; child++) levels[count + child] = level;
@@ -124,8 +125,7 @@ export class Adaptation {
       const wish = vote(cursor);
       if (wish !== false && +wish > 0) {
         this.count = count;
-        this.split(cursor);
-        if (this.count + left > this.levels.length) this.makeRoom(left);
+        this.split(cursor, waiting + left);
         ({ levels, count } = this);
       } else levels[count++] = level;
       if (left === 0) break;
@@ -134,10 +134,13 @@ export class Adaptation {
     cursor.toAncestor(level - 1);
   }
 
-  /** Pages that are never touched cost nothing, so it grows in large steps. */
+  /**
+   * Pages that are never touched cost nothing, so it grows in large steps. The first are small: V8 drops a compiled
+   * loop at a call that it has never seen.
+   */
   private makeRoom(more: number): void {
     if (this.count + more > this.maxLeaves) throw tooManyLeaves(this.maxLeaves);
-    const larger = new Uint8Array(Math.min(this.maxLeaves, 8 * (this.count + more)));
+    const larger = new Uint8Array(Math.min(this.maxLeaves, (this.count < 4096 ? 2 : 8) * (this.count + more)));
     larger.set(this.levels);
     this.levels = larger;
   }

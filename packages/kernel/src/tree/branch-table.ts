@@ -65,7 +65,7 @@ export class BranchTable {
   }
 
   /** The branches that have a split child. */
-  get grandparents(): Int32Array {
+  private get grandparents(): Int32Array {
     return this.grandparentList.subarray(0, this.grandparentCount);
   }
 

@@ -6,7 +6,7 @@ import { CHILDREN, PARENT, SPARE, slotOfBranch } from './branch.js';
 import type { BranchTable } from './branch-table.js';
 import type { Host } from './loops/host.js';
 import { StackSplitter } from './stack-splitter.js';
-import type { Loops, Workspace } from './workspace.js';
+import { growStar, type Loops, type Workspace } from './workspace.js';
 
 /** By slot: a bit for each entity of the parent that the child touches in at least the dimension given for its shape's. */
 function touchedEntities(tables: Tables, contactOf: (shapeDimension: number) => number): Int32Array {
@@ -92,12 +92,7 @@ class Closure implements Partial<Host> {
     loops.closeNewBranches(firstNew);
   }
 
-  readonly growStar = (length: number): void => {
-    const { star } = this.loops;
-    const members = this.space.ints(2 * length);
-    members.set(star.members);
-    Object.assign(star, { members, capacity: members.length });
-  };
+  readonly growStar = (length: number): void => growStar(this.loops, this.space, length);
 
   readonly starOfRoot = (tree: number, entity: number): number => {
     const { data, topology } = this.table.mesh;
@@ -156,9 +151,9 @@ class Closure implements Partial<Host> {
 /** Splits what a compact table lacks for leaves that share something of this dimension to differ by one level at most. */
 export function closeTable(table: BranchTable, dimension: number): void {
   const closure = new Closure(table, dimension);
-  const { growStar, starOfRoot, closeOldBranch, closeNewBranch } = closure;
+  const { starOfRoot, closeOldBranch, closeNewBranch } = closure;
   const firstNew = table.size;
-  table.run(0, { growStar, starOfRoot, closeOldBranch, closeNewBranch }, (loops, space) =>
+  table.run(0, { growStar: closure.growStar, starOfRoot, closeOldBranch, closeNewBranch }, (loops, space) =>
     closure.close(loops, space, firstNew),
   );
 }

@@ -130,3 +130,10 @@ export function roomForRules(tables: Tables): number {
   const own = RULE_NAMES.reduce((sum, name) => sum + (Object(tables[name]).byteLength ?? 0), 0);
   return 4 * own + 8 * PAGE_BYTES;
 }
+
+/** Answers `host.growStar`. */
+export function growStar({ star }: Loops, space: Workspace, length: number): void {
+  const members = space.ints(2 * length);
+  members.set(star.members);
+  Object.assign(star, { members, capacity: members.length });
+}

@@ -4,7 +4,6 @@ import type { Leaves } from '../leaves/leaves.js';
 import type { Communicator } from '../ranks/communicator.js';
 import type { TemplateNumbers } from '../tables/template.js';
 import type { GhostLeaves } from '../tree/ghost-leaves.js';
-import { HangingFaces } from '../tree/hanging-faces.js';
 import { HangingMasks } from '../tree/hanging-masks.js';
 import { LeafIndex } from '../tree/leaf-index.js';
 
@@ -28,9 +27,7 @@ export class Hanging {
     private readonly dimension: number,
     private readonly masks: TemplateNumbers,
   ) {
-    const { mesh } = leaves;
-    const inPairs = dimension === mesh.dimension - 1 && !mesh.mixed;
-    this.found = new (inPairs ? HangingFaces : HangingMasks)(ghosts.table(true), masks, dimension);
+    this.found = new HangingMasks(ghosts.table(true), masks, dimension);
     // The ends of a line do not hang.
     if (dimension > 0) this.found.findAll();
   }

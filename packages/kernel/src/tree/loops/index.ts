@@ -10,3 +10,4 @@ export { faces, listBoundary, listInside, listMeeting } from './faces.js';
 export { names } from './names.js';
 export { corners, fetchTies } from './corners.js';
 export { listTree, splitTree, tieTree, vertexWalk } from './vertex-walk.js';
+export { hanging, visitGrandparents, visitStar } from './hanging.js';
