@@ -5,6 +5,7 @@ import type { Row, Suite } from './suite.js';
 import { advection } from './suites/advection.js';
 import { assembly } from './suites/assembly.js';
 import { command } from './suites/command.js';
+import { cycle } from './suites/cycle.js';
 import { fromC } from './suites/from-c.js';
 import { hexes } from './suites/hexes.js';
 import { python } from './suites/python.js';
@@ -23,6 +24,7 @@ const SUITES: Readonly<Record<string, Suite>> = {
   reading,
   writing,
   command,
+  cycle,
   remeshing,
   advection,
   assembly,

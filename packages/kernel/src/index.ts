@@ -7,7 +7,7 @@ export { SERIAL, type Communicator } from './ranks/communicator.js';
 export { simulateRanks, type SimulatedCommunicator, type Traffic } from './ranks/simulate.js';
 export type { NumberArray } from './arrays.js';
 export type { Cell } from './leaves/cell.js';
-export type { CellMarks, CellMesh, CellTest } from './api/cell-mesh.js';
+export type { CellMarks, CellMesh, CellTest, FaceTableOptions } from './api/cell-mesh.js';
 /** @internal */
 export { treeCornersOf } from './leaves/cell-cursor.js';
 export type { Face } from './leaves/face.js';

@@ -10,6 +10,8 @@ export interface CycleOptions {
   readonly transition?: string | TransitionScheme | undefined;
   /** 'cells' evens out the cells of the transition, not the leaves. False moves nothing, for a trial that is only counted. */
   readonly partition?: boolean | 'cells' | undefined;
+  /** Nothing moves unless some rank has more than this share above the mean, such as 0.05. */
+  readonly tolerance?: number | undefined;
   /** Checked after each step. */
   readonly budget?: MemoryBudget | undefined;
 }
@@ -19,7 +21,7 @@ export interface CycleOptions {
  * transition. A step that has nothing to do costs next to nothing. `transfer` then brings the fields. Collective.
  */
 export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMesh {
-  const { balance = 'face', transition = 'none', partition = true, budget } = options;
+  const { balance = 'face', transition = 'none', partition = true, tolerance, budget } = options;
   const scheme = transition === 'none' ? undefined : adapted.mesh.registry.transition(transition);
   budget?.check('Refinement', adapted.globalLeafCount);
   // Edge and corner balance include face balance, so one pass does for both.
@@ -27,12 +29,14 @@ export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMe
   let forest = first === 'none' ? adapted : adapted.balance(first);
   if (scheme !== undefined) forest = forest.balance(scheme.hanging);
   budget?.check('Balance', forest.globalLeafCount);
-  if (partition) forest = forest.partition();
+  // Cells that are even enough may lie in leaves that are not, and those must then stay.
+  const byLeaves = partition === 'cells' ? scheme === undefined || tolerance === undefined : partition;
+  if (byLeaves) forest = forest.partition({ tolerance });
   if (scheme === undefined) return forest;
   let cells = forest.transition(scheme);
   // The leaves that closure added are not dealt out yet.
-  const dealt = partition && cells.forest !== forest ? cells.forest.partition() : cells.forest;
+  const dealt = byLeaves && cells.forest !== forest ? cells.forest.partition({ tolerance }) : cells.forest;
   if (dealt !== cells.forest) cells = dealt.transition(scheme);
   budget?.check('The transition', cells.globalCellCount, 'cells');
-  return partition === 'cells' ? cells.partition() : cells;
+  return partition === 'cells' ? cells.partition({ tolerance }) : cells;
 }

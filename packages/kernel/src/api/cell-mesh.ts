@@ -1,13 +1,13 @@
 import { InputError, SHAPES, type Adjacency } from '@coppice/scheme';
 import { entryOf, type NumberArray } from '../arrays.js';
-import type { Ghosts } from '../cells/ghosts.js';
+import { FaceBlocks } from '../cells/face-blocks.js';
+import { Ghosts } from '../cells/ghosts.js';
 import type { LeafCells } from '../cells/leaf-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import type { AdaptOptions } from '../leaves/adapt.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
 import type { FaceCursor } from '../leaves/face-cursor.js';
-import { FaceRows } from '../leaves/face-rows.js';
 import { buildFaceTable, type FaceTable } from '../leaves/face-table.js';
 import type { Leaves } from '../leaves/leaves.js';
 import type { LocateOptions, Locations } from '../query/locate.js';
@@ -22,6 +22,16 @@ import { Nodes } from './nodes.js';
 export type CellTest = ((cell: Cell) => boolean) | ArrayLike<number> | ArrayLike<boolean>;
 /** Says for each cell whether to refine (positive), to keep (0) or to coarsen (negative). */
 export type CellMarks = ((cell: Cell) => number) | ArrayLike<number>;
+
+/** How to build a face table. */
+export interface FaceTableOptions {
+  /** By default those across faces. */
+  readonly ghosts?: Ghosts | undefined;
+  /** A table of earlier cells, which must not have been written to. The rows that still hold are copied from it. */
+  readonly from?: FaceTable | undefined;
+  /** A table whose memory is taken over, and which is then of no more use. It may be `from`. */
+  readonly recycled?: FaceTable | undefined;
+}
 
 /**
  * What a solver sees: cells in curve order, their faces and their nodes. A forest is one, and so is its transition.
@@ -101,11 +111,17 @@ export abstract class CellMesh {
    * All faces as typed arrays, in the order of `forEachFace`. Fresh memory is slow, so a loop that adapts may hand in
    * its last table as `recycled`, which is then overwritten. Collective.
    */
-  faceTable(ghosts: Ghosts = this.ghosts(), recycled?: FaceTable): FaceTable {
+  faceTable(ghosts?: Ghosts, recycled?: FaceTable): FaceTable;
+  /** The same table. With `from`, only the faces near a change are worked out. Collective. */
+  faceTable(options: FaceTableOptions): FaceTable;
+  faceTable(first?: Ghosts | FaceTableOptions, second?: FaceTable): FaceTable {
+    const options: FaceTableOptions = first === undefined || first instanceof Ghosts ? { ghosts: first, recycled: second } : first;
+    const { ghosts = this.ghosts(), from, recycled } = options;
+    this.checkOwn(ghosts);
     const mostFaces = Math.max(...this.mesh.tables.types.map(({ shape }) => shape.faces.length));
-    const rows = new FaceRows(Math.ceil(0.625 * mostFaces * this.cellCount), recycled);
-    this.addFaces(rows, ghosts);
-    return buildFaceTable(rows, (visit) => this.forEachFace(visit, ghosts));
+    const blocks = new FaceBlocks(this, Math.ceil(0.625 * mostFaces * this.cellCount), from, recycled);
+    this.addFaces(blocks, ghosts);
+    return buildFaceTable(blocks.finish(), (visit) => this.forEachFace(visit, ghosts));
   }
 
   /** Numbers the nodes of Lagrange elements: order 1 or 2, or up to 10 on a forest of lines, quads or hexes. Collective. */
@@ -178,7 +194,7 @@ export abstract class CellMesh {
   }
 
   /** @internal */
-  protected addFaces(rows: FaceRows, ghosts: Ghosts): void {
+  protected addFaces({ rows }: FaceBlocks, ghosts: Ghosts): void {
     this.forEachFace((face) => rows.add(face as FaceCursor), ghosts);
   }
 

@@ -79,9 +79,9 @@ export class DirectionalMesh extends CellMesh {
     return this.split(new Uint8Array(this.cellCount), { merge: masks });
   }
 
-  /** The same cells, with their leaves dealt out so that the ranks have as many as can be. Collective. */
-  partition(): DirectionalMesh {
-    return this.on(this.forest.partition({ weights: this.leafCells.counts() }));
+  /** The same cells, with their leaves dealt out so that the ranks have as many as can be, or within a `tolerance`. Collective. */
+  partition({ tolerance }: { readonly tolerance?: number | undefined } = {}): DirectionalMesh {
+    return this.on(this.forest.partition({ weights: this.leafCells.counts(), tolerance }));
   }
 
   /** Its cells' leaves, refined. The result has no directional cuts; the same holds for `coarsen` and `adapt`. */

@@ -1,5 +1,6 @@
 import { InputError, type Adjacency, type TransitionScheme, type TreeElement } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
+import type { FaceBlocks } from '../cells/face-blocks.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { answerOf, type AdaptOptions, type Vote } from '../leaves/adapt.js';
@@ -8,7 +9,6 @@ import { contactDimension } from '../leaves/adjacency.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
 import type { FaceCursor } from '../leaves/face-cursor.js';
-import type { FaceRows } from '../leaves/face-rows.js';
 import { leafVolumes } from '../leaves/leaf-volumes.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import { ownersOf } from '../leaves/owners.js';
@@ -99,10 +99,11 @@ export class Forest extends CellMesh {
 
   /**
    * The same leaves, dealt out evenly by count, or by a weight for each local leaf. `moveData` takes data along. The
-   * trees of a partitioned mesh follow their leaves, and `partitionMesh` makes a whole mesh such a one. Collective.
+   * trees of a partitioned mesh follow their leaves, and `partitionMesh` makes a whole mesh such a one. With a
+   * `tolerance` of 0.05, nothing moves unless some rank has more than 5 % above the mean. Collective.
    */
-  partition(options: { readonly weights?: ArrayLike<number>; readonly partitionMesh?: boolean } = {}): Forest {
-    let leaves = partitionLeaves(this.leaves, options.weights);
+  partition(options: { readonly weights?: ArrayLike<number>; readonly partitionMesh?: boolean; readonly tolerance?: number | undefined } = {}): Forest {
+    let leaves = partitionLeaves(this.leaves, options.weights, options.tolerance);
     if (options.partitionMesh) leaves = withMeshPart(leaves);
     return leaves === this.leaves ? this : new Forest(leaves, this.balancedFrom);
   }
@@ -212,10 +213,9 @@ export class Forest extends CellMesh {
   }
 
   /** @internal */
-  protected override addFaces(rows: FaceRows, ghosts: Ghosts): void {
-    this.checkOwn(ghosts);
-    if (this.hasCurvedHangingEdges) super.addFaces(rows, ghosts);
-    else addLeafFaces(ghosts.leaves.table(), this.leafCount, rows);
+  protected override addFaces(blocks: FaceBlocks, ghosts: Ghosts): void {
+    if (this.hasCurvedHangingEdges) super.addFaces(blocks, ghosts);
+    else addLeafFaces(ghosts.leaves.table(), this.leafCount, blocks.rows, blocks);
   }
 
   /** @internal */

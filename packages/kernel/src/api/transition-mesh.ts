@@ -1,5 +1,6 @@
 import { InputError, type Adjacency, type TransitionScheme } from '@coppice/scheme';
 import { lastAtMost } from '../arrays.js';
+import type { FaceBlocks } from '../cells/face-blocks.js';
 import { FacetWalk } from '../cells/facet-walk.js';
 import { Ghosts } from '../cells/ghosts.js';
 import type { TemplateCells } from '../cells/template-cells.js';
@@ -7,6 +8,7 @@ import { MAX_LEAVES } from '../constants.js';
 import type { AdaptOptions } from '../leaves/adapt.js';
 import type { Cell } from '../leaves/cell.js';
 import type { Face } from '../leaves/face.js';
+import type { FaceCursor } from '../leaves/face-cursor.js';
 import { forEachLeaf, tooManyLeaves } from '../leaves/leaves.js';
 import { locatePoints, type LocateOptions, type Locations } from '../query/locate.js';
 import { checkCount } from '../ranks/halo.js';
@@ -64,15 +66,16 @@ export class TransitionMesh extends CellMesh {
 
   /**
    * The same cells, dealt out evenly by their count, or by a weight for each local cell. The cells of a leaf stay
-   * together, so a rank may have up to one leaf's cells more than the mean. `moveData` takes data along. Collective.
+   * together, so a rank may have up to one leaf's cells more than the mean. `moveData` takes data along.
+   * `tolerance` is as for a forest. Collective.
    */
-  partition({ weights }: { readonly weights?: ArrayLike<number> } = {}): TransitionMesh {
+  partition({ weights, tolerance }: { readonly weights?: ArrayLike<number>; readonly tolerance?: number | undefined } = {}): TransitionMesh {
     if (weights !== undefined) checkCount('weights', weights.length, this.cellCount);
     const ofLeaves = new Float64Array(this.forest.leafCount);
     // A weight that is not valid must not hide in its leaf's sum.
     const weightOf = (cell: number): number => (weights === undefined ? 1 : weights[cell]! >= 0 ? weights[cell]! : NaN);
     this.leafOfCell().forEach((leaf, cell) => (ofLeaves[leaf]! += weightOf(cell)));
-    const forest = this.forest.partition({ weights: ofLeaves });
+    const forest = this.forest.partition({ weights: ofLeaves, tolerance });
     return forest === this.forest ? this : forest.transition(this.transition);
   }
 
@@ -122,8 +125,7 @@ export class TransitionMesh extends CellMesh {
 
   forEachFace(visit: (face: Face) => void, ghosts: Ghosts = this.ghosts()): void {
     this.checkOwn(ghosts);
-    const closing = this.scheme.hanging === 'face' ? this.forest.closingFaces(visit) : visit;
-    new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells as TemplateCells, closing).all();
+    this.walkFaces(visit, ghosts);
   }
 
   forEachBoundaryFace(visit: (face: Face) => void, options: { readonly taggedInner?: boolean } = {}): void {
@@ -136,6 +138,19 @@ export class TransitionMesh extends CellMesh {
       throw new InputError(`A transitioned mesh has neighbours across faces only. Use its nodes for '${across}'.`);
     this.checkFace(this.cell(index).shapeId, which);
     return (this.links ??= new FaceLinks(this, this.knownGhosts('face'))).of(index, which);
+  }
+
+  /** @internal */
+  protected override addFaces(blocks: FaceBlocks, ghosts: Ghosts): void {
+    const { rows } = blocks;
+    this.walkFaces((face) => rows.add(face as FaceCursor), ghosts, blocks);
+  }
+
+  private walkFaces(visit: (face: Face) => void, ghosts: Ghosts, blocks?: FaceBlocks): void {
+    const closing = this.scheme.hanging === 'face' ? this.forest.closingFaces(visit) : visit;
+    const walk = new FacetWalk(ghosts.leaves.table(), this.forest.leafCount, ghosts.leafCells as TemplateCells, closing);
+    // A face with curved hanging edges depends on leaves outside its block.
+    walk.all(closing === visit ? blocks : undefined);
   }
 
   /** @internal */

@@ -2,7 +2,7 @@ import type { Cell } from '../leaves/cell.js';
 import { Changes } from '../leaves/changes.js';
 import { startWalk, LeafWalk } from '../leaves/leaves.js';
 import { sameMarkers, markerOf, gatherMarkers } from '../leaves/markers.js';
-import type { Cells } from './leaf-cells.js';
+import { countAlike, firstCellOf, type Cells } from './leaf-cells.js';
 import { LeafRun } from './leaf-run.js';
 
 /** @internal A block is a leaf of one mesh with the leaves of the other that it holds. Indices count in the runs. */
@@ -56,9 +56,9 @@ export class CellChanges {
       }
       // A leaf that is kept is still a block of its own if it is filled in another way.
       while (to < end) {
-        const count = this.countAlike(from, to, end - to);
-        const first = firstCell(target, to);
-        if (count > 0) visitor.keep(firstCell(source, from), first, firstCell(target, to + count) - first);
+        const count = countAlike(source.leafCells, from, target.leafCells, to, end - to);
+        const first = firstCellOf(target, to);
+        if (count > 0) visitor.keep(firstCellOf(source, from), first, firstCellOf(target, to + count) - first);
         from += count;
         to += count;
         if (to === end) break;
@@ -68,21 +68,7 @@ export class CellChanges {
       }
     }
   }
-
-  /** How many leaves in a row, of at most `most`, have the same cells in both meshes. */
-  private countAlike(from: number, to: number, most: number): number {
-    const before = this.source.leafCells;
-    const after = this.target.leafCells;
-    if (before === undefined && after === undefined) return most;
-    for (let count = 0; count < most; count++) {
-      if ((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)) continue;
-      if (after === undefined || !before?.isAlike(from + count, after, to + count)) return count;
-    }
-    return most;
-  }
 }
-
-const firstCell = ({ leafCells }: LeafRun, leaf: number): number => leafCells?.firstCells[leaf] ?? leaf;
 
 /** Gives a function that visits the cells of some leaves. Each call must start after the last. */
 function cellReader({ leaves, leafCells }: LeafRun, visit: (cell: Cell) => void): (from: number, to: number) => void {

@@ -6,6 +6,7 @@ import type { BranchTable } from '../tree/branch-table.js';
 import { FaceWalk, type BoundaryOptions } from '../tree/face-walk.js';
 import type { LeafFace } from '../tree/leaf-face.js';
 import { TableCursor } from '../tree/table-cursor.js';
+import type { FaceBlocks } from './face-blocks.js';
 import { facesOfTemplates, type Facet, type InnerFace, type TemplateFaces } from './facets.js';
 import type { TemplateCells } from './template-cells.js';
 
@@ -122,12 +123,20 @@ export class FacetWalk {
     this.leafFaces = new FaceWalk(table, leafCount, (face) => this.between(face));
   }
 
-  all(): void {
-    this.leafFaces.all();
+  all(blocks?: FaceBlocks): void {
+    this.leafFaces.all(blocks);
+    blocks?.beginInner();
     this.face.treeFace = -1;
     this.face.periodic = false;
     const { table } = this;
-    table.forEachLeaf(table.firstTree, table.endTree, (leaf, parent, slot) => this.inside(leaf, parent, slot));
+    // Leaves below `next` have had their faces copied.
+    let next = 0;
+    const visit = (leaf: number, parent: number, slot: number): void => {
+      if (leaf < next || leaf >= this.leafCount) return;
+      next = blocks?.keepInner(leaf) ?? leaf;
+      if (next === leaf) this.inside(leaf, parent, slot);
+    };
+    table.forEachLeaf(table.firstTree, table.endTree, visit, blocks && ((branch) => table.lastLeaf(branch) < next));
   }
 
   boundaries(options: BoundaryOptions): void {
@@ -161,7 +170,7 @@ export class FacetWalk {
   }
 
   private inside(leaf: number, parent: number, slot: number): void {
-    if (leaf >= this.leafCount || this.leafCells.templateOf[leaf] === WHOLE) return;
+    if (this.leafCells.templateOf[leaf] === WHOLE) return;
     const { face } = this;
     const type = this.table.tables.slotType[slot]!;
     face.own.moveTo(leaf, parent, slot);

@@ -46,3 +46,22 @@ export abstract class LeafCells {
     });
   }
 }
+
+export const firstCellOf = ({ leafCells }: Pick<Cells, 'leafCells'>, leaf: number): number =>
+  leafCells?.firstCells[leaf] ?? leaf;
+
+/** How many leaves in a row, of at most `most`, have the same cells in two views: from `from` on in one, and `to` in the other. */
+export function countAlike(
+  before: LeafCells | undefined,
+  from: number,
+  after: LeafCells | undefined,
+  to: number,
+  most: number,
+): number {
+  if (before === undefined && after === undefined) return most;
+  for (let count = 0; count < most; count++) {
+    if ((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)) continue;
+    if (after === undefined || !before?.isAlike(from + count, after, to + count)) return count;
+  }
+  return most;
+}

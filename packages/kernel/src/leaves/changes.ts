@@ -1,6 +1,7 @@
 import { IntList } from '../arrays.js';
 import type { ElementPath } from './element-path.js';
 import { startWalk, type Leaves } from './leaves.js';
+import { markerOf } from './markers.js';
 
 /**
  * How one forest's leaves became another's, as runs along the curve. A run is a row of leaves that both forests have,
@@ -25,7 +26,7 @@ export class Changes {
     for (let from = 0, to = 0; ;) {
       oldStarts.push(from);
       newStarts.push(to);
-      if (to === newLevels.length) break;
+      if (to === newLevels.length || from === oldLevels.length) break;
       const kept = equalLevels(oldLevels, from, newLevels, to);
       if (kept > 0) {
         cursor.passOver(newLevels, to, (to += kept));
@@ -41,6 +42,34 @@ export class Changes {
   isKept(run: number): boolean {
     return this.before.levels[this.oldStarts[run]!] === this.after.levels[this.newStarts[run]!];
   }
+}
+
+/**
+ * The changes on the stretch of the curve that this rank has in both forests, whose partitions may differ. Their indices
+ * count from the first leaves that start at the same place.
+ */
+export function localChanges(before: Leaves, after: Leaves): { changes: Changes; oldFirst: number; newFirst: number } {
+  const [oldCursor, newCursor] = [startWalk(before), startWalk(after)];
+  let [oldFirst, newFirst] = [0, 0];
+  while (oldFirst < before.levels.length && newFirst < after.levels.length) {
+    const order = compareStarts(oldCursor, newCursor);
+    if (order === 0) break;
+    if (order < 0) oldCursor.passOver(before.levels, oldFirst, ++oldFirst);
+    else newCursor.passOver(after.levels, newFirst, ++newFirst);
+  }
+  const levels = after.levels.subarray(newFirst);
+  const markers =
+    levels.length === 0 ? after.markers : after.markers.with(after.communicator.rank, markerOf(newCursor));
+  const changes = new Changes({ ...before, levels: before.levels.subarray(oldFirst) }, { ...after, levels, markers });
+  return { changes, oldFirst, newFirst };
+}
+
+/** Negative if `a` starts before `b` on the curve, and 0 if both start at one place. */
+function compareStarts(a: ElementPath, b: ElementPath): number {
+  let order = a.heldTree - b.heldTree;
+  for (let level = 1; order === 0 && level <= Math.max(a.level, b.level); level++)
+    order = (level > a.level ? 0 : a.childIdAt(level)) - (level > b.level ? 0 : b.childIdAt(level));
+  return order;
 }
 
 /** How many levels agree, from these two places on. */

@@ -4,7 +4,10 @@ import type { FaceCursor } from './face-cursor.js';
 import type { FaceTable } from './face-table.js';
 
 /** The columns that every finite volume code reads. */
-type Columns = Pick<FaceTable, 'count' | 'cell' | 'neighbour' | 'area' | 'normal' | 'centre' | 'neighbourCentre'>;
+export type Columns = Pick<
+  FaceTable,
+  'count' | 'cell' | 'neighbour' | 'area' | 'normal' | 'centre' | 'neighbourCentre'
+>;
 
 const NO_SHIFT = new Float64Array(3);
 
@@ -20,13 +23,15 @@ function resized<T extends NumberArray>(column: T, length: number): T {
 /** The columns of a face table, while they grow. Past `count` they have room to spare. */
 export class FaceRows {
   count = 0;
+  /** How many rows of the table so far are left out here, to be copied from another. */
+  skipped = 0;
   cell: Int32Array;
   neighbour: Int32Array;
   area: Float64Array;
   normal: Float64Array;
   centre: Float64Array;
   /** For each periodic face: its row, and its centre as the neighbour sees it. */
-  private readonly periodic: number[] = [];
+  private periodic: number[] = [];
   private readonly corners = new Float64Array(12);
   private readonly point = new Float64Array(3);
 
@@ -67,6 +72,22 @@ export class FaceRows {
     if (face.periodic) this.addNeighbourCentre(face, row);
   }
 
+  /** Becomes a table of so many rows, which `copy` must fill. All periodic faces are among the `walked` ones. */
+  makeRoomForAll(count: number, walked: FaceRows): void {
+    if (count > this.cell.length) this.resize(Math.ceil(1.25 * count));
+    this.count = count;
+    this.periodic = walked.periodic;
+  }
+
+  copy(source: Omit<Columns, 'neighbourCentre'>, from: number, to: number, count: number): void {
+    if (from === to && source.area.buffer === this.area.buffer) return;
+    this.cell.set(source.cell.subarray(from, from + count), to);
+    this.neighbour.set(source.neighbour.subarray(from, from + count), to);
+    this.area.set(source.area.subarray(from, from + count), to);
+    this.normal.set(source.normal.subarray(3 * from, 3 * (from + count)), 3 * to);
+    this.centre.set(source.centre.subarray(3 * from, 3 * (from + count)), 3 * to);
+  }
+
   finish(): Columns {
     this.resize(this.count);
     const { count, cell, neighbour, area, normal, centre, periodic } = this;
@@ -88,7 +109,7 @@ export class FaceRows {
       y += point[1]!;
       z += point[2]!;
     }
-    this.periodic.push(row, x / count, y / count, z / count);
+    this.periodic.push(row + this.skipped, x / count, y / count, z / count);
   }
 
   private resize(faces: number): void {

@@ -1,5 +1,5 @@
 import type { Face } from './face.js';
-import type { FaceRows } from './face-rows.js';
+import type { Columns } from './face-rows.js';
 
 /** All faces of a rank's cells as typed arrays, for finite volume and DG codes. Each entry is as in `Face`. */
 export interface FaceTable {
@@ -40,9 +40,8 @@ function collectLabels(count: number, walk: Walk): Labels {
   return { cellFace, neighbourFace, orientation, part, tag };
 }
 
-/** The table of these rows. The labels take a `walk`, when one of them is first read, so it must not be collective. */
-export function buildFaceTable(rows: FaceRows, walk: Walk): FaceTable {
-  const columns = rows.finish();
+/** The table of these columns. The labels take a `walk`, when one of them is first read, so it must not be collective. */
+export function buildFaceTable(columns: Columns, walk: Walk): FaceTable {
   let known: Labels | undefined;
   const labels = (): Labels => (known ??= collectLabels(columns.count, walk));
   return {

@@ -10,8 +10,19 @@ import { markersAt } from './markers-at.js';
 /** Past this sum, weights are scaled down by a power of two, so that no sum or product overflows. */
 const HUGE = 2 ** 900;
 
+/** Whether no rank's load is more than that share above the mean. `sums` are the loads' offsets. */
+function isWithin(sums: Float64Array, tolerance: number | undefined): boolean {
+  if (tolerance === undefined) return false;
+  const most = (1 + tolerance) * (sums.at(-1)! / (sums.length - 1));
+  return sums.every((sum, rank) => rank === 0 || sum - sums[rank - 1]! <= most);
+}
+
+function countedOffsets({ offsets, communicator: { size } }: Leaves, tolerance: number | undefined): Float64Array {
+  return isWithin(offsets, tolerance) ? offsets : equalOffsets(offsets[size]!, size);
+}
+
 /** Rank p starts at the first leaf whose exclusive prefix sum is at least p W / P. */
-function weightedOffsets(leaves: Leaves, weights: ArrayLike<number>): Float64Array {
+function weightedOffsets(leaves: Leaves, weights: ArrayLike<number>, tolerance: number | undefined): Float64Array {
   const { communicator, levels, offsets } = leaves;
   checkCount('weights', weights.length, levels.length);
   const { rank, size } = communicator;
@@ -23,12 +34,14 @@ function weightedOffsets(leaves: Leaves, weights: ArrayLike<number>): Float64Arr
     own += weight;
   }
   const sums = gatherOffsets(communicator, own);
-  if (sums[size] === 0) return equalOffsets(offsets[size]!, size);
+  if (sums[size] === 0) return countedOffsets(leaves, tolerance);
   if (sums[size]! > HUGE)
     return weightedOffsets(
       leaves,
       Float64Array.from(weights, (weight) => weight / HUGE),
+      tolerance,
     );
+  if (isWithin(sums, tolerance)) return offsets;
   // Each rank counts its leaves that lie before each cut.
   const before = new Float64Array(size + 1);
   for (let cut = 0, leaf = 0, sum = sums[rank]!; cut < size; cut++) {
@@ -71,11 +84,12 @@ function moveLeaves(leaves: Leaves, offsets: Float64Array): Leaves {
   return { ...leaves, levels: moveRanges(communicator, ranges, leaves.levels.length, leaves.levels), markers, offsets };
 }
 
-/** Deals the leaves out by count or by weight. */
-export function partitionLeaves(leaves: Leaves, weights?: ArrayLike<number>): Leaves {
-  const { size } = leaves.communicator;
+/** Deals the leaves out by count or by weight, unless the imbalance is within the tolerance. */
+export function partitionLeaves(leaves: Leaves, weights?: ArrayLike<number>, tolerance?: number): Leaves {
+  if (tolerance !== undefined && !(typeof tolerance === 'number' && tolerance >= 0))
+    throw new InputError(`The tolerance for imbalance must be a number, 0 or more, not ${tolerance}. 0.05 allows 5 %.`);
   return partitionAt(
     leaves,
-    weights === undefined ? equalOffsets(leaves.offsets[size]!, size) : weightedOffsets(leaves, weights),
+    weights === undefined ? countedOffsets(leaves, tolerance) : weightedOffsets(leaves, weights, tolerance),
   );
 }

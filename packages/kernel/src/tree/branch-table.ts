@@ -137,12 +137,36 @@ export class BranchTable {
     return index - REMOTE;
   }
 
-  /** Visits the local and the ghost leaves of some trees in curve order. The table must not be compact. */
-  forEachLeaf(firstTree: number, endTree: number, visit: (leaf: number, parent: number, slot: number) => void): void {
+  /** Whether a branch has leaves of this rank and of another. */
+  isShared(branch: number): boolean {
+    return (this.words[branch + META]! & (MIXED | FOREIGN)) === MIXED;
+  }
+
+  /** The index of the first leaf of an element, given as `root` or `child` does. The table must not be compact. */
+  firstLeaf(reference: number): number {
+    while (reference > 0) reference = childOf(this.words, reference, 0);
+    return ~reference;
+  }
+
+  lastLeaf(reference: number): number {
+    const { words, tables } = this;
+    while (reference > 0)
+      reference = childOf(words, reference, tables.slotChildCount[slotOfBranch(words, reference)]! - 1);
+    return ~reference;
+  }
+
+  /** Visits the local and the ghost leaves of some trees in curve order, but for the branches that `skips` picks. The table must not be compact. */
+  forEachLeaf(
+    firstTree: number,
+    endTree: number,
+    visit: (leaf: number, parent: number, slot: number) => void,
+    skips?: (branch: number) => boolean,
+  ): void {
     const { slotChildCount, slotBelow } = this.tables;
     const descend = (reference: number, parent: number, slot: number): void => {
       if (reference < 0 && ~reference < REMOTE) visit(~reference, parent, slot);
-      for (let child = 0; reference > 0 && child < slotChildCount[slot]!; child++)
+      if (reference < 0 || skips?.(reference)) return;
+      for (let child = 0; child < slotChildCount[slot]!; child++)
         descend(childOf(this.words, reference, child), reference, slotBelow[slot]! + child);
     };
     for (let tree = firstTree; tree < endTree; tree++) descend(this.words[tree]!, ~tree, this.rootSlot(tree));

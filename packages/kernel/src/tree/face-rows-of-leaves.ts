@@ -1,6 +1,6 @@
 import { MAX_LEVEL } from '@coppice/scheme';
 import { CHILDREN, SPARE, levelOfBranch } from './branch.js';
-import { FaceWalk, type FaceSink } from './face-walk.js';
+import { FaceWalk, type BlockSink, type FaceSink } from './face-walk.js';
 import type { LeafFace } from './leaf-face.js';
 import type { BranchTable } from './branch-table.js';
 import { NOT_AFFINE, recordAnchors } from './face-anchors.js';
@@ -92,6 +92,6 @@ class LeafFaceWriter implements FaceSink {
 }
 
 /** Adds all faces of the local leaves. It uses the spare words of the table, which must be a new one. */
-export function addLeafFaces(table: BranchTable, leafCount: number, rows: FaceRows): void {
-  new FaceWalk(table, leafCount, new LeafFaceWriter(table, rows)).all();
+export function addLeafFaces(table: BranchTable, leafCount: number, rows: FaceRows, blocks: BlockSink): void {
+  new FaceWalk(table, leafCount, new LeafFaceWriter(table, rows)).all(blocks);
 }

@@ -21,6 +21,23 @@ export interface FaceSink {
   takeRun?(face: LeafFace, end: number, step: number): boolean;
 }
 
+/**
+ * Is told of the blocks in which faces come: those inside a small branch, between the children of a large one, and on the
+ * sides of a tree. A block has local leaves only. It goes by its last leaf and a step, and blocks come in that order.
+ */
+export interface BlockSink {
+  /** Whether the sink knows the leaves from `first` to `last` from an earlier walk. */
+  keeps(first: number, last: number): boolean;
+  /** `isKept` if that holds for all leaves on which the block depends. After true, its faces are not visited. */
+  begin(last: number, step: number, isKept: boolean): boolean;
+  end(): void;
+}
+
+/** A branch with more leaves is cut into blocks. No family is that large. */
+const BLOCK_LEAVES = 256;
+/** A branch's step is its level, negated, since it comes after its children. The sides of a tree come last. */
+const SIDES = 1;
+
 /** The most runs that the loops put out at a time. */
 const MOST_RUNS = 512;
 
@@ -77,9 +94,18 @@ export class FaceWalk {
     this.sink = typeof sink === 'function' ? { visit: sink } : sink;
   }
 
-  all(): void {
+  all(blocks?: BlockSink): void {
+    const { table, face } = this;
     this.withLoops(() => {
-      for (let tree = this.table.firstTree; tree < this.table.endTree; tree++) this.ofTree(tree);
+      for (let tree = table.firstTree; tree < table.endTree; tree++) {
+        face.treeFace = -1;
+        face.periodic = false;
+        if (table.root(tree) > 0) this.inside(table.root(tree), 0, blocks);
+        const last = blocks === undefined ? Infinity : table.lastLeaf(table.root(tree));
+        const block = last < this.leafCount ? blocks : undefined;
+        if (!block?.begin(last, SIDES, this.keepsSides(tree, block))) this.sides(tree);
+        block?.end();
+      }
     });
   }
 
@@ -121,16 +147,44 @@ export class FaceWalk {
     visitRuns(this.runs, length, this.table.tables.entryChild, this.face, this.sink);
   }
 
-  private ofTree(tree: number): void {
+  private inside(branch: number, level: number, blocks: BlockSink | undefined): void {
+    const { table, loops } = this;
+    const first = table.firstLeaf(branch);
+    const last = table.lastLeaf(branch);
+    const block = first < this.leafCount && last < this.leafCount ? blocks : undefined;
+    const isCut = block === undefined ? blocks !== undefined && table.isShared(branch) : last - first >= BLOCK_LEAVES;
+    for (let child = 0; isCut && child < table.tables.childCount[table.typeOf(branch)]!; child++)
+      if (table.child(branch, child) > 0) this.inside(table.child(branch, child), level + 1, blocks);
+    if (!block?.begin(last, -level, block.keeps(first, last))) {
+      if (isCut) loops.listBetween(branch);
+      else loops.listInside(branch);
+      this.flush();
+    }
+    block?.end();
+  }
+
+  /** Whether a tree and those across its faces are kept. Periodic faces never are, since they have a second centre. */
+  private keepsSides(tree: number, blocks: BlockSink): boolean {
+    const { table } = this;
+    const { faces, openFaces } = table.mesh.topology;
+    const keeps = (root: number): boolean => blocks.keeps(table.firstLeaf(root), table.lastLeaf(root));
+    if (!keeps(table.root(tree))) return false;
+    for (let use = faces.firstUse[tree]!; use < faces.firstUse[tree + 1]!; use++) {
+      const entity = faces.entityOfUse[use]!;
+      for (let at = faces.starStart[entity]!; at < faces.starStart[entity + 1]!; at++) {
+        const other = faces.starUses[at]!;
+        if (other === use) continue;
+        if (openFaces.entityOfUse[other] !== openFaces.entityOfUse[use] || !keeps(table.root(faces.treeOfUse[other]!)))
+          return false;
+      }
+    }
+    return true;
+  }
+
+  private sides(tree: number): void {
     const { table, face, loops } = this;
     const { words } = table;
     const { faces, openFaces } = table.mesh.topology;
-    face.treeFace = -1;
-    face.periodic = false;
-    if (words[tree]! > 0) {
-      loops.listInside(words[tree]!);
-      this.flush();
-    }
     for (let use = faces.firstUse[tree]!; use < faces.firstUse[tree + 1]!; use++) {
       const star = faces.starStart[faces.entityOfUse[use]!]!;
       const end = star + faces.starSize(faces.entityOfUse[use]!);

@@ -139,22 +139,35 @@ export function listMeeting(
   else if (a >= lastLocal || b >= lastLocal) addOne(~a, parentA, entryA, 0, 0);
 }
 
+/** The place in `steps` of the inside of an element. */
+function insideOf(slot: number): number {
+  return (rules.firstRootEntry + rules.insideIncidence[rules.slotType[slot]!]!) << STEP_SHIFT;
+}
+
 /** The faces inside each child of a branch, and then those between its children. */
 export function listInside(branch: number): void {
   const { words } = table;
   const { steps } = faces;
   const slot = slotOfBranch(words, branch);
-  const whole = (rules.firstRootEntry + rules.insideIncidence[rules.slotType[slot]!]!) << STEP_SHIFT;
-  const first = steps[whole + STEP_FIRST]!;
-  const end = steps[whole + STEP_END]!;
   if (isShort(words, branch)) {
-    addFamilies(branch, first, end, branch, first + 1, 2);
+    const whole = insideOf(slot);
+    const first = steps[whole + STEP_FIRST]!;
+    addFamilies(branch, first, steps[whole + STEP_END]!, branch, first + 1, 2);
     return;
   }
   const children = branch + CHILDREN;
   for (let place = children, last = children + rules.slotChildCount[slot]!; place < last; place++)
     if (words[place]! > 0) listInside(words[place]!);
-  for (let entry = first; entry < end; entry += 2) {
+  listBetween(branch);
+}
+
+/** The faces between the children of a branch that is not short. */
+export function listBetween(branch: number): void {
+  const { words } = table;
+  const { steps } = faces;
+  const whole = insideOf(slotOfBranch(words, branch));
+  const children = branch + CHILDREN;
+  for (let entry = steps[whole + STEP_FIRST]!, end = steps[whole + STEP_END]!; entry < end; entry += 2) {
     const a = words[children + steps[entry << STEP_SHIFT]!]!;
     const b = words[children + steps[(entry + 1) << STEP_SHIFT]!]!;
     listMeeting(a, branch, entry, b, branch, entry + 1);

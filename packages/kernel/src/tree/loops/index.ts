@@ -6,7 +6,7 @@ export { output } from './output.js';
 export { fillTrees, source, split, table, writeLevels } from './table.js';
 export { splitStar, star } from './star.js';
 export { balance, closeNewBranches, closeOldBranches } from './balance.js';
-export { faces, listBoundary, listInside, listMeeting } from './faces.js';
+export { faces, listBetween, listBoundary, listInside, listMeeting } from './faces.js';
 export { names } from './names.js';
 export { corners, fetchTies } from './corners.js';
 export { listTree, splitTree, tieTree, vertexWalk } from './vertex-walk.js';
