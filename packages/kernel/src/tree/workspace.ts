@@ -25,6 +25,7 @@ interface Engine {
   Instance: new (module: object, imports: object) => { readonly exports: Record<string, { value: number }> };
 }
 let compiled: object | undefined;
+let isRuledOut = false;
 
 const callsToHost = new Proxy(
   {},
@@ -44,7 +45,7 @@ export class Workspace {
 
   /** Takes WebAssembly if it is worth it for so many leaves, and if so many bytes can be had. Without these, never. */
   constructor(leaves: number = -1, bytes: number = 0) {
-    if (leaves < tuning.leastLeaves || bytes > MOST_BYTES) return;
+    if (isRuledOut || leaves < tuning.leastLeaves || bytes > MOST_BYTES) return;
     try {
       const { Module, Memory, Instance } = Reflect.get(globalThis, 'WebAssembly') as Engine;
       compiled ??= new Module(Uint8Array.from(atob(LOOPS), (sign) => sign.charCodeAt(0)));
@@ -55,7 +56,8 @@ export class Workspace {
       const states = STATES.map(([name, plain]) => [name, this.stateAt(exports[name]!.value, plain)]);
       this.loops = { ...exports, ...Object.fromEntries(states) };
     } catch {
-      // A page's policy, or a limit on address space, may rule WebAssembly out.
+      // A page's policy, or a limit on address space, may rule WebAssembly out. Each try costs several garbage collections.
+      isRuledOut = true;
     }
   }
 
