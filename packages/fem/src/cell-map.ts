@@ -42,6 +42,7 @@ export class CellMap {
   private readonly origin = new Float64Array(3);
   /** The nodes, measured from the first, so that a small cell far from the origin keeps its digits. */
   private readonly offsets = new Float64Array(3 * MOST_FUNCTIONS);
+  private readonly positions = new Float64Array(3 * MOST_FUNCTIONS);
   private rule: object | undefined = undefined;
   private table: BasisTable;
   private readonly atOnePoint: BasisTable;
@@ -57,19 +58,26 @@ export class CellMap {
   enter(cell: Cell, order: number): void {
     if (order <= 1 || !isBent(this.mesh, cell)) return this.enterNodes(nodalBasis(cell.shapeId, 1), cell.corners);
     const basis = nodalBasis(cell.shapeId, order);
-    const { point, offsets } = this;
+    const { point, positions } = this;
     for (let i = 0; i < 3 * basis.count; i += 3)
-      offsets.set(cell.pointAt(basis.points[i]!, basis.points[i + 1]!, basis.points[i + 2]!, point), i);
-    this.enterNodes(basis, offsets);
+      positions.set(cell.pointAt(basis.points[i]!, basis.points[i + 1]!, basis.points[i + 2]!, point), i);
+    this.enterNodes(basis, positions);
   }
 
   /** Turns to a cell that is given by x, y, z of each node of a basis. */
   enterNodes(basis: NodalBasis, positions: Float64Array): void {
     const { origin, offsets } = this;
+    let isShifted = basis === this.basis;
     for (let axis = 0; axis < 3; axis++) {
       const first = (origin[axis] = positions[axis]!);
-      for (let i = axis; i < 3 * basis.count; i += 3) offsets[i] = positions[i]! - first;
+      for (let i = axis, end = 3 * basis.count; i < end; i += 3) {
+        const offset = positions[i]! - first;
+        if (offset !== offsets[i]) isShifted = false;
+        offsets[i] = offset;
+      }
     }
+    // Cells that follow each other on the curve are often alike.
+    if (isShifted && this.affine && this.sign !== 0) return;
     if (basis !== this.basis) {
       [this.basis, this.rule, this.dimension] = [basis, undefined, SHAPES[basis.shapeId]!.dimension];
       this.tangents.fill(0);

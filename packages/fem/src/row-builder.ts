@@ -8,31 +8,40 @@ export interface Rows {
 /** A weight below this is what rounding has left of 0. */
 const ROUNDING = 1e-13;
 
+function doubled<T extends Int32Array | Float64Array>(values: T): T {
+  const larger = new (values.constructor as new (length: number) => T)(2 * values.length);
+  larger.set(values);
+  return larger;
+}
+
 /** Builds a sparse matrix of interpolation weights, one row after the other. */
 export class RowBuilder {
-  private readonly starts = [0];
-  private readonly columns: number[] = [];
-  private readonly weights: number[] = [];
+  /** The number of finished rows. */
+  count = 0;
+  private starts: Int32Array;
+  private columns: Int32Array;
+  private weights: Float64Array;
+  private end = 0;
   /** By column: where it stood when it was last used. */
   private readonly places: Int32Array;
 
-  constructor(width: number) {
+  constructor(width: number, expectedRows: number = 0) {
     this.places = new Int32Array(width);
-  }
-
-  /** The number of finished rows. */
-  get count(): number {
-    return this.starts.length - 1;
+    this.starts = new Int32Array(expectedRows + 2);
+    this.columns = new Int32Array(4 * this.starts.length);
+    this.weights = new Float64Array(this.columns.length);
   }
 
   add(column: number, weight: number): void {
-    const { columns, weights, places } = this;
-    const place = places[column]!;
-    if (place >= this.starts.at(-1)! && columns[place] === column) weights[place]! += weight;
-    else if (weight !== 0) {
-      places[column] = columns.length;
-      columns.push(column);
-      weights.push(weight);
+    const place = this.places[column]!;
+    if (place >= this.starts[this.count]! && place < this.end && this.columns[place] === column) {
+      this.weights[place]! += weight;
+    } else if (weight !== 0) {
+      if (this.end === this.columns.length)
+        [this.columns, this.weights] = [doubled(this.columns), doubled(this.weights)];
+      this.places[column] = this.end;
+      this.columns[this.end] = column;
+      this.weights[this.end++] = weight;
     }
   }
 
@@ -44,28 +53,27 @@ export class RowBuilder {
 
   endRow(): void {
     const { columns, weights } = this;
-    let end = this.starts.at(-1)!;
-    for (let k = end; k < columns.length; k++) {
+    let end = this.starts[this.count]!;
+    for (let k = end; k < this.end; k++) {
       if (Math.abs(weights[k]!) < ROUNDING) continue;
       columns[end] = columns[k]!;
       weights[end++] = weights[k]!;
     }
-    if (end < columns.length) columns.length = weights.length = end;
-    this.starts.push(end);
+    if (++this.count === this.starts.length) this.starts = doubled(this.starts);
+    this.starts[this.count] = this.end = end;
   }
 
   /** With `order`, row i of the result is the one that was built as `order[i]`. */
   finish(order?: Int32Array): Rows {
-    const starts = new Int32Array(this.starts.length);
-    const [columns, weights] = [new Int32Array(this.columns.length), new Float64Array(this.columns.length)];
-    for (let row = 0, end = 0; row < this.count; row++) {
-      const built = order === undefined ? row : order[row]!;
-      for (let k = this.starts[built]!; k < this.starts[built + 1]!; k++) {
-        columns[end] = this.columns[k]!;
-        weights[end++] = this.weights[k]!;
-      }
-      starts[row + 1] = end;
+    const { count, end } = this;
+    const starts = this.starts.subarray(0, count + 1);
+    const built = { starts, columns: this.columns.subarray(0, end), weights: this.weights.subarray(0, end) };
+    if (order === undefined || order.every((place, row) => place === row)) return built;
+    const sorted = new RowBuilder(this.places.length, count);
+    for (const row of order) {
+      for (let k = starts[row]!; k < starts[row + 1]!; k++) sorted.add(built.columns[k]!, built.weights[k]!);
+      sorted.endRow();
     }
-    return { starts, columns, weights };
+    return sorted.finish();
   }
 }

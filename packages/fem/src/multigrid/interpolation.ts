@@ -7,62 +7,62 @@ import { RowBuilder, type Rows } from '../row-builder.js';
 import type { Space } from '../space.js';
 import type { CoarseRows } from './prolongation.js';
 
+/** A basis function below this is 0 but for rounding, which is large in the tree's coordinates of a deep leaf. */
+const NEGLIGIBLE = 1e-9;
+
+/**
+ * Describes each cell's coefficients as weighted sums of global rows. For a cell it writes their number, and then for
+ * each the number of its terms, and the row and the weight of each term. `sizes` has the length of each cell's part.
+ */
+function pack({ count, shared, cellRows }: ContinuousSpace): { packed: Float64Array; sizes: Int32Array } {
+  const { starts, rows } = cellRows;
+  const { rowStarts, masters, weights } = cellRows.constraints;
+  const termCount = (row: number): number => (row < count ? 1 : rowStarts[row - count + 1]! - rowStarts[row - count]!);
+  const sizes = new Int32Array(starts.length - 1);
+  let length = sizes.length;
+  for (let at = 0; at < rows.length; at++) length += 1 + 2 * termCount(rows[at]!);
+  const packed = new Float64Array(length);
+  for (let cell = 0, end = 0; cell < sizes.length; cell++) {
+    const first = end;
+    packed[end++] = starts[cell + 1]! - starts[cell]!;
+    for (let at = starts[cell]!; at < starts[cell + 1]!; at++) {
+      const row = rows[at]!;
+      const terms = (packed[end++] = termCount(row));
+      for (let term = 0; term < terms; term++) {
+        packed[end++] = shared.globalIndex(row < count ? row : masters[rowStarts[row - count]! + term]!);
+        packed[end++] = row < count ? 1 : weights[rowStarts[row - count]! + term]!;
+      }
+    }
+    sizes[cell] = end - first;
+  }
+  return { packed, sizes };
+}
+
 /** The coefficients of some coarse cells, each as a weighted sum of coarse rows. */
 class CoarseCells {
-  /** By cell: its first coefficient. */
+  /** By cell: where it starts in `packed`. */
   private readonly firsts: number[] = [];
-  private readonly sums: Rows;
 
-  /** `packed` is as `pack` gives it, for any cells. */
-  constructor(packed: Float64Array, columns: CoarseRows) {
-    const [starts, targets, weights] = [[0], [] as number[], [] as number[]];
+  /** `packed` is as `pack` gives it, for any cells. Its global rows are turned into local ones. */
+  constructor(
+    private readonly packed: Float64Array,
+    columns: CoarseRows,
+  ) {
     for (let at = 0; at < packed.length;) {
-      this.firsts.push(starts.length - 1);
-      for (let coefficients = packed[at++]!; coefficients > 0; coefficients--) {
-        for (let terms = packed[at++]!; terms > 0; terms--) {
-          targets.push(columns.localOf(packed[at++]!));
-          weights.push(packed[at++]!);
-        }
-        starts.push(targets.length);
-      }
+      this.firsts.push(at);
+      for (let coefficients = packed[at++]! | 0; coefficients > 0; coefficients--)
+        for (let terms = packed[at++]! | 0; terms > 0; terms--, at += 2) packed[at] = columns.localOf(packed[at]!);
     }
-    this.firsts.push(starts.length - 1);
-    this.sums = {
-      starts: new Int32Array(starts),
-      columns: new Int32Array(targets),
-      weights: new Float64Array(weights),
-    };
   }
 
-  /** Lists of lists, each led by its length: for each coefficient of each cell, global rows and their weights. */
-  static pack({ count, shared, cellRows }: ContinuousSpace): { packed: Float64Array; sizes: Int32Array } {
-    const { starts, rows, constraints } = cellRows;
-    const [packed, sizes] = [[] as number[], new Int32Array(starts.length - 1)];
-    for (let cell = 0; cell < sizes.length; cell++) {
-      const first = packed.push(starts[cell + 1]! - starts[cell]!) - 1;
-      for (let at = starts[cell]!; at < starts[cell + 1]!; at++) {
-        const row = rows[at]!;
-        if (row < count) packed.push(1, shared.globalIndex(row), 1);
-        else {
-          const from = constraints.rowStarts[row - count]!;
-          const to = constraints.rowStarts[row - count + 1]!;
-          packed.push(to - from);
-          for (let k = from; k < to; k++)
-            packed.push(shared.globalIndex(constraints.masters[k]!), constraints.weights[k]!);
-        }
-      }
-      sizes[cell] = packed.length - first;
-    }
-    return { packed: new Float64Array(packed), sizes };
-  }
-
-  /** Adds the row that has these factors, from `factors[at]` on, for a cell's coefficients. */
-  addRow(rows: RowBuilder, cell: number, factors: Float64Array, at: number = 0): void {
-    const { starts, columns, weights } = this.sums;
-    for (let i = this.firsts[cell]!; i < this.firsts[cell + 1]!; i++) {
-      const factor = factors[at++]!;
-      if (Math.abs(factor) > 1e-9)
-        for (let k = starts[i]!; k < starts[i + 1]!; k++) rows.add(columns[k]!, factor * weights[k]!);
+  /** Adds the row that has these factors, from `factors[from]` on, for a cell's coefficients. */
+  addRow(rows: RowBuilder, cell: number, factors: Float64Array, from: number = 0): void {
+    const { packed } = this;
+    let at = this.firsts[cell]!;
+    for (const end = from + (packed[at++]! | 0); from < end; from++) {
+      const factor = factors[from]!;
+      for (let terms = packed[at++]! | 0; terms > 0; terms--, at += 2)
+        if (Math.abs(factor) > NEGLIGIBLE) rows.add(packed[at]! | 0, factor * packed[at + 1]!);
     }
     rows.endRow();
   }
@@ -76,7 +76,7 @@ function atNodes(
   weigh: (cell: Cell, points: Float64Array, at: number, out: Float64Array) => number,
 ): Rows {
   const [rows, factors, placeOfRow] = [
-    new RowBuilder(width),
+    new RowBuilder(width, fine.ownedCount),
     new Float64Array(MOST_FUNCTIONS),
     new Int32Array(fine.ownedCount),
   ];
@@ -89,7 +89,7 @@ function atNodes(
 
 /** From lower orders on the same cells. */
 export function fromLowerOrders(coarse: ContinuousSpace, fine: ContinuousSpace, columns: CoarseRows): Rows {
-  const cells = new CoarseCells(CoarseCells.pack(coarse).packed, columns);
+  const cells = new CoarseCells(pack(coarse).packed, columns);
   return atNodes(fine, cells, columns.count, ({ index }, points, at, out) => {
     coarse.basis(index).values(points[at]!, points[at + 1]!, points[at + 2]!, out);
     return index;
@@ -100,7 +100,7 @@ export function fromLowerOrders(coarse: ContinuousSpace, fine: ContinuousSpace, 
 export function fromCoarserForest(coarse: ContinuousSpace, fine: ContinuousSpace, columns: CoarseRows): Rows {
   const { forest, mesh } = fine.cells;
   const overlay = forest.overlay(coarse.cells.forest);
-  const { packed, sizes } = CoarseCells.pack(coarse);
+  const { packed, sizes } = pack(coarse);
   const cells = new CoarseCells(overlay.fetch(packed, sizes), columns);
   // By coarse leaf: the affine map from its tree's coordinates to its own, as three gradients and an origin.
   const [maps, shapes] = [new Float64Array(12 * overlay.sourceCount), new Uint8Array(overlay.sourceCount)];
@@ -134,7 +134,7 @@ export function fromCoarserForest(coarse: ContinuousSpace, fine: ContinuousSpace
 
 /** To a discontinuous space, from the continuous one of the same orders. */
 export function fromContinuous(coarse: ContinuousSpace, fine: Space, columns: CoarseRows): Rows {
-  const cells = new CoarseCells(CoarseCells.pack(coarse).packed, columns);
+  const cells = new CoarseCells(pack(coarse).packed, columns);
   const rows = new RowBuilder(columns.count);
   for (let cell = 0; cell < fine.cells.cellCount; cell++) {
     const { shapeId, order, count } = fine.basis(cell);
