@@ -65,7 +65,7 @@ test('an edge takes the lower order of its cells', () => {
 describe('a polynomial of the least order is found to round-off', () => {
   const setups = [
     hybrid('line', 1, { orders: [3, 8], depth: 4, chance: 0.5 }),
-    hybrid('plane', 2, { orders: [1, 2, 3, 4], depth: 4 }),
+    hybrid('plane', 2, { orders: [1, 2, 3, 4], depth: 4, inParts: true }),
     hybrid('plane', 3, { orders: [6, 7, 8], depth: 3 }),
     hybrid('plane', 4, { orders: [3, 5], depth: 3, transition: 'conforming' }),
     hybrid('space', 5, { orders: [2, 3, 4], chance: 0.15 }),
@@ -74,7 +74,7 @@ describe('a polynomial of the least order is found to round-off', () => {
     ...(THOROUGH
       ? [
           hybrid('space', 7, { orders: [4, 5, 6], depth: 1 }),
-          hybrid('space', 8, { orders: [1, 2, 3], depth: 3, chance: 0.2 }),
+          hybrid('space', 8, { orders: [1, 2, 3], depth: 3, chance: 0.2, inParts: true }),
           hybrid('cubes', 9, { orders: [2, 3], depth: 4, chance: 0.25 }),
         ]
       : []),

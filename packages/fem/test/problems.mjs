@@ -11,7 +11,11 @@ function noise(cell, seed) {
 /** A space with random orders on a random forest, which is not balanced unless it gets a transition. */
 export function randomSpace(library, setup, communicator) {
   const { mesh, options, seed, level = 0, depth = 2, chance = 0.3, transition, orders } = setup;
-  const first = library.uniform(library.createMesh(mesh, options), level, communicator && { communicator });
+  const coarse =
+    setup.inParts && communicator
+      ? library.distributeMesh(communicator.rank === 0 ? mesh : undefined, communicator)
+      : library.createMesh(mesh, options);
+  const first = library.uniform(coarse, level, communicator && { communicator });
   const forest = first.refine((cell) => noise(cell, seed) < chance * (cell.level === 0 ? 2 : 1), { maxLevel: depth });
   const cells = transition ? forest.balance('edge').partition().transition(transition) : forest.partition();
   return library.continuousSpace(cells, (cell) => orders[Math.floor(noise(cell, seed + 1) * orders.length)]);

@@ -3,17 +3,15 @@ import { InputError } from '@coppice/scheme';
 import { formatPoint } from '../cell-map.js';
 import { CellValues, type CellValuesOptions } from '../cell-values.js';
 import { ContinuousSpace, writeValues, type Boundary, type PointValues } from '../continuous/continuous-space.js';
-import { CellSweeps } from '../dg/sweeps.js';
 import { FaceValues } from '../face-values.js';
-import { Level } from '../multigrid/level.js';
-import { multigrid } from '../multigrid/multigrid.js';
-import { SharedRows, placesOfMarks, rowOffsets } from '../shared-rows.js';
+import { placesOfMarks } from '../shared-rows.js';
 import type { Space } from '../space.js';
 import { Assembler } from './assembler.js';
 import { CellIntegrals } from './cell-integrals.js';
 import { FaceIntegrals, type BilinearFaceForm, type LinearFaceForm } from './face-forms.js';
 import type { BilinearForm, LinearForm } from './forms.js';
 import type { SparseMatrix } from './sparse-matrix.js';
+import { SystemSolver, type Solution, type SolveOptions } from './system-solver.js';
 
 /** Where a form is integrated, by default over all cells, and how well. */
 export interface IntegralOptions extends CellValuesOptions {
@@ -21,29 +19,6 @@ export interface IntegralOptions extends CellValuesOptions {
   readonly region?: string | ((cell: Cell) => boolean) | undefined;
   /** Over these faces, and not over cells. A group may have inner faces. */
   readonly boundary?: Boundary | undefined;
-}
-
-export interface SolveOptions {
-  /** By how much the first residual must fall. By default 1e-10. */
-  readonly tolerance?: number | undefined;
-  /** By default 1000. */
-  readonly maxIterations?: number | undefined;
-  /** Where the iteration starts. By default at 0. */
-  readonly guess?: Float64Array | undefined;
-}
-
-export interface Solution {
-  /** A vector of the space. */
-  readonly values: Float64Array;
-  readonly iterations: number;
-  /** The rows of all multigrid levels, over those of the space. */
-  readonly complexity: number;
-}
-
-interface Solver {
-  readonly level: Level;
-  readonly complexity: number;
-  readonly improve: (x: Float64Array, residual: Float64Array, tolerance: number, limit: number) => number;
 }
 
 /** The equations a(u, v) = l(v) for all v of a space, where some values of u may be fixed. All ranks make the same calls. */
@@ -57,7 +32,7 @@ export class LinearSystem {
   private readonly isFixed: Uint8Array;
   private readonly fixedValues: Float64Array;
   private coordinates: Float64Array | undefined;
-  private solver: Solver | undefined;
+  private solver: SystemSolver | undefined;
   /** Whether this rank has changed the matrix, or which entries are fixed, since the solver was made. */
   private hasChanged = true;
 
@@ -150,31 +125,26 @@ export class LinearSystem {
    * Solves by conjugate gradients, or by GMRES if the matrix is not symmetric, with multigrid. The matrix must be
    * positive definite. The solver is kept until the matrix, or the set of fixed entries, changes. Collective.
    */
-  solve({ tolerance = 1e-10, maxIterations = 1000, guess }: SolveOptions = {}): Solution {
-    const { space, load, fixedValues } = this;
-    if (guess !== undefined && guess.length !== load.length)
-      throw new InputError(`The guess has ${guess.length} numbers, but a vector of this system has ${load.length}.`);
-    if (!(tolerance > 0 && tolerance < 1))
-      throw new InputError(`The tolerance must lie between 0 and 1, not ${tolerance}.`);
-    if (!Number.isInteger(maxIterations) || maxIterations < 1)
-      throw new InputError(`maxIterations must be a whole number, 1 or more, not ${maxIterations}.`);
+  solve(options: SolveOptions = {}): Solution {
+    const { space, load } = this;
+    const values = options.guess?.slice() ?? new Float64Array(load.length);
+    if (values.length !== load.length)
+      throw new InputError(`The guess has ${values.length} numbers, but a vector of this system has ${load.length}.`);
     const hasChanged = space.cells.communicator.allReduce(Float64Array.of(Number(this.hasChanged)), 'max')[0] === 1;
-    if (hasChanged) [this.solver, this.hasChanged] = [this.makeSolver(), false];
-    const { level, complexity, improve } = this.solver!;
-    const values = guess?.slice() ?? level.vector();
-    for (const entry of level.fixed) values[entry] = fixedValues[entry]!;
-    const residual = this.reactions(values).map((excess) => -excess);
-    level.clearFixed(residual);
-    if (!Number.isFinite(level.dot(residual, residual)))
-      throw new InputError('The matrix, the load or the guess has a number that is not finite, or is too large.');
-    const iterations = improve(values, residual, tolerance, maxIterations);
-    if (iterations < Infinity) return { values, iterations, complexity };
-    const remedy =
-      'Check that enough values are fixed and that the form is definite, look for nearly flat cells, or raise the tolerance';
-    throw new InputError(`The linear solver does not converge. ${remedy}.`);
+    const fixed = placesOfMarks(this.isFixed);
+    if (hasChanged) [this.solver, this.hasChanged] = [new SystemSolver(space, this.matrix, fixed), false];
+    for (const entry of fixed) values[entry] = this.fixedValues[entry]!;
+    return this.solver!.improve(
+      values,
+      this.reactions(values).map((excess) => -excess),
+      options,
+    );
   }
 
-  /** a(u, v) - l(v) for each basis function v. For a solution that is 0, but at the fixed entries: the forces that hold them. Collective. */
+  /**
+   * a(u, v) - l(v) for each basis function v. For a solution this is 0, except at the fixed entries, where it is the
+   * force that holds them. Collective.
+   */
   reactions(values: Float64Array): Float64Array {
     const { load } = this;
     if (values.length !== load.length)
@@ -184,29 +154,6 @@ export class LinearSystem {
     for (let i = 0; i < excess.length; i++) excess[i]! -= load[i]!;
     this.space.sum(excess);
     return excess;
-  }
-
-  private makeSolver(): Solver {
-    const { space } = this;
-    const { communicator } = space.cells;
-    const shared =
-      space instanceof ContinuousSpace
-        ? space.shared
-        : new SharedRows(
-            communicator,
-            rowOffsets(communicator, space.ownedCount),
-            space.globalIndices().slice(space.ownedCount),
-          );
-    const level = new Level(this.matrix, shared, placesOfMarks(this.isFixed));
-    const isSymmetric = level.isSymmetric();
-    if (isSymmetric && !level.hasPositiveDiagonal()) {
-      const remedy = 'Check the sign of the form, and that it covers every cell and component';
-      throw new InputError(`The matrix is not positive definite: its diagonal is not positive. ${remedy}.`);
-    }
-    const cycle =
-      isSymmetric || space.continuous ? multigrid(space, level, isSymmetric) : new CellSweeps(space, this.matrix);
-    const improve = level.solver((r, out) => cycle.solve(r, out), isSymmetric);
-    return { level, improve, complexity: cycle.rows / space.globalCount };
   }
 
   private integrate(options: IntegralOptions, add: (integrals: CellIntegrals, cell: Cell) => void): this {
@@ -258,9 +205,9 @@ export class LinearSystem {
 }
 
 /** An integral over a group of the wrong dimension would be 0 without a word. */
-function checkGroup({ groups, dimension }: CoarseMesh, name: unknown, kind: 'region' | 'group of faces'): void {
+function checkGroup({ groups, dimension, mixed }: CoarseMesh, name: unknown, kind: 'region' | 'group of faces'): void {
   const names = groups
-    .filter((group) => group.dimension === dimension - Number(kind !== 'region'))
+    .filter((group) => mixed || group.dimension === dimension - Number(kind !== 'region'))
     .map((group) => group.name);
   if (typeof name !== 'string' || names.includes(name)) return;
   throw new InputError(

@@ -7,6 +7,9 @@ const LANCZOS_STEPS = 8;
 /** So few steps find the largest eigenvalue to within this factor. */
 const LANCZOS_MARGIN = 1.1;
 
+/** Improves x, whose residual it uses up. Returns the number of iterations, or Infinity if `limit` were not enough. */
+export type Iteration = (x: Float64Array, residual: Float64Array, tolerance: number, limit: number) => number;
+
 /** The largest eigenvalue of a symmetric tridiagonal matrix, by bisection on the signs of its pivots. */
 function largestEigenvalue(diagonal: readonly number[], beside: readonly number[]): number {
   let [low, high] = [0, Math.max(...diagonal) + 2 * Math.max(...beside)];
@@ -95,11 +98,8 @@ export class Level implements LinearOperator {
     return diagonal.length === 0 ? 1 : LANCZOS_MARGIN * largestEigenvalue(diagonal, beside);
   }
 
-  /**
-   * Gives a function that improves x, whose residual it uses up, by conjugate gradients or GMRES. That returns the
-   * number of iterations, or Infinity if `limit` were not enough.
-   */
-  solver(precondition: Preconditioner, isSymmetric: boolean) {
+  /** Conjugate gradients, or else GMRES. */
+  solver(precondition: Preconditioner, isSymmetric: boolean): Iteration {
     if (isSymmetric) {
       const solver = new ConjugateGradients(this, precondition);
       return solver.solve.bind(solver);
@@ -117,7 +117,7 @@ export class Level implements LinearOperator {
       };
     const system = { apply: onOwned((x, out) => this.apply(x, out)), precondition: onOwned(precondition) };
     const [solver, change] = [new Gmres(this.shared.communicator, ownedSize), new Float64Array(ownedSize)];
-    return (x: Float64Array, residual: Float64Array, tolerance: number, limit: number): number => {
+    return (x, residual, tolerance, limit) => {
       const { iterations, converged } = solver.solve(
         { ...system, tolerance, limit },
         residual.subarray(0, ownedSize),

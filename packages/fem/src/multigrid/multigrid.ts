@@ -37,36 +37,25 @@ function coarserForest(forest: Forest): Forest | undefined {
   return coarse === forest ? undefined : coarse.partition();
 }
 
+type Interpolation<S> = (coarse: ContinuousSpace, fine: S, columns: CoarseRows) => Rows;
+
 /** The space under this one, and the way from it: continuous, then of lower orders, then on coarser and coarser forests. */
 function stepDown(space: Space, level: Level): [ContinuousSpace, Prolongation] | undefined {
   const { cells, orders } = space;
-  const step = <S>(
-    fine: S,
-    coarse: ContinuousSpace,
-    weigh: (coarse: ContinuousSpace, fine: S, columns: CoarseRows) => Rows,
-  ) => {
+  function step<S>(fine: S, coarse: ContinuousSpace, weigh: Interpolation<S>): [ContinuousSpace, Prolongation] {
     const columns = new CoarseRows(coarse.shared);
-    return [coarse, new Prolongation(level, weigh(coarse, fine, columns), columns)] satisfies [unknown, unknown];
-  };
+    return [coarse, new Prolongation(level, weigh(coarse, fine, columns), columns)];
+  }
   if (!(space instanceof ContinuousSpace)) {
     if (isDirectional(cells)) return undefined;
-    return step(
-      space,
-      continuousSpace(cells, ({ index }) => Math.max(1, orders[index]!)),
-      fromContinuous,
-    );
+    const joined = continuousSpace(cells, ({ index }) => Math.max(1, orders[index]!));
+    return step(space, joined, fromContinuous);
   }
   if (space.maxOrder > 1) {
-    const most = Math.floor(space.maxOrder / 2);
-    return step(
-      space,
-      continuousSpace(
-        cells,
-        orders.map((order) => Math.min(order, most)),
-      ),
-      fromLowerOrders,
-    );
+    const halved = orders.map((order) => Math.min(order, Math.floor(space.maxOrder / 2)));
+    return step(space, continuousSpace(cells, halved), fromLowerOrders);
   }
+  // A small forest still makes a level if its leaves are cut into many cells.
   const forest =
     coarserForest(cells.forest) ??
     (cells.globalCellCount > 2 * cells.forest.globalLeafCount ? cells.forest : undefined);
