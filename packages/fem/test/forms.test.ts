@@ -207,7 +207,7 @@ test.each([
     /not positive definite/,
   ],
   [(system) => system.solve({ guess: new Float64Array(3) }), /The guess has 3 numbers/],
-  [(system) => system.solve({ tolerance: -1 }), /tolerance/],
+  [(system) => system.addMatrix(laplace).solve({ tolerance: -1 }), /tolerance/],
   [({ space }) => continuousSpace(space.cells, 9), /from 1 to 8/],
   [({ space }) => continuousSpace(space.cells, [1, 2]), /one per cell/],
 ])('misuse %# is refused: %s', (misuse, message) => {
