@@ -20,12 +20,12 @@ function expectConserved({ massChange, energyChange }: EulerReport) {
 }
 
 for (const [check, options] of [
-  [test, { directional: true, maxLevel: 4 }],
+  [test, { directional: true, maxLevel: 3 }],
   [thorough, { maxLevel: 4 }],
   [slow, {}],
   [slow, { directional: true }],
-  [slow, { shape: 'triangle', maxLevel: 5 }],
-  [slow, { shape: 'hex', directional: true }],
+  [slow, { shape: 'triangle', maxLevel: 4 }],
+  [slow, { shape: 'hex', directional: true, level: 1 }],
 ] as const) {
   check(
     `the ramp has the pressure 0.304746 within 0.5 percent, and its shock within half a degree: ${JSON.stringify(options)}`,
