@@ -1,10 +1,10 @@
 // Finds where parts overlap, or touch without sharing their faces.
 import { createMesh, uniform, type Forest, type MeshData } from '@coppice/facade/browser';
 import { InputError, type Triple } from '@coppice/scheme';
-import { forEachClosePair } from './boxes.js';
-import { centreOf, pointsOf, type Cell, type Draft, type Vertex } from './draft.js';
+import { forEachClosePair, type Extent } from './boxes.js';
+import { centreOf, keyOf, pointsOf, type Cell, type Draft, type Vertex } from './draft.js';
 import { nameOf } from './part.js';
-import { cross, distance, dot, mean, minus, norm, place, plus } from './vectors.js';
+import { cross, directionOf, distance, dot, mean, minus, norm, place, plus } from './vectors.js';
 
 /** Faces are shrunk by this share, so that neighbours which only have an edge or a corner in common stand apart. */
 const SHRINK = 0.1;
@@ -39,26 +39,43 @@ export function facetsOf(forest: Forest, part: Draft): Facet[] {
 }
 
 const both = (a: Draft, b: Draft): string => (a === b ? `${nameOf(a)}: its cells` : `${nameOf(a)} and ${nameOf(b)}`);
+const unmatched = (a: Draft, b: Draft, where: Triple): InputError =>
+  new InputError(
+    `${both(a, b)} touch at ${place(where)}, but their nodes do not match there. Mesh what they share alike in both, where only a solid's quad may meet two triangles; or give a tolerance.`,
+  );
 const overlap = (a: Draft, b: Draft, where: Triple): InputError =>
   new InputError(`${both(a, b)} overlap at ${place(where)}. Move them apart, or cut one back.`);
 
 /** Refuses a part with the centre of a cell inside another part of its dimension. */
 export function checkApart(forests: readonly Forest[], parts: readonly Draft[]): void {
-  forests.forEach((forest, own) => {
-    const centres = forest.centres();
-    forests.forEach((other, index) => {
-      if (index === own) return;
-      const dimensionIn = (part: number, cell: number): number | undefined => parts[part]!.cells[cell]?.shape.dimension;
-      const inside = other
-        .locate(centres)
-        .cells.findIndex((holder, cell) => dimensionIn(index, holder) === dimensionIn(own, cell));
-      if (inside >= 0) throw overlap(parts[own]!, parts[index]!, centreOf(parts[own]!.cells[inside]!.corners));
-    });
-  });
+  const dimensionIn = (part: number, cell: number): number | undefined => parts[part]!.cells[cell]?.shape.dimension;
+  const check = (own: number, other: number): void => {
+    const inside = forests[other]!.locate(forests[own]!.centres()).cells.findIndex(
+      (holder, cell) => dimensionIn(other, holder) === dimensionIn(own, cell),
+    );
+    if (inside >= 0) throw overlap(parts[own]!, parts[other]!, centreOf(parts[own]!.cells[inside]!.corners));
+  };
+  forEachClosePair(
+    [...parts.keys()],
+    (part) => ({ points: pointsOf([...new Set(parts[part]!.cells.flatMap(({ corners }) => corners))]), margin: 0 }),
+    (a, b) => {
+      check(a, b);
+      check(b, a);
+    },
+  );
 }
 
 const sidesOf = (points: readonly Triple[]): Triple[] =>
   points.flatMap((point, i) => points.slice(0, i).map((other) => minus(point, other)));
+
+function normalOf(corners: readonly Vertex[]): Triple {
+  const [first, second] = sidesOf(pointsOf(corners));
+  return directionOf('The normal of a shell', cross(first!, second!));
+}
+
+/** Within this distance, pieces of that size touch. A gap above the user's tolerance is meant. */
+const marginOf = (size: number, tolerance: number = Infinity): number =>
+  Math.min(TOUCH * size, Math.max(tolerance, 1e-9 * size));
 
 /** The directions along which two small convex sets of points may lie apart (the separating axis theorem). */
 function* axesBetween(a: readonly Triple[], b: readonly Triple[]): Generator<Triple> {
@@ -82,7 +99,7 @@ function touch(a: readonly Triple[], b: readonly Triple[], tolerance: number): b
 }
 
 /** Refuses open faces that lie on each other or cross. Those of one part are compared only if it is the only one. */
-export function checkOpenFacets(facets: readonly Facet[], isAlone: boolean): void {
+export function checkOpenFacets(facets: readonly Facet[], isAlone: boolean, tolerance: number | undefined): void {
   const shrunk = facets.map((facet) => {
     const centre = centreOf(facet.corners);
     const points = pointsOf(facet.corners).map((point) => plus(point, minus(centre, point), SHRINK));
@@ -92,7 +109,7 @@ export function checkOpenFacets(facets: readonly Facet[], isAlone: boolean): voi
       centre,
       points,
       radius: Math.max(...radii),
-      margin: TOUCH * Math.min(...sidesOf(points).map(norm), ...radii),
+      margin: marginOf(Math.min(...sidesOf(points).map(norm), ...radii), tolerance),
     };
   });
   forEachClosePair(
@@ -108,11 +125,60 @@ export function checkOpenFacets(facets: readonly Facet[], isAlone: boolean): voi
         return;
       if (!touch(a.points, b.points, Math.min(a.margin, b.margin))) return;
       const { centre } = a.radius < b.radius ? a : b;
-      if (dot(own.normal, other.normal) > -0.5) throw overlap(own.part, other.part, centre);
-      const remedy = 'Mesh the common surface alike in both; only a quad may meet two triangles';
-      throw new InputError(
-        `${both(own.part, other.part)} touch at ${place(centre)}, but their nodes do not match there. ${remedy}.`,
-      );
+      // Shells may meet at any angle.
+      const isBent = own.corners.length === 2 && Math.abs(dot(own.normal, normalOf(other.cell.corners))) > 0.1;
+      throw (isBent || dot(own.normal, other.normal) <= -0.5 ? unmatched : overlap)(own.part, other.part, centre);
+    },
+  );
+}
+
+/** A shell, a beam or an open face of a solid; or, as a probe, one of its corners or its centre. */
+interface Piece extends Extent {
+  readonly part: Draft;
+  readonly corners: readonly Vertex[];
+  readonly isSolid: boolean;
+  readonly isProbe: boolean;
+}
+
+/**
+ * Shells and beams join other cells anywhere, and not only by open faces. So this refuses a node or a shell that lies on
+ * a piece of another part without being one of its own.
+ */
+export function checkThinCells(
+  parts: readonly Draft[],
+  open: readonly Facet[],
+  same: (vertex: Vertex) => Vertex,
+  tolerance: number | undefined,
+): void {
+  const thin = parts.flatMap((part) =>
+    part.cells
+      .filter(({ shape }) => shape.dimension < 3)
+      .map((cell) => ({ part, cell, corners: cell.corners.map(same) })),
+  );
+  if (thin.length === 0 || parts.length === 1) return;
+  const probed = new Set<Vertex>();
+  const pieces = [...thin, ...open.filter(({ cell }) => cell.shape.dimension === 3)].flatMap(
+    ({ part, cell, corners }): Piece[] => {
+      const points = pointsOf(corners);
+      const margin = marginOf(Math.min(...sidesOf(points).map(norm)), tolerance);
+      const piece = { part, corners, points, margin, isSolid: cell.shape.dimension === 3, isProbe: false };
+      const nodes = corners.filter((corner) => probed.size < probed.add(corner).size).map((corner) => [corner]);
+      const probes = cell.shape.dimension === 2 ? [...nodes, corners] : nodes;
+      return [piece, ...probes.map((own) => ({ ...piece, corners: own, points: [centreOf(own)], isProbe: true }))];
+    },
+  );
+  forEachClosePair(
+    pieces,
+    (piece) => piece,
+    (a, b) => {
+      if (a.part === b.part || a.isProbe === b.isProbe || (a.isSolid && b.isSolid)) return;
+      const [probe, piece] = a.isProbe ? [a, b] : [b, a];
+      const [point, margin] = [probe.points[0]!, Math.min(a.margin, b.margin)];
+      const isOwn =
+        probe.corners.length === 1
+          ? piece.points.some((corner) => distance(corner, point) <= 2 * margin)
+          : keyOf(probe.corners) === keyOf(piece.corners);
+      if (!isOwn && touch(piece.points, [point], margin)) throw unmatched(a.part, b.part, point);
     },
   );
 }

@@ -128,6 +128,13 @@ export function withVertices(
   return { ...draft, cells, groups: [...groups.values()], middles: middlesFrom(middles), periodic };
 }
 
+/** The cell that a member belongs to now. */
+export function ownerOf({ corners, owner }: Member): Cell | undefined {
+  while (owner?.successors !== undefined)
+    owner = owner.successors.find((cell) => corners.every((corner) => cell.corners.includes(corner)));
+  return owner;
+}
+
 /** A name for a new group that no group has yet. */
 export function freeName(groups: readonly Group[], wanted: string): string {
   const taken = new Set(groups.map(({ head }) => head.name));

@@ -4,7 +4,8 @@ import { centreOf, pick, type Draft, type Vertex } from './draft.js';
 import { layerStarts, type SweepOptions } from './layers.js';
 import { nameOf, tellerOf, type Part, type Tell } from './part.js';
 import { arraysOf, readDraft } from './read-draft.js';
-import { sweepDraft, type Path } from './sweep.js';
+import { sweepDraft } from './sweep.js';
+import type { Path } from './sweeper.js';
 import { checkVectors } from './vector-fields.js';
 import {
   cross,
@@ -20,6 +21,7 @@ import {
   scaled,
   tripleOf,
 } from './vectors.js';
+import { equalWithin } from './weld.js';
 import { writeSound } from './write-draft.js';
 
 /** The axis and the layers of `revolve`. By default a layer turns by 15° at most. */
@@ -32,19 +34,12 @@ export interface RevolveOptions extends SweepOptions {
   readonly vectors?: readonly string[] | undefined;
 }
 
-/** A vertex lies on the axis if it is nearer than this share of its shortest edge. */
-const ON_AXIS = 1e-4;
-
 function swept(draft: Draft, path: Path, { order }: SweepOptions, remedy: string, tell: Tell): MeshData {
   if (order !== undefined && order !== 1 && order !== 2)
     throw new InputError(`The order must be 1 or 2, not ${order}.`);
   const solid = sweepDraft(draft, path, order ?? (draft.middles.size > 0 ? 2 : 1), tell);
   if (solid.cells.length === 0) throw new InputError(`${nameOf(draft)} lies on the axis. ${remedy}.`);
-  return writeSound(
-    solid,
-    ['flat', 'inverted', 'tangled'],
-    (where, kind) => `${nameOf(draft)}: the new cell at ${where} would be ${kind}. ${remedy}.`,
-  );
+  return writeSound(solid, (where, kind) => `${nameOf(draft)}: the new cell at ${where} would be ${kind}. ${remedy}.`);
 }
 
 /**
@@ -82,7 +77,7 @@ function verticesOnAxis({ cells, middles }: Draft, radialOf: (point: Triple) => 
     }
   }
   const fixed = new Set(
-    [...shortest.keys()].filter((vertex) => norm(radialOf(vertex.point)) < ON_AXIS * shortest.get(vertex)!),
+    [...shortest.keys()].filter((vertex) => norm(radialOf(vertex.point)) < equalWithin(shortest.get(vertex)!, vertex)),
   );
   for (const { corners, vertex } of middles.values())
     if (corners.every((corner) => fixed.has(corner))) fixed.add(vertex);

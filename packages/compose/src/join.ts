@@ -31,7 +31,7 @@ function joinGroups(parts: readonly Draft[], tell: Tell): Map<Group, Group> {
     const { name, dimension, ofCells, side } = untagged;
     const first = entryOf(byName, JSON.stringify([name, dimension, ofCells, side]), () => group);
     joined.set(group, first);
-    if (first !== group) first.members = [...first.members, ...group.members];
+    if (first !== group) for (const member of group.members) first.members.push(member);
     const isTaken =
       first === group && tag !== undefined && entryOf(nameOfTag, `${dimension} ${tag}`, () => name) !== name;
     if (isTaken) group.head = untagged;

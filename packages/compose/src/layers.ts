@@ -31,9 +31,9 @@ function growthFor(count: number, times: number): number {
 function thicknessesOf({ layers = 1, growth, first }: SweepOptions, whole: number): readonly number[] {
   if ([typeof layers !== 'number' || undefined, growth, first].filter((given) => given !== undefined).length > 1)
     throw new InputError('Give only one of: a thickness for each layer, their growth, the thickness of the first.');
-  if (typeof layers !== 'number') return layers;
+  if (typeof layers === 'object') return Array.from(layers);
   if (!Number.isInteger(layers) || layers < 1)
-    throw new InputError(`The number of layers must be a whole number above 0, not ${layers}.`);
+    throw new InputError(`The number of layers must be a whole number above 0, not ${JSON.stringify(layers)}.`);
   checkSize(layers);
   if (first !== undefined && !(first > 0 && (layers === 1 ? first === whole : first < whole)))
     throw new InputError(`${layers} layers of ${whole} in all cannot start with one of ${first}.`);

@@ -1,7 +1,7 @@
 import { named } from '@coppice/io';
 import { entryOf, type MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
-import { checkApart, checkOpenFacets, facetsOf, plainForest, type Facet } from './contacts.js';
+import { checkApart, checkOpenFacets, checkThinCells, facetsOf, plainForest, type Facet } from './contacts.js';
 import {
   centreOf,
   checkSize,
@@ -14,6 +14,7 @@ import {
   type Vertex,
 } from './draft.js';
 import { joinDrafts } from './join.js';
+import { isSpanning, spreadSets } from './node-sets.js';
 import { nameOf, tellerOf, type ComposeOptions, type Part, type Tell } from './part.js';
 import { mismatchAt, withPyramids, type Mismatch } from './pyramids.js';
 import { arraysOf, readDraft } from './read-draft.js';
@@ -99,6 +100,32 @@ function noteLoneParts(parts: readonly Draft[], same: (vertex: Vertex) => Vertex
     for (const part of lone) tell('remark', 'part-apart', `${nameOf(part)} has no node in common with the other parts`);
 }
 
+/** A periodic side that another part covers is no boundary any more, so nothing is joined there. */
+function notePeriodicSides(covered: readonly Facet[], tell: Tell): void {
+  const sides = new Map<Draft, Set<Vertex>[]>();
+  for (const { part, corners } of covered) {
+    const own = entryOf(sides, part, () =>
+      part.periodic.flatMap((pairs) => [0, 1].map((end) => new Set(pairs.map((pair) => pair[end]!)))),
+    );
+    if (!own.some((side) => corners.every((corner) => side.has(corner)))) continue;
+    const cause = `its periodic side at ${place(centreOf(corners))} now lies inside the mesh, so the side that it was joined to is open`;
+    tell('loss', 'periodic-dropped', `${nameOf(part)}: ${cause}. Join the outer sides by the option 'periodic'`);
+    own.length = 0;
+  }
+}
+
+/** A straight part takes the middle nodes of a curved one that it meets, and so do its sets of nodes. */
+function shareMiddles(parts: readonly Draft[], same: (vertex: Vertex) => Vertex): void {
+  const straight = parts.filter(({ middles }) => middles.size === 0).flatMap(({ groups }) => groups.filter(isSpanning));
+  if (straight.length === 0) return;
+  for (const group of straight) group.members = group.members.map(({ corners }) => ({ corners: corners.map(same) }));
+  const middles = parts.flatMap((part) => [...part.middles.values()]);
+  spreadSets(
+    straight,
+    middles.map(({ corners, vertex }) => ({ corners: corners.map(same), vertex: same(vertex) })),
+  );
+}
+
 /**
  * Joins meshes into one that conforms. Equal nodes of different parts are welded, or of the one part if there is no
  * other, and pyramids are put in where a quad meets two triangles. Groups and fields of one name are joined. Parts that
@@ -114,6 +141,8 @@ export function mergeMeshes(
     throw new InputError(`The tolerance must be a length, not ${tolerance}.`);
   if (![undefined, 'keep', 'drop'].includes(innerFaces))
     throw new InputError(`innerFaces must be 'keep' or 'drop', not ${innerFaces}.`);
+  if (typeof given !== 'object' || given === null || 'cellVertices' in given || 'treeCount' in given)
+    throw new InputError('Give the meshes to merge as a list, or by name in an object.');
   const isNamed = !Array.isArray(given);
   const names = Object.keys(given);
   if (names.length === 0) throw new InputError('There is no mesh to merge.');
@@ -133,12 +162,13 @@ export function mergeMeshes(
   const same = weld(parts, tolerance, tell);
   const facets = forests.flatMap((forest, i) => facetsOf(forest, parts[i]!));
   const { inner, mismatches, open } = pairUp(facets.map((facet) => ({ ...facet, corners: facet.corners.map(same) })));
-  checkOpenFacets(open, parts.length === 1);
+  checkOpenFacets(open, parts.length === 1, tolerance);
+  checkThinCells(parts, open, same, tolerance);
   noteLoneParts(parts, same, tell);
-  keepSides(
-    parts,
-    facets.filter(({ corners }) => inner.has(keyOf(corners.map(same)))),
-  );
+  const covered = facets.filter(({ corners }) => inner.has(keyOf(corners.map(same))));
+  keepSides(parts, covered);
+  notePeriodicSides(covered, tell);
+  shareMiddles(parts, same);
 
   const welded = withVertices(joinDrafts(parts, tell), same);
   const crushed = welded.cells.find(({ corners }) => new Set(corners).size < corners.length);

@@ -13,8 +13,10 @@ import {
   type Cell,
   type Draft,
   type Member,
+  type Middle,
   type Vertex,
 } from './draft.js';
+import { spreadSets } from './node-sets.js';
 import type { Tell } from './part.js';
 import { place } from './vectors.js';
 
@@ -60,21 +62,30 @@ function qualityOf(face: readonly Vertex[], apex: Vertex, cell: Cell, inside: Ve
   return isInside ? scaledJacobian(shape.id, flat(corners)) : -1;
 }
 
+/** Whether two cells have the same regions and values, so that one can stand for both. */
+function areAlike(a: Cell, b: Cell, fields: readonly string[]): boolean {
+  const valuesOf = ({ values }: Cell): string => fields.map((field) => Array.from(values(field) ?? [])).join(';');
+  return (
+    a.regions.length === b.regions.length &&
+    a.regions.every((region) => b.regions.includes(region)) &&
+    valuesOf(a) === valuesOf(b)
+  );
+}
+
 /** The cells that fill the hole, by the cell whose face each stands on, and their apex if it is new. */
 function fill(
   { quad, diagonal, triangles }: Mismatch,
   hole: readonly Cell[],
+  fields: readonly string[],
 ): { cones: Map<Cell, Cell[]>; apex?: Vertex } {
+  if (hole.some(({ shape }) => shape.dimension < 3))
+    throw new InputError(
+      `A shell or a beam lies on the diagonal of the quad at ${place(centreOf(quad))}, where a pyramid must go. Mesh it like the quad.`,
+    );
   const base = hole.find((cell) => facesOf(cell).some((face) => keyOf(face) === triangles[0]))!;
   const far = [...new Set(hole.flatMap(({ corners }) => corners))].filter((vertex) => !quad.includes(vertex));
   // Two tets with one apex are a pyramid already.
-  if (
-    far.length === 1 &&
-    hole.every(
-      ({ regions }) =>
-        regions.length === base.regions.length && regions.every((region) => base.regions.includes(region)),
-    )
-  ) {
+  if (far.length === 1 && hole.every((cell) => areAlike(cell, base, fields))) {
     const pyramid = cone(quad, far[0]!, base);
     if (scaledJacobian(pyramid.shape.id, flat(pyramid.corners)) > 0)
       return { cones: new Map(hole.map((cell) => [cell, [pyramid]])) };
@@ -92,7 +103,7 @@ function fill(
     return { apex, quality: Math.min(...walls.map(({ face, cell, inside }) => qualityOf(face, apex, cell, inside))) };
   });
   const { apex, quality } = trials.reduce((best, trial) => (trial.quality > best.quality ? trial : best));
-  if (!(quality > 0) || hole.some(({ shape }) => shape.dimension < 3))
+  if (!(quality > 0))
     throw new InputError(
       `No sound pyramid fits on the quad at ${place(centreOf(quad))}. Make the quad flatter, or the cells on its triangles thicker.`,
     );
@@ -123,13 +134,15 @@ export function withPyramids(draft: Draft, mismatches: readonly Mismatch[], tell
   };
   draft.cells.forEach(enter);
   const opened = new Map<string, (member: Member) => Member[]>();
+  const apexes: Middle[] = [];
   for (const mismatch of mismatches) {
     const { diagonal } = mismatch;
     const hole = [...cellsAt.get(diagonal[0]!)!].filter(
       (cell) =>
         !cell.successors && cell.shape.edges.some(([a, b]) => holds(diagonal, [cell.corners[a!]!, cell.corners[b!]!])),
     );
-    const { cones, apex } = fill(mismatch, hole);
+    const { cones, apex } = fill(mismatch, hole, [...draft.cellFields.keys()]);
+    if (apex !== undefined) apexes.push({ corners: hole.flatMap(({ corners }) => corners), vertex: apex });
     // Any of the new cells may be the owner of a face that an old one owned.
     for (const [cell, own] of cones) cell.successors = [...new Set([...own, ...[...cones.values()].flat()])];
     hole[0]!.successors!.forEach(enter);
@@ -145,6 +158,10 @@ export function withPyramids(draft: Draft, mismatches: readonly Mismatch[], tell
     const replace = edges.map((key) => opened.get(key)).find(Boolean);
     return replace === undefined ? [member] : replace(member).flatMap(follow);
   };
+  spreadSets(
+    draft.groups.filter(({ head }) => head.span !== 'boundary'),
+    apexes,
+  );
   const changed: string[] = [];
   for (const group of draft.groups) {
     const followed = group.members.flatMap(follow);

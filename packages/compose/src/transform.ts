@@ -1,11 +1,11 @@
-import type { DataArray, MeshData } from '@coppice/kernel';
+import { inspectMesh, type DataArray, type MeshData } from '@coppice/kernel';
 import { InputError, SHAPES, type Triple } from '@coppice/scheme';
 import { dimensionOf, turnedOver, withVertices } from './draft.js';
 import { dataOf, nameOf, tellerOf, type ComposeOptions, type Part, type Tell } from './part.js';
 import { arraysOf, readDraft } from './read-draft.js';
 import { checkVectors } from './vector-fields.js';
 import { cross, directionOf, distance, dot, mean, minus, ORIGIN, place, plus, rotation, tripleOf } from './vectors.js';
-import { writeDraft } from './write-draft.js';
+import { FOLDS, writeDraft } from './write-draft.js';
 
 /** The steps of `transformMesh`, in the order in which they are made. A vector may leave out its last zeros. */
 export interface Transform extends ComposeOptions {
@@ -82,12 +82,20 @@ function facingAsImages(data: MeshData, tell: Tell): MeshData {
   return writeDraft(draft);
 }
 
+function checkUnfolded(before: MeshData, after: MeshData): void {
+  const foldOf = (data: MeshData): string | undefined =>
+    inspectMesh(data).problems.find(({ kind }) => FOLDS.includes(kind))?.message;
+  const fold = foldOf(after);
+  if (fold !== undefined && foldOf(before) === undefined)
+    throw new InputError(`${nameOf(before)}: the map folds the mesh. ${fold}`);
+}
+
 /** The mesh moved, with its groups, fields, middle nodes and periodic sides. */
 export function transformMesh(part: Part, transform: Transform): MeshData {
+  if (typeof transform !== 'object' || transform === null)
+    throw new InputError('Give the transform as options, such as { translate } or { map }.');
   const tell = tellerOf(transform);
   const data = dataOf(part, tell);
-  if (typeof transform !== 'object')
-    throw new InputError(`${nameOf(data)}: give the transform as options, such as { map }.`);
   const { mirror, rotate = 0, vectors } = transform;
   const { cellData = [], pointData = [] } = data;
   checkVectors([...cellData, ...pointData], vectors, mirror !== undefined || rotate % 360 !== 0, tell);
@@ -102,5 +110,6 @@ export function transformMesh(part: Part, transform: Transform): MeshData {
     cellData: cellData.map(turned),
     pointData: pointData.map(turned),
   };
+  if (transform.map !== undefined) checkUnfolded(data, moved);
   return mirrors(data, move) ? facingAsImages(moved, tell) : moved;
 }

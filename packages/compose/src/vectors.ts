@@ -21,6 +21,10 @@ export const mean = (points: readonly Triple[]): Triple =>
     1 / points.length,
   );
 
+/** How far a point may be off, if it was stored in single precision. */
+export const roundingOf = (point: Triple): number =>
+  point.every((value) => Math.fround(value) === value) ? 2 ** -23 * norm(point) : 0;
+
 export const ORIGIN: Triple = [0, 0, 0];
 
 /** A point for a message. */

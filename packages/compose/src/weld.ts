@@ -3,11 +3,15 @@ import { InputError } from '@coppice/scheme';
 import { forEachClosePair } from './boxes.js';
 import { keyOf, pick, type Draft, type Middle, type Vertex } from './draft.js';
 import { nameOf, type Tell } from './part.js';
-import { distance, place } from './vectors.js';
+import { distance, place, roundingOf } from './vectors.js';
 
 /** As shares of the shortest edge at two nodes: those within the first are one, and those within the second were meant to be. */
 const EQUAL = 1e-4;
 const NEAR = 2e-2;
+
+/** Up to this distance two nodes are equal, among edges of that size. */
+export const equalWithin = (size: number, ...nodes: readonly Vertex[]): number =>
+  Math.min(NEAR * size, Math.max(EQUAL * size, ...nodes.map(({ point }) => roundingOf(point))));
 
 /** A corner of a part's cells. */
 interface Node {
@@ -39,7 +43,7 @@ function partners(parts: readonly Draft[], tolerance: number | undefined, tell: 
     ({ vertex, shortestEdge }) => ({ points: [vertex.point], margin: tolerance ?? NEAR * shortestEdge }),
     (a, b) => {
       const [gap, size] = [distance(a.vertex.point, b.vertex.point), Math.min(a.shortestEdge, b.shortestEdge)];
-      const isEqual = gap <= (tolerance ?? EQUAL * size);
+      const isEqual = gap <= (tolerance ?? equalWithin(size, a.vertex, b.vertex));
       if (a.part === b.part && parts.length > 1) {
         if (gap <= EQUAL * size) cracked.set(a.part, a.vertex);
       } else if (gap <= (tolerance ?? NEAR * size) && gap < (nearest.get(b)?.gap ?? Infinity)) {
@@ -78,7 +82,7 @@ function weldMiddles(parts: readonly Draft[], welds: Map<Vertex, Vertex>, tolera
       if (earlier.vertex === vertex) continue;
       if (
         distance(earlier.vertex.point, vertex.point) >
-        Math.max(tolerance ?? 0, EQUAL * distance(corners[0]!.point, corners[1]!.point))
+        Math.max(tolerance ?? 0, equalWithin(distance(corners[0]!.point, corners[1]!.point), earlier.vertex, vertex))
       )
         throw new InputError(
           `${nameOf(part)}: its middle node at ${place(vertex.point)} is not that of the part it meets. Curve both alike, or give a tolerance.`,

@@ -4,6 +4,7 @@ import {
   centreOf,
   dimensionOf,
   keyOf,
+  ownerOf,
   pick,
   type Cell,
   type Draft,
@@ -21,13 +22,6 @@ function arraysOf(fields: ReadonlyMap<string, number>, rows: readonly { readonly
     rows.forEach((row, i) => values.set(row.values(name) ?? [], components * i));
     return { name, components, values };
   });
-}
-
-/** The cell that a member belongs to now. */
-function ownerOf({ corners, owner }: Member): Cell | undefined {
-  while (owner?.successors !== undefined)
-    owner = owner.successors.find((cell) => corners.every((corner) => cell.corners.includes(corner)));
-  return owner;
 }
 
 /** The draft as arrays, without the vertices that nothing uses and the groups that are empty. */
@@ -82,17 +76,13 @@ export function writeDraft(draft: Draft): MeshData {
   };
 }
 
-/**
- * `writeDraft`, unless the mesh has a problem of one of these kinds. `refusal` makes a message from the place of the
- * first such cell, and its problem.
- */
-export function writeSound(
-  draft: Draft,
-  kinds: readonly string[],
-  refusal: (where: string, kind: string) => string,
-): MeshData {
+/** The problems of cells that have lost their shape. */
+export const FOLDS: readonly string[] = ['flat', 'inverted', 'tangled'];
+
+/** `writeDraft`, unless a cell folds. `refusal` makes a message from the place of the first such cell, and its problem. */
+export function writeSound(draft: Draft, refusal: (where: string, kind: string) => string): MeshData {
   const data = writeDraft(draft);
-  const problem = inspectMesh(data).problems.find(({ kind, cells }) => kinds.includes(kind) && cells.length > 0);
+  const problem = inspectMesh(data).problems.find(({ kind, cells }) => FOLDS.includes(kind) && cells.length > 0);
   if (problem === undefined) return data;
   throw new InputError(refusal(place(centreOf(draft.cells[problem.cells[0]!]!.corners)), problem.kind));
 }
