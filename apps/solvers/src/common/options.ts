@@ -1,4 +1,11 @@
-import { createMesh, type CoarseMesh, type NoteListener, type Plugins, type readMesh } from '@coppice/facade';
+import {
+  createMesh,
+  InputError,
+  type CoarseMesh,
+  type NoteListener,
+  type Plugins,
+  type readMesh,
+} from '@coppice/facade';
 import {
   chooseSchemes,
   idleSchemes,
@@ -71,4 +78,10 @@ export function addSharedOptions(command: Command, outputs: string): Command {
     .option('-o, --output <file>', `${outputs}; may be repeated`, repeated)
     .option(...STRICT_OPTION)
     .option(...JSON_OPTION);
+}
+
+/** Refuses the first of some options that was given. The reason follows its name. */
+export function refuse<Options>(options: Options, names: readonly (keyof Options & string)[], reason: string): void {
+  const stray = names.find((name) => options[name] !== undefined);
+  if (stray !== undefined) throw new InputError(`--${stray.replace(/[A-Z]/g, '-$&').toLowerCase()} ${reason}.`);
 }

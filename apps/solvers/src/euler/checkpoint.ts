@@ -6,8 +6,6 @@ import { SLOPES } from './linear-cells.js';
 import type { Settings } from './settings.js';
 import type { History, Simulation, Snapshot } from './simulation.js';
 
-export const isCheckpoint = (path: string): boolean => /\.coppice$/i.test(path);
-
 interface State {
   readonly solver: 'euler';
   readonly settings: Settings;

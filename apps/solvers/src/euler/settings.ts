@@ -1,5 +1,6 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
 import { chooseLevels, levelsFor, type Levels } from '../common/marching.js';
+import { refuse } from '../common/options.js';
 import { ramp } from './cases/ramp.js';
 import { sedov } from './cases/sedov.js';
 import { sod } from './cases/sod.js';
@@ -28,10 +29,6 @@ export interface Settings extends Levels {
 
 /** Refuses options that do not go together. */
 export function checkOptions(options: EulerOptions): void {
-  const refuse = (names: readonly (keyof EulerOptions)[], reason: string): void => {
-    const stray = names.find((name) => options[name] !== undefined);
-    if (stray !== undefined) throw new InputError(`--${stray} ${reason}.`);
-  };
   if (options.directional && (options.transition ?? 'none') !== 'none')
     throw new InputError('--directional cannot go with --transition: its cells hang.');
   if (options.restart !== undefined) {
@@ -49,11 +46,19 @@ export function checkOptions(options: EulerOptions): void {
       'transition',
       'directional',
     ] as const;
-    refuse(fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
+    refuse(options, fixed, 'cannot go with --restart: the checkpoint holds the problem and its mesh');
   } else if (options.mesh === undefined) {
-    refuse(['initial', 'boundary', 'gamma', 'periodic'], 'needs --mesh: a case brings its own gas and boundaries');
+    refuse(
+      options,
+      ['initial', 'boundary', 'gamma', 'periodic'],
+      'needs --mesh: a case brings its own gas and boundaries',
+    );
   } else {
-    refuse(['case', 'shape'], 'cannot go with --mesh: a case brings its own mesh, of the cells that --shape names');
+    refuse(
+      options,
+      ['case', 'shape'],
+      'cannot go with --mesh: a case brings its own mesh, of the cells that --shape names',
+    );
     if (options.initial === undefined)
       throw new InputError('--mesh needs --initial, such as "1,0,0,1" for gas at rest in 2D.');
   }

@@ -10,8 +10,8 @@ import {
 import { short } from '../common/formulas.js';
 import { describeProgress } from '../common/marching.js';
 import { meshOptions, withSchemes } from '../common/options.js';
-import { Recorder } from '../common/recorder.js';
-import { isCheckpoint, loadSimulation, saveSimulation } from './checkpoint.js';
+import { isCheckpoint, Recorder } from '../common/recorder.js';
+import { loadSimulation, saveSimulation } from './checkpoint.js';
 import type { EulerOptions } from './command.js';
 import type { EulerReport } from './report.js';
 import { CASES, checkOptions, defaultSettings, overrideSettings } from './settings.js';

@@ -1,4 +1,5 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
+import { checkFaceGroup } from '../common/checks.js';
 import { compileFormulas, describePlace, short, type Formulas } from '../common/formulas.js';
 import { inflow, OUTFLOW, WALL, type Condition } from './conditions.js';
 import { DENSITY, PRESSURE } from './gas.js';
@@ -30,12 +31,7 @@ function parseBoundary(
   if (match === null)
     throw new InputError(`--boundary "${text}": write GROUP=wall, GROUP=outflow, GROUP=inflow or GROUP=inflow:STATE.`);
   const [, name, kind, state] = match;
-  const group = name?.trim();
-  const known = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1).map((each) => each.name);
-  if (group !== undefined && !known.includes(group)) {
-    const hint = known.length === 0 ? 'It has none' : `It has ${known.map((each) => `"${each}"`).join(', ')}`;
-    throw new InputError(`--boundary: the mesh has no group of faces "${group}". ${hint}.`);
-  }
+  const group = name && checkFaceGroup('--boundary', name.trim(), mesh);
   if (kind !== 'inflow') return { group, condition: kind === 'wall' ? WALL : OUTFLOW };
   const option = `--boundary ${group ?? kind}`;
   return { group, condition: inflow(state === undefined ? initial : compileState(option, state, mesh.dimension)) };

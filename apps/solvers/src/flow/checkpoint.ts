@@ -28,7 +28,9 @@ function isState(state: unknown): state is State {
   const { cfl, endTime, adaptEvery, targetCells, tolerance, level, maxLevel, probe } = settings;
   const counts = [level, maxLevel, time, lastStep, history.step, history.cellSteps, history.speed, history.aimedAt];
   return (
-    [cfl, endTime ?? 1, adaptEvery, targetCells, tolerance].every((value) => Number.isFinite(value) && value > 0) &&
+    [cfl, endTime ?? 1, adaptEvery, targetCells, tolerance ?? 1].every(
+      (value) => Number.isFinite(value) && value > 0,
+    ) &&
     counts.every((value) => Number.isFinite(value) && value! >= 0) &&
     (settings.case === null ? settings.viscosity! > 0 : CASE_NAMES.includes(settings.case)) &&
     INDICATORS.includes(settings.indicator) &&

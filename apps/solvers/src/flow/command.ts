@@ -98,13 +98,13 @@ export function addFlowCommand(solve: Command): void {
     .option('--time-step <dt>', 'a fixed step, in place of --cfl', numberAbove('--time-step', 0))
     .option(
       '--indicator <name>',
-      `what the mesh follows: ${INDICATORS.join(', ')} (default: the case's, or face-error)`,
+      `what the mesh follows: ${INDICATORS.join(', ')} (default: the case's, or recovery)`,
       oneOf('--indicator', INDICATORS),
     )
     .option('--target-cells <n>', 'the most cells that the indicator asks for', wholeNumber('--target-cells', 1))
     .option(
       '--tolerance <share>',
-      'for recovery: the error in the strain to stop at (default: 0.02)',
+      'for recovery: the error in the strain to stop at (default: 0.01)',
       numberAbove('--tolerance', 0),
     )
     .option('--where <test>', 'give the finest level to the cells where this holds')

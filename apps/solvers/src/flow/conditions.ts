@@ -7,7 +7,7 @@ export interface Condition {
    * 'outflow' set the pressure; fluid that comes back in through an outflow brings no momentum.
    */
   readonly kind: 'wall' | 'slip' | 'inflow' | 'outflow' | 'pressure';
-  /** The velocity of a wall or an inflow, or the pressure of the last two kinds. It is 0 by default. */
+  /** The velocity of a wall or an inflow, or the pressure of the last two kinds. By default, that of fluid at rest. */
   readonly value?: Formulas | undefined;
   /** Without these two, no heat is conducted. The flux is in temperature times speed, and counts into the fluid. */
   readonly temperature?: Formulas | undefined;

@@ -1,6 +1,6 @@
 import { cellField, type CellField } from '@coppice/facade';
 import type { Formulas } from '../common/formulas.js';
-import type { Grid } from './grid.js';
+import type { Grid, Peak } from './grid.js';
 import type { Problem } from './problem.js';
 
 /** Writes formulas' values at the centroids into one array for each. Collective. */
@@ -87,6 +87,11 @@ export class Flow {
     let sum = 0;
     for (let axis = 0; axis < velocity.length; axis++) sum += velocity[axis]![cell]! ** 2;
     return Math.sqrt(sum);
+  }
+
+  /** Collective. */
+  fastest(): Peak {
+    return this.grid.peak((cell) => this.speedAt(cell));
   }
 
   /** The velocity, the pressure and, if there is one, the temperature. */

@@ -1,4 +1,4 @@
-import { SHAPES, type CellMesh, type Face, type FaceTable, type Ghosts } from '@coppice/facade';
+import { InputError, SHAPES, type CellMesh, type Face, type FaceTable, type Ghosts } from '@coppice/facade';
 import type { Condition } from './conditions.js';
 import { ThinCells } from './thin-cells.js';
 import { dot } from './vectors.js';
@@ -16,6 +16,11 @@ export interface BoundaryFace {
   readonly groups: readonly string[];
   /** For an inflow: x, y, z of points over which the mean of a quadratic is that over the face. */
   readonly points: readonly number[];
+}
+
+export interface Peak {
+  readonly value: number;
+  readonly place: readonly number[];
 }
 
 function gaussPoints(face: Face): number[] {
@@ -117,6 +122,22 @@ export class Grid {
     return this.total(sum);
   }
 
+  /** The greatest of a value over the cells of all ranks, with NaN as the very greatest, and its place. Collective. */
+  peak(valueAt: (cell: number) => number): Peak {
+    let [own, at] = [-Infinity, -1];
+    for (let cell = 0; cell < this.count; cell++) {
+      const value = valueAt(cell);
+      if (value <= own) continue;
+      own = Number.isNaN(value) ? Infinity : value;
+      at = cell;
+    }
+    const { communicator } = this.cells;
+    const value = this.largest(own);
+    const finder = -this.largest(own === value && at >= 0 ? -communicator.rank : -Infinity);
+    const place = finder === communicator.rank ? this.centroids.slice(3 * at, 3 * at + 3) : new Float64Array(3);
+    return { value, place: [...communicator.allReduce(place, 'sum')] };
+  }
+
   /** Writes what leaves each cell through its faces. */
   divergence(flux: Float64Array, out: Float64Array): void {
     const { count, cell, neighbour } = this.faces;
@@ -171,4 +192,21 @@ export class Grid {
       });
     });
   }
+}
+
+/** Refuses periodic sides that are turned against each other, since the velocity would have to turn with them. Collective. */
+export function checkPeriodicSides(grid: Grid): void {
+  const { cells, ghosts } = grid;
+  if (!cells.mesh.periodic) return;
+  const normals = [new Float64Array(3), new Float64Array(3)] as const;
+  let isTurned = false;
+  cells.forEachFace((face) => {
+    if (!face.periodic || face.hanging) return;
+    face.cellSide().faceNormal(face.cellFace, normals[0]);
+    face.neighbourSide().faceNormal(face.neighbourFace, normals[1]);
+    isTurned ||= dot(normals[0], 0, normals[1], 0) > -1 + 1e-8;
+  }, ghosts);
+  if (grid.largest(Number(isTurned)) === 0) return;
+  const cause = 'its periodic sides are turned against each other, and this solver takes only shifted ones';
+  throw new InputError(`${cells.mesh.data.source ?? 'The mesh'}: ${cause}.`);
 }

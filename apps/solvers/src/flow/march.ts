@@ -2,7 +2,7 @@ import { describeProgress } from '../common/marching.js';
 import { markFlow } from './marks.js';
 import { boundaryTotals, dragAndLift } from './measure.js';
 import type { Outputs } from './outputs.js';
-import { drivingSpeed, findPeak } from './scheme/scales.js';
+import { drivingSpeed } from './scheme/scales.js';
 import { Stepper } from './scheme/stepper.js';
 import type { Simulation } from './simulation.js';
 
@@ -10,8 +10,10 @@ import type { Simulation } from './simulation.js';
 const [RUNAWAY, STALLED] = [1e4, 1e-10];
 /** The pressure jumps when the mesh changes, so the forces of this many steps after that are left out. */
 const UNSETTLED_STEPS = 3;
-/** The last step is stretched by up to this share, rather than leave a sliver of one. */
-const SHORTEST = 1e-3;
+/** It jumps when the step does, too. So this many steps before the end share evenly what is left. */
+const LANDING_STEPS = 6;
+/** A step may be stretched by this share, rather than leave a sliver. */
+const SLACK = 1e-6;
 
 /** Takes time steps up to the end. Collective. */
 export async function march(
@@ -25,27 +27,36 @@ export async function march(
   const endTime = settings.endTime!;
   const isAdaptive = level < maxLevel;
   let stepper = new Stepper(simulation.equations);
-  history.speed = Math.max(history.speed, history.step === 0 ? fastest(simulation) : 0);
-  for (;;) {
+  if (history.step === 0) history.speed = simulation.flow.fastest().value;
+  for (let hasLanded = false; ;) {
     const { flow, equations } = simulation;
     const isOver = flow.time >= endTime || history.step >= maxSteps;
     const step = isOver ? 0 : (timeStep ?? stepper.chooseStep(flow, cfl));
     if (!isOver && !(step > STALLED * flow.time)) throw stepper.divergence(flow, 'the time step has shrunk to nothing');
-    const isLast = flow.time + (1 + SHORTEST) * step >= endTime;
+    const stepsLeft = Math.max(1, Math.ceil((endTime - flow.time) / step - SLACK));
+    const isLast = stepsLeft === 1;
+    const evenStep = (endTime - flow.time) / stepsLeft;
+    const isLanding = isLast || (stepsLeft <= LANDING_STEPS && evenStep < (1 - SLACK) * step);
     watch.lap('solve');
     await outputs.writeFrame(flow.time);
-    // The step that lands on the end is cut short. The checkpoint comes before it, so that a restart with a later
-    // end takes the very steps of an unbroken run.
-    if (flow.time < endTime) await outputs.save(isOver || isLast);
+    // The last checkpoint comes before the end alters a step, so that a restart with a later end takes the very steps of
+    // an unbroken run.
+    if (isOver ? flow.time < endTime : !hasLanded) await outputs.save(isOver || isLanding);
+    hasLanded ||= isLanding;
     watch.lap('write');
     if (isOver) return;
 
-    const iterations = stepper.advance(flow, isLast ? endTime : flow.time + step, history.step);
+    const iterations = stepper.advance(
+      flow,
+      isLast ? endTime : flow.time + (isLanding ? evenStep : step),
+      history.step,
+    );
     simulation.count();
     // A force can speed a periodic flow up for ever.
     const driving = drivingSpeed(equations, flow);
     history.speed = Math.max(history.speed, driving, (driving ** 2 * flow.time) / flow.grid.length);
-    if (!(fastest(simulation) < RUNAWAY * history.speed)) throw stepper.divergence(flow, 'nothing drives it that fast');
+    if (!(flow.fastest().value < RUNAWAY * history.speed))
+      throw stepper.divergence(flow, 'nothing drives it that fast');
 
     const since = (history.step - 1) % adaptEvery;
     const isSettled = !isAdaptive || indicator === 'none' || since >= Math.min(UNSETTLED_STEPS, adaptEvery - 1);
@@ -67,5 +78,3 @@ export async function march(
     progress(describeProgress(flow.time, endTime, history.step, flow.grid.cells.globalCellCount));
   }
 }
-
-const fastest = ({ flow }: Simulation): number => findPeak(flow.grid, (cell) => flow.speedAt(cell)).value;

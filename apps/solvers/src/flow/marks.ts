@@ -7,15 +7,22 @@ import {
   recoveryEstimate,
   targetSizes,
   type CellMesh,
+  type RecoveryEstimate,
 } from '@coppice/facade';
 import { compileFormulas } from '../common/formulas.js';
 import { sample, type Flow } from './flow.js';
 import type { Equations } from './scheme/equations.js';
-import { drivingSpeed, findPeak, temperatureScale } from './scheme/scales.js';
+import { drivingSpeed, temperatureScale } from './scheme/scales.js';
 import type { Settings } from './settings.js';
 
 /** Speeds below this share of what drives the flow are rounding, and not worth a cell. */
 const STILL = 1e-9;
+/** The default for Venditti's sizes. */
+const TOLERANCE = 0.01;
+
+/** Collective. */
+export const isAtRest = (equations: Equations, flow: Flow): boolean =>
+  flow.fastest().value < STILL * drivingSpeed(equations, flow);
 
 /** The size of the curl times that of the cell: the speed that turns within it (after Subedi et al.). Collective. */
 function vorticityIndicator(flow: Flow): Float64Array {
@@ -45,6 +52,18 @@ function faceErrors(equations: Equations, flow: Flow, speed: number): Float64Arr
   );
 }
 
+/** Venditti's estimates: for the strain, unless the fluid is still, and for the temperature. Collective. */
+export function recoveryEstimates(flow: Flow, isStill: boolean): RecoveryEstimate[] {
+  const [velocity, , temperature] = flow.solution();
+  return [
+    ...(isStill ? [] : [recoveryEstimate(velocity!, { measure: 'strain' })]),
+    ...(temperature ? [recoveryEstimate(temperature)] : []),
+  ];
+}
+
+export const relativeError = (estimates: readonly RecoveryEstimate[]): number =>
+  Math.max(0, ...estimates.map(({ error, norm }) => (norm > 0 ? error / norm : 0)));
+
 /** How the indicator would change the mesh, up to a count of cells. Undefined if it is content. Collective. */
 function indicatorMarks(
   equations: Equations,
@@ -54,22 +73,19 @@ function indicatorMarks(
 ): Int8Array | undefined {
   const { grid } = flow;
   const { cells } = grid;
-  const { indicator, tolerance, level: minLevel, maxLevel, endTime } = settings;
-  const limits = { minLevel, maxLevel, buffer: endTime === null ? 0 : 1 };
+  const { indicator, tolerance = TOLERANCE, level: minLevel, maxLevel, endTime } = settings;
+  const limits = { minLevel, maxLevel, buffer: Number(endTime !== null) };
   const byCount = (errors: Float64Array): Int8Array =>
     markByCount(cells, errors, { ...limits, targetCells, atMost: true, balance: 'face' });
-  const speed = findPeak(grid, (cell) => flow.speedAt(cell)).value;
-  const isStill = speed < STILL * drivingSpeed(equations, flow);
-  if (indicator === 'none' || (isStill && temperatureScale(equations, flow) === 0)) return undefined;
+  if (indicator === 'none') return undefined;
+  const isStill = isAtRest(equations, flow);
+  if (isStill && temperatureScale(equations, flow) === 0) return undefined;
   if (indicator === 'vorticity') return isStill ? undefined : byCount(vorticityIndicator(flow));
-  if (indicator === 'face-error') return byCount(faceErrors(equations, flow, isStill ? Infinity : speed));
+  if (indicator === 'face-error')
+    return byCount(faceErrors(equations, flow, isStill ? Infinity : flow.fastest().value));
 
-  const [velocity, , temperature] = flow.solution();
-  const estimates = [
-    ...(isStill ? [] : [recoveryEstimate(velocity!, { measure: 'strain' })]),
-    ...(temperature ? [recoveryEstimate(temperature)] : []),
-  ];
-  if (endTime === null && estimates.every(({ error, norm }) => error <= tolerance * norm)) return undefined;
+  const estimates = recoveryEstimates(flow, isStill);
+  if (endTime === null && relativeError(estimates) <= tolerance) return undefined;
   const sizes = targetSizes(cells, estimates, { tolerance });
   const marks = markBySize(cells, sizes, { ...limits, coarsen: endTime !== null });
   if (countAfter(cells, marks, settings) <= targetCells) return marks;
@@ -81,7 +97,7 @@ function countAfter(cells: CellMesh, marks: Int8Array, { level: minLevel, maxLev
 }
 
 /** Refines where `--where` holds, and coarsens elsewhere. Collective. */
-export function whereMarks({ grid, time }: Flow, { where }: Settings): Int8Array | undefined {
+function whereMarks({ grid, time }: Flow, { where }: Settings): Int8Array | undefined {
   if (where === undefined) return undefined;
   const holds = grid.byCell();
   sample(grid, compileFormulas('--where', where, ['test']), time, [holds]);
@@ -89,7 +105,7 @@ export function whereMarks({ grid, time }: Flow, { where }: Settings): Int8Array
 }
 
 /** The largest mark that any source gives each cell. Undefined if there is no source. */
-export function largestMarks(...sources: (Int8Array | undefined)[]): Int8Array | undefined {
+function largestMarks(...sources: (Int8Array | undefined)[]): Int8Array | undefined {
   const given = sources.filter((marks) => marks !== undefined);
   return given.length === 0
     ? undefined

@@ -1,6 +1,14 @@
-import { createMesh, geometryFrom, InputError, SHAPES, type CoarseMesh, type Communicator } from '@coppice/facade';
+import {
+  createMesh,
+  geometryFrom,
+  InputError,
+  SHAPES,
+  smooth,
+  type CoarseMesh,
+  type Communicator,
+} from '@coppice/facade';
 import { buildMetric, remesh, type MetricOptions } from '@coppice/remesh';
-import type { SharedOptions } from '../common/options.js';
+import { withSchemes, type SharedOptions } from '../common/options.js';
 import type { Flow } from './flow.js';
 import { valuesAt } from './measure.js';
 
@@ -45,10 +53,9 @@ export class Remesher {
     const metric = buildMetric(mesh, { ...sizes, ...options, targetCells: this.treesFor(cells, mesh) });
     const { mesh: data } = remesh(mesh, metric, { ...options, passes: PASSES });
     const description = mesh.geometry?.description;
+    // The new cells have no middle nodes, so a smooth surface through their vertices stands in for those.
     const isOfNodes = description !== undefined && 'kind' in description && description.kind.endsWith('-order');
-    return createMesh(data, {
-      plugins: this.shared.plugins?.modules ?? [],
-      ...(description && !isOfNodes && { geometry: geometryFrom(description) }),
-    });
+    const geometry = isOfNodes ? smooth() : description && geometryFrom(description);
+    return withSchemes(createMesh(data, { ...(geometry && { geometry }) }), this.shared);
   }
 }

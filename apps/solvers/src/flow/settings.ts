@@ -1,5 +1,6 @@
 import { InputError, type CoarseMesh } from '@coppice/facade';
 import { chooseLevels, levelsFor, type Levels } from '../common/marching.js';
+import { refuse } from '../common/options.js';
 import { CASES } from './cases/index.js';
 import { SURFACE_DEFAULTS } from './free-surface.js';
 import type { CaseName, FlowOptions, INDICATORS } from './command.js';
@@ -39,7 +40,7 @@ export interface Settings extends Levels, UserSettings {
   readonly adaptEvery: number;
   readonly indicator: (typeof INDICATORS)[number];
   readonly targetCells: number;
-  readonly tolerance: number;
+  readonly tolerance?: number;
   readonly where?: string;
   readonly remesh?: boolean;
   readonly probe: readonly (readonly number[])[];
@@ -56,11 +57,6 @@ const OF_CASE = ['reynolds', 'rayleigh'] as const;
 const OF_TIME = ['cfl', 'timeStep', 'adaptEvery'] as const;
 /** These may change at a restart, and so may the levels. */
 const OF_METHOD = [...OF_TIME, 'endTime', 'indicator', 'targetCells', 'tolerance', 'where', 'probe'] as const;
-
-function refuse(options: FlowOptions, names: Names, reason: string): void {
-  const stray = names.find((name) => options[name] !== undefined);
-  if (stray !== undefined) throw new InputError(`--${stray.replace(/[A-Z]/g, '-$&').toLowerCase()} ${reason}.`);
-}
 
 const pick = (options: FlowOptions, names: Names): Partial<Settings> =>
   Object.fromEntries(names.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]));
@@ -100,9 +96,8 @@ export function defaultSettings(options: FlowOptions, mesh: CoarseMesh): Setting
     endTime: null,
     cfl: 1,
     adaptEvery: 10,
-    indicator: 'face-error',
+    indicator: 'recovery',
     targetCells: 10_000,
-    tolerance: 0.02,
     probe: [],
     ...levels,
     ...(options.liquid !== undefined && SURFACE_DEFAULTS),
@@ -110,10 +105,14 @@ export function defaultSettings(options: FlowOptions, mesh: CoarseMesh): Setting
     ...pick(options, [...OF_USER, ...OF_CASE, 'transition', 'remesh']),
     ...(options.remesh && { level: 1 }),
   };
-  const first = mesh.treeCount * 2 ** (mesh.dimension * chooseLevels(options, settings).level);
+  const cellsAt = (level: number): number => mesh.treeCount * 2 ** (mesh.dimension * level);
+  let { level } = settings;
+  // A small target must leave room to adapt.
+  while (level > 0 && !options.remesh && 2 * cellsAt(level) > (options.targetCells ?? Infinity)) level--;
   return {
     ...settings,
-    targetCells: Math.max(settings.targetCells, 2 * first),
+    level,
+    targetCells: Math.max(settings.targetCells, 2 * cellsAt(chooseLevels(options, settings).level)),
     ...(options.where !== undefined && { indicator: 'none' }),
     ...(options.tolerance !== undefined && { indicator: 'recovery' }),
   };

@@ -1,9 +1,10 @@
 import { centroids, uniform } from '@coppice/facade';
 import { formatCount } from '@coppice/terminal';
-import { markFlow } from './marks.js';
+import { isAtRest, markFlow, recoveryEstimates, relativeError } from './marks.js';
 import { valuesAt } from './measure.js';
 import type { Outputs } from './outputs.js';
 import { Remesher } from './remeshing.js';
+import { DivergenceError } from './scheme/scales.js';
 import { SteadySolver } from './scheme/steady.js';
 import type { Simulation } from './simulation.js';
 
@@ -23,35 +24,63 @@ export async function settle(
   const { history, watch } = simulation;
   // A restart has its flow on this mesh already.
   for (let isSolved = history.step > 0; ; isSolved = false) {
-    if (!isSolved) {
-      const cells = formatCount(simulation.flow.grid.cells.globalCellCount);
-      const onStep = (step: number): void => progress(`mesh ${history.step + 1}  ${cells} cells  Newton step ${step}`);
-      const work = new SteadySolver(simulation.equations, simulation.flow).solve(TOLERANCE, history.step > 0, onStep);
-      simulation.count();
-      simulation.record(work);
-      watch.lap('solve');
+    if (!isSolved && solve(simulation, progress)) {
       await outputs.writeFrame(history.step);
       await outputs.save(false);
       watch.lap('write');
     }
     if (history.step >= maxSteps || !adapt(simulation)) break;
   }
+  noteMissedTolerance(simulation);
   await outputs.save(true);
+}
+
+const isBelowLevel = ({ flow: { grid }, settings }: Simulation): boolean =>
+  grid.largest(Number(grid.cells.forest.levels.some((level) => level < settings.level))) === 1;
+
+/** False if a mesh that only prepares the first proper one is too coarse to have a steady flow. */
+function solve(simulation: Simulation, progress: (text: string) => void): boolean {
+  const { equations, flow, history, watch } = simulation;
+  const cells = formatCount(flow.grid.cells.globalCellCount);
+  const onStep = (step: number): void => progress(`mesh ${history.step + 1}  ${cells} cells  Newton step ${step}`);
+  try {
+    const work = new SteadySolver(equations, flow).solve(TOLERANCE, history.step > 0, onStep);
+    simulation.count();
+    simulation.record(work);
+    return true;
+  } catch (error) {
+    if (error instanceof DivergenceError && isBelowLevel(simulation)) return false;
+    throw error;
+  } finally {
+    watch.lap('solve');
+  }
+}
+
+function noteMissedTolerance({ equations, flow, settings, shared }: Simulation): void {
+  if (settings.indicator !== 'recovery' || settings.tolerance === undefined) return;
+  const error = relativeError(recoveryEstimates(flow, isAtRest(equations, flow)));
+  if (error <= settings.tolerance) return;
+  const message =
+    `The estimated error in the gradients is ${error.toPrecision(2)}, and not the tolerance of ${settings.tolerance}. ` +
+    'Raise --target-cells or --max-level; at a singular corner it may never fall that far.';
+  shared.onNote?.({ kind: 'remark', code: 'tolerance-missed', message });
 }
 
 /** Moves the flow to the next mesh. False if this one is the last. */
 function adapt(simulation: Simulation): boolean {
   const { flow, equations, settings, history, mesher } = simulation;
   const { cells } = flow.grid;
-  const levels = cells.forest.levels;
-  if (flow.grid.largest(Number(levels.some((level) => level < settings.level))) === 1) {
+  if (isBelowLevel(simulation)) {
+    const { levels } = cells.forest;
     const marks = new Int8Array(cells.cellCount);
     cells.forEachCell(({ index, leaf }) => void (marks[index] = Number(levels[leaf]! < settings.level)));
     simulation.moveTo(mesher.adapt(cells, marks));
     return true;
   }
   const targetCells = Math.min(settings.targetCells, Math.round(GROWTH * cells.globalCellCount));
-  const isReached = history.aimedAt >= settings.targetCells;
+  // Venditti's sizes may ask for far fewer cells than they are allowed.
+  const isNear = settings.indicator !== 'recovery' || cells.globalCellCount > 0.9 * settings.targetCells;
+  const isReached = isNear && history.aimedAt >= settings.targetCells;
   if (history.step >= MOST_MESHES || (settings.remesh && isReached)) return false;
   if (settings.remesh) {
     remesh(simulation, targetCells);

@@ -13,8 +13,8 @@ import type { SharedOptions } from '../common/options.js';
 import { PHASES, Stopwatch } from '../common/stopwatch.js';
 import { CASES } from './cases/index.js';
 import { Flow } from './flow.js';
-import { Grid } from './grid.js';
-import { largestMarks, whereMarks } from './marks.js';
+import { checkPeriodicSides, Grid } from './grid.js';
+import { markFlow } from './marks.js';
 import {
   boundaryTotals,
   errorOf,
@@ -103,9 +103,10 @@ export class Simulation {
     } else {
       const level = isSteady ? Math.min(firstLevel, settings.level) : settings.level;
       this.flow = Flow.initial(this.gridOf(this.mesher.start(mesh, level)), this.problem);
-      if (!isSteady) this.fitFirstMesh();
     }
-    this.equations = new Equations(this.flow.grid, this.problem);
+    checkPeriodicSides(this.flow.grid);
+    this.equations = this.equationsOf(this.flow);
+    if (!snapshot && !isSteady) this.fitFirstMesh();
     this.probes();
     this.watch.lap('mesh');
   }
@@ -118,7 +119,7 @@ export class Simulation {
     const carried = problem.mixture?.transfer(flow.carried, cells) ?? [];
     const moved = values ?? transfer(flow.pack(), cells, options).values;
     this.flow = this.flowOn(cells, moved, { time: flow.time, lastStep: flow.lastStep, carried });
-    this.equations = new Equations(this.flow.grid, problem);
+    this.equations = this.equationsOf(this.flow);
     this.watch.lap('mesh');
   }
 
@@ -194,6 +195,12 @@ export class Simulation {
     return new Grid(cells, (face) => this.problem.conditionOn(face));
   }
 
+  private equationsOf({ grid, time }: Flow): Equations {
+    const equations = new Equations(grid, this.problem);
+    equations.setTime(time);
+    return equations;
+  }
+
   private flowOn(cells: CellMesh, values: Float64Array, rest: Pick<Snapshot, 'time' | 'lastStep' | 'carried'>): Flow {
     const flow = new Flow(this.gridOf(cells), this.problem.heat !== undefined);
     flow.unpack(values);
@@ -201,14 +208,14 @@ export class Simulation {
     return flow;
   }
 
-  /** Refines for what is known before the first step. */
+  /** Adapts to the state at time 0, which each new mesh takes from the problem itself. */
   private fitFirstMesh(): void {
     const { settings, problem } = this;
     for (let level = settings.level; level < settings.maxLevel; level++) {
-      const { grid, carried } = this.flow;
-      const marks = largestMarks(whereMarks(this.flow, settings), problem.mixture?.marks(grid, carried));
+      const marks = markFlow(this.equations, this.flow, settings, settings.targetCells);
       if (marks === undefined) return;
-      this.flow = Flow.initial(this.gridOf(this.mesher.adapt(grid.cells, marks)), problem);
+      this.flow = Flow.initial(this.gridOf(this.mesher.adapt(this.flow.grid.cells, marks)), problem);
+      this.equations = this.equationsOf(this.flow);
     }
   }
 }

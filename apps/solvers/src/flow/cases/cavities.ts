@@ -23,6 +23,7 @@ export const cavity: Case = {
   mesh: unitBox,
   defaults: ({ dimension }, { endTime }) => ({
     reynolds: 100,
+    indicator: 'face-error',
     ...(dimension === 2 && !endTime && { targetCells: 24_000, maxLevel: 9 }),
   }),
   problem(mesh, { reynolds, endTime }) {
@@ -50,7 +51,7 @@ export const heatedCavity: Case = {
   title: 'Heated cavity',
   takes: ['rayleigh'],
   mesh: unitBox,
-  defaults: () => ({ rayleigh: 1e4 }),
+  defaults: () => ({ rayleigh: 1e4, indicator: 'face-error' }),
   problem(mesh, { rayleigh, endTime }) {
     const diffusivity = 1 / Math.sqrt(rayleigh! * PRANDTL);
     const [hot, cold] = [1, 0].map((value): Condition => ({ kind: 'wall', temperature: constant(value) }));

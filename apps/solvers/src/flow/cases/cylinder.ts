@@ -55,8 +55,18 @@ export const cylinderInChannel: Case = {
   mesh: channel,
   defaults(_, { reynolds = 20, remesh, endTime = reynolds > SHEDDING ? 3 / meanSpeed(reynolds) : null }) {
     // The lift is a five-hundredth of the drag, and takes the more cells the less regular they are.
-    if (endTime === null) return { reynolds, level: 2, maxLevel: 6, targetCells: remesh ? 32_000 : 24_000 };
-    return { reynolds, endTime, level: 2, maxLevel: 4, targetCells: 5000, cfl: 3, adaptEvery: 30 };
+    if (endTime === null)
+      return { reynolds, level: 2, maxLevel: 6, indicator: 'face-error', targetCells: remesh ? 32_000 : 24_000 };
+    return {
+      reynolds,
+      endTime,
+      level: 2,
+      maxLevel: 4,
+      indicator: 'vorticity',
+      targetCells: 7000,
+      cfl: 3,
+      adaptEvery: 30,
+    };
   },
   problem(_, { reynolds, endTime }) {
     const speed = meanSpeed(reynolds!);

@@ -70,7 +70,7 @@ export class Equations {
       at(side, condition.value);
       // A wall moves along itself.
       const across = condition.kind === 'wall' ? dot(values, 0, grid.faces.normal, face) : 0;
-      if (fixesPressure(condition)) this.drive.given[i] = values[0]!;
+      if (fixesPressure(condition)) this.drive.given[i] = condition.value ? values[0]! : this.stillPressure(face);
       else
         this.velocity.forEach(
           ({ given }, axis) => (given[i] = values[axis]! - across * grid.faces.normal[3 * face + axis]!),
@@ -186,6 +186,12 @@ export class Equations {
         losses[axis]![other]! += (this.mass.diffusivity[face]! - viscosity[other]!) * stress;
       }
     }
+  }
+
+  /** That of fluid at rest outside, which is 0 at the origin. Beyond a mixture there is only gas, of no weight to speak of. */
+  private stillPressure(face: number): number {
+    const { gravity, density, mixture } = this.problem;
+    return gravity && !mixture ? density * dot(gravity, 0, this.grid.faces.centre, face) : 0;
   }
 
   private inflowThrough({ face, condition, points }: BoundaryFace): number {

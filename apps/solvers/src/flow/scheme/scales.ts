@@ -44,29 +44,15 @@ export function drivingSpeed(equations: Equations, flow: Flow): number {
   });
   for (const values of force)
     for (let cell = 0; cell < grid.count; cell++) push = Math.max(push, Math.abs(values[cell]!));
-  const buoyant = mixture ? 1 : Math.abs(heat?.expansion ?? 0) * temperatureScale(equations, flow);
+  // Along a periodic direction no pressure bears the weight.
+  const buoyant =
+    mixture || grid.cells.mesh.periodic ? 1 : Math.abs(heat?.expansion ?? 0) * temperatureScale(equations, flow);
   const heads = grid.boundary.flatMap(({ condition, face }, i) => {
     const height = gravity.reduce((sum, g, axis) => sum + g * grid.faces.centre[3 * face + axis]!, 0);
     return fixesPressure(condition) && !mixture ? [drive.given[i]! / density - height] : [];
   });
   square = Math.max(square, (push + buoyant * Math.hypot(...gravity)) * grid.length, rangeOf(grid, heads));
   return Math.max(Math.sqrt(grid.largest(square)), (VISCOUS_SPEED * viscosity) / density / grid.length);
-}
-
-/** The greatest of a value over the cells of all ranks, with NaN as the very greatest, and its place. Collective. */
-export function findPeak(grid: Grid, valueAt: (cell: number) => number): { value: number; place: number[] } {
-  let [peak, at] = [-Infinity, -1];
-  for (let cell = 0; cell < grid.count; cell++) {
-    const value = valueAt(cell);
-    if (value <= peak) continue;
-    peak = Number.isNaN(value) ? Infinity : value;
-    at = cell;
-  }
-  const { communicator } = grid.cells;
-  const value = grid.largest(peak);
-  const finder = -grid.largest(peak === value && at >= 0 ? -communicator.rank : -Infinity);
-  const place = finder === communicator.rank ? grid.centroids.slice(3 * at, 3 * at + 3) : new Float64Array(3);
-  return { value, place: [...communicator.allReduce(place, 'sum')] };
 }
 
 /** A flow that could not be computed. */

@@ -4,7 +4,7 @@ import { fixesPressure } from '../conditions.js';
 import type { Flow } from '../flow.js';
 import type { Equations } from './equations.js';
 import { newtonStep, ROUNDING, type System } from './newton-step.js';
-import { DivergenceError, drivingSpeed, findPeak, temperatureScale } from './scales.js';
+import { DivergenceError, drivingSpeed, temperatureScale } from './scales.js';
 
 const MOST_STEPS = 100;
 const SOLVE = { tolerance: 0.03, limit: 60 };
@@ -12,6 +12,7 @@ const SOLVE = { tolerance: 0.03, limit: 60 };
 const [COLD_STEP, WARM_STEP] = [1, 30];
 /** A step in pseudo-time this long holds nothing back, and one this short gets nowhere. */
 const [LONG_STEP, SHORT_STEP] = [100, 1e-6];
+const LONGEST_STEP = 1e6;
 /** Steps are sized to leave about the first share of the residual, and taken back if they leave more than the second. */
 const [GOOD_MISS, MOST_MISS] = [0.8, 2];
 
@@ -50,12 +51,11 @@ export class SteadySolver {
 
   /** Changes the flow until a step alters it by less than `tolerance` of itself. */
   solve(tolerance: number, isWarm: boolean, onStep: (step: number) => void): Settled {
-    const { equations, flow, size } = this;
+    const { flow, size } = this;
     const { grid } = flow;
     const gmres = new Gmres(grid.cells.communicator, size, SOLVE.limit / 2);
     const [r, trial] = [new Float64Array(size), new Float64Array(size)];
     const x = this.gather(this.unknowns, new Float64Array(size));
-    equations.setTime(0);
     let [pace, iterations] = [isWarm ? WARM_STEP : COLD_STEP, 0];
     for (let step = 1; ; step++) {
       onStep(step);
@@ -75,9 +75,9 @@ export class SteadySolver {
         continue;
       }
       x.set(trial);
-      const isLong = pace >= LONG_STEP && outcome.converged;
-      if (isLong && this.shareOf(outcome.change, x, system.units) < tolerance) return this.finish(step, iterations);
-      pace *= outcome.converged ? Math.min(Math.max(GOOD_MISS / miss, 0.5), 10) : 0.7;
+      const isNewton = pace >= LONG_STEP && outcome.converged && this.norm(r, system.weights) < before / 2;
+      if (isNewton && this.shareOf(outcome.change, x, system.units) < tolerance) return this.finish(step, iterations);
+      pace = Math.min(LONGEST_STEP, pace * (outcome.converged ? Math.min(Math.max(GOOD_MISS / miss, 0.5), 10) : 0.7));
     }
   }
 
@@ -141,7 +141,7 @@ export class SteadySolver {
     const { grid, problem } = equations;
     const { count, volumes, dimension } = grid;
     this.scatter(x);
-    const speed = Math.max(drivingSpeed(equations, flow), findPeak(grid, (cell) => flow.speedAt(cell)).value);
+    const speed = Math.max(drivingSpeed(equations, flow), flow.fastest().value);
     const warmth = temperatureScale(equations, flow) || 1;
     const rate = speed / (pace * grid.length);
     this.findTimes(rate);
@@ -215,7 +215,7 @@ export class SteadySolver {
 
   private failure(r: Float64Array, { weights }: System, steps: number): DivergenceError {
     const { grid } = this.flow;
-    const { place } = findPeak(grid, (cell) => {
+    const { place } = grid.peak((cell) => {
       const rows = Array.from({ length: this.block }, (_, i) => this.block * cell + i);
       return Math.hypot(...rows.map((row) => weights[row]! * r[row]!));
     });

@@ -5,7 +5,7 @@ import type { Mixture } from '../problem.js';
 import type { Equations } from './equations.js';
 import { newtonStep, type System } from './newton-step.js';
 import { Projection } from './projection.js';
-import { DivergenceError, drivingSpeed, findPeak, temperatureScale } from './scales.js';
+import { DivergenceError, drivingSpeed, temperatureScale } from './scales.js';
 import type { Carrier, Transport } from './transport.js';
 
 /** The first step is this share of what is allowed, since it is of first order. Then steps grow by at most this factor. */
@@ -71,7 +71,7 @@ export class Stepper {
     const reach = (step * (1 + ratio)) / (1 + 2 * ratio);
     if (problem.mixture) this.moveMixture(problem.mixture, flow, step, ratio, count);
     equations.setTime(time);
-    const fastest = findPeak(grid, (cell) => flow.speedAt(cell)).value;
+    const fastest = flow.fastest().value;
     const pastVelocity = extrapolate(flow.velocity, flow.oldVelocity, ratio);
     const pastTemperature = extrapolate(flow.temperature, flow.oldTemperature, ratio);
     [flow.time, flow.lastStep] = [time, step];
@@ -114,7 +114,7 @@ export class Stepper {
 
   /** The error for a flow that cannot go on. It names the place of the fastest fluid. */
   divergence(flow: Flow, cause: string): DivergenceError {
-    const { value, place } = findPeak(flow.grid, (cell) => flow.speedAt(cell));
+    const { value, place } = flow.fastest();
     const where = describePlace(place[0]!, place[1]!, place[2]!, flow.time);
     return new DivergenceError(
       `The flow diverges near ${where}, where its speed is ${short(value)}: ${cause}. ` +
@@ -158,7 +158,7 @@ export class Stepper {
       crossing[own]! += Math.abs(flux) / 4;
       if (other !== own) crossing[other]! += Math.abs(flux) / 4;
     }
-    return findPeak(grid, (cell) => crossing[cell]! / volumes[cell]!).value;
+    return grid.peak((cell) => crossing[cell]! / volumes[cell]!).value;
   }
 
   /** Solves capacity * ((value - past) / reach - source) * volume + losses = 0, from the values as they are. */
