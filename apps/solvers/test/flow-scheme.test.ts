@@ -121,14 +121,12 @@ function thinRing(): string {
   const [sectors, radii] = [16, Array.from({ length: 13 }, (_, ring) => 1 + (2 ** ring - 1) / 1e4)];
   const angles = Array.from({ length: sectors }, (_, i) => (2 * Math.PI * i) / sectors);
   const at = (ring: number, i: number) => ring * sectors + (i % sectors);
-  const cells = radii
-    .slice(1)
-    .flatMap((_, ring) =>
-      angles.map((__, i) => ({
-        shape: 'quad',
-        vertices: [at(ring, i), at(ring + 1, i), at(ring, i + 1), at(ring + 1, i + 1)],
-      })),
-    );
+  const cells = radii.slice(1).flatMap((_, ring) =>
+    angles.map((__, i) => ({
+      shape: 'quad',
+      vertices: [at(ring, i), at(ring + 1, i), at(ring, i + 1), at(ring + 1, i + 1)],
+    })),
+  );
   const vertices = radii.flatMap((radius) =>
     angles.map((angle) => [radius * Math.cos(angle), radius * Math.sin(angle)]),
   );
@@ -138,19 +136,19 @@ function thinRing(): string {
 }
 
 describe('a flow that nothing drives, and that has hardly any viscosity,', () => {
-  async function energies(line: string) {
-    const { steps } = await solveFlow(`${line} --viscosity 1e-6 --end-time 1e3 --max-steps 60`);
+  async function energies(line: string, count: number) {
+    const { steps } = await solveFlow(`${line} --viscosity 1e-6 --end-time 1e3 --max-steps ${count}`);
     return steps.map(({ figures }) => figures['kineticEnergy']!);
   }
 
   test('loses energy on tets', async () => {
-    const series = await energies(`--mesh cube:tet --initial sin(2*y),sin(2*x+1)*cos(z),cos(y) ${uniformly(2)}`);
+    const series = await energies(`--mesh cube:tet --initial sin(2*y),sin(2*x+1)*cos(z),cos(y) ${uniformly(2)}`, 60);
     expect(series).toEqual(series.toSorted((a, b) => b - a));
   });
 
   // Sixteen sectors and a layer that no cell resolves are too coarse to keep it better.
   test('keeps its energy within 5 percent on thin cells along a curved wall', async () => {
-    const series = await energies(`--mesh ${thinRing()} --initial=-y,x ${uniformly(0)}`);
+    const series = await energies(`--mesh ${thinRing()} --initial=-y,x ${uniformly(0)}`, 150);
     expect(Math.max(...series) / series[0]!).toBeLessThan(1.05);
   });
 });
