@@ -128,5 +128,6 @@ test.each([
   ['--mesh square:quad --viscosity 1 --boundary xmin=inflow:1,0', 'a volume of 1 enters'],
   ['--mesh square:quad --viscosity 1 --temperature 1', '--temperature needs --diffusivity'],
   ['--mesh square:quad --viscosity 1 --diffusivity 1 --temperature xmin=1 --heat-flux xmin=1', 'Give one of them'],
+  ['--mesh square:quad --viscosity 1 --periodic x --boundary xmin=slip', '"xmin" has faces on a periodic side'],
   ['--restart run.coppice --reynolds 5', '--reynolds cannot go with --restart'],
 ])('%s is refused', (line, message) => expect(solveFlow(line)).rejects.toThrow(message));

@@ -96,6 +96,13 @@ describe('exact solutions', () => {
     expect(groups['xmin']!.outflow).toBeCloseTo(-groups['xmax']!.outflow, 6);
   });
 
+  test('creeping water has the same flow under an atmosphere and its own weight', async () => {
+    const line = `--mesh square:triangle --viscosity 1e-6 --density 1000 --boundary xmin=inflow:1e-4*y*(1-y),0 ${uniformly(3)}`;
+    const plain = await solveFlow(`${line} --boundary xmax=outflow`);
+    const loaded = await solveFlow(`${line} --gravity 0,-10 --boundary xmax=outflow:101325-10000*y`);
+    expect(loaded.figures['kineticEnergy']! / plain.figures['kineticEnergy']!).toBeCloseTo(1, 2);
+  });
+
   test('a heat flux gives a linear temperature, and all of it leaves again', async () => {
     const line = '--mesh square:triangle --viscosity 1 --diffusivity 0.5 --heat-flux xmin=2 --temperature xmax=1';
     const { groups, probes } = await solveFlow(`${line} ${uniformly(3)} --probe 0.25,0.6`);

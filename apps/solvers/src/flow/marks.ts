@@ -75,8 +75,10 @@ function indicatorMarks(
   const { cells } = grid;
   const { indicator, tolerance = TOLERANCE, level: minLevel, maxLevel, endTime } = settings;
   const limits = { minLevel, maxLevel, buffer: Number(endTime !== null) };
+  // Cells merge if their parent would still not be refined. Face errors grow eightfold with that, and the others twofold.
+  const coarsenRatio = indicator === 'face-error' ? 0.1 : 0.4;
   const byCount = (errors: Float64Array): Int8Array =>
-    markByCount(cells, errors, { ...limits, targetCells, atMost: true, balance: 'face' });
+    markByCount(cells, errors, { ...limits, targetCells, coarsenRatio, atMost: true, balance: 'face' });
   if (indicator === 'none') return undefined;
   const isStill = isAtRest(equations, flow);
   if (isStill && temperatureScale(equations, flow) === 0) return undefined;

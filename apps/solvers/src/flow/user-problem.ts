@@ -1,4 +1,4 @@
-import { InputError, type CoarseMesh, type Face } from '@coppice/facade';
+import { InputError, uniform, type CoarseMesh, type Face } from '@coppice/facade';
 import { compileFormulas, type Formulas } from '../common/formulas.js';
 import { checkFaceGroup } from '../common/checks.js';
 import { constant, WALL, type Condition } from './conditions.js';
@@ -16,6 +16,19 @@ interface Rule<Part> {
 function ruleOn<Part>(rules: readonly Rule<Part>[], face: Face): Part | undefined {
   const named = rules.findLast(({ group }) => group !== undefined && face.inGroup(group));
   return (named ?? rules.findLast(({ group }) => group === undefined))?.part;
+}
+
+/** A condition between two cells would be passed over in silence. */
+function checkOnBoundary(mesh: CoarseMesh, rules: readonly Pick<Rule<unknown>, 'group'>[]): void {
+  const named = new Set(rules.map(({ group }) => group));
+  uniform(mesh).forEachFace((face) => {
+    const inner = face.neighbour < 0 ? undefined : face.groups.find(({ name }) => named.has(name));
+    if (inner === undefined) return;
+    const place = face.periodic ? 'on a periodic side' : 'between two cells';
+    throw new InputError(
+      `${mesh.data.source ?? 'The mesh'}: the group "${inner.name}" has faces ${place}, but conditions and forces belong to the boundary.`,
+    );
+  });
 }
 
 const compileVector = (option: string, text: string, { dimension }: CoarseMesh): Formulas =>
@@ -105,6 +118,8 @@ export function userProblem(mesh: CoarseMesh, settings: Settings): Problem {
   );
   if (twice)
     throw new InputError(`--heat-flux: ${twice.group ?? 'the boundary'} has a --temperature too. Give one of them.`);
+  const [heat, body] = [heatOf(settings), bodyOf(settings, mesh)];
+  checkOnBoundary(mesh, [...flowRules, ...thermal, ...(body ? [body] : [])]);
   return {
     density,
     viscosity: density * viscosity!,
@@ -112,9 +127,13 @@ export function userProblem(mesh: CoarseMesh, settings: Settings): Problem {
     force: vector('force'),
     initial: vector('initial'),
     exact: vector('exact'),
-    heat: heatOf(settings),
-    body: bodyOf(settings, mesh),
+    heat,
+    body,
     ...(settings.liquid !== undefined && surfaceOf(settings.liquid, settings, mesh)),
-    conditionOn: (face) => ({ ...(ruleOn(flowRules, face) ?? WALL), ...ruleOn(thermal, face) }),
+    conditionOn(face) {
+      const condition = ruleOn(flowRules, face) ?? WALL;
+      const entering = heat && condition.kind === 'inflow' ? { temperature: heat.initial } : {};
+      return { ...condition, ...(ruleOn(thermal, face) ?? entering) };
+    },
   };
 }

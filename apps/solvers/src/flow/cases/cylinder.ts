@@ -56,7 +56,7 @@ export const cylinderInChannel: Case = {
   defaults(_, { reynolds = 20, remesh, endTime = reynolds > SHEDDING ? 3 / meanSpeed(reynolds) : null }) {
     // The lift is a five-hundredth of the drag, and takes the more cells the less regular they are.
     if (endTime === null)
-      return { reynolds, level: 2, maxLevel: 6, indicator: 'face-error', targetCells: remesh ? 32_000 : 24_000 };
+      return { reynolds, level: 2, maxLevel: 6, indicator: 'face-error', targetCells: remesh ? 50_000 : 24_000 };
     return {
       reynolds,
       endTime,

@@ -1,10 +1,10 @@
 import type { Gmres, Preconditioner } from '@coppice/fem';
 import type { Grid } from '../grid.js';
 
-/** Derivatives are differences over this share of the unknowns' usual size. */
-const NUDGE = 1e-7;
 /** A weighted residual below this, in the mean, is rounding. */
-export const ROUNDING = 1e-14;
+const ROUNDING = 1e-14;
+/** Unknowns of up to this many units lose no digit that matters. */
+const MODEST = 100;
 
 /** Equations R(x) = 0, with one for each unknown. */
 export interface System {
@@ -17,6 +17,17 @@ export interface System {
   readonly weights: Float64Array;
   /** By unknown: a term that is added to the diagonal of the derivative, to hold the step back. */
   readonly inertia?: Float64Array;
+}
+
+/** The weighted residual that rounding leaves. A pressure of one atmosphere may dwarf all that moves the fluid. Collective. */
+export function roundingOf(grid: Grid, x: Float64Array, units: Float64Array): number {
+  return ROUNDING * Math.max(1, largestShare(grid, x, units) / MODEST);
+}
+
+function largestShare(grid: Grid, values: Float64Array, units: Float64Array): number {
+  let share = 0;
+  for (let i = 0; i < values.length; i++) share = Math.max(share, Math.abs(values[i]!) / units[i]!);
+  return grid.largest(share);
 }
 
 /**
@@ -34,10 +45,11 @@ export function newtonStep(
   const { length } = x;
   const [work, right, change] = [new Float64Array(length), new Float64Array(length), new Float64Array(length)];
   for (let i = 0; i < length; i++) right[i] = weights[i]! * r[i]!;
+  const rounding = roundingOf(grid, x, units);
+  // Derivatives are differences over this share of a unit, which balances rounding against curvature.
+  const nudge = Math.sqrt(rounding);
   const apply = (direction: Float64Array, out: Float64Array): void => {
-    let size = 0;
-    for (let i = 0; i < length; i++) size = Math.max(size, Math.abs(direction[i]!) / units[i]!);
-    const step = NUDGE / (grid.largest(size) || 1);
+    const step = nudge / (largestShare(grid, direction, units) || 1);
     for (let i = 0; i < length; i++) work[i] = x[i]! + step * direction[i]!;
     system.residual(work, out);
     for (let i = 0; i < length; i++)
@@ -47,6 +59,6 @@ export function newtonStep(
     for (let i = 0; i < length; i++) work[i] = weighted[i]! / weights[i]!;
     system.precondition(work, out);
   };
-  const floor = ROUNDING * Math.sqrt(grid.total(length));
+  const floor = rounding * Math.sqrt(grid.total(length));
   return { change, ...gmres.solve({ apply, precondition, tolerance, floor, limit }, right, change) };
 }

@@ -3,13 +3,16 @@ import { short } from '../../common/formulas.js';
 import { fixesPressure } from '../conditions.js';
 import type { Flow } from '../flow.js';
 import type { Equations } from './equations.js';
-import { newtonStep, ROUNDING, type System } from './newton-step.js';
+import { newtonStep, roundingOf, type System } from './newton-step.js';
+import { Projection } from './projection.js';
 import { DivergenceError, drivingSpeed, temperatureScale } from './scales.js';
 
 const MOST_STEPS = 100;
 const SOLVE = { tolerance: 0.03, limit: 60 };
 /** The first step in pseudo-time, in times that the flow takes to cross the domain: from rest, and from a coarser solution. */
 const [COLD_STEP, WARM_STEP] = [1, 30];
+/** The same for the projections that prepare a start from rest. */
+const PREPARING_STEP = 0.1;
 /** A step in pseudo-time this long holds nothing back, and one this short gets nowhere. */
 const [LONG_STEP, SHORT_STEP] = [100, 1e-6];
 const LONGEST_STEP = 1e6;
@@ -55,13 +58,14 @@ export class SteadySolver {
     const { grid } = flow;
     const gmres = new Gmres(grid.cells.communicator, size, SOLVE.limit / 2);
     const [r, trial] = [new Float64Array(size), new Float64Array(size)];
+    if (!isWarm) this.prepare();
     const x = this.gather(this.unknowns, new Float64Array(size));
     let [pace, iterations] = [isWarm ? WARM_STEP : COLD_STEP, 0];
     for (let step = 1; ; step++) {
       onStep(step);
       const system = this.linearise(x, r, pace);
       const before = this.norm(r, system.weights);
-      if (before < 10 * ROUNDING) return this.finish(step - 1, iterations);
+      if (before < 10 * roundingOf(grid, x, system.units)) return this.finish(step - 1, iterations);
       if (step > MOST_STEPS || pace < SHORT_STEP) throw this.failure(r, system, step - 1);
       const outcome = newtonStep(grid, gmres, system, { x, r }, SOLVE);
       iterations += outcome.iterations;
@@ -69,7 +73,7 @@ export class SteadySolver {
       this.residual(trial, r);
       // What is left of the equations of this step in pseudo-time tells how far from linear they are.
       const left = r.map((value, i) => value - system.inertia![i]! * outcome.change[i]!);
-      const miss = this.norm(left, system.weights) / (before + ROUNDING);
+      const miss = this.norm(left, system.weights) / before;
       if (!(miss <= MOST_MISS && outcome.reduction < 0.9)) {
         pace = Math.min(pace, LONG_STEP) / 4;
         continue;
@@ -79,6 +83,17 @@ export class SteadySolver {
       if (isNewton && this.shareOf(outcome.change, x, system.units) < tolerance) return this.finish(step, iterations);
       pace = Math.min(LONGEST_STEP, pace * (outcome.converged ? Math.min(Math.max(GOOD_MISS / miss, 0.5), 10) : 0.7));
     }
+  }
+
+  /** Gives the first guess a pressure that bears its weight and meets the boundary, and frees it of divergence. */
+  private prepare(): void {
+    const { equations, flow } = this;
+    equations.setForces(flow.temperature[0]);
+    const time = (PREPARING_STEP * flow.grid.length) / Math.max(drivingSpeed(equations, flow), flow.fastest().value);
+    const projection = new Projection(equations);
+    projection.project(flow, time);
+    // The first pressure is mostly the blow that sets the fluid moving.
+    projection.project(flow, time);
   }
 
   private finish(newtonSteps: number, iterations: number): Settled {

@@ -64,7 +64,7 @@ export class Stepper {
   /** Takes step number `count`, and returns the iterations that the pressure took. */
   advance(flow: Flow, time: number, count: number): number {
     const { equations } = this;
-    const { grid, problem } = equations;
+    const { problem } = equations;
     const step = time - flow.time;
     const ratio = flow.lastStep === 0 ? 0 : step / flow.lastStep;
     // The new values are those of `past`, plus their rate of change for this long.

@@ -117,7 +117,7 @@ export class Transport {
       const mass = flux[face]!;
       let excess = this.boundaryValue(i) - values[own]!;
       // Fluid that leaves through a fixed value meets it only as far as the cell resolves the layer before it.
-      if (mass > 0 && this.slopes.isFixed[i]) excess /= 1 + (mass / (diffusivity[face]! * conductance[face]!)) ** 2;
+      if (mass > 0 && this.slopes.isFixed[i]) excess /= 1 + (mass / (2 * diffusivity[face]! * conductance[face]!)) ** 4;
       else if (mass < 0 && this.isDamped(i)) excess = -values[own]!;
       losses[own]! += mass * excess - diffusivity[face]! * this.boundarySlope(i);
     }
