@@ -1,19 +1,7 @@
-import { InputError, type Triple } from '@coppice/scheme';
+import { cross, dot, InputError, minus, norm, plus, type Triple } from '@coppice/scheme';
 
-export const plus = (a: Triple, b: Triple, times: number = 1): Triple => [
-  a[0] + times * b[0],
-  a[1] + times * b[1],
-  a[2] + times * b[2],
-];
-export const minus = (a: Triple, b: Triple): Triple => plus(a, b, -1);
+export { cross, dot, minus, norm, plus };
 export const scaled = (a: Triple, factor: number): Triple => [factor * a[0], factor * a[1], factor * a[2]];
-export const dot = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-export const cross = (a: Triple, b: Triple): Triple => [
-  a[1] * b[2] - a[2] * b[1],
-  a[2] * b[0] - a[0] * b[2],
-  a[0] * b[1] - a[1] * b[0],
-];
-export const norm = (a: Triple): number => Math.sqrt(dot(a, a));
 export const distance = (a: Triple, b: Triple): number => norm(minus(a, b));
 export const mean = (points: readonly Triple[]): Triple =>
   scaled(

@@ -1,13 +1,15 @@
 import {
-  type CompleteRule,
+  centroid,
   defineScheme,
+  shapeNamed,
+  triple,
+  type CompleteRule,
   type ElementScheme,
   type RefinementRule,
   type Shape,
-  shapeNamed,
   type Triple,
 } from '@coppice/scheme';
-import { childrenOf, cornersOf, firstOfEachType, rootOf, type Specimen, triple } from './specimens.js';
+import { childrenOf, cornersOf, firstOfEachType, rootOf, type Specimen } from './specimens.js';
 import { ruleOf } from './subject.js';
 
 const PANEL = 300;
@@ -28,8 +30,6 @@ interface Cell {
   readonly corners: readonly Triple[];
 }
 
-const mean = (points: readonly Triple[]): Triple =>
-  triple((axis) => points.reduce((sum, point) => sum + point[axis]!, 0) / points.length);
 /** Steps of the golden angle keep the hues of any number of types apart. */
 const colourOf = (type: number): string => `hsl(${(205 + type * 137.5) % 360}, 60%, 76%)`;
 
@@ -53,7 +53,7 @@ function cellsOf(rule: CompleteRule, frame: Specimen, specimens: readonly Specim
         return corner[axis]! / scale - frame.element.anchor[axis]!;
       }),
     );
-    const centre = mean(corners);
+    const centre = centroid(corners);
     const moved = corners.map((corner) => triple((axis) => corner[axis]! + (spread - 1) * centre[axis]!));
     return { shape, type: element.type, corners: moved.map((corner) => view(corner, shape.dimension)) };
   });
@@ -78,7 +78,7 @@ function outlinesOf({ shape, corners }: Cell): Triple[][] {
   const faces = shape.dimension === 3 ? shape.faces : [[...shape.corners.keys()]];
   // Quads list their corners in z-order.
   const cycles = faces.map((face) => (face.length === 4 ? [face[0]!, face[1]!, face[3]!, face[2]!] : face));
-  return cycles.map((cycle) => cycle.map((corner) => corners[corner]!)).sort((a, b) => mean(b)[2] - mean(a)[2]);
+  return cycles.map((cycle) => cycle.map((corner) => corners[corner]!)).sort((a, b) => centroid(b)[2] - centroid(a)[2]);
 }
 
 /** One picture: `bodies` as filled cells, and the curve through `stops`, which are numbered if they are the bodies. */
@@ -87,11 +87,11 @@ function panel(caption: string, bodies: readonly Cell[], stops: readonly Cell[])
   const points = (list: readonly Triple[]): string => list.map((point) => place(point).join(',')).join(' ');
   const opacity = bodies[0]!.shape.dimension < 3 ? 1 : bodies.length > 1 ? 0.6 : 0.12;
   const polygons = bodies
-    .toSorted((a, b) => mean(b.corners)[2] - mean(a.corners)[2])
+    .toSorted((a, b) => centroid(b.corners)[2] - centroid(a.corners)[2])
     .flatMap((cell) =>
       outlinesOf(cell).map((outline) => `<polygon points="${points(outline)}" fill="${colourOf(cell.type)}"/>`),
     );
-  const centres = stops.map(({ corners }) => mean(corners));
+  const centres = stops.map(({ corners }) => centroid(corners));
   const labels = centres.map((centre, id) => {
     const [x, y] = place(centre);
     const disc = `<circle cx="${x}" cy="${y}" r="9" fill="${colourOf(stops[id]!.type)}" stroke="${CURVE}"/>`;

@@ -1,4 +1,4 @@
-import type { CompleteRule, TreeElement, Triple } from '@coppice/scheme';
+import { triple, type CompleteRule, type TreeElement, type Triple } from '@coppice/scheme';
 
 /** An element that was made from the rule alone, by no operation of the scheme under test. */
 export interface Specimen {
@@ -11,9 +11,6 @@ export interface Specimen {
 /** Whole levels are taken while they have no more elements than this. */
 const WHOLE_LEVEL = 100;
 const RANDOM_DESCENTS = 2;
-
-/** The triple whose entry for each axis is `entry(axis)`. */
-export const triple = (entry: (axis: number) => number): Triple => [entry(0), entry(1), entry(2)];
 
 /** The root of a rule's tree. */
 export const rootOf = (rule: CompleteRule): Specimen => ({

@@ -1,8 +1,9 @@
 import type { Triple } from './element.js';
-import { cross, dot, minus, subcubePlace } from './lattice.js';
+import { subcubePlace } from './lattice.js';
 import { type Child, firstPaths, type Layout } from './layout.js';
 import type { Placement } from './placement.js';
 import { describePath, RuleError } from './rule-error.js';
+import { cross, dot, minus } from './vectors.js';
 
 /** A child as its rule lists it, for a message. */
 export const describeChild = ({ id, seat, type }: Child): string => `child ${id}, [${seat.subcube}, ${type}],`;

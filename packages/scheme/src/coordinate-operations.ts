@@ -1,7 +1,8 @@
 import type { CoordinateOperations, TreeElement, Triple } from './element.js';
-import { extentAt, triple } from './lattice.js';
+import { extentAt } from './lattice.js';
 import type { Layout } from './layout.js';
 import { imageOf } from './placement.js';
+import { triple } from './vectors.js';
 
 /** Derives the operations that give coordinates. */
 export function coordinateOperations({ types, splits }: Layout): CoordinateOperations {

@@ -2,8 +2,9 @@ import { type Ancestry, describeElement } from './ancestry.js';
 import type { CrossingOperations, FaceElement, Gluing, Triple } from './element.js';
 import { elementWithFace, facePoints, treeFace } from './face-operations.js';
 import { InputError } from './input-error.js';
-import { cornerSet, cornerSetAround, cubeCorner, extentAt, lowest, minus, triple } from './lattice.js';
+import { cornerSet, cornerSetAround, cubeCorner, extentAt, lowest } from './lattice.js';
 import { shapeNamed, type ShapeName } from './shapes.js';
+import { minus, triple } from './vectors.js';
 
 /** By the root face's shape, the cube corners of each type of piece. The standard schemes need only the first few. */
 export const PIECES: Partial<Record<ShapeName, readonly string[]>> = {

@@ -1,8 +1,9 @@
 import type { Ancestry } from './ancestry.js';
 import type { ElementFace, FaceOperations, TreeElement, Triple } from './element.js';
-import { cornerSetAround, minus, triple } from './lattice.js';
+import { cornerSetAround } from './lattice.js';
 import type { Child } from './layout.js';
 import { shapeNamed } from './shapes.js';
+import { minus, triple } from './vectors.js';
 
 /** The element of that cube which has a face with just these corners, other than the one of type `except`. */
 export function elementWithFace(

@@ -1,20 +1,10 @@
 import type { Triple } from './element.js';
-
-/** The triple whose entry for each axis is `entry(axis)`. */
-export const triple = (entry: (axis: number) => number): Triple => [entry(0), entry(1), entry(2)];
-
-export const minus = (a: Triple, b: Triple): Triple => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
-export const dot = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-export const cross = (a: Triple, b: Triple): Triple => [
-  a[1] * b[2] - a[2] * b[1],
-  a[2] * b[0] - a[0] * b[2],
-  a[0] * b[1] - a[1] * b[0],
-];
+import { minus, triple } from './vectors.js';
 
 /** The corner of the unit cube with this cube id. */
 export const cubeCorner = (id: number): Triple => [id & 1, (id >> 1) & 1, id >> 2];
 
-/** A set of cube ids, as bits. */
+/** A set of corners, as a bit for each of their numbers or cube ids. */
 export const cornerSet = (ids: readonly number[]): number => ids.reduce((set, id) => set | (1 << id), 0);
 
 /** The place (x, y, z) of a numbered subcube. */

@@ -1,8 +1,8 @@
 import type { Triple } from './element.js';
-import { triple } from './lattice.js';
 import { type Placement, placementOf } from './placement.js';
 import type { CompleteRule } from './rule.js';
 import { Seat } from './seat.js';
+import { triple } from './vectors.js';
 
 /** One entry of a type's list of children. */
 export interface Child {

@@ -1,7 +1,8 @@
 import type { Triple } from './element.js';
-import { cornerSet, cross, cubeCorner, dot, minus, triple } from './lattice.js';
+import { cornerSet, cubeCorner } from './lattice.js';
 import type { ElementType } from './rule.js';
 import { type Shape, shapeNamed, type ShapeName } from './shapes.js';
+import { cross, dot, minus, triple } from './vectors.js';
 
 /** A face of a type, in the unit cube. */
 export interface PlacedFace {

@@ -1,6 +1,7 @@
 import type { Triple } from './element.js';
-import { dot, subcubePlace } from './lattice.js';
+import { subcubePlace } from './lattice.js';
 import { fillsCube, type Placement } from './placement.js';
+import { dot } from './vectors.js';
 
 /** Where a child lies in its parent. How it touches the parent's faces is worked out on first use. */
 export class Seat {

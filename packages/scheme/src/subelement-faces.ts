@@ -1,15 +1,13 @@
 import type { Triple } from './element.js';
-import { cross, dot, minus } from './lattice.js';
+import { cross, minus, norm } from './vectors.js';
 
 /** In a leaf's cube, whose sides have the length 1. */
 const TOLERANCE = 1e-9;
 
-const length = (vector: Triple): number => Math.sqrt(dot(vector, vector));
-
 /** A point lies in a segment or a triangle just if the parts into which it cuts that add up to no more than the whole. */
 function isInSimplex(point: Triple, [a, b, c]: readonly Triple[]): boolean {
   const measure = (p: Triple, q: Triple, r?: Triple): number =>
-    length(r === undefined ? minus(q, p) : cross(minus(q, p), minus(r, p)));
+    norm(r === undefined ? minus(q, p) : cross(minus(q, p), minus(r, p)));
   if (b === undefined) return measure(a!, point) < TOLERANCE;
   const parts = measure(point, b, c) + measure(a!, point, c) + (c === undefined ? 0 : measure(a!, b, point));
   return parts < measure(a!, b, c) + TOLERANCE;

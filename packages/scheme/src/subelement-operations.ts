@@ -4,11 +4,11 @@ import type { ElementScheme } from './element-scheme.js';
 import type { ElementFace, ElementOperations, TreeElement, Triple } from './element.js';
 import { lagrangeBasis } from './geometry/lagrange.js';
 import { InputError } from './input-error.js';
-import { triple } from './lattice.js';
 import type { Layout } from './layout.js';
 import { imageOf } from './placement.js';
 import { shapeNamed, type Shape } from './shapes.js';
 import { faceHolds } from './subelement-faces.js';
+import { triple } from './vectors.js';
 
 type Operations = ElementOperations & Pick<ElementScheme, 'faceNeighboursInside'>;
 type Subelement = Required<TreeElement>;

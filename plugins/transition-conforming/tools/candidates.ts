@@ -1,4 +1,14 @@
-import { cellVolume, scaledJacobian, shapeNamed, signedVolume, type Shape } from '@coppice/scheme';
+import {
+  cellVolume,
+  centroid,
+  cross,
+  dot,
+  minus,
+  scaledJacobian,
+  shapeNamed,
+  signedVolume,
+  type Shape,
+} from '@coppice/scheme';
 import { SOLIDS } from '../src/conforming.js';
 import { swapOrder } from '../src/facets.js';
 
@@ -41,12 +51,6 @@ const IDEAL: Readonly<Record<string, Point[]>> = {
 };
 
 export const bitsOf = (nodes: readonly number[]): number => nodes.reduce((bits, node) => bits | (1 << node), 0);
-const minus = (a: Point, b: Point): Point => a.map((value, axis) => value - b[axis]!);
-const dot = (a: Point, b: Point): number => a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
-const cross = (a: Point, b: Point): Point =>
-  [1, 2, 3].map((i) => a[i % 3]! * b[(i + 1) % 3]! - a[(i + 1) % 3]! * b[i % 3]!);
-const mean = (points: Point[]): Point =>
-  [0, 1, 2].map((axis) => points.reduce((sum, p) => sum + p[axis]!, 0) / points.length);
 const normalOf = ([a, b, c]: Point[]): Point => cross(minus(b!, a!), minus(c!, a!));
 
 /** The ideal leaf of a shape, and the cells that can be built in it. */
@@ -57,7 +61,7 @@ export class IdealLeaf {
 
   constructor(readonly shape: Shape) {
     const corners = IDEAL[shape.name]!;
-    this.points = shape.entities.map((entity) => mean(entity.corners.map((corner) => corners[corner]!)));
+    this.points = shape.entities.map((entity) => centroid(entity.corners.map((corner) => corners[corner]!)));
     this.volume = cellVolume(shape.id, Float64Array.from(corners.flat()));
     const inside = this.insideTest(shape.faces, this.points.at(-1)!);
     for (let i = 1; this.samples.length < 32 * SAMPLE_WORDS; i++) {
@@ -158,7 +162,7 @@ export class IdealLeaf {
       if (quality < minQuality) continue;
       const shape = shapeNamed(SOLIDS[corners.length]!);
       const faces = shape.faces.map((face) => face.map((corner) => corners[corner]!));
-      const centre = mean(this.at(corners));
+      const centre = centroid(this.at(corners));
       const inside = this.insideTest(faces, centre);
       const samples = new Int32Array(SAMPLE_WORDS);
       this.samples.forEach((point, i) => (samples[i >> 5]! |= Number(inside(point)) << (i & 31)));

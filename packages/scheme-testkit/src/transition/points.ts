@@ -1,4 +1,4 @@
-import { entityCentres, type Shape, type Subelement } from '@coppice/scheme';
+import { dot, entityCentres, minus, type Shape, type Subelement, type Triple } from '@coppice/scheme';
 
 const EPSILON = 1e-9;
 const keyOf = (point: ArrayLike<number>): string =>
@@ -52,9 +52,7 @@ export class Points {
    * or the plane that they span.
    */
   along(point: number, origin: number, first: number | undefined, second: number | undefined): number[] | undefined {
-    const from = (to: number | undefined): number[] =>
-      this.places[to ?? origin]!.map((x, axis) => x - this.places[origin]![axis]!);
-    const dot = (a: number[], b: number[]): number => a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
+    const from = (to: number | undefined): Triple => minus(this.places[to ?? origin]!, this.places[origin]!);
     const [p, u, v] = [from(point), from(first), from(second)];
     const [uu, uv, vv] = [dot(u, u) || 1, dot(u, v), dot(v, v) || 1];
     const s = (dot(p, u) * vv - dot(p, v) * uv) / (uu * vv - uv * uv);
