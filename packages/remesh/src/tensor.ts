@@ -6,6 +6,11 @@ export const tensorSize = (dimension: number): number => (dimension * (dimension
 const matrix = new Float64Array(16);
 const axes = new Float64Array(16);
 
+/** Sets a tensor to a multiple of the identity. */
+export function setIsotropic(dimension: number, tensors: Float64Array, at: number, value: number): void {
+  for (let i = 0; i < dimension; i++) for (let j = 0; j <= i; j++) tensors[at++] = i === j ? value : 0;
+}
+
 /** eᵀMe. */
 export function squaredLength(dimension: number, tensors: Float64Array, at: number, e: Float64Array): number {
   let sum = 0;

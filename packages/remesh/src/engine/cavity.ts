@@ -9,7 +9,7 @@ export const GOOD_FIT = 0.9;
 /** Below this cosine between a new simplex and the one that it replaces, the surface folds (van Aken 2020). */
 export const FOLD = 0.14;
 
-/** The worst cells rule a sum of these, and of two fillings that are as good the one with fewer cells costs less. */
+/** A sum of these is ruled by the worst cells. Of two fillings of equal quality, the one with fewer cells costs less. */
 const costOf = (fullness: number): number => 1 / (fullness * fullness) - 1;
 
 /**
@@ -17,7 +17,8 @@ const costOf = (fullness: number): number => 1 / (fullness * fullness) - 1;
  * edge ab, and joins a vertex p to the rim of the hole. Each simplex that lacks p gives way to a copy with p for a, and
  * one with p for b. The same is done in every layer, so the features follow, with their groups and directions.
  *
- * It is a collapse if there is no b, a split if p is new, and otherwise a swap.
+ * It is a collapse if there is no b, a split if p is new, and otherwise a swap. The loops in which `from` is a and then b
+ * go through those copies. Each method has its own, since they are the hottest of the remesher and leave early.
  */
 export class Cavity {
   a = -1;
@@ -67,8 +68,8 @@ export class Cavity {
   }
 
   /**
-   * Whether the cells have an edge above a length that may stay: one on a curved wall, or one beside a frozen edge.
-   * That one holds others in turn, so if it `isFarFelt`, a frozen edge anywhere counts.
+   * Whether the cells have an edge above `length` that may never be split: one on a curved wall, or one beside a frozen
+   * edge. Such an edge holds up its neighbours in turn, so with `isFarFelt` a frozen edge anywhere in the mesh counts.
    */
   isHeldAbove(length: number, isFarFelt: boolean): boolean {
     const { corners, shift, size } = this.mesh.cells;

@@ -1,4 +1,5 @@
 import { InputError, LimitError } from '@coppice/scheme';
+import { checkOption } from '../checks.js';
 import type { Metric, RemeshOptions, RemeshReport } from '../options.js';
 import { Domain, type Bend } from './domain.js';
 import { content, orientation } from './euclid.js';
@@ -36,17 +37,17 @@ export function addCell(mesh: WorkMesh, corners: Int32Array): boolean {
   return Math.abs(volume) > 0;
 }
 
-function checked(name: string, value: number, isValid: boolean, wanted: string): number {
-  if (typeof value === 'number' && isValid) return value;
-  throw new InputError(`The option "${name}" is ${String(value)}. Give ${wanted}.`);
-}
-
 /** Remeshes in place. */
 export function runEngine(mesh: WorkMesh, problem: Problem, metric: Metric, options: RemeshOptions): RemeshReport {
   const { angle = 40, passes = 8, maxCells = 20e6, onProgress } = options;
-  checked('angle', angle, angle >= 0 && angle <= 80, 'degrees from 0 to 80');
-  checked('passes', passes, Number.isInteger(passes) && passes >= 1 && passes <= 1000, 'a whole number from 1 to 1000');
-  checked('maxCells', maxCells, maxCells >= 1, 'a positive number');
+  checkOption('angle', angle, typeof angle === 'number' && angle >= 0 && angle <= 80, 'degrees from 0 to 80');
+  checkOption(
+    'passes',
+    passes,
+    Number.isInteger(passes) && passes >= 1 && passes <= 1000,
+    'a whole number from 1 to 1000',
+  );
+  checkOption('maxCells', maxCells, typeof maxCells === 'number' && maxCells >= 1, 'a positive number');
   const { source } = problem;
   const { cells } = mesh;
 

@@ -1,6 +1,6 @@
-import { InputError } from '@coppice/scheme';
+import { badMetric, checkMetricLength } from '../checks.js';
 import type { Metric } from '../options.js';
-import { determinant, mapEigenvalues, squaredLength } from '../tensor.js';
+import { determinant, mapEigenvalues, setIsotropic, squaredLength } from '../tensor.js';
 import type { Background } from './background.js';
 import { content } from './euclid.js';
 import type { WorkMesh } from './work-mesh.js';
@@ -27,11 +27,7 @@ export class MetricField {
     const tensor = (this.tensor = new Float64Array(tensorSize));
     this.point = new Float64Array(dimension);
     if (typeof metric !== 'function') {
-      if (metric?.length !== vertexCount && metric?.length !== vertexCount * tensorSize)
-        throw new InputError(
-          `The metric has ${metric?.length ?? 'no'} numbers for ${vertexCount} vertices in ${dimension}D. ` +
-            `Give a size (${vertexCount} numbers) or a tensor (${vertexCount * tensorSize}) for each vertex, or a function.`,
-        );
+      checkMetricLength(metric, vertexCount, dimension);
       this.logs = new Float64Array(vertexCount * tensorSize);
     }
     for (let vertex = 0; vertex < vertexCount; vertex++) {
@@ -43,7 +39,7 @@ export class MetricField {
         if (size === undefined) for (let i = 0; i < tensorSize; i++) tensor[i] = metric[vertex * tensorSize + i]!;
         if (!this.accept(size)) {
           if (mesh.cells.first[vertex]! < 0) continue;
-          throw this.refusal(size, name(vertex));
+          throw badMetric(name(vertex), size, tensor);
         }
         this.logs!.set(tensor, vertex * tensorSize);
         mapEigenvalues(dimension, this.logs!, vertex * tensorSize, Math.log);
@@ -140,26 +136,15 @@ export class MetricField {
     const result = metric(this.point, this.tensor);
     // An arrow function that ends in an assignment to the tensor returns a number too.
     const size = typeof result === 'number' && this.tensor[0] === 0 ? result : undefined;
-    if (!this.accept(size) && isNeeded) throw this.refusal(size, `(${this.point.join(', ')})`);
+    if (!this.accept(size) && isNeeded) throw badMetric(`(${this.point.join(', ')})`, size, this.tensor);
   }
 
   /** Takes a size, or else what is in `tensor`, and tells whether it is a metric. */
   private accept(size: number | undefined): boolean {
     const { dimension } = this.mesh;
-    if (size !== undefined)
-      for (let i = 0, entry = 0; i < dimension; i++)
-        for (let j = 0; j <= i; j++) this.tensor[entry++] = i === j ? 1 / (size * size) : 0;
+    if (size !== undefined) setIsotropic(dimension, this.tensor, 0, 1 / (size * size));
     this.density = Math.sqrt(determinant(dimension, this.tensor, 0));
     return this.density > 0 && this.density < Infinity && (size === undefined || size > 0);
-  }
-
-  private refusal(size: number | undefined, place: string): InputError {
-    return new InputError(
-      size === undefined
-        ? `The metric at ${place} is not positive definite: (${this.tensor.join(', ')}). ` +
-            'Give the lower triangle by rows, with finite and positive eigenvalues.'
-        : `The size at ${place} is ${size}. Give a finite, positive size.`,
-    );
   }
 }
 

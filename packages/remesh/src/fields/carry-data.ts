@@ -1,5 +1,5 @@
 import type { DataArray, MeshData } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
+import { checkField } from '../checks.js';
 import { metricDimension } from '../model/model.js';
 import type { Remeshed } from '../options.js';
 import { Triangulation } from './triangulation.js';
@@ -45,24 +45,6 @@ function shareInside(size: number, at: number): number {
   return share;
 }
 
-/** The volume, area or length of a simplex, times the factorial of its dimension. */
-export function contentOf(mesh: Triangulation, simplex: number): number {
-  const e = mesh.edgesOf(simplex);
-  if (mesh.size === 2) return Math.hypot(e[0]!, e[1]!, e[2]!);
-  const x = e[1]! * e[5]! - e[2]! * e[4]!;
-  const y = e[2]! * e[3]! - e[0]! * e[5]!;
-  const z = e[0]! * e[4]! - e[1]! * e[3]!;
-  return mesh.size === 3 ? Math.sqrt(x * x + y * y + z * z) : Math.abs(x * e[6]! + y * e[7]! + z * e[8]!);
-}
-
-function checked(arrays: readonly DataArray[], count: number, items: string): readonly DataArray[] {
-  const wrong = arrays.find(({ values, components }) => values.length !== count * components);
-  if (wrong === undefined) return arrays;
-  throw new InputError(
-    `The field "${wrong.name}" has ${wrong.values.length} values, not ${wrong.components} for each of ${count} ${items}.`,
-  );
-}
-
 /** Arrays in which each row is a copy of its origin's, if it has one. */
 const copied = (arrays: readonly DataArray[], origins: Int32Array): DataArray[] =>
   arrays.map(({ name, components, values }) => ({
@@ -90,7 +72,7 @@ function liesAlong(old: Triangulation, other: number, now: Triangulation, simple
   if (old.size !== 3) return true;
   const [a, b] = [old.edgesOf(other), now.edgesOf(simplex)];
   const dot = (i: number, j: number): number => a[i]! * b[j]! + a[i + 1]! * b[j + 1]! + a[i + 2]! * b[j + 2]!;
-  return dot(0, 0) * dot(3, 3) - dot(0, 3) * dot(3, 0) > 0.5 * contentOf(old, other) * contentOf(now, simplex);
+  return dot(0, 0) * dot(3, 3) - dot(0, 3) * dot(3, 0) > 0.5 * old.contentOf(other) * now.contentOf(simplex);
 }
 
 function atCells(old: Triangulation, arrays: readonly DataArray[], result: Remeshed): DataArray[] {
@@ -103,7 +85,7 @@ function atCells(old: Triangulation, arrays: readonly DataArray[], result: Remes
   for (let simplex = 0; simplex < now.count; simplex++) {
     const cell = now.cellOf[simplex]!;
     if (cell < keptCells) continue;
-    const content = contentOf(now, simplex);
+    const content = now.contentOf(simplex);
     const box = now.boxOf(simplex);
     for (let i = 0; isSurface && i < 6; i++) box[i]! += (i < 3 ? -0.2 : 0.2) * Math.sqrt(content);
     const near = old.near(box);
@@ -135,8 +117,9 @@ function atCells(old: Triangulation, arrays: readonly DataArray[], result: Remes
  * is averaged over the overlaps of old and new cells, which keeps its bounds, and its integral if the domain is the same.
  */
 export function carryData(input: MeshData, result: Remeshed): MeshData {
-  const pointData = checked(input.pointData ?? [], input.vertices.length / 3, 'vertices');
-  const cellData = checked(input.cellData ?? [], input.shapes.length, 'cells');
+  const { pointData = [], cellData = [] } = input;
+  for (const array of pointData) checkField(array, input.vertices.length / 3, 'vertices');
+  for (const array of cellData) checkField(array, input.shapes.length, 'cells');
   if (pointData.length + cellData.length === 0) return result.mesh;
   const old = new Triangulation(input);
   return {

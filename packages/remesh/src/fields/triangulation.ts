@@ -76,6 +76,16 @@ export class Triangulation {
     return edges;
   }
 
+  /** The volume, area or length of a simplex, times the factorial of its dimension. */
+  contentOf(simplex: number): number {
+    const e = this.edgesOf(simplex);
+    if (this.size === 2) return Math.hypot(e[0]!, e[1]!, e[2]!);
+    const x = e[1]! * e[5]! - e[2]! * e[4]!;
+    const y = e[2]! * e[3]! - e[0]! * e[5]!;
+    const z = e[0]! * e[4]! - e[1]! * e[3]!;
+    return this.size === 3 ? Math.sqrt(x * x + y * y + z * z) : Math.abs(x * e[6]! + y * e[7]! + z * e[8]!);
+  }
+
   /** Sets the weights of the foot of the point at `at` on a simplex's plane, and returns the least. */
   weigh(simplex: number, points: Float64Array, at: number): number {
     const { weights, duals, size } = this;

@@ -11,11 +11,6 @@ export function addOuter(dimension: number, tensors: Float64Array, at: number, v
   for (let i = 0; i < dimension; i++) for (let j = 0; j <= i; j++) tensors[at++]! += weight * v[i]! * v[j]!;
 }
 
-/** Sets a tensor to a multiple of the identity. */
-export function setIsotropic(dimension: number, tensors: Float64Array, at: number, value: number): void {
-  for (let i = 0; i < dimension; i++) for (let j = 0; j <= i; j++) tensors[at++] = i === j ? value : 0;
-}
-
 /** The eigenvalues of a tensor, the greatest first, in an array that is used again. */
 export function eigenvaluesOf(dimension: number, tensors: Float64Array, at: number): Float64Array {
   for (let i = 0; i < tensorSize(dimension); i++) work[i] = tensors[at + i]!;

@@ -1,5 +1,6 @@
 import { dimensionOf, type CoarseMesh, type DataArray, type MeshData } from '@coppice/kernel';
 import { InputError, LimitError, SHAPES } from '@coppice/scheme';
+import { checkOption } from '../checks.js';
 import type { Metric, RemeshOptions } from '../options.js';
 import { remesh } from '../remesh.js';
 import { mapEigenvalues, tensorSize } from '../tensor.js';
@@ -48,8 +49,7 @@ function checkOptions(options: MetricOptions): void {
     ['criterion', () => criterion === 'hessian' || criterion === 'edges', "'hessian' or 'edges'"],
   ];
   for (const [name, holds, wanted] of rules)
-    if (options[name] !== undefined && !holds(options[name] as number))
-      throw new InputError(`The option "${name}" is ${String(options[name])}. Give ${wanted}.`);
+    if (options[name] !== undefined) checkOption(name, options[name], holds(options[name] as number), wanted);
   if (metrics.length + fields.length === 0 && (curvature ?? targetCells ?? maxSize) === undefined)
     throw new InputError('No sizes are asked for. Give a metric, a field, a curvature, a target or a greatest size.');
 }

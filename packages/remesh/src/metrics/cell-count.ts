@@ -1,7 +1,6 @@
 import { dimensionOf, isRegion } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { drawWeights } from '../engine/metric-field.js';
-import { contentOf } from '../fields/carry-data.js';
 import { Triangulation } from '../fields/triangulation.js';
 import { determinant, squaredLength, tensorSize } from '../tensor.js';
 import type { EdgeGraph } from './edge-graph.js';
@@ -45,7 +44,7 @@ export class CellCount {
     let total = 0;
     for (let simplex = 0; simplex < mesh.count; simplex++) {
       if (isKept[mesh.cellOf[simplex]!] === 1) continue;
-      const content = contentOf(mesh, simplex);
+      const content = mesh.contentOf(simplex);
       let mean = 0;
       for (let k = 0; k < size; k++) {
         const vertex = corners[size * simplex + k]!;
@@ -73,7 +72,7 @@ export class CellCount {
       sampler(point, tensor, -1);
       total +=
         size > dimension
-          ? contentOf(mesh, simplex) * Math.sqrt(determinant(dimension, tensor, 0))
+          ? mesh.contentOf(simplex) * Math.sqrt(determinant(dimension, tensor, 0))
           : this.contentIn(tensor, 0, simplex);
     }
     return total / samples / Math.sqrt(size / 2 ** (size - 1));

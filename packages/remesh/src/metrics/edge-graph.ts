@@ -1,4 +1,4 @@
-import type { MeshData } from '@coppice/kernel';
+import { accumulate, type MeshData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { metricDimension } from '../model/model.js';
 
@@ -31,8 +31,7 @@ export class EdgeGraph {
     };
     const starts = (this.starts = new Int32Array(count + 1));
     forEachEnd((from) => starts[from]!++);
-    for (let vertex = 0; vertex < count; vertex++) starts[vertex + 1]! += starts[vertex]!;
-    const all = new Int32Array(starts[count]!);
+    const all = new Int32Array(accumulate(starts));
     forEachEnd((from, to) => (all[--starts[from]!] = to));
     const seenFrom = new Int32Array(count).fill(-1);
     let kept = 0;

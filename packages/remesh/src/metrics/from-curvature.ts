@@ -1,22 +1,12 @@
-import { entryOf, type MeshData } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
-import { cross } from '../fields/triangulation.js';
+import { dimensionOf, entryOf, type MeshData } from '@coppice/kernel';
+import { between, cross, dot, norm, plus, SHAPES } from '@coppice/scheme';
 import { cellsAsPieces, rimOf, type Piece } from '../moving/pieces.js';
-import { mapEigenvalues, solve, tensorSize } from '../tensor.js';
-import { addOuter, eigenvaluesOf, intersect, setIsotropic } from './algebra.js';
+import { mapEigenvalues, setIsotropic, solve, tensorSize } from '../tensor.js';
+import { addOuter, eigenvaluesOf, intersect } from './algebra.js';
 import type { EdgeGraph } from './edge-graph.js';
 
 type Vector = readonly number[];
-const dot = (a: Vector, b: Vector): number => a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
-const unit = (a: Vector): Vector => a.map((value) => value / Math.sqrt(dot(a, a)));
-const between = ({ vertices }: MeshData, from: number, to: number): Vector =>
-  [0, 1, 2].map((i) => vertices[3 * to + i]! - vertices[3 * from + i]!);
-
-function crossed(a: Vector, b: Vector): Vector {
-  const out = new Float64Array(3);
-  cross(Float64Array.of(...a, ...b), 0, 3, out, 0);
-  return [...out];
-}
+const unit = (a: Vector): Vector => a.map((value) => value / norm(a));
 
 /** The faces at a vertex that lie on one smooth patch, and the sum of their normals. */
 interface Fan {
@@ -31,8 +21,10 @@ function fansAt(data: MeshData, vertex: number, faces: readonly Piece[], cosine:
   for (const { vertices } of faces) {
     const cycle = vertices.length === 4 ? [0, 1, 3, 2].map((i) => vertices[i]!) : vertices;
     const place = cycle.indexOf(vertex);
-    const [a, b] = [1, cycle.length - 1].map((step) => between(data, vertex, cycle[(place + step) % cycle.length]!));
-    const raw = crossed(a!, cycle.length === 2 ? [0, 0, 1] : b!);
+    const [a, b] = [1, cycle.length - 1].map((step) =>
+      between(data.vertices, vertex, cycle[(place + step) % cycle.length]!),
+    );
+    const raw = cross(a!, cycle.length === 2 ? [0, 0, 1] : b!);
     const normal = unit(raw);
     let fan = fans.find(({ normals }) => normals.some((other) => Math.abs(dot(other, normal)) > cosine));
     if (fan === undefined) fans.push((fan = { normals: [], ring: new Set(), sum: [0, 0, 0] }));
@@ -69,7 +61,7 @@ export function curvatureTensors(graph: EdgeGraph, tolerance: number, ridge: num
   const tensors = new Float64Array(size * count);
   for (let at = 0; at < tensors.length; at += size) setIsotropic(dimension, tensors, at, flat);
   const cells = cellsAsPieces(data);
-  const top = cells.reduce((most, { shape }) => Math.max(most, SHAPES[shape]!.dimension), 0);
+  const top = dimensionOf(data);
   const highest = cells.filter(({ shape }) => SHAPES[shape]!.dimension === top);
   const around = new Map<number, Piece[]>();
   for (const face of top === dimension ? rimOf(highest) : top === 2 ? highest : [])
@@ -79,10 +71,10 @@ export function curvatureTensors(graph: EdgeGraph, tolerance: number, ridge: num
   for (const [vertex, faces] of around)
     for (const { ring, sum } of fansAt(data, vertex, faces, Math.cos(ridge))) {
       const normal = unit(sum);
-      const u = unit(crossed(normal, dimension === 2 || Math.abs(normal[2]!) < 0.7 ? [0, 0, 1] : [1, 0, 0]));
-      const v = crossed(normal, u);
+      const u = unit(cross(normal, dimension === 2 || Math.abs(normal[2]!) < 0.7 ? [0, 0, 1] : [1, 0, 0]));
+      const v = cross(normal, u);
       const form = fitQuadric(
-        Array.from(ring, (other) => between(data, vertex, other)),
+        Array.from(ring, (other) => between(data.vertices, vertex, other)),
         u,
         v,
         normal,
@@ -96,13 +88,7 @@ export function curvatureTensors(graph: EdgeGraph, tolerance: number, ridge: num
       tensor.fill(0);
       addOuter(3, tensor, 0, u, form[0]! - form[1]!);
       addOuter(3, tensor, 0, v, form[2]! - form[1]!);
-      addOuter(
-        3,
-        tensor,
-        0,
-        u.map((value, i) => value + v[i]!),
-        form[1]!,
-      );
+      addOuter(3, tensor, 0, plus(u, v), form[1]!);
       addOuter(3, tensor, 0, normal, wanted(greatest));
       intersect(dimension, tensors, size * vertex, tensor);
     }

@@ -1,5 +1,6 @@
 import { dimensionOf, type DataArray } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
+import { checkField } from '../checks.js';
 import { mapEigenvalues, tensorSize } from '../tensor.js';
 import { addOuter, eigenvaluesOf, entry, sandwich } from './algebra.js';
 import type { EdgeGraph } from './edge-graph.js';
@@ -51,11 +52,9 @@ class Gradients {
 
 /** The gradients of each component, with each field scaled to a range of 1. */
 function* scaledGradients(graph: EdgeGraph, fit: Gradients, fields: readonly DataArray[]): Generator<Float64Array> {
-  for (const { name, components, values } of fields) {
-    if (values.length !== components * graph.count)
-      throw new InputError(
-        `The field "${name}" has ${values.length} values, not ${components} for each of ${graph.count} vertices.`,
-      );
+  for (const field of fields) {
+    checkField(field, graph.count, 'vertices');
+    const { name, components, values } = field;
     let range = 0;
     for (let i = 0; i < components; i++) {
       let [low, high] = [Infinity, -Infinity];

@@ -1,9 +1,8 @@
 import type { MeshData } from '@coppice/kernel';
-import { InputError } from '@coppice/scheme';
+import { badMetric, checkMetricLength } from '../checks.js';
 import { Triangulation } from '../fields/triangulation.js';
 import type { Metric } from '../options.js';
-import { determinant, mapEigenvalues, tensorSize } from '../tensor.js';
-import { setIsotropic } from './algebra.js';
+import { determinant, mapEigenvalues, setIsotropic, tensorSize } from '../tensor.js';
 import type { EdgeGraph } from './edge-graph.js';
 
 /** Fills `tensor` with a metric at a point of space. `vertex` is the vertex of the metric's own mesh there, or -1. */
@@ -12,12 +11,7 @@ export type Sampler = (point: Float64Array, tensor: Float64Array, vertex: number
 function check(dimension: number, tensor: Float64Array, size: number | undefined, place: () => string): void {
   if (size !== undefined) setIsotropic(dimension, tensor, 0, size > 0 ? 1 / (size * size) : NaN);
   const density = determinant(dimension, tensor, 0);
-  if (density > 0 && density < Infinity) return;
-  throw new InputError(
-    size === undefined
-      ? `The metric at ${place()} is not positive definite: (${tensor.join(', ')}). Give the lower triangle by rows, with finite and positive eigenvalues.`
-      : `The size at ${place()} is ${size}. Give a finite, positive size.`,
-  );
+  if (!(density > 0 && density < Infinity)) throw badMetric(place(), size, tensor);
 }
 
 /** Interpolates the logarithms of tensors at a mesh's vertices. */
@@ -49,11 +43,7 @@ export function samplerOf(graph: EdgeGraph, metric: Metric): Sampler {
       check(dimension, tensor, typeof result === 'number' && tensor[0] === 0 ? result : undefined, where);
     };
   }
-  if (metric?.length !== count && metric?.length !== count * size)
-    throw new InputError(
-      `The metric has ${metric?.length ?? 'no'} numbers for ${count} vertices in ${dimension}D. ` +
-        `Give a size (${count} numbers) or a tensor (${count * size}) for each vertex, or a function.`,
-    );
+  checkMetricLength(metric, count, dimension);
   const tensors = metric.length === count ? new Float64Array(count * size) : Float64Array.from(metric);
   for (let vertex = 0; vertex < count; vertex++) {
     const where = (): string => `vertex ${data.vertexLabels?.[vertex] ?? vertex} of ${data.source ?? 'the mesh'}`;

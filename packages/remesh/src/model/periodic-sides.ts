@@ -1,15 +1,13 @@
 import type { GroupData } from '@coppice/kernel';
-import type { NoteListener } from '@coppice/scheme';
+import { between, cross, type NoteListener } from '@coppice/scheme';
 import type { Model } from './model.js';
 
-type Vector = number[];
+type Vector = readonly number[];
 
 /** A vertex may miss its image by this share of the side's size. */
 const TOLERANCE = 1e-4;
 const IDENTITY = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
 
-const cross = (a: Vector, b: Vector): Vector =>
-  [0, 1, 2].map((i) => a[(i + 1) % 3]! * b[(i + 2) % 3]! - a[(i + 2) % 3]! * b[(i + 1) % 3]!);
 const norm = (a: Vector): number => Math.hypot(...a);
 const unit = (a: Vector): Vector => a.map((value) => value / norm(a));
 const largest = (values: number[]): number => values.reduce((best, value, i) => (value > values[best]! ? i : best), 0);
@@ -17,13 +15,11 @@ const largest = (values: number[]): number => values.reduce((best, value, i) => 
 /** The rotation in the motion that takes each vertex to its image, or undefined if no rigid motion does. */
 function turnOf(vertices: Float64Array, pairs: Int32Array, isFlat: boolean): Float64Array | undefined {
   const [from, to] = [0, 1].map((end) =>
-    Array.from({ length: pairs.length / 2 }, (_, n) =>
-      [0, 1, 2].map((i) => vertices[3 * pairs[2 * n + end]! + i]! - vertices[3 * pairs[end]! + i]!),
-    ),
+    Array.from({ length: pairs.length / 2 }, (_, n): Vector => between(vertices, pairs[end]!, pairs[2 * n + end]!)),
   ) as [Vector[], Vector[]];
   const far = largest(from.map(norm));
   const wide = largest(from.map((way) => norm(cross(way, from[far]!))));
-  const [before, after] = [from, to].map((ways) => {
+  const [before, after] = [from, to].map((ways): Vector[] => {
     const [along, normal] = [unit(ways[far]!), isFlat ? [0, 0, 1] : unit(cross(ways[far]!, ways[wide]!))];
     return [along, normal, cross(along, normal)];
   }) as [Vector[], Vector[]];

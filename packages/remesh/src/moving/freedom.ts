@@ -1,5 +1,5 @@
 import { dimensionOf, isRegion, type MeshData } from '@coppice/kernel';
-import { shapeNamed, SHAPES } from '@coppice/scheme';
+import { between, cross, shapeNamed, SHAPES, type Triple } from '@coppice/scheme';
 import { addOuter } from '../metrics/algebra.js';
 import { forEachMember } from '../model/model.js';
 import { mapEigenvalues } from '../tensor.js';
@@ -26,10 +26,8 @@ export function freedomOf(data: MeshData, keep: readonly string[]): Float64Array
     if (dimension === 0) return pin(vertices[0]!);
     // The corners of a warped quad lie in different planes.
     for (let first = 0; first + dimension < vertices.length; first++) {
-      const [a, b] = [1, dimension].map((k) =>
-        [0, 1, 2].map((i) => points[3 * vertices[first + k]! + i]! - points[3 * vertices[first]! + i]!),
-      ) as [number[], number[]];
-      const axis = dimension === 1 ? a : [1, 2, 0].map((i) => a[i]! * b[(i + 1) % 3]! - a[(i + 1) % 3]! * b[i]!);
+      const edge = (k: number): Triple => between(points, vertices[first]!, vertices[first + k]!);
+      const axis = dimension === 1 ? edge(1) : cross(edge(1), edge(2));
       for (const vertex of vertices) {
         if (dimension === 1) pin(vertex);
         addOuter(3, tensors, 6 * vertex, axis, (dimension === 1 ? -1 : 1) / (Math.hypot(...axis) ** 2 || 1));
@@ -72,8 +70,7 @@ const inCornerOrder =
   (piece: Piece): Piece => {
     if (piece.vertices.length !== 4) return piece;
     const [a, b, c, d] = piece.vertices as [number, number, number, number];
-    const length = (p: number, q: number): number =>
-      Math.hypot(...[0, 1, 2].map((i) => points[3 * p + i]! - points[3 * q + i]!));
+    const length = (p: number, q: number): number => Math.hypot(...between(points, p, q));
     const isCyclic = length(a, c) + length(b, d) > length(a, d) + length(b, c);
     return isCyclic ? { ...piece, vertices: [a, b, d, c] } : piece;
   };

@@ -1,5 +1,6 @@
 import { checkMeshData, type MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
+import { checkOption } from '../checks.js';
 import { entry, meanLength } from '../metrics/algebra.js';
 import { EdgeGraph } from '../metrics/edge-graph.js';
 import { sampleAt, samplerOf, type Sampler } from '../metrics/sampler.js';
@@ -143,8 +144,7 @@ export function moveNodes(data: MeshData, metric: Metric, options: MoveOptions =
   const { keep = [], passes = 100, onProgress, onNote } = options;
   const { source = 'mesh', groups = [] } = data;
   checkMeshData(data);
-  if (!Number.isInteger(passes) || passes < 1)
-    throw new InputError(`The option "passes" is ${passes}. Give a whole number, 1 or more.`);
+  checkOption('passes', passes, Number.isInteger(passes) && passes >= 1, 'a whole number, 1 or more');
   const missing = keep.find((name) => !groups.some((group) => group.name === name));
   if (missing !== undefined) throw new InputError(`${source}: there is no group "${missing}" to keep.`);
   const graph = new EdgeGraph(data);

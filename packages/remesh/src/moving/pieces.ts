@@ -1,4 +1,4 @@
-import type { MeshData } from '@coppice/kernel';
+import { entryOf, type MeshData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 
 /** A cell, or a face, an edge or a vertex of one, with its vertices in its shape's corner order. */
@@ -29,9 +29,7 @@ export function facesOf(pieces: readonly Piece[], isWanted: (uses: number) => bo
     for (const { shape, corners } of SIDES[piece.shape]!) {
       const vertices = corners.map((corner) => piece.vertices[corner]!);
       const key = vertices.toSorted((a, b) => a - b).join();
-      const known = faces.get(key);
-      if (known === undefined) faces.set(key, { shape, vertices, uses: 1 });
-      else known.uses++;
+      entryOf(faces, key, () => ({ shape, vertices, uses: 0 })).uses++;
     }
   return [...faces.values()].filter(({ uses }) => isWanted(uses));
 }
