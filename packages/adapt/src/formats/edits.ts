@@ -3,8 +3,7 @@
 // checkpoint's cells written once more and read back.
 import { createContainer, encodeMesh } from '@coppice/facade';
 import { gatherJson, inStep, parseMesh } from '@coppice/io';
-import { isRegion, type CellMesh, type GroupData, type MeshData } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { dimensionOf, isRegion, type CellMesh, type GroupData, type MeshData } from '@coppice/kernel';
 import { boundsOf, diagonalOf, distance, FileCells } from '../match/file-cells.js';
 import { toleranceOf } from '../match/match-cells.js';
 import { PointIndex } from '../match/point-index.js';
@@ -16,8 +15,8 @@ const ROUNDING = 1e-6;
 
 /** By dimension, side and name: the number of a group's entries, and the mean x, y, z of them. Numbering does not show. */
 function outlineGroups(data: MeshData): Map<string, number[]> {
-  const { shapes, vertices, groups = [] } = data;
-  const dimension = shapes.reduce((most, shape) => Math.max(most, SHAPES[shape]!.dimension), 0);
+  const { vertices, groups = [] } = data;
+  const dimension = dimensionOf(data);
   const centres = new FileCells(data).centres();
   const outline = (group: GroupData): number[] => {
     const points = isRegion(group, dimension) ? centres : vertices;

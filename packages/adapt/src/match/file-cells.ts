@@ -1,4 +1,4 @@
-import type { Communicator, MeshData } from '@coppice/kernel';
+import { boxAround, type Communicator, type MeshData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 
 /** Whether something holds on all ranks. Collective. */
@@ -21,11 +21,8 @@ export function indexByLabel(labels: Float64Array | undefined, count: number): (
 
 /** The least x, y, z of some points, and then the greatest. */
 export function boundsOf(points: Float64Array): Float64Array {
-  const box = Float64Array.of(Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity);
-  for (let at = 0; at < points.length; at++) {
-    box[at % 3] = Math.min(box[at % 3]!, points[at]!);
-    box[3 + (at % 3)] = Math.max(box[3 + (at % 3)]!, points[at]!);
-  }
+  const box = new Float64Array(6);
+  boxAround(points, points.length / 3, box);
   return box;
 }
 

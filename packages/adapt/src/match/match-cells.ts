@@ -1,5 +1,5 @@
 import type { Cell, CellMesh, MeshData, Nodes } from '@coppice/kernel';
-import { SHAPES, type Shape } from '@coppice/scheme';
+import { cornerSet, SHAPES, type Shape } from '@coppice/scheme';
 import { boundsOf, diagonalOf, distance, FileCells, onAllRanks } from './file-cells.js';
 import { PointIndex } from './point-index.js';
 
@@ -20,9 +20,7 @@ export const CARRIERS: readonly (readonly number[])[] = SHAPES.map(({ entities }
 
 function entitiesByCorners({ entities }: Shape): Int8Array {
   const table = new Int8Array(256).fill(-1);
-  entities.forEach(
-    ({ corners }, entity) => (table[corners.reduce((mask, corner) => mask | (1 << corner), 0)] = entity),
-  );
+  entities.forEach(({ corners }, entity) => (table[cornerSet(corners)] = entity));
   return table;
 }
 

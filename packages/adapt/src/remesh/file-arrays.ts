@@ -1,6 +1,6 @@
 import type { Field } from '@coppice/facade';
 import type { DataArray, MeshData } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { between, norm, plus, SHAPES } from '@coppice/scheme';
 import type { CellMatch } from '../match/match-cells.js';
 
 /** A field on the cells that a file holds, in the order of that file's cells or vertices. */
@@ -51,11 +51,9 @@ export function curvedCells({ shapes, cellVertices, midVertices, vertices }: Mes
     for (const { dimension, corners: ends } of entities.slice(corners.length)) {
       const node = midVertices![middle++]!;
       if (dimension !== 1 || node < 0) continue;
-      const [a, b] = ends.map((end) => 3 * cellVertices[corner + end]!) as [number, number];
-      const off = Math.hypot(
-        ...[0, 1, 2].map((i) => vertices[a + i]! + vertices[b + i]! - 2 * vertices[3 * node + i]!),
-      );
-      if (off > 1e-3 * Math.hypot(...[0, 1, 2].map((i) => vertices[a + i]! - vertices[b + i]!))) curved.add(cell);
+      const [a, b] = ends.map((end) => cellVertices[corner + end]!) as [number, number];
+      const off = norm(plus(between(vertices, node, a), between(vertices, node, b)));
+      if (off > 1e-3 * norm(between(vertices, a, b))) curved.add(cell);
     }
     corner += corners.length;
   }

@@ -1,7 +1,7 @@
 // CalculiX solves shells, plane elements and beams as hexes and wedges with nodes of their own, and writes those
 // unless the deck says OUTPUT=2D. The solids keep the elements' numbers, but each layer of a composite gets a new one.
 import { IntList, type DataArray, type MeshData } from '@coppice/kernel';
-import { SHAPES, shapeNamed, type Shape } from '@coppice/scheme';
+import { DisjointSets, shapeNamed, SHAPES, type Shape } from '@coppice/scheme';
 import { distance, FileCells, indexByLabel } from '../match/file-cells.js';
 import { ENTITY_OF_CORNERS } from '../match/match-cells.js';
 import { MISES } from '../mises.js';
@@ -11,26 +11,6 @@ import type { Result } from './result.js';
 function flatShape(solid: Shape, dimension: number): Shape {
   if (solid.name === 'prism' && dimension === 2) return shapeNamed('triangle');
   return solid.name === 'hex' && dimension < 3 ? shapeNamed(dimension === 2 ? 'quad' : 'line') : solid;
-}
-
-/** Sets of nodes that came from one node. Each is known by its lowest member. */
-class Stacks {
-  private readonly parents: Int32Array;
-
-  constructor(count: number) {
-    this.parents = new Int32Array(count).map((_, node) => node);
-  }
-
-  rootOf(node: number): number {
-    const { parents } = this;
-    while (parents[node] !== node) node = parents[node] = parents[parents[node]!]!;
-    return node;
-  }
-
-  join(first: number, second: number): void {
-    const [a, b] = [this.rootOf(first), this.rootOf(second)];
-    this.parents[Math.max(a, b)] = Math.min(a, b);
-  }
 }
 
 /** Whether a solid's bottom corners lie on the top corners of the one before it. */
@@ -46,7 +26,7 @@ function isNextLayer(file: FileCells, cell: number): boolean {
   return true;
 }
 
-/** Gives each stack's root the mean over the stack. Bending cancels in a mean, so the von Mises stress takes the largest. */
+/** Gives each root the mean over its stack. Bending cancels in a mean, so the von Mises stress takes the largest. */
 function merged(array: DataArray, roots: Int32Array): DataArray {
   const { name, components, values } = array;
   const [sums, sizes] = [new Float64Array(values.length), new Int32Array(roots.length)];
@@ -82,7 +62,8 @@ export function flattenSolids(result: Result, mesh: MeshData): Result {
   if (flatShapes.every((shape, cell) => shape === data.shapes[cell])) return result;
 
   const file = new FileCells(data);
-  const stacks = new Stacks(data.vertices.length / 3);
+  // A stack is the nodes that came from one node. Its lowest stands for it, as its root.
+  const stacks = new DisjointSets(data.vertices.length / 3);
   const [kept, corners, middles] = [new IntList(), new IntList(), new IntList()];
   // By entity of the flat element in hand: a node of its stack.
   const nodes = new Int32Array(27);
@@ -103,7 +84,7 @@ export function flattenSolids(result: Result, mesh: MeshData): Result {
     flat.entities.forEach((_, i) => (i < flat.corners.length ? corners : middles).push(nodes[i]!));
   }
 
-  const roots = new Int32Array(data.vertices.length / 3).map((_, node) => stacks.rootOf(node));
+  const roots = new Int32Array(data.vertices.length / 3).map((_, node) => stacks.find(node));
   const vertices = merged({ name: '', components: 3, values: data.vertices }, roots).values;
   const reach = roots.reduce(
     (most, root, node) => Math.max(most, distance(data.vertices, 3 * node, vertices, 3 * root)),

@@ -1,7 +1,8 @@
 import { IntList, type Forest } from '@coppice/kernel';
 import { cellFaces, placesByKey, type PolyMesh, type Rows } from '../mesh/poly-mesh.js';
+import { REFERENCE } from '../mesh/reference-shapes.js';
 import type { Section } from '../mesh/section.js';
-import { Pieces, REFERENCE } from './pieces.js';
+import { Pieces } from './pieces.js';
 import { capSide } from './polyhedra.js';
 
 /** Points agree within this share of a cell's longest edge, or if they do in the six digits that OpenFOAM writes. */

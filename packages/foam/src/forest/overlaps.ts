@@ -3,16 +3,17 @@
 import { IntList, type CellMesh, type Face } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { placesByKey, type Rows } from '../mesh/poly-mesh.js';
+import { REFERENCE } from '../mesh/reference-shapes.js';
 import type { FaceOverlaps, Mapping } from './mapping.js';
 import type { Match } from './match.js';
-import { REFERENCE, type Pieces } from './pieces.js';
+import type { Pieces } from './pieces.js';
 import { capCountOf, capSide, sideCountOf } from './polyhedra.js';
 
 /** Reference coordinates are exact, so this need only cover the rounding of a few products. */
 const SLACK = 1e-13;
 
 /** A side in its tree: x, y, z of up to four corners in z-order, then their number. */
-const STRIDE = 13;
+export const STRIDE = 13;
 
 /** For each new cell, the cells of the case that it lies in, or that lie in it. */
 export function overlappingCells({ forest, cellOfLeaf }: Match, cells: CellMesh): Rows {

@@ -1,41 +1,6 @@
 import { IntList, type Cell, type CellMesh, type Face, type Nodes } from '@coppice/kernel';
-import { InputError, LimitError, SHAPES, type Shape } from '@coppice/scheme';
-import { areaVector, dot } from '../mesh/poly-mesh.js';
-import { ROUND } from '../mesh/roots.js';
-
-/** By shape: x, y, z of its reference corners. */
-export const REFERENCE: readonly Float64Array[] = SHAPES.map(({ corners }) =>
-  Float64Array.from(corners.flatMap((id) => [id & 1, (id >> 1) & 1, id >> 2])),
-);
-
-/** The corners of a 2D shape, anticlockwise. */
-export const outlineOf = (shapeId: number): readonly number[] => (SHAPES[shapeId]!.name === 'quad' ? ROUND : [0, 1, 2]);
-
-function outwardOrder({ id, dimension, faces }: Shape, face: readonly number[]): number[] {
-  if (dimension < 2) return [0];
-  if (dimension === 2) {
-    const outline = outlineOf(id);
-    return outline[(outline.indexOf(face[0]!) + 1) % faces.length] === face[1] ? [0, 1] : [1, 0];
-  }
-  const order = face.length === 4 ? [...ROUND] : [0, 1, 2];
-  const points = REFERENCE[id]!;
-  const normal = areaVector(
-    points,
-    order.map((i) => face[i]!),
-    0,
-    order.length,
-    new Float64Array(3),
-  );
-  const away = SHAPES[id]!.corners.findIndex((_, corner) => !face.includes(corner));
-  const inward = dot(normal, points.subarray(3 * away)) > dot(normal, points.subarray(3 * face[0]!));
-  return inward ? order.toReversed() : order;
-}
-
-/** By shape and face: the places of its corners, going round so that it faces out of the reference shape. */
-const OUTWARD = SHAPES.map((shape) => shape.faces.map((face) => outwardOrder(shape, face)));
-
-export const outwardCorners = (shapeId: number, face: number): number[] =>
-  OUTWARD[shapeId]![face]!.map((i) => SHAPES[shapeId]!.faces[face]![i]!);
+import { InputError, LimitError, SHAPES } from '@coppice/scheme';
+import { OUTWARD, outwardCorners, REFERENCE } from '../mesh/reference-shapes.js';
 
 /** So that two point numbers fit into one double. */
 const MOST_POINTS = 2 ** 26;

@@ -1,8 +1,8 @@
 import { IntList } from '@coppice/kernel';
 import { InputError, shapeNamed } from '@coppice/scheme';
 import { areaVector, dot, isCyclic, placesByKey, type Patch, type PolyMesh } from '../mesh/poly-mesh.js';
-import { ROUND } from '../mesh/roots.js';
-import { outlineOf, outwardCorners, type Pieces } from './pieces.js';
+import { outlineOf, outwardCorners, ROUND } from '../mesh/reference-shapes.js';
+import type { Pieces } from './pieces.js';
 import { extrudePoints, type Extrusion, type Sheets } from './sheets.js';
 
 /** A 1D cell is extruded to a hex whose x is its own. These are that hex's other faces. */

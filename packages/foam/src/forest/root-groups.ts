@@ -1,11 +1,11 @@
 import type { GroupData } from '@coppice/kernel';
 import { SHAPES } from '@coppice/scheme';
 import { areaVector, dot, type PolyMesh, type Zone } from '../mesh/poly-mesh.js';
+import { REFERENCE } from '../mesh/reference-shapes.js';
 import { facesOf, groupOfFaces } from '../mesh/roots.js';
 import type { Section } from '../mesh/section.js';
 import type { Match } from './match.js';
-import { forEachSideInTree, sizeOfSide } from './overlaps.js';
-import { REFERENCE } from './pieces.js';
+import { forEachSideInTree, sizeOfSide, STRIDE } from './overlaps.js';
 
 /** By shape and face of the reference shape: its plane, and its size. */
 const TREE_FACES = SHAPES.map(({ id, dimension, faces }) =>
@@ -18,7 +18,7 @@ const TREE_FACES = SHAPES.map(({ id, dimension, faces }) =>
         : dimension === 2
           ? [b![1]! - a![1]!, a![0]! - b![0]!, 0]
           : [1, 0, 0];
-    const place = Float64Array.from({ length: 13 }, (_, i) => corners[Math.floor(i / 3)]?.[i % 3] ?? face.length);
+    const place = Float64Array.from({ length: STRIDE }, (_, i) => corners[Math.floor(i / 3)]?.[i % 3] ?? face.length);
     return { normal, offset: dot(normal, a!), size: sizeOfSide(place, 0) };
   }),
 );

@@ -1,6 +1,7 @@
 import { lagrangeBasis } from '@coppice/scheme';
 import { areaVector, dot } from '../mesh/poly-mesh.js';
-import { outlineOf, type Pieces } from './pieces.js';
+import { outlineOf } from '../mesh/reference-shapes.js';
+import type { Pieces } from './pieces.js';
 
 /** How a 1D or 2D mesh becomes one of 3D cells. `Section` defines caps and sheets. */
 export interface Extrusion {

@@ -1,3 +1,5 @@
+import { accumulate } from '@coppice/kernel';
+
 /** A run of boundary faces. */
 export interface Patch {
   readonly name: string;
@@ -47,8 +49,8 @@ export const rowOf = ({ starts, items }: Rows, row: number): Int32Array =>
 export function placesByKey(keys: ArrayLike<number>, keyCount: number): Rows {
   const starts = new Int32Array(keyCount + 1);
   for (let place = 0; place < keys.length; place++) if (keys[place]! >= 0) starts[keys[place]! + 1]!++;
-  for (let key = 0; key < keyCount; key++) starts[key + 1]! += starts[key]!;
-  const [next, items] = [starts.slice(), new Int32Array(starts[keyCount]!)];
+  const items = new Int32Array(accumulate(starts));
+  const next = starts.slice();
   for (let place = 0; place < keys.length; place++) if (keys[place]! >= 0) items[next[keys[place]!]!++] = place;
   return { starts, items };
 }

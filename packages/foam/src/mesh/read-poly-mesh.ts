@@ -27,7 +27,7 @@ export interface StoredMesh extends PolyMesh {
   readonly encoding: Encoding;
 }
 
-export const sizeOf = (mesh: PolyMesh, kind: ZoneKind): number =>
+const sizeOf = (mesh: PolyMesh, kind: ZoneKind): number =>
   kind === 'cell' ? mesh.cellCount : kind === 'face' ? mesh.owner.length : mesh.points.length / 3;
 
 function checkLabels(file: FoamFile, labels: ArrayLike<number>, limit: number, what: string): Int32Array {

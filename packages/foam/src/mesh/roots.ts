@@ -1,10 +1,8 @@
 import { IntList, type GroupData, type MeshData } from '@coppice/kernel';
-import { InputError, shapeNamed, type Shape } from '@coppice/scheme';
+import { cornerSet, InputError, shapeNamed, type Shape } from '@coppice/scheme';
 import { cellFaces, isCyclic, rowOf, type Patch, type PolyMesh, type Rows, type Zone } from './poly-mesh.js';
+import { ROUND } from './reference-shapes.js';
 import type { Section } from './section.js';
-
-/** Our quads count their corners in z-order, and OpenFOAM's go round. This takes either to the other. */
-export const ROUND = [0, 1, 3, 2] as const;
 
 const [LINE, TRIANGLE, QUAD] = [shapeNamed('line'), shapeNamed('triangle'), shapeNamed('quad')];
 
@@ -15,12 +13,7 @@ const SOLIDS = new Map([
   [8 * 2 + 3, shapeNamed('prism')],
   [6, shapeNamed('hex')],
 ]);
-const FACE_MASKS = new Map(
-  Array.from(SOLIDS.values(), (shape) => [
-    shape,
-    shape.faces.map((face) => face.reduce((mask, i) => mask | (1 << i), 0)),
-  ]),
-);
+const FACE_MASKS = new Map(Array.from(SOLIDS.values(), (shape) => [shape, shape.faces.map(cornerSet)]));
 
 /** Finds the shapes of cells, and their corners in our order. */
 class ShapeFinder {

@@ -1,6 +1,6 @@
 // OpenFOAM has only 3D cells. A 2D case is one layer of them between two caps: patches of type empty or wedge. A 1D case
 // is one row, with four caps. We refine the section through the middle, and extrude it again.
-import { InputError } from '@coppice/scheme';
+import { DisjointSets, InputError } from '@coppice/scheme';
 import { dot, faceVector, placesByKey, rowOf, type PolyMesh } from './poly-mesh.js';
 
 /**
@@ -54,23 +54,20 @@ function wholeMesh({ points, owner }: PolyMesh): Section {
 
 /** Joins the points at the two ends of each edge that runs from a cap to the opposite one. */
 function joinAcross({ faces, owner }: PolyMesh, capsOfPoint: Uint8Array): { vertexOf: Int32Array; count: number } {
-  const leader = new Int32Array(capsOfPoint.length).map((_, point) => point);
-  const find = (point: number): number => {
-    while (leader[point] !== point) point = leader[point] = leader[leader[point]!]!;
-    return point;
-  };
+  const joined = new DisjointSets(capsOfPoint.length);
   for (let face = 0; face < owner.length; face++) {
     for (let to = faces.starts[face + 1]!, at = faces.starts[face]!, before = to - 1; at < to; before = at++) {
       const a = faces.items[before]!;
       const b = faces.items[at]!;
       const change = capsOfPoint[a]! ^ capsOfPoint[b]!;
-      if (change === 0b11 || change === 0b1100) leader[Math.max(find(a), find(b))] = Math.min(find(a), find(b));
+      if (change === 0b11 || change === 0b1100) joined.join(a, b);
     }
   }
-  const vertexOf = new Int32Array(leader.length).fill(-1);
+  const vertexOf = new Int32Array(capsOfPoint.length).fill(-1);
   let count = 0;
-  for (let point = 0; point < leader.length; point++)
-    if (capsOfPoint[point] !== 0) vertexOf[point] = find(point) === point ? count++ : vertexOf[find(point)]!;
+  for (let point = 0; point < capsOfPoint.length; point++)
+    if (capsOfPoint[point] !== 0)
+      vertexOf[point] = joined.find(point) === point ? count++ : vertexOf[joined.find(point)]!;
   return { vertexOf, count };
 }
 

@@ -1,3 +1,4 @@
+import { entryOf } from '@coppice/kernel';
 import { COMPONENTS, unquoted, type FoamFile, type ItemType } from './foam-file.js';
 
 /** Bytes of a file, from the first to before the last. */
@@ -101,7 +102,7 @@ export function readEntries(file: FoamFile): Entry[] {
 export function namedDictionaries(entries: readonly Entry[]): { name: string; entries: Map<string, Entry> }[] {
   const byPath = new Map<readonly string[], Map<string, Entry>>();
   for (const entry of entries) {
-    if (entry.path.length === 1) byPath.set(entry.path, (byPath.get(entry.path) ?? new Map()).set(entry.key, entry));
+    if (entry.path.length === 1) entryOf(byPath, entry.path, () => new Map()).set(entry.key, entry);
   }
   return Array.from(byPath, ([path, own]) => ({ name: path[0]!, entries: own }));
 }
