@@ -1,13 +1,14 @@
 import type { Contents } from '../read/abaqus/contents.js';
 import { isOutputRequest, roleOf } from '../read/abaqus/keywords.js';
-import { normalised } from '../read/abaqus/lines.js';
 import type { Card } from '../read/abaqus/model.js';
 import { closingComments, rowsOf } from '../read/abaqus/rows.js';
+import { checkParameters, checkTotals, checkUnknown } from './card-checks.js';
 import { elementList, elementRows, integrationPointRows, normalRows } from './element-cards.js';
 import { equationLines, Equations, HANGING_COMMENT, type Term } from './equations.js';
-import { titleOf, type Follower } from './follower.js';
+import type { Follower } from './follower.js';
 import { Frames } from './frames.js';
 import { mpcRows, nodeList, PointLoads, pointRow } from './point-cards.js';
+import { verbatim } from './text.js';
 import { hangingEquations, movedRigidly } from './ties.js';
 import { dofKey, ValueCards, type Later } from './value-cards.js';
 
@@ -16,8 +17,6 @@ export interface Cards {
   readonly before: readonly string[];
   readonly after: readonly string[];
 }
-
-const verbatim = ({ keyword }: Card): string[] => Array.from(rowsOf(keyword.body), ({ text }) => text);
 
 function equationCard(follower: Follower, comment: string, equations: readonly Term[][]): string[] {
   if (equations.length === 0) return [];
@@ -28,94 +27,19 @@ function equationCard(follower: Follower, comment: string, equations: readonly T
   ];
 }
 
-/** A card that is not known may stay only if nothing in it can mean nodes or elements. */
-function checkUnknown(follower: Follower, card: Card): void {
-  const { contents, ledger } = follower;
-  const { parameters, body, fail } = card.keyword;
-  const owner = contents.ownerOf(card);
-  const citesMesh = (field: string): boolean =>
-    /^(.*\.)?\d+$/.test(field) && !/^[+-]?\d*\./.test(field)
-      ? true
-      : (['node', 'element'] as const).some((kind) => contents.sets.find(owner, kind, field) !== undefined);
-  const keys = [...parameters.keys()];
-  if (
-    keys.some((key) => /NSET|^ELEMENT$|^INPUT$|^FILE$/.test(key)) ||
-    [...rowsOf(body)].some(({ fields }) => fields.some(citesMesh))
-  )
-    ledger.refuse(
-      fail,
-      `${titleOf(card)} is not known, and may cite nodes or elements that change`,
-      'Take it out, and add it to the result',
-    );
-  else ledger.note('remark', 'unknown-card', fail, `${titleOf(card)} is not known, and is copied as it stands`);
-}
-
-/** Checks what the parameters of any card cite. */
-function checkParameters(follower: Follower, card: Card): void {
-  const { ledger, contents } = follower;
-  const { name, parameters, fail } = card.keyword;
-  const cited = { what: titleOf(card), fail, isVital: true };
-  for (const [key, value] of parameters)
-    if (key.endsWith('NODE'))
-      follower.resolve(card, 'node', value, card.keyword)?.members.forEach((node) => follower.pin(node, cited));
-  const beam =
-    name === 'PRE-TENSIONSECTION'
-      ? follower.resolve(card, 'element', parameters.get('ELEMENT'), card.keyword)
-      : undefined;
-  if (beam?.members.some((item) => !follower.isKept(item)))
-    ledger.refuse(fail, '*PRE-TENSION SECTION is on one element, which is refined', 'Refine elsewhere');
-  if (name === 'TIE' && [...parameters.keys()].every((key) => /^(NAME|ADJUST|)$/.test(key))) {
-    const cause = "*TIE has no POSITION TOLERANCE, and CalculiX's own shrinks with the elements";
-    ledger.note('remark', 'tie-tolerance', fail, `${cause}. Give one if the surfaces are curved or lie apart`);
-  }
-  const usesModes =
-    /^(MODALDYNAMIC|STEADYSTATEDYNAMICS|COMPLEXFREQUENCY)$/.test(name) || parameters.has('MODALDYNAMIC');
-  if (
-    roleOf(card.keyword) === 'stored' ||
-    (usesModes && !contents.cards.some(({ keyword }) => keyword.parameters.has('STORAGE')))
-  )
-    ledger.refuse(
-      fail,
-      `${titleOf(card)} reads a file that was made for the mesh as it is`,
-      'Refine the deck that makes that file',
-    );
-}
-
-/** The sum that CalculiX prints leaves out what the equations of hanging nodes pass on to the set's nodes. */
-function checkTotals(follower: Follower, card: Card): void {
-  const { parameters, body, fail, name } = card.keyword;
-  if (name !== 'NODEPRINT' || follower.nodes.hanging.size === 0) return;
-  const set = follower.resolve(card, 'node', parameters.get('NSET'), card.keyword)?.set;
-  if (set === undefined || ![...rowsOf(body)].some(({ fields }) => fields.some((field) => normalised(field) === 'RF')))
-    return;
-  const members = new Set(follower.nodesOf(set));
-  for (const [node, { nodes }] of follower.nodes.hanging) {
-    if (nodes.every((master) => members.has(master) === members.has(node))) continue;
-    const cause = `nodes hang on the rim of the set ${set.name}, and CalculiX leaves their equations' forces out of RF, which so does not add up to the reaction`;
-    return follower.ledger.note(
-      'remark',
-      'totals-incomplete',
-      fail,
-      `${cause}. Displacements and stresses are right. For the reaction, use a transition`,
-    );
-  }
-}
-
-const splitAtMesh = (cards: readonly Card[]): number => cards.findIndex(({ keyword }) => keyword.name === 'ELEMENT');
-
 /** The deck as it is, with the files that it includes written out. */
 export function sameCards({ preamble, cards }: Contents): string[] {
   const rows = cards.flatMap((card) => [
     card.isMesh ? card.keyword.text.replace(/,\s*INPUT\s*=[^,]*/i, '') : card.keyword.text,
-    ...verbatim(card),
+    ...verbatim(card.keyword.body),
   ]);
-  return [...Array.from(rowsOf(preamble), ({ text }) => text), ...rows];
+  return [...verbatim(preamble), ...rows];
 }
 
 /** For the mesh alone: its heading, and the equations of its hanging nodes. */
 export function meshCards(follower: Follower): Cards {
   const heads = follower.contents.cards.filter(({ keyword }) => /^(HEADING|USERELEMENT)$/.test(keyword.name));
-  const before = heads.flatMap((card) => [card.keyword.text, ...verbatim(card)]);
+  const before = heads.flatMap((card) => [card.keyword.text, ...verbatim(card.keyword.body)]);
   const frames = new Frames(follower, []);
   return { before, after: equationCard(follower, HANGING_COMMENT, hangingEquations(follower, frames)) };
 }
@@ -135,7 +59,7 @@ export function followCards(follower: Follower): Cards {
     if (role === 'support') return values.support(card, step);
     if (role === 'equation') return equations.read(card);
     if (isOutputRequest(card.keyword)) checkTotals(follower, card);
-    if (cells.isUnchanged) return verbatim(card);
+    if (cells.isUnchanged) return verbatim(card.keyword.body);
     checkParameters(follower, card);
     if (role === 'node-values') return values.values(card, step);
     if (role === 'point-load') return (loads ??= new PointLoads(follower, frames)).rows(card);
@@ -148,14 +72,14 @@ export function followCards(follower: Follower): Cards {
     if (role === 'mpc') return mpcRows(follower, card);
     if (role === 'normal') return normalRows(follower, card);
     if (role === 'unknown') checkUnknown(follower, card);
-    return verbatim(card);
+    return verbatim(card.keyword.body);
   }
 
   const pieces = contents.cards.map((card): Later => {
     const { name, text, body } = card.keyword;
     if (card.isMesh) return () => closingComments(body);
     if (name === 'STEP') step++;
-    const rows = isSame ? verbatim(card) : rowsFor(card);
+    const rows = isSame ? verbatim(card.keyword.body) : rowsFor(card);
     if (name === 'ENDSTEP') values.endStep();
     return () =>
       rows === undefined
@@ -175,11 +99,10 @@ export function followCards(follower: Follower): Cards {
     ...equationCard(follower, HANGING_COMMENT, hangingEquations(follower, frames, { values, equations, rigid })),
   ];
   const firstStep = contents.cards.findIndex(({ keyword }) => keyword.name === 'STEP');
-  const mesh = splitAtMesh(contents.cards);
+  const mesh = contents.cards.findIndex(({ keyword }) => keyword.name === 'ELEMENT');
   pieces.splice(firstStep < mesh ? pieces.length : firstStep, 0, () => ties);
-  const preamble = Array.from(rowsOf(contents.preamble), ({ text }) => text);
   return {
-    before: [...preamble, ...pieces.slice(0, mesh).flatMap((piece) => piece())],
+    before: [...verbatim(contents.preamble), ...pieces.slice(0, mesh).flatMap((piece) => piece())],
     after: pieces.slice(mesh).flatMap((piece) => piece()),
   };
 }

@@ -1,12 +1,12 @@
 import { accumulate } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { cornerSet, SHAPES } from '@coppice/scheme';
 import { lazily } from '../cell-types/cell-type.js';
 import type { Contents } from '../read/abaqus/contents.js';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import { facesOf } from '../read/abaqus/surfaces.js';
 import type { Middles } from '../write/flat/middles.js';
 import { listsBy } from './lists-by.js';
-import { maskOf, slotsOf, type Slots } from './slots.js';
+import { slotsOf, type Slots } from './slots.js';
 
 const MIDDLES: readonly Middles[] = ['none', 'edges', 'all'];
 
@@ -94,6 +94,11 @@ export class DeckMesh {
     return true;
   }
 
+  /** Whether all nodes of an element do. */
+  isCovered(element: number, has: (node: number) => boolean): boolean {
+    return this.covers(element, this.slotsOf(element).whole, has);
+  }
+
   elementsAt(node: number): Int32Array {
     return this.around()(node);
   }
@@ -107,7 +112,7 @@ export class DeckMesh {
     const { shape, entityOf } = this.slotsOf(element);
     const own = this.nodes.subarray(this.starts[element]!, this.starts[element]! + shape.corners.length);
     const places = [...new Set(corners)].map((node) => own.indexOf(node));
-    const entity = places.includes(-1) ? -1 : entityOf[maskOf(places)]!;
+    const entity = places.includes(-1) ? -1 : entityOf[cornerSet(places)]!;
     return shape.entities[entity]?.corners.length === places.length ? entity : -1;
   }
 
@@ -121,9 +126,8 @@ export class DeckMesh {
 
   /** How many elements have just the nodes of this one, as the layers of a shell or a beam may. */
   layersOf(element: number): number {
-    const { shape } = this.slotsOf(element);
+    const { shape, whole } = this.slotsOf(element);
     if (shape.dimension === 3) return 1;
-    const whole = shape.entities.length - 1;
     const own = this.nodesOn(element, whole);
     const has = (node: number): boolean => own.includes(node);
     const isLayer = (other: number): boolean => this.slotsOf(other).shape === shape && this.covers(other, whole, has);

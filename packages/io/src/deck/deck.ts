@@ -1,3 +1,6 @@
+// How a deck follows its mesh. `DeckMesh` indexes the deck's elements, and a `Placement` lays them on the cells of a
+// forest. For other cells of that forest, `NewCells` and `NewNodes` find where each comes from, and a `Follower` says what
+// any set, face or number becomes. The files named `*-cards.ts` rewrite the cards with it, and tell a `Ledger` what cannot follow.
 import { entryOf, uniform, type CellMesh, type Forest, type MeshData } from '@coppice/kernel';
 import { InputError, type NoteListener } from '@coppice/scheme';
 import { contentsOf, type Contents } from '../read/abaqus/contents.js';

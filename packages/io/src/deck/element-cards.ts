@@ -3,8 +3,9 @@ import { faceLabel } from '../cell-types/abaqus.js';
 import { normalised } from '../read/abaqus/lines.js';
 import type { Card } from '../read/abaqus/model.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
-import { restOf, titleOf, type Follower } from './follower.js';
-import { inLines } from './text.js';
+import type { Follower } from './follower.js';
+import { citedBy } from './ledger.js';
+import { inLines, restOf, titleOf } from './text.js';
 
 /** Rows of "elements, label, values", or without `hasLabels` of "elements, values". Each child gets its parent's. */
 export function elementRows(follower: Follower, card: Card, hasLabels: boolean): string[] {
@@ -15,7 +16,7 @@ export function elementRows(follower: Follower, card: Card, hasLabels: boolean):
     // A film or a pressure may take its value from a node.
     if (/^(F\w*FC|P\dNP)/.test(label))
       for (const node of follower.resolve(card, 'node', row.fields[2], row)?.members ?? [])
-        follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
+        follower.pin(node, citedBy(card, row));
     const { members, set } = follower.resolve(card, 'element', row.fields[0], row) ?? {};
     if (members === undefined) return [row.text];
     const namesFaces = members.some((item) => faceLabel(assembly.blockOfElement(item).family, label) !== undefined);
@@ -31,8 +32,7 @@ export function elementRows(follower: Follower, card: Card, hasLabels: boolean):
         .map(([number, side]) => [hasLabels ? `${number}, ${side}` : number, ...values].join(',')),
     );
   });
-  for (const { row, sides } of alike.values())
-    follower.checkSides(sides, { what: titleOf(card), fail: row.fail, isVital: true });
+  for (const { row, sides } of alike.values()) follower.checkSides(sides, citedBy(card, row));
   return lines;
 }
 
@@ -48,11 +48,7 @@ export function elementList(follower: Follower, card: Card): string[] {
     });
     return row.fields.length === 0 ? [row.text] : inLines(entries);
   });
-  follower.merges.checkElements(follower.asElements(numbered), {
-    what: titleOf(card),
-    fail: card.keyword.fail,
-    isVital: true,
-  });
+  follower.merges.checkElements(follower.asElements(numbered), citedBy(card));
   return lines;
 }
 
@@ -112,8 +108,7 @@ export function integrationPointRows(follower: Follower, card: Card): string[] {
       return Array.from({ length: count ?? 0 }, (_, point) => `${numbers.cells[cell]}, ${point + 1}${values}`);
     });
   });
-  for (const elements of alike.values())
-    follower.merges.checkElements(elements, { what: titleOf(card), fail: card.keyword.fail, isVital: true });
+  for (const elements of alike.values()) follower.merges.checkElements(elements, citedBy(card));
   return [...added, ...lines];
 }
 

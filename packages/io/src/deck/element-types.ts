@@ -1,9 +1,10 @@
 import { entryOf } from '@coppice/kernel';
+import { cornerSet, shapeNamed } from '@coppice/scheme';
 import { ABAQUS_FACES, abaqusCellType, relatedType } from '../cell-types/abaqus.js';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import { rowsOf } from '../read/abaqus/rows.js';
 import type { Middles } from '../write/flat/middles.js';
-import { maskOf, slotsOf } from './slots.js';
+import { slotsOf } from './slots.js';
 
 /** How a cell is written as an element. */
 export interface ElementType {
@@ -14,7 +15,6 @@ export interface ElementType {
   readonly faces: readonly number[];
 }
 
-const PYRAMID = 7;
 /** CalculiX has no pyramid, but takes a hex whose top has shrunk to the apex. */
 const PYRAMID_AS_HEX = [0, 1, 2, 3, 4, 4, 4, 4];
 
@@ -23,13 +23,13 @@ export function elementType(like: string, shapeId: number, middles: Middles): El
   const { shape, masks, filled } = slotsOf(shapeId);
   const named = abaqusCellType(like)!;
   const fits = named.shape === shape && named.nodes === filled[middles];
-  const collapses = shapeId === PYRAMID && !fits;
-  const written = collapses ? slotsOf(4) : slotsOf(shapeId);
+  const collapses = shape.name === 'pyramid' && !fits;
+  const written = slotsOf(collapses ? shapeNamed('hex').id : shapeId);
   const nodes = written.filled[collapses && middles === 'all' ? 'edges' : middles];
   const name = fits ? like : relatedType(like, written.shape.name, nodes);
   const type = abaqusCellType(name, nodes)!;
   const own = (corners: readonly number[]): number =>
-    maskOf(collapses ? corners.map((corner) => PYRAMID_AS_HEX[corner]!) : corners);
+    cornerSet(collapses ? corners.map((corner) => PYRAMID_AS_HEX[corner]!) : corners);
   const slots: number[] = [];
   [...type.corners, ...(type.middles ?? [])].forEach((place, entity) => {
     if (place >= 0) slots[place] = masks.indexOf(own(written.shape.entities[entity]!.corners));
@@ -37,7 +37,7 @@ export function elementType(like: string, shapeId: number, middles: Middles): El
   const theirs = ABAQUS_FACES[written.shape.name]!.map((face) =>
     own(Array.from(face, (place) => (shape.dimension === 1 ? +place : type.corners.indexOf(+place)))),
   );
-  return { name, slots, faces: shape.faces.map((corners) => theirs.indexOf(maskOf(corners))) };
+  return { name, slots, faces: shape.faces.map((corners) => theirs.indexOf(cornerSet(corners))) };
 }
 
 /**

@@ -5,8 +5,7 @@ import { lagrangeBasis, quadrature } from '@coppice/scheme';
 import { cross, type Point } from '../read/abaqus/motion.js';
 import { faceShapeOf } from '../write/flat/corner-orders.js';
 import type { Follower } from './follower.js';
-import { faceKey } from './new-cells.js';
-import { slotsOf, stencilAt, type Slots, type Stencil } from './slots.js';
+import { faceKey, slotsOf, splitFaceKey, stencilAt, type Slots, type Stencil } from './slots.js';
 
 /** By node. */
 export type Loads = Map<number, number>;
@@ -87,8 +86,8 @@ function loadedFaces({ deck, cells }: Follower, loads: Loads): number[] {
   const has = (node: number): boolean => loads.has(node);
   const elements = new Set([...loads.keys()].flatMap((node) => Array.from(deck.elementsAt(node))));
   return [...elements].flatMap((element) => {
-    const { faces, firstFace, dimension, entities } = deck.slotsOf(element).shape;
-    if (dimension < 2 || deck.covers(element, entities.length - 1, has)) return [];
+    const { faces, firstFace, dimension } = deck.slotsOf(element).shape;
+    if (dimension < 2 || deck.isCovered(element, has)) return [];
     const isLoaded = (face: number): boolean => {
       const on = deck.nodesOn(element, firstFace + face);
       // An even traction gives the corners of a 6-node triangle nothing, so programs leave them out.
@@ -105,7 +104,7 @@ function loadedFaces({ deck, cells }: Follower, loads: Loads): number[] {
  */
 export function spreadLoads(follower: Follower, loads: Loads): Loads | undefined {
   const { deck, cells, nodes } = follower;
-  const faces = loadedFaces(follower, loads).map((key) => [Math.floor(key / 8), key % 8] as const);
+  const faces = loadedFaces(follower, loads).map(splitFaceKey);
   if (faces.every(([element]) => cells.sameCell[element]! >= 0)) return undefined;
   const ofElement = (element: number) => (slot: number) => deck.nodeIn(element, slot);
   const traction = tractionFor(
@@ -118,12 +117,11 @@ export function spreadLoads(follower: Follower, loads: Loads): Loads | undefined
   const [linear, local] = [new Float64Array(8), new Float64Array(3)];
   const corners = new Map<number, Float64Array>();
   for (const [element, face] of faces) {
-    for (const key of cells.facesOn(element, face)) {
-      const cell = Math.floor(key / 8);
+    for (const [cell, side] of cells.facesOn(element, face).map(splitFaceKey)) {
       const slots = slotsOf(cells.shapes[cell]!);
       const own = entryOf(corners, cell, () => cells.cornersOf(cell));
       const nodeIn = (slot: number): number => (slot < cells.filled(cell) ? nodes.nodeIn(cell, slot) : -1);
-      for (const sample of samplesOf(slots, key % 8, nodeIn, nodes.coordinates)) {
+      for (const sample of samplesOf(slots, side, nodeIn, nodes.coordinates)) {
         lagrangeBasis(slots.shape.id, 1).values(sample.point[0]!, sample.point[1]!, sample.point[2]!, linear);
         const inTree = local.map((_, axis) =>
           slots.shape.corners.reduce((sum, _id, i) => sum + linear[i]! * own[3 * i + axis]!, 0),

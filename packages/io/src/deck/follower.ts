@@ -8,10 +8,12 @@ import type { NamedSet } from '../read/abaqus/sets.js';
 import type { DeckMesh } from './deck-mesh.js';
 import type { Citation, Ledger } from './ledger.js';
 import { Merges } from './merges.js';
-import { faceKey, type NewCells } from './new-cells.js';
+import type { NewCells } from './new-cells.js';
 import type { NewNodes } from './new-nodes.js';
 import { chooseNumbers, type Numbers } from './numbers.js';
+import { faceKey, splitFaceKey } from './slots.js';
 import { Spread } from './spread.js';
+import { titleOf } from './text.js';
 
 /** What a field of a row names. */
 export interface Reference {
@@ -19,12 +21,6 @@ export interface Reference {
   readonly members: Int32Array;
   readonly set?: NamedSet;
 }
-
-/** A card's keyword, as users write it. */
-export const titleOf = ({ keyword }: Card): string => keyword.text.split(',')[0]!.trim().toUpperCase().slice(0, 40);
-
-/** A row without its first field. */
-export const restOf = ({ text }: Row): string => (text.includes(',') ? text.slice(text.indexOf(',')) : '');
 
 /** Says what the deck's nodes, elements, faces and sets become in the new mesh. */
 export class Follower {
@@ -124,10 +120,7 @@ export class Follower {
       if (isVolume || !spread.isDoubtful(element, entity)) return true;
       const isChord = spread.isChord(element, entity, has);
       if (isChord) doubt('stay out of it');
-      else if (
-        entity === this.deck.slotsOf(element).shape.entities.length - 1 ||
-        spread.coveredAround(element, entity, has).length > 0
-      )
+      else if (entity === this.deck.slotsOf(element).whole || spread.coveredAround(element, entity, has).length > 0)
         if ((isShallow ??= onBoundary())) doubt('join it');
       return !isChord;
     });
@@ -175,10 +168,8 @@ export class Follower {
     const key = this.isKept(item) ? undefined : this.faceOf(item, label);
     if (key === undefined) return this.numbersOf(item).map((number) => [number, label]);
     const side = faceLabel(this.contents.assembly.blockOfElement(item).family, label)!;
-    return (key < 0 ? [] : this.cells.facesOn(Math.floor(key / 8), key % 8)).map((face) => {
-      const cell = Math.floor(face / 8);
-      return [this.numbers.cells[cell]!, side.of(this.cells.typeOf(cell).faces[face % 8]!)];
-    });
+    const faces = key < 0 ? [] : this.cells.facesOn(...splitFaceKey(key)).map(splitFaceKey);
+    return faces.map(([cell, face]) => [this.numbers.cells[cell]!, side.of(this.cells.typeOf(cell).faces[face]!)]);
   }
 
   /** Checks that the new mesh can hold something that these sides share. */

@@ -105,6 +105,12 @@ export function hangingPoints(lattice: Lattice): Map<number, Stencil> {
   return new Map(Array.from(ties, ([point, stencil]) => [point, resolved(ties, stencil)]));
 }
 
+/** The same ties, with the node at each point in its place. */
+export function tiesByNode(ties: ReadonlyMap<number, Stencil>, nodeAt: Int32Array): Map<number, Stencil> {
+  const nodeOf = (point: number): number => nodeAt[point]!;
+  return new Map(Array.from(ties, ([point, tie]) => [nodeOf(point), { ...tie, nodes: tie.nodes.map(nodeOf) }]));
+}
+
 /** Puts each hanging point on the coarser element, from which a curved boundary would lift it. */
 export function settle(ties: ReadonlyMap<number, Stencil>, coordinates: Float64Array): void {
   for (const [point, { nodes, weights }] of ties) {

@@ -1,5 +1,7 @@
 import type { Note } from '@coppice/scheme';
+import type { Card } from '../read/abaqus/model.js';
 import { MeshFormatError, type Fail } from '../read/mesh-format-error.js';
+import { titleOf } from './text.js';
 
 /** `file:line` of the place at which this fails. */
 function placeOf(fail: Fail): string {
@@ -19,6 +21,13 @@ export interface Citation {
   /** Whether the solution depends on it. */
   readonly isVital: boolean;
 }
+
+/** What a card cites, at one of its rows or as a whole. */
+export const citedBy = (card: Card, { fail }: { readonly fail: Fail } = card.keyword): Citation => ({
+  what: titleOf(card),
+  fail,
+  isVital: true,
+});
 
 /**
  * Hears of all that cannot follow the mesh. For a whole deck it refuses what would change the solution, and for the mesh

@@ -1,8 +1,8 @@
 import { entryOf } from '@coppice/kernel';
 import { holds } from './element-frame.js';
 import type { Citation, Ledger } from './ledger.js';
-import { faceKey, type NewCells } from './new-cells.js';
-import { entityAt, innerPoint, slotsOf } from './slots.js';
+import type { NewCells } from './new-cells.js';
+import { entityAt, faceKey, innerPoint, nudged, slotsOf, splitFaceKey } from './slots.js';
 
 /**
  * A new cell takes everything from its source. Where it also covers other elements, as after coarsening or where a
@@ -31,7 +31,7 @@ export class Merges {
   checkFaces(members: readonly number[], cited: Citation): void {
     if (!this.cells.mayMergeAny) return;
     const all = new Set(members);
-    for (const together of this.leavesAround(members.map((key) => Math.floor(key / 8)))) {
+    for (const together of this.leavesAround(members.map((key) => splitFaceKey(key)[0]))) {
       const differs = (element: number): boolean =>
         this.cells.deck
           .slotsOf(element)
@@ -59,11 +59,10 @@ export class Merges {
       const { shape } = cells.deck.slotsOf(element);
       const corners = cells.placement.cornersOf(element);
       const local = new Float64Array(3);
-      const centre = innerPoint(corners, 0, [...shape.corners.keys()], new Float64Array(3));
+      const centre = innerPoint(corners, [...shape.corners.keys()]);
       if (face < 0) return cells.sources[cells.locate(element, centre, local)] ?? -1;
-      const middle = innerPoint(corners, 0, shape.faces[face]!, new Float64Array(3));
-      const inside = middle.map((value, axis) => value + 1e-4 * (centre[axis]! - value));
-      const cell = cells.locate(element, inside, local);
+      const middle = innerPoint(corners, shape.faces[face]!);
+      const cell = cells.locate(element, nudged(middle, centre), local);
       if (cell < 0 || !holds(cells.shapes[cell]!, cells.cornersOf(cell), middle, local)) return -1;
       const slots = slotsOf(cells.shapes[cell]!);
       return cells.sourcesOfFaces(cell)[entityAt(slots, local) - slots.shape.firstFace] ?? -1;

@@ -1,4 +1,5 @@
 import { entryOf } from '@coppice/kernel';
+import { shapeNamed } from '@coppice/scheme';
 import { abaqusCellType } from '../cell-types/abaqus.js';
 import type { Placed } from '../read/abaqus/assembly.js';
 import type { ElementBlock } from '../read/abaqus/model.js';
@@ -14,7 +15,7 @@ import { realText } from './text.js';
 
 /** The most entries on a line of *ELEMENT. */
 const ENTRIES = 16;
-const LINE = 1;
+const LINE = shapeNamed('line').id;
 
 /** Writes the i-th node of an element's row. */
 export function writeEntry(out: TextBuffer, i: number, number: number): void {

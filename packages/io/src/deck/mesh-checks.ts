@@ -1,4 +1,5 @@
 import { entryOf } from '@coppice/kernel';
+import { SHAPES } from '@coppice/scheme';
 import type { ElementBlock } from '../read/abaqus/model.js';
 import type { DeckMesh } from './deck-mesh.js';
 import { originOf } from './element-types.js';
@@ -110,8 +111,7 @@ export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
   }
   const lifted = deck.itemOf.findIndex(
     (_, element) =>
-      deck.blockOf(element).family === 'plane' &&
-      !deck.covers(element, deck.slotsOf(element).shape.entities.length - 1, (node) => vertices[3 * node + 2] === 0),
+      deck.blockOf(element).family === 'plane' && !deck.isCovered(element, (node) => vertices[3 * node + 2] === 0),
   );
   if (lifted >= 0)
     remark(
@@ -134,7 +134,8 @@ export function noteTypes(follower: Follower, blocks: readonly Block[]): void {
       `${cells.turned} elements were inside out, and are written with their nodes in the other order`,
     );
   const pyramid = cells.shapes.findIndex(
-    (shape, cell) => shape === 7 && cells.typeOf(cell).slots.length === 20 && !cells.kept[cells.sources[cell]!],
+    (shape, cell) =>
+      SHAPES[shape]!.name === 'pyramid' && cells.typeOf(cell).slots.length === 20 && !cells.kept[cells.sources[cell]!],
   );
   if (pyramid >= 0)
     ledger.note('loss', 'collapsed-pyramids', deck.blockOf(cells.sources[pyramid]!).keyword.fail, COLLAPSED_PYRAMIDS);

@@ -7,17 +7,14 @@ import { holds } from './element-frame.js';
 import { elementType, originOf, type ElementType } from './element-types.js';
 import { orient, sameCorners } from './orientation.js';
 import { slotOrder, type Placement } from './placement.js';
-import { entityAt, innerPoint, slotsOf } from './slots.js';
+import { entityAt, faceKey, innerPoint, nudged, slotsOf } from './slots.js';
 
-export interface CellOptions {
+interface CellOptions {
   /** The middle nodes of a new cell, given those of the element that it comes from. */
   middles(own: Middles): Middles;
   /** Whether free trusses stay in one piece. */
   readonly keepsTrusses: boolean;
 }
-
-/** A face is one number: 8 times its cell or element, plus our number for the face. */
-export const faceKey = (cell: number, face: number): number => 8 * cell + face;
 
 const ALL_CORNERS = SHAPES.map(({ corners }) => [...corners.keys()]);
 const scratch = new Float64Array(24);
@@ -125,11 +122,11 @@ export class NewCells {
     return entryOf(this.faceSources, cell, () => {
       if (this.sources[cell]! < 0) return [];
       const corners = this.cornersOf(cell);
-      const centre = innerPoint(corners, 0, ALL_CORNERS[this.shapes[cell]!]!, new Float64Array(3));
+      const centre = innerPoint(corners, ALL_CORNERS[this.shapes[cell]!]!);
       return SHAPES[this.shapes[cell]!]!.faces.map((face) => {
         // A step into the cell picks the element on its own side of the face.
-        const middle = innerPoint(corners, 0, face, new Float64Array(3));
-        const inside = middle.map((value, axis) => value + 1e-4 * (centre[axis]! - value));
+        const middle = innerPoint(corners, face);
+        const inside = nudged(middle, centre);
         const element = this.placement.locate(this.overlaps[2 * cell]!, this.overlaps[2 * cell + 1]!, inside, local);
         if (element < 0) return -1;
         const slots = this.deck.slotsOf(element);
@@ -200,7 +197,7 @@ export class NewCells {
       const { filled } = slotsOf(shapeId);
       treeCornersOf(cell, own);
       let source = placement.elements[from]!;
-      if (to - from > 1) source = placement.locate(from, to, innerPoint(own, 0, ALL_CORNERS[shapeId]!, point), local);
+      if (to - from > 1) source = placement.locate(from, to, innerPoint(own, ALL_CORNERS[shapeId]!, point), local);
       if (source < 0) throw new Error(`Cell ${index} lies in no element of the deck`);
       const parent = placement.frameOf(source);
       const isSame =

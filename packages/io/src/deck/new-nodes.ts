@@ -1,14 +1,14 @@
 import { entryOf, treeCornersOf } from '@coppice/kernel';
 import { lazily } from '../cell-types/cell-type.js';
 import type { DeckMesh } from './deck-mesh.js';
-import { hangingPoints, settle } from './hanging.js';
+import { hangingPoints, settle, tiesByNode } from './hanging.js';
 import { listsBy } from './lists-by.js';
 import { distance } from './match.js';
 import type { NewCells } from './new-cells.js';
 import { entityAt, keyOf, middleOf, slotAt, slotsOf, stencilAt, type Stencil } from './slots.js';
 
 /** Where a node that is no longer written lay among the new cells. */
-export interface Gone extends Stencil {
+interface Gone extends Stencil {
   /** All nodes of the edge, face or cell that holds it. */
   readonly around: readonly number[];
   readonly byCoarsening: boolean;
@@ -68,12 +68,7 @@ export class NewNodes {
       pointCount: count,
       filled: (cell: number) => cells.filled(cell),
     };
-    this.hanging = new Map(
-      Array.from(ties ? hangingPoints(lattice) : [], ([point, { nodes, weights }]) => [
-        this.nodeAt[point]!,
-        { nodes: nodes.map((each) => this.nodeAt[each]!), weights },
-      ]),
-    );
+    this.hanging = ties ? tiesByNode(hangingPoints(lattice), this.nodeAt) : new Map();
     settle(this.hanging, this.coordinates);
   }
 
@@ -174,7 +169,7 @@ export class NewNodes {
       const first = entryOf(found, keyOf(this.stencilOf(node)), () => ({ node, missing: layers[element]! }));
       nodeAt[point] = first.node;
       // The kernel shares the points on the edges of trees.
-      const isInner = this.entities[point] === deck.slotsOf(element).shape.entities.length - 1;
+      const isInner = this.entities[point] === deck.slotsOf(element).whole;
       first.missing = isInner ? first.missing - 1 : 0;
     });
     const loose = [...found.values()].find(({ missing }) => missing > 0);

@@ -1,8 +1,10 @@
 import type { Card } from '../read/abaqus/model.js';
 import type { Row } from '../read/abaqus/rows.js';
 import type { NamedSet } from '../read/abaqus/sets.js';
-import { titleOf, type Follower, type Reference } from './follower.js';
+import type { Follower, Reference } from './follower.js';
+import { citedBy } from './ledger.js';
 import type { Stencil } from './slots.js';
+import { titleOf } from './text.js';
 
 /** What a row gives to its nodes. */
 export interface Given {
@@ -101,7 +103,7 @@ export class NodalValues {
     for (const node of nodes.gone().size > 0 ? this.unchecked : []) {
       const given = at.get(node);
       if (given === undefined) continue;
-      const cited = { what: titleOf(given.card), fail: given.row.fail, isVital: true };
+      const cited = citedBy(given.card, given.row);
       spread.checkGone([node], (each) => at.has(each), cited);
       const gone = nodes.gone().get(node);
       if (!gone?.around.every((each) => at.has(each))) continue;

@@ -2,8 +2,6 @@ import { SHAPES, signedVolume } from '@coppice/scheme';
 import { MIRROR } from '../write/flat/corner-orders.js';
 import type { ElementFrame } from './element-frame.js';
 
-const [HEX, QUAD, PRISM] = [4, 2, 6];
-
 /** The dot product of the edges from corner 0 to corner `i` of one cell and to corner `k` of another. */
 function agreement(a: Float64Array, i: number, b: Float64Array, k: number): number {
   let sum = 0;
@@ -50,8 +48,8 @@ export function orient(shape: number, own: Float64Array, source: ElementFrame, f
     for (let i = 0; i < corners.length; i++) order[i] = i;
     return;
   }
-  const upsideDown = isAlike && shape === PRISM && agreement(own, 3, parent, 3) < 0;
-  if (isAlike && (shape === HEX || shape === QUAD)) alignAxes(dimension, own, parent, order);
+  const upsideDown = isAlike && name === 'prism' && agreement(own, 3, parent, 3) < 0;
+  if (isAlike && (name === 'hex' || name === 'quad')) alignAxes(dimension, own, parent, order);
   else for (let i = 0; i < corners.length; i++) order[i] = upsideDown ? (i + 3) % 6 : i;
   for (let i = 0; i < 3 * corners.length; i++) ordered[i] = own[3 * order[(i / 3) | 0]! + (i % 3)]!;
   if ((signedVolume(shape, ordered) < 0 === source.isMirrored) !== flip) return;

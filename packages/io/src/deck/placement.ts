@@ -1,12 +1,12 @@
 import { accumulate, entryOf, treeCornersOf, type CellMesh } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { cornerSet, SHAPES } from '@coppice/scheme';
 import { lazily } from '../cell-types/cell-type.js';
 import { hangs } from '../write/flat/hanging.js';
 import type { DeckMesh } from './deck-mesh.js';
 import { ElementFrame } from './element-frame.js';
-import { hangingPoints, settle } from './hanging.js';
+import { hangingPoints, settle, tiesByNode } from './hanging.js';
 import { distance, matchByPosition, matchRoots, toleranceOf, type Match } from './match.js';
-import { maskOf, slotsOf, type Stencil } from './slots.js';
+import { slotsOf, type Stencil } from './slots.js';
 
 const slotOrders = new Map<number, Uint8Array>();
 
@@ -19,7 +19,7 @@ export function slotOrder(shapeId: number, corners: ArrayLike<number>, at = 0): 
     slotOrders.get(key) ??
     entryOf(slotOrders, key, () =>
       Uint8Array.from(masks, (mask) =>
-        masks.indexOf(maskOf([...shape.corners.keys()].filter((i) => (mask >> i) & 1).map((i) => corners[at + i]!))),
+        masks.indexOf(cornerSet([...shape.corners.keys()].filter((i) => (mask >> i) & 1).map((i) => corners[at + i]!))),
       ),
     )
   );
@@ -110,7 +110,7 @@ export class Placement {
       const element = match.elements[cell]!;
       if (match.whole[element]) return;
       const { shape, entityOf } = deck.slotsOf(element);
-      const entity = entityOf[maskOf(shape.faces[cellFace]!.map((corner) => match.corners[8 * cell + corner]!))]!;
+      const entity = entityOf[cornerSet(shape.faces[cellFace]!.map((corner) => match.corners[8 * cell + corner]!))]!;
       faces[element]! |= 1 << (entity - shape.firstFace);
       for (const node of deck.nodesOn(element, entity)) nodes[node] = 1;
     });
@@ -183,11 +183,6 @@ export function place(deck: DeckMesh, cells: CellMesh): Placement | string {
     const element = match.elements[cell]!;
     return match.whole[element] ? 0 : deck.slotsOf(element).filled[deck.middlesOf(element)];
   });
-  placement.hanging = new Map(
-    Array.from(ties, ([point, { nodes, weights }]) => [
-      nodeAt[point]!,
-      { nodes: nodes.map((each) => nodeAt[each]!), weights },
-    ]),
-  );
+  placement.hanging = tiesByNode(ties, nodeAt);
   return placement;
 }

@@ -3,9 +3,10 @@ import { roleOf } from '../read/abaqus/keywords.js';
 import type { Card } from '../read/abaqus/model.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
 import { spreadLoads, type Loads } from './face-loads.js';
-import { restOf, titleOf, type Follower } from './follower.js';
+import type { Follower } from './follower.js';
 import type { Frames } from './frames.js';
-import { inLines, valueText } from './text.js';
+import { citedBy } from './ledger.js';
+import { inLines, restOf, titleOf, valueText } from './text.js';
 import { dofKey, dofOf, THERMAL } from './value-cards.js';
 
 /** Puts the load of a node that is gone on the element that holds its place, with the same total and the same moment. */
@@ -17,7 +18,7 @@ function movedLoad(follower: Follower, card: Card, row: Row, node: number, load:
     card.keyword.parameters.has('USER') ||
     contents.cards.some(({ keyword }) => keyword.name === 'TRANSFORM')
   ) {
-    follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
+    follower.pin(node, citedBy(card, row));
     return [];
   }
   for (const element of deck.elementsAt(node)) ledger.needed.add(element);
@@ -35,7 +36,7 @@ export function pointRow(follower: Follower, card: Card, row: Row, isLoad: boole
   if (!hasGrown && members.length > 0 && members.every((node) => nodes.written[node])) return [row.text];
   return Array.from(members).flatMap((node) => {
     if (nodes.written[node]) return [`${numbers.nodes[node]}${restOf(row)}`];
-    if (!isLoad) follower.pin(node, { what: titleOf(card), fail: row.fail, isVital: true });
+    if (!isLoad) follower.pin(node, citedBy(card, row));
     const moved = isLoad ? movedLoad(follower, card, row, node, realOf(row.fields[2])) : [];
     return moved.map(([each, load]) => `${numbers.nodes[each]}, ${row.fields[1]}, ${valueText(load)}`);
   });
@@ -117,7 +118,7 @@ export function nodeList(follower: Follower, card: Card): string[] {
     });
     return row.fields.length === 0 ? [row.text] : inLines(names);
   });
-  const all = follower.grow(numbered, { what: titleOf(card), fail: card.keyword.fail, isVital: true });
+  const all = follower.grow(numbered, citedBy(card));
   return [...inLines(all.map((node) => follower.numbers.nodes[node]!)), ...lines];
 }
 

@@ -12,6 +12,7 @@ import { abaqusWriter } from '../write/abaqus.js';
 import type { FilePart, WriteOptions } from '../write/mesh-writer.js';
 import type { DeckMesh } from './deck-mesh.js';
 import type { Deck } from './deck.js';
+import { verbatim } from './text.js';
 
 const REMEDY = 'Use coppice adapt, which keeps the old nodes, or write the mesh in another format';
 const PREFIX = 'COPPICE_';
@@ -108,7 +109,7 @@ export class RemeshedDeck {
     });
     const heading = cards
       .filter(({ keyword }) => keyword.name === 'HEADING')
-      .flatMap(({ keyword }) => [keyword.text, ...Array.from(rowsOf(keyword.body), (row) => row.text)]);
+      .flatMap(({ keyword }) => [keyword.text, ...verbatim(keyword.body)]);
     const ofNodes = surfaces
       .filter(({ kind }) => kind === 'node')
       .map(({ name }) => `*SURFACE, NAME=${name}, TYPE=NODE\n${name}`);

@@ -3,9 +3,10 @@ import type { Keyword } from '../read/abaqus/lines.js';
 import { rowsOf } from '../read/abaqus/rows.js';
 import type { NamedSet } from '../read/abaqus/sets.js';
 import type { Surface } from '../read/abaqus/surfaces.js';
-import { faceKey } from './new-cells.js';
 import type { Follower } from './follower.js';
 import { labelOf } from './names.js';
+import { faceKey } from './slots.js';
+import { verbatim } from './text.js';
 
 /** A set, as numbers; or a surface, with a label for each element. */
 export interface SetCard {
@@ -109,7 +110,7 @@ function globalSets(follower: Follower): Set<NamedSet> {
 }
 
 const asItStands = ({ text, body }: Keyword): SetCard => ({
-  keyword: [text, ...Array.from(rowsOf(body), (row) => row.text).filter((line) => !line.startsWith('**'))].join('\n'),
+  keyword: [text, ...verbatim(body).filter((line) => !line.startsWith('**'))].join('\n'),
   numbers: [],
 });
 

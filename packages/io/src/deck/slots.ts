@@ -1,6 +1,6 @@
 // A slot is a place where a cell of order 2 may have a node. Slots are numbered as in `lagrangeBasis`: corners, the
 // middles of edges, and then those of quads and of the hex itself. An element fills the first so many.
-import { SHAPES, lagrangeBasis, type Shape } from '@coppice/scheme';
+import { cornerSet, lagrangeBasis, SHAPES, type Shape } from '@coppice/scheme';
 import { lazily } from '../cell-types/cell-type.js';
 import { nodeCarriers } from '../write/flat/corner-orders.js';
 import type { Middles } from '../write/flat/middles.js';
@@ -10,6 +10,8 @@ export const ROUNDING = 1e-9;
 
 export interface Slots {
   readonly shape: Shape;
+  /** The entity that is the whole shape. */
+  readonly whole: number;
   /** By slot: a bit for each corner that it lies between. */
   readonly masks: readonly number[];
   readonly dimensions: readonly number[];
@@ -23,21 +25,20 @@ export interface Slots {
   readonly filled: Readonly<Record<Middles, number>>;
 }
 
-export const maskOf = (corners: readonly number[]): number => corners.reduce((mask, corner) => mask | (1 << corner), 0);
-
 function describe(shape: Shape): Slots {
   const carriers = nodeCarriers()[shape.id]!;
-  const masks = carriers.map(({ corners }) => maskOf(corners));
-  const wholes = shape.entities.map(({ corners }) => maskOf(corners));
+  const masks = carriers.map(({ corners }) => cornerSet(corners));
+  const ofEntities = shape.entities.map(({ corners }) => cornerSet(corners));
   const corners = shape.corners.length;
   return {
     shape,
+    whole: shape.entities.length - 1,
     masks,
     dimensions: carriers.map(({ dimension }) => dimension),
     points: lagrangeBasis(shape.id, 2).points,
-    within: wholes.map((whole) => [...masks.keys()].filter((slot) => (masks[slot]! & ~whole) === 0)),
+    within: ofEntities.map((entity) => [...masks.keys()].filter((slot) => (masks[slot]! & ~entity) === 0)),
     entityOf: Uint8Array.from({ length: 1 << corners }, (_, mask) =>
-      wholes.findIndex((whole) => (mask & ~whole) === 0),
+      ofEntities.findIndex((entity) => (mask & ~entity) === 0),
     ),
     filled: { none: corners, edges: corners + shape.edges.length, all: masks.length },
   };
@@ -49,8 +50,8 @@ export const slotsOf = (shapeId: number): Slots => tables()[shapeId]!;
 const values = new Float64Array(27);
 
 /** The smallest entity of a shape that holds a point of it. */
-export function entityAt({ shape, entityOf }: Slots, point: ArrayLike<number>, at = 0): number {
-  lagrangeBasis(shape.id, 1).values(point[at]!, point[at + 1]!, point[at + 2]!, values);
+export function entityAt({ shape, entityOf }: Slots, point: ArrayLike<number>): number {
+  lagrangeBasis(shape.id, 1).values(point[0]!, point[1]!, point[2]!, values);
   let mask = 0;
   for (let corner = 0; corner < shape.corners.length; corner++) if (values[corner]! > ROUNDING) mask |= 1 << corner;
   return entityOf[mask]!;
@@ -88,7 +89,7 @@ export interface Stencil {
 export const keyOf = ({ nodes, weights }: Stencil): string =>
   String(nodes.map((node, i) => `${node}:${weights[i]!.toFixed(9)}`).toSorted());
 
-/** By how many dimensions a part lies below an empty slot: its share of the value there. */
+/** What a slot on the rim of an empty slot's entity gives to the value there, by the difference of their dimensions. */
 const BLEND = [0, 1 / 2, -1 / 4, 1 / 8];
 
 /**
@@ -113,22 +114,29 @@ export function stencilAt(slots: Slots, nodeIn: (slot: number) => number, point:
   return { nodes, weights };
 }
 
-/** Shifts of the weights of a shape's corners that no two cells of a mesh have a reason to tie on. */
+/** Slightly uneven weights for a shape's corners. The exact middle could lie on a face between two of its children. */
 const UNEVEN = [1, 1.0173, 0.9781, 1.0319, 0.9637, 1.0431, 0.9893, 1.0097];
 
 /** A point near the middle of these corners, and on no plane along which a cell would be cut. */
 export function innerPoint(
   coordinates: ArrayLike<number>,
-  at: number,
   corners: readonly number[],
-  out: Float64Array,
+  out: Float64Array = new Float64Array(3),
 ): Float64Array {
   let sum = 0;
   out.fill(0);
   corners.forEach((corner, i) => {
     sum += UNEVEN[i]!;
-    for (let axis = 0; axis < 3; axis++) out[axis]! += UNEVEN[i]! * coordinates[at + 3 * corner + axis]!;
+    for (let axis = 0; axis < 3; axis++) out[axis]! += UNEVEN[i]! * coordinates[3 * corner + axis]!;
   });
   for (let axis = 0; axis < 3; axis++) out[axis]! /= sum;
   return out;
 }
+
+/** A point a small step from `from` towards `to`. */
+export const nudged = (from: Float64Array, to: Float64Array): Float64Array =>
+  from.map((value, axis) => value + 1e-4 * (to[axis]! - value));
+
+/** A face is one number: 8 times its cell or element, plus our number for the face. */
+export const faceKey = (cell: number, face: number): number => 8 * cell + face;
+export const splitFaceKey = (key: number): [cell: number, face: number] => [Math.floor(key / 8), key % 8];

@@ -57,7 +57,7 @@ export class Spread {
     const { deck } = this;
     const own = deck.nodesOn(element, entity);
     return Array.from(deck.elementsAt(own[0]!)).filter(
-      (other) => this.isCovered(other, has) && own.every((node) => deck.elementsAt(node).includes(other)),
+      (other) => deck.isCovered(other, has) && own.every((node) => deck.elementsAt(node).includes(other)),
     );
   }
 
@@ -73,8 +73,8 @@ export class Spread {
     const onFaces = new Set<number>();
     let isOpen = false;
     for (const other of new Set(own.flatMap((node) => Array.from(deck.elementsAt(node))))) {
-      const { shape } = deck.slotsOf(other);
-      const all = deck.nodesOn(other, shape.entities.length - 1);
+      const { shape, whole } = deck.slotsOf(other);
+      const all = deck.nodesOn(other, whole);
       if (all.some((node) => has(node) && !boundary.nodes[node])) return false;
       const isCovered = all.every(has);
       if (isCovered && shape.corners.length > shape.dimension + 1 && own.every((node) => all.includes(node)))
@@ -117,9 +117,5 @@ export class Spread {
         return on.includes(node) && on.some((other) => this.nodes.written[other] && has(other));
       });
     });
-  }
-
-  private isCovered(element: number, has: Has): boolean {
-    return this.deck.covers(element, this.deck.slotsOf(element).shape.entities.length - 1, has);
   }
 }

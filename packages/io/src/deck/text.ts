@@ -1,3 +1,7 @@
+import type { Span } from '../read/abaqus/lines.js';
+import type { Card } from '../read/abaqus/model.js';
+import { rowsOf, type Row } from '../read/abaqus/rows.js';
+
 /** Abaqus and CalculiX read no more of a number. */
 const LONGEST_NUMBER = 20;
 
@@ -13,9 +17,15 @@ export function valueText(value: number): string {
   return /[.e]/.test(text) || text.length === LONGEST_NUMBER ? text : `${text}.`;
 }
 
-/** Lines of at most so many entries. */
-export function inLines(entries: readonly (number | string)[], perLine = 8): string[] {
-  return Array.from({ length: Math.ceil(entries.length / perLine) }, (_, line) =>
-    entries.slice(line * perLine, (line + 1) * perLine).join(', '),
-  );
-}
+/** Lines of up to eight entries. */
+export const inLines = (entries: readonly (number | string)[]): string[] =>
+  Array.from({ length: Math.ceil(entries.length / 8) }, (_, line) => entries.slice(8 * line, 8 * line + 8).join(', '));
+
+/** The lines of a card's body as they stand, comments included. */
+export const verbatim = (body: readonly Span[]): string[] => Array.from(rowsOf(body), ({ text }) => text);
+
+/** A card's keyword, as users write it. */
+export const titleOf = ({ keyword }: Card): string => keyword.text.split(',')[0]!.trim().toUpperCase().slice(0, 40);
+
+/** A row without its first field. */
+export const restOf = ({ text }: Row): string => (text.includes(',') ? text.slice(text.indexOf(',')) : '');

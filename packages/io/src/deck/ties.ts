@@ -3,8 +3,10 @@ import { normalised } from '../read/abaqus/lines.js';
 import type { Card } from '../read/abaqus/model.js';
 import { rowsOf } from '../read/abaqus/rows.js';
 import { tieTerms, type Equations, type Term } from './equations.js';
-import { titleOf, type Follower } from './follower.js';
+import type { Follower } from './follower.js';
 import type { Frames } from './frames.js';
+import { splitFaceKey } from './slots.js';
+import { titleOf } from './text.js';
 import { dofKey, THERMAL, type ValueCards } from './value-cards.js';
 
 const CONFORMING = 'Use --transition conforming';
@@ -20,8 +22,8 @@ function nodesOfSurface(follower: Follower, card: Card, name: string | undefined
       const members = Array.from(surface.members.view()).flatMap((item, i) => {
         const [element, key] = [deck.elementOf[item]!, follower.faceOf(item, surface.labels[i]!)];
         if (element < 0 || key === -1) return [];
-        const { firstFace, entities } = deck.slotsOf(element).shape;
-        return deck.nodesOn(element, key === undefined ? entities.length - 1 : firstFace + (key % 8));
+        const { shape, whole } = deck.slotsOf(element);
+        return deck.nodesOn(element, key === undefined ? whole : shape.firstFace + splitFaceKey(key)[1]);
       });
       return follower.grow(new Set(members), { what: `the surface ${name}`, fail: card.keyword.fail, isVital: false });
     });
@@ -39,7 +41,7 @@ export function movedRigidly(follower: Follower): Set<number> {
       const items = Array.from(follower.resolve(card, 'element', parameters.get('ELSET'), card.keyword)?.members ?? []);
       const inside = follower
         .asElements(items)
-        .flatMap((element) => deck.nodesOn(element, deck.slotsOf(element).shape.entities.length - 1));
+        .flatMap((element) => deck.nodesOn(element, deck.slotsOf(element).whole));
       nodes = set
         ? follower.nodesOf(set)
         : follower.grow(new Set(inside), { what: '*RIGID BODY', fail, isVital: false }, true);

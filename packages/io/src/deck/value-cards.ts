@@ -3,10 +3,10 @@ import { typeOf } from '../read/abaqus/keywords.js';
 import type { Card } from '../read/abaqus/model.js';
 import { dot } from '../read/abaqus/motion.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
-import { restOf, type Follower, type Reference } from './follower.js';
+import type { Follower, Reference } from './follower.js';
 import type { Frames } from './frames.js';
 import { historyOf, NodalValues, type Given } from './nodal-values.js';
-import { valueText } from './text.js';
+import { restOf, valueText } from './text.js';
 
 /** The temperature. CalculiX also takes 0 for it. */
 export const THERMAL = 11;
