@@ -3,7 +3,7 @@ import type { CellMesh, Forest } from '@coppice/kernel';
 import { InputError, SHAPES } from '@coppice/scheme';
 
 /** A fraction within this of 0 or 1 is rounding: its cell has no surface, and what it holds stays there. */
-export const TRACE = 1e-12;
+const TRACE = 1e-12;
 /** How far beyond 0 and 1 a given fraction may lie. */
 const SLACK = 1e-6;
 

@@ -4,7 +4,7 @@ import { outputStem } from './names.js';
 import type { Recipe } from './protocol.js';
 
 /** One word of a POSIX shell. */
-export function shellWord(text: string): string {
+function shellWord(text: string): string {
   return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 

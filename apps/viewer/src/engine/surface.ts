@@ -5,7 +5,7 @@ import { meanOf, type Plane } from './plane.js';
 import type { Point, Surface } from './protocol.js';
 
 /** A face takes 140 bytes here, and as many on the graphics card. */
-export const MAX_FACES = 2_500_000;
+const MAX_FACES = 2_500_000;
 /** Half the width of the rod that stands for a line, in units of the mesh's radius. */
 const ROD = 0.02;
 

@@ -1,7 +1,7 @@
 import { InputError } from '@coppice/scheme';
 
 /** The most characters in an expression. */
-export const MAX_LENGTH = 10_000;
+const MAX_LENGTH = 10_000;
 
 export interface Token {
   readonly kind: 'number' | 'name' | 'string' | 'symbol' | 'end';
