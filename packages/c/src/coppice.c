@@ -1,5 +1,8 @@
 /* The C client of coppice. The meshes live in a child process, the engine; docs/protocol.md describes what is said to
- * it. In order: errors, frames, ranks, calls, the engine's process, and the functions of the header. */
+ * it. In order: errors, frames, ranks, calls, the engine's process, and the functions of the header.
+ *
+ * A failure is noted in the engine by `fail`, and the call runs on with empty values until `conclude` reports it. That
+ * is why most steps check nothing. */
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif
@@ -42,6 +45,7 @@ enum {
 };
 enum { TAG_NIL, TAG_FALSE, TAG_TRUE, TAG_NUMBER, TAG_TEXT, TAG_LIST, TAG_MAP, TAG_ARRAY, TAG_HANDLE, TAG_NEW_HANDLE };
 static const size_t ENTRY_BYTES[] = {1, 1, 2, 2, 4, 4, 4, 8}; /* From COPPICE_INT8 on. */
+static const coppice_value NIL = {.type = COPPICE_NIL}, END = {.type = COPPICE_END};
 
 typedef struct {
   char *bytes;
@@ -305,7 +309,7 @@ static void *allocate(coppice_engine *e, size_t bytes) {
 
 /* The whole head is here already, so each array's contents are the next thing on the socket. */
 static coppice_value take_value(coppice_engine *e, head *from) {
-  coppice_value v = {.type = COPPICE_NIL};
+  coppice_value v = NIL;
   const int tag = take_byte(from);
   if (tag == TAG_FALSE || tag == TAG_TRUE) v = coppice_flag(NULL, tag == TAG_TRUE);
   else if (tag == TAG_NUMBER) v = coppice_number(NULL, take_number(from));
@@ -342,7 +346,7 @@ static coppice_value receive_frame(coppice_engine *e) {
   receive_bytes(e, (char *)&length, 4);
   char *bytes = must(malloc((size_t)length + 1));
   receive_bytes(e, bytes, length);
-  coppice_value frame = {.type = COPPICE_NIL};
+  coppice_value frame = NIL;
   if (e->socket >= 0) frame = take_value(e, &(head){bytes, bytes + length});
   free(bytes);
   return frame;
@@ -356,7 +360,7 @@ void coppice_release(coppice_value *v) {
   for (coppice_value *item = items_of(v); item && item->type != COPPICE_END; item++) coppice_release(item);
   free(v->data);
   free((void *)(uintptr_t)v->name);
-  *v = (coppice_value){.type = COPPICE_NIL};
+  *v = NIL;
 }
 
 static void free_objects(const coppice_value *v) {
@@ -372,11 +376,11 @@ static coppice_value *find(const coppice_value *v, const char *name) {
 
 coppice_value coppice_get(coppice_value v, const char *name) {
   const coppice_value *item = find(&v, name);
-  return item ? *item : (coppice_value){.type = COPPICE_NIL};
+  return item ? *item : NIL;
 }
 
 coppice_value coppice_item(coppice_value v, int64_t index) {
-  return has_items(&v) && index >= 0 && index < v.length ? items_of(&v)[index] : (coppice_value){.type = COPPICE_NIL};
+  return has_items(&v) && index >= 0 && index < v.length ? items_of(&v)[index] : NIL;
 }
 
 static const char *text_of(coppice_value v) { return v.type == COPPICE_TEXT ? v.data : ""; }
@@ -409,6 +413,7 @@ static int roll_call(coppice_engine *e, const char *call, double step) {
   if (e->size == 1 || e->is_shared) return !e->status;
   uint32_t hash = 0;
   for (const char *c = call; *c; c++) hash = 31 * hash + (uint8_t)*c;
+  /* One maximum finds the first rank that failed, and the range of the steps and of the calls' names. */
   double most[] = {e->status ? e->size - e->rank : 0, step, -step, hash, -(double)hash};
   MPI_Request request;
   MPI_Iallreduce(MPI_IN_PLACE, most, (int)COUNT(most), MPI_DOUBLE, MPI_MAX, e->comm, &request);
@@ -458,7 +463,7 @@ static void exchange_messages(coppice_engine *e, coppice_value ranks, coppice_va
     MPI_Recv(message.data, length, MPI_BYTE, status.MPI_SOURCE, EXCHANGE_TAG, e->comm, MPI_STATUS_IGNORE);
     append(&senders, &(int32_t){status.MPI_SOURCE}, 4), append(&incoming, &message, sizeof message);
   }
-  append(&incoming, &(coppice_value){0}, sizeof(coppice_value));
+  append(&incoming, &END, sizeof(coppice_value));
   coppice_value list = coppice_list(NULL, (void *)incoming.bytes);
   answer(e, coppice_array(NULL, COPPICE_INT32, senders.bytes, list.length, 0), list);
   coppice_release(&list), free(senders.bytes), free(sends);
@@ -480,7 +485,7 @@ static int gather_messages(coppice_engine *e, coppice_value message) {
         complete(&request);
     for (size_t rank = 0; rank < size; rank++)
       items[rank] = coppice_array(NULL, COPPICE_UINT8, all + starts[rank], lengths[rank], 0);
-    answer(e, coppice_list(NULL, items), (coppice_value){0});
+    answer(e, coppice_list(NULL, items), END);
     free(all), free(items);
   } else fail(e, COPPICE_ERROR_LIMIT, "Cannot gather %zu bytes: MPI's limit is 2 GiB.", total), e->is_shared = 1;
   free(lengths);
@@ -504,7 +509,7 @@ static void reduce(coppice_engine *e, const char *operation, coppice_value array
   const int parent = e->rank & (e->rank - 1);
   if (e->rank > 0) MPI_Isend(mine, count, MPI_DOUBLE, parent, REDUCE_TAG, e->comm, &request), complete(&request);
   MPI_Ibcast(mine, count, MPI_DOUBLE, 0, e->comm, &request), complete(&request);
-  answer(e, array, (coppice_value){0});
+  answer(e, array, END);
   free(theirs);
 }
 
@@ -584,21 +589,23 @@ static void report(coppice_engine *e, coppice_value frame) {
 
 /* Waits for the reply to a frame, and returns its value. */
 static coppice_value await_reply(coppice_engine *e, const char *call) {
-  coppice_value result = {.type = COPPICE_NIL};
+  coppice_value result = NIL;
   for (int is_reply = 0; !is_reply;) {
     coppice_value frame = receive_frame(e);
     const coppice_value type = coppice_item(frame, 0);
     is_reply = e->socket < 0 || is_text(type, "result") || is_text(type, "error");
     if (is_reply) report(e, frame);
     else serve_ranks(e, call, frame);
-    if (is_text(type, "result"))
-      result = items_of(&frame)[1], items_of(&frame)[1] = (coppice_value){.type = COPPICE_NIL};
+    if (is_text(type, "result")) result = items_of(&frame)[1], items_of(&frame)[1] = NIL;
     coppice_release(&frame);
   }
   return result;
 }
 
-enum { ALONE, TOGETHER, RETURNED = -1 };
+/* Whether a call is collective. */
+enum { ALONE, TOGETHER };
+/* The `step` of the roll call that closes a call. */
+enum { RETURNED = -1 };
 
 /* The arguments come in two lists: a function's own, and its caller's options. */
 static coppice_value call(coppice_engine *e, int how, const char *name, const coppice_value *own,
@@ -608,12 +615,12 @@ static coppice_value call(coppice_engine *e, int how, const char *name, const co
   buffer arguments = {0};
   append(&arguments, own, count_items(own) * sizeof *own);
   append(&arguments, options, count_items(options) * sizeof *options);
-  append(&arguments, &(coppice_value){0}, sizeof *own);
+  append(&arguments, &END, sizeof *own);
   /* The engine follows the program's chdir, so that paths mean the same to both. */
   char folder[PATH_MAX];
   const int has_moved = getcwd(folder, sizeof folder) && strcmp(folder, e->folder) != 0;
 
-  coppice_value result = {.type = COPPICE_NIL};
+  coppice_value result = NIL;
   if (send_frame(e,
                  WITH(coppice_text(NULL, "call"), coppice_text(NULL, name), coppice_map(NULL, (void *)arguments.bytes),
                       coppice_array(NULL, COPPICE_DOUBLE, e->freed.bytes, (int64_t)(e->freed.length / 8), 0),
@@ -1036,7 +1043,7 @@ coppice_nodes coppice_number_nodes(coppice_cells cells, int order) {
 }
 
 int32_t *coppice_nodes_in_group(coppice_nodes nodes, const char *name, int64_t *count) {
-  const coppice_value group = name ? coppice_text("name", name) : (coppice_value){.type = COPPICE_END};
+  const coppice_value group = name ? coppice_text("name", name) : END;
   const coppice_value result =
       ask(TOGETHER, name ? "nodesInGroup" : "onBoundary", WITH(coppice_object("nodes", nodes), group));
   if (count) *count = result.length;
@@ -1047,7 +1054,7 @@ static coppice_status update_copies(const char *name, coppice_handle handle, voi
                                     int adds) {
   coppice_engine *e = begin(handle.engine);
   const table *kept = *table_of(handle);
-  const coppice_value halo = kept ? coppice_get(kept->columns, "halo") : (coppice_value){.type = COPPICE_NIL};
+  const coppice_value halo = kept ? coppice_get(kept->columns, "halo") : NIL;
   if (!kept) fail(e, COPPICE_ERROR_HANDLE, "%s was given an object that has been freed, or was never made.", name);
   if (count != count_of(halo, "length"))
     fail(e, COPPICE_ERROR_INPUT, "%s needs %lld items, one for each %s, but was given %lld.", name,

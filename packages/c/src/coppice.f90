@@ -26,7 +26,7 @@ module coppice
   integer(c_int), parameter, public :: COPPICE_CONSTANT = 0, COPPICE_LINEAR = 1
   integer(i8), parameter, public :: COPPICE_VERTEX = 0, COPPICE_LINE = 1, COPPICE_QUAD = 2, COPPICE_TRIANGLE = 3, &
     COPPICE_HEX = 4, COPPICE_TET = 5, COPPICE_PRISM = 6, COPPICE_PYRAMID = 7
-  ! coppice_type
+  ! Those values of C's coppice_type that this module uses.
   integer(c_int), parameter :: AN_END = 0, A_FLAG = 2, A_NUMBER = 3, A_TEXT = 4, A_LIST = 5, A_MAP = 6, AN_OBJECT = 7, &
     OF_INT8 = 8, OF_UINT8 = 9, OF_INT32 = 12, OF_DOUBLE = 15
 
@@ -284,6 +284,7 @@ module coppice
   interface coppice_copy
     module procedure copy_bytes, copy_integers, copy_reals, copy_rows, copy_text
   end interface
+  ! Points an array with the lower bound 0 at memory of C.
   interface point
     module procedure point_bytes, point_integers, point_longs, point_reals, point_vectors
   end interface
@@ -727,64 +728,56 @@ contains
     end if
   end function
 
-  type(coppice_value) function per_cell(cells, operation)
+  ! Fills the one array that is given.
+  subroutine per_cell(cells, operation, bytes, integers, reals, rows)
     type(coppice_cells), intent(in) :: cells
     character(*), intent(in) :: operation
-    per_cell = ask(cells%handle%engine, operation, [of_handle('cells', cells%handle)], alone=.true.)
-  end function
+    integer(i8), allocatable, intent(out), optional :: bytes(:)
+    integer(i32), allocatable, intent(out), optional :: integers(:)
+    real(dp), allocatable, intent(out), optional :: reals(:), rows(:, :)
+    type(coppice_value) :: v
+    v = ask(cells%handle%engine, operation, [of_handle('cells', cells%handle)], alone=.true.)
+    if (present(bytes)) call copy_bytes(v, bytes)
+    if (present(integers)) call copy_integers(v, integers)
+    if (present(reals)) call copy_reals(v, reals)
+    if (present(rows)) call copy_rows(v, rows)
+    call coppice_release(v)
+  end subroutine
 
   subroutine coppice_levels(cells, levels)
     type(coppice_cells), intent(in) :: cells
     integer(i8), allocatable, intent(out) :: levels(:)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'levels')
-    call coppice_copy(v, levels)
-    call coppice_release(v)
+    call per_cell(cells, 'levels', bytes=levels)
   end subroutine
 
   subroutine coppice_shapes(cells, shapes)
     type(coppice_cells), intent(in) :: cells
     integer(i8), allocatable, intent(out) :: shapes(:)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'shapeIds')
-    call coppice_copy(v, shapes)
-    call coppice_release(v)
+    call per_cell(cells, 'shapeIds', bytes=shapes)
   end subroutine
 
   subroutine coppice_trees(cells, trees)
     type(coppice_cells), intent(in) :: cells
     integer(i32), allocatable, intent(out) :: trees(:)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'trees')
-    call coppice_copy(v, trees)
-    call coppice_release(v)
+    call per_cell(cells, 'trees', integers=trees)
   end subroutine
 
   subroutine coppice_tags(cells, tags)
     type(coppice_cells), intent(in) :: cells
     integer(i32), allocatable, intent(out) :: tags(:)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'tags')
-    call coppice_copy(v, tags)
-    call coppice_release(v)
+    call per_cell(cells, 'tags', integers=tags)
   end subroutine
 
   subroutine coppice_volumes(cells, volumes)
     type(coppice_cells), intent(in) :: cells
     real(dp), allocatable, intent(out) :: volumes(:)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'volumes')
-    call coppice_copy(v, volumes)
-    call coppice_release(v)
+    call per_cell(cells, 'volumes', reals=volumes)
   end subroutine
 
   subroutine coppice_centres(cells, centres)
     type(coppice_cells), intent(in) :: cells
     real(dp), allocatable, intent(out) :: centres(:, :)
-    type(coppice_value) :: v
-    v = per_cell(cells, 'centres')
-    call coppice_copy(v, centres)
-    call coppice_release(v)
+    call per_cell(cells, 'centres', rows=centres)
   end subroutine
 
   ! `points` is 3 by their number.
