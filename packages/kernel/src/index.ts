@@ -79,6 +79,5 @@ export { directionalFrom } from './api/directional-mesh.js';
 export { checkMeshData } from './coarse/topology/check-data.js';
 /** @internal */
 export { BoxTree, boxAround, widen } from './coarse/topology/box-tree.js';
-/** @internal */
 export { Halo } from './ranks/halo.js';
 export { transitionServes } from './views/check-served.js';

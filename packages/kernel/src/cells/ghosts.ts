@@ -11,7 +11,7 @@ import type { Cells, LeafCells } from './leaf-cells.js';
  */
 export class Ghosts {
   readonly count: number;
-  /** @internal */
+  /** Which cells go to which rank, and which ghosts come from it: for a multigrid that exchanges coarser rows. */
   readonly halo: Halo;
 
   /** @internal */

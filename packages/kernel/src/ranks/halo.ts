@@ -26,17 +26,17 @@ export class Halo {
     readonly copies: Places,
   ) {}
 
-  /** Overwrites each copy with its original; with 'max', only if that is larger. */
+  /** Overwrites each copy with its original; with 'max', only if that is larger. Collective. */
   update(values: NumberArray, components: number, mode: 'set' | 'max' = 'set'): void {
     this.transfer(this.originals, this.copies, values, components, mode);
   }
 
-  /** Adds each copy to its original, in the order of the ranks. */
+  /** @internal Adds each copy to its original, in the order of the ranks. */
   addToOriginals(values: NumberArray, components: number): void {
     this.transfer(this.copies, this.originals, values, components, 'add');
   }
 
-  /** The same pattern one level down, where item i is made of the places `partsOf(i)`. */
+  /** @internal The same pattern one level down, where item i is made of the places `partsOf(i)`. */
   expand(partsOf: (item: number, add: (place: number) => void) => void): Halo {
     const expandAll = (places: Places): Places =>
       new Map(

@@ -23,7 +23,8 @@ type Cycle = Preconditioner;
  * pressure. A singular matrix needs a right-hand side in its range. The cycle is not linear, so use it in `Gmres` or
  * `ConjugateGradients`, which allow that. Make a new one when the entries change. Both calls are collective.
  */
-export function algebraicMultigrid({ rows }: CellMatrix): Preconditioner {
+export function algebraicMultigrid(matrix: CellMatrix): Preconditioner {
+  const { rows } = matrix;
   const cycle = cycleOf(rows);
   const x = new Float64Array(rows.block * rows.width);
   const own = x.subarray(0, rows.block * rows.count);
