@@ -7,6 +7,7 @@ import type { Space } from './space.js';
 
 const NO_RULE: Quadrature = { count: 0, points: new Float64Array(), weights: new Float64Array() };
 
+/** How well integrals are worked out. */
 export interface CellValuesOptions {
   /** The degree for which the rule in a cell of some order and shape id is exact. By default twice the order. */
   readonly degree?: ((order: number, shapeId: number) => number) | undefined;

@@ -7,6 +7,7 @@ import { SharedRows, rowOffsets } from '../shared-rows.js';
 import type { Space } from '../space.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
+/** Where `LinearSystem.solve` starts, and when it stops. */
 export interface SolveOptions {
   /** By how much the first residual must fall. By default 1e-10. */
   readonly tolerance?: number | undefined;
@@ -16,6 +17,7 @@ export interface SolveOptions {
   readonly guess?: Float64Array | undefined;
 }
 
+/** What `LinearSystem.solve` finds, and the work that it took. */
 export interface Solution {
   /** A vector of the space. */
   readonly values: Float64Array;

@@ -13,6 +13,7 @@ import { componentsOf } from '../space.js';
  */
 const SMOOTH = 0.24;
 
+/** The limits of `splitOrRaise`. */
 export interface SplitOrRaiseOptions {
   /** A marked cell that has reached one limit gets the other kind of refinement. By default 30 and 8. */
   readonly maxLevel?: number | undefined;

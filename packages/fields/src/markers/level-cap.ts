@@ -4,6 +4,7 @@ import { hessianIndicator } from '../indicators/hessian.js';
 import { checkOption } from '../options.js';
 import { largestMagnitude } from '../sums.js';
 
+/** The mesh for which `levelCap` plans. */
 export interface LevelCapOptions {
   /** The number of cells that the adapted mesh is to have. */
   readonly targetCells: number;
