@@ -18,7 +18,7 @@ function readNumbers(scanner: Scanner): { numbers: number[]; places: number[]; i
   if (/^[a-z_]+([ \t,;"]+[a-z_]+)?"?\r?\n/i.test(latin1(scanner.bytes.subarray(scanner.at, scanner.at + 80))))
     scanner.restOfLine();
   let inPairs = true;
-  // Lines that can only be a cell and its mark, and the place of the first line with a lone number.
+  // How many lines can only be a cell and its mark, and where the first line with a lone number is.
   let [marked, lone] = [0, -1];
   while (scanner.peek() >= 0) {
     const before = numbers.length;

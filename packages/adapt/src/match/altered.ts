@@ -50,7 +50,7 @@ export function attachAltered(
 
   const count = data.vertices.length / 3;
   const rowOf = indexByLabel(data.vertexLabels, count);
-  // The row after the last is the one of NaN.
+  // A node that the result lacks has the row -1, which wraps round to an added row of NaN.
   const rows = match
     .verticesAt(nodes)
     .map((vertex) => (vertex < 0 ? -1 : (rowOf(deck.vertexLabels![vertex]!) + count + 1) % (count + 1)));

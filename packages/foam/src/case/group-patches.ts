@@ -27,7 +27,7 @@ export interface SideLabels {
   readonly faceZones: ReadonlyMap<Group, IntList>;
 }
 
-/** The sides of one group, and on a periodic side also of one half of a map and of one group across it. */
+/** The sides that become one patch. They share their group, and if periodic also their half of a map and the group opposite. */
 interface Bunch {
   readonly group: Group | undefined;
   readonly half: number;

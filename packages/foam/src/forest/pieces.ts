@@ -12,7 +12,7 @@ interface Placed {
   readonly at: readonly number[];
 }
 
-/** Where a corner of a fine face lies on the coarse face: between two corners, which may be the same, or else inside. */
+/** Where a corner of a fine face lies on the coarse face: 8a + b between its corners a and b, which may be one, or -1 inside. */
 function placeOnFace(shapeId: number, face: number, at: ArrayLike<number>, from: number): number {
   const reference = REFERENCE[shapeId]!;
   const corners = SHAPES[shapeId]!.faces[face]!;

@@ -64,7 +64,7 @@ export function cellFaces({ owner, neighbour, cellCount }: PolyMesh): Rows {
   return { starts, items: items.map((place) => place % owner.length) };
 }
 
-/** Writes the normal of a polygon, as long as its area is large, into `out`. */
+/** Writes into `out` the normal of a polygon, with the polygon's area as its length. */
 export function areaVector(
   points: Float64Array,
   polygon: ArrayLike<number>,

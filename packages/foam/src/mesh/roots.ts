@@ -6,7 +6,7 @@ import type { Section } from './section.js';
 
 const [LINE, TRIANGLE, QUAD] = [shapeNamed('line'), shapeNamed('triangle'), shapeNamed('quad')];
 
-/** By 8 × triangles + quads. */
+/** By a cell's faces: 8 for each triangle, and 1 for each quad. */
 const SOLIDS = new Map([
   [8 * 4, shapeNamed('tet')],
   [8 * 4 + 1, shapeNamed('pyramid')],

@@ -101,7 +101,7 @@ export class Equations {
     });
   }
 
-  /** The equations of their homes for these added nodes, if each has them or is needed by them. */
+  /** Gives added nodes the equations that the nodes of their homes have. Undefined unless that takes in all of them. */
   private pair(added: readonly number[], dof: number): Term[][] | undefined {
     const { nodes } = this.follower;
     const stencils = new Map(added.map((node) => [node, nodes.stencilOf(node)]));

@@ -28,7 +28,7 @@ export interface Lattice {
   filled(cell: number): number;
 }
 
-/** A point that a finer cell has in the middle of these corners. */
+/** A middle node of a finer cell, and the corners that it lies between. */
 type FinePoint = readonly [point: number, corners: Int32Array];
 
 /** By each point that is a corner of one cell and a middle of another: the finer cells' middle nodes next to it. */

@@ -39,7 +39,7 @@ export function matchRoots(deck: DeckMesh, { mesh, cellCount }: CellMesh): Match
   return match;
 }
 
-/** Along no axis or diagonal of a mesh, so that few centres fall together. */
+/** Elements are sorted along this, for a binary search. It is no axis or diagonal of a mesh, so few centres tie. */
 const DIRECTION = [0.7390851, 0.5671433, 0.3634569];
 
 export const distance = (a: ArrayLike<number>, i: number, b: ArrayLike<number>, k: number): number =>

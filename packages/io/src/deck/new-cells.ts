@@ -156,7 +156,7 @@ export class NewCells {
     return cells;
   }
 
-  /** By element: whether it is a solid or a plane element that is inside out. */
+  /** Whether a solid is inside out, or a plane element in a mesh that `isLevel`: one with the same z throughout. */
   private isInsideOut(element: number, isLevel: boolean): boolean {
     const { deck, placement } = this;
     const { family } = deck.blockOf(element);

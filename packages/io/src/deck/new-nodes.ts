@@ -117,7 +117,7 @@ export class NewNodes {
   private findHomes(): void {
     const { deck, cells, nodeAt, cellStarts, cellPoints } = this;
     const { placement } = cells;
-    // Between elements of two sizes or orders, only one of them knows of a node.
+    // Where elements of two sizes or orders meet, only one may have a node there, so all that overlap a cell are asked.
     const middles = deck.count > 0 ? deck.middlesOf(0) : 'none';
     const asksAll = placement.hanging.size > 0 || deck.itemOf.some((_, element) => deck.middlesOf(element) !== middles);
     const [point, local] = [new Float64Array(3), new Float64Array(3)];
@@ -157,7 +157,10 @@ export class NewNodes {
     });
   }
 
-  /** Elements with the same nodes are trees of their own, and the kernel gives each its own inner points. */
+  /**
+   * Joins the added nodes of elements that lie on the same nodes, as a shell's layers do. Each is a tree of its own, so the
+   * kernel gives each its own inner points. Returns an element whose layers are not refined alike.
+   */
   private joinLayers(): number | undefined {
     const { deck, nodeAt } = this;
     const layers = new Int32Array(deck.count);

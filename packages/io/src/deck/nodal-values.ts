@@ -16,11 +16,11 @@ export interface Given {
   readonly set?: NamedSet | undefined;
 }
 
-/** With these, the values come from elsewhere than the row. */
+/** Whether the card's parameters make the solver take the values from elsewhere, and not from the row. */
 const isComputed = ({ card }: Given): boolean =>
   ['FIXED', 'USER', 'SUBMODEL'].some((key) => card.keyword.parameters.has(key));
 
-/** Values can be blended if they go through time alike. */
+/** A key for how values change in time, such as by an amplitude. Only values with equal keys can be interpolated. */
 export function historyOf({ card, step }: Pick<Given, 'card' | 'step'>): string {
   const parameters = [...card.keyword.parameters].filter(([key]) => key !== 'OP' && key !== 'TYPE' && key !== '');
   return parameters.length === 0 ? '' : `${step} ${parameters.toSorted().join().toUpperCase()}`;

@@ -11,8 +11,8 @@ export interface Numbers {
 }
 
 /**
- * Gives out numbers above those of the first deck. It passes over those of the present one, so that no number changes its
- * meaning from one deck to the next, and takes those that earlier ones gave up, since CalculiX allocates by the largest.
+ * Gives out numbers above those of the loop's first deck. It skips those in the present deck, so that no number changes its
+ * meaning from one step to the next. It reuses those that earlier decks gave up, since CalculiX allocates by the largest.
  */
 function dispenser(first: Float64Array, taken: ReadonlySet<number>): () => number {
   let last = first.reduce((most, label) => Math.max(most, label), 0);

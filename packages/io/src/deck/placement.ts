@@ -77,7 +77,7 @@ export class Placement {
     return this.corners.subarray(this.cornerStarts[element]!, this.cornerStarts[element + 1]!);
   }
 
-  /** It is only lent, until the next call. */
+  /** One frame serves all elements, so it holds only until the next call. */
   frameOf(element: number): ElementFrame {
     if (element === this.framed) return this.frame;
     this.framed = element;

@@ -44,7 +44,10 @@ export class Spread {
     return Array.from(Int32Array.from(found).toSorted());
   }
 
-  /** Whether an entity has only corners, all on the boundary. Nodes cannot tell such a one from its ends. */
+  /**
+   * Whether an entity has no middle node, and all its corners on the boundary. A set with those corners may mean the
+   * entity, or only the boundary at its ends.
+   */
   isDoubtful(element: number, entity: number): boolean {
     const { deck } = this;
     if (deck.middlesOf(element) !== 'none' || deck.slotsOf(element).shape.dimension === 1) return false;

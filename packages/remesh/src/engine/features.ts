@@ -5,9 +5,9 @@ import type { WorkMesh } from './work-mesh.js';
 
 /** Simplices that meet at less than this angle lie in one plane, as far as a file's digits tell. */
 const COPLANAR = 1e-4;
-/** Above this angle it is no longer round-off, and new points must be put back onto the patch. */
+/** A kink above this angle is more than round-off: the patch is curved, and new points must be put back onto it. */
 const BENT = 1e-10;
-/** A plane in a smooth surface is meant as one if it has this share of it and an inner vertex, or the larger share. */
+/** A flat piece of a smooth surface stays a plane if it has this share of the area. Without an inner vertex, it needs more. */
 const PLANE_SHARE = 0.01;
 const COARSE_PLANE_SHARE = 0.2;
 

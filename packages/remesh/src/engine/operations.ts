@@ -21,7 +21,7 @@ export interface Limits {
 
 /** No cell is made flatter than this, unless it replaces a flatter one. */
 const FLAT = 1e-9;
-/** The same for a split beside a longer edge. */
+/** Nor flatter than this by a split beside a longer edge that must stay. */
 const FAIR = 0.15;
 /** An edge longer than this is split at almost any price. */
 const URGENT = 4;

@@ -5,7 +5,7 @@ import type { Parts } from './parts.js';
 import type { Sweeps } from './sweeps.js';
 import { SPLIT, type WorkMesh } from './work-mesh.js';
 
-/** Bounds on the rounds of `resize`: in all, that go back to longer edges, and that leave the count as it was. */
+/** The most rounds of `resize`: in all; of those that go back to longer edges; of those that barely change the count. */
 const MAX_ROUNDS = 160;
 const MAX_RESTARTS = 12;
 const MAX_IDLE_ROUNDS = 4;
@@ -70,7 +70,7 @@ export class Schedule {
   improve(passes: number, idealCells: number, fits: boolean): void {
     const { mesh, sweeps } = this;
     const swapping = this.fullness(0.8);
-    // Above 0 it favours collapses, and below 0 splits.
+    // Steers the count of cells by shifting the limits on length: above 0 it favours collapses, and below 0 splits.
     let crowding = mesh.top === 2 ? -0.04 : 0;
     let before = -1;
     for (let pass = 1; pass <= passes; pass++) {

@@ -6,7 +6,7 @@ import type { Measure } from './measure.js';
 import type { MetricField } from './metric-field.js';
 import { ALL_SWEEPS, type WorkMesh } from './work-mesh.js';
 
-/** A collapse is not worth it to a twin edge that is longer than this. */
+/** An edge is not collapsed if its image on another side is longer than this. */
 const NOT_SHORT = 0.9;
 
 /** The image of an edge, or of a vertex a, under the motion of an earlier twin. */

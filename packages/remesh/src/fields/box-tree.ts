@@ -2,7 +2,10 @@ import type { IntList } from '@coppice/kernel';
 
 const LEAF = 4;
 
-/** Finds which of many boxes meet another. A box is its least x, y, z and then its greatest. */
+/**
+ * Finds which of many boxes meet another. A box is its least x, y, z and then its greatest.
+ * The order of the hits breaks ties in `Triangulation.locate`, so another tree would change some meshes.
+ */
 export class BoxTree {
   readonly diagonal: number;
   private readonly boxes: Float64Array;

@@ -2,7 +2,7 @@ import { entryOf, IntList, isRegion, type GroupData } from '@coppice/kernel';
 import { forEachMember, type Model } from './model.js';
 import { Signatures } from './signatures.js';
 
-/** That a feature of the input is a member of a group. */
+/** How a face or an edge of the input belongs to a group. */
 interface Membership {
   readonly group: number;
   /** Whether the group lists its vertices the other way round. */
