@@ -46,14 +46,25 @@ const unmatched = (a: Draft, b: Draft, where: Triple): InputError =>
 const overlap = (a: Draft, b: Draft, where: Triple): InputError =>
   new InputError(`${both(a, b)} overlap at ${place(where)}. Move them apart, or cut one back.`);
 
-/** Refuses a part with the centre of a cell inside another part of its dimension. */
-export function checkApart(forests: readonly Forest[], parts: readonly Draft[]): void {
-  const dimensionIn = (part: number, cell: number): number | undefined => parts[part]!.cells[cell]?.shape.dimension;
+/** A cell of one part whose centre lies in a cell of another. */
+export interface Intrusion {
+  readonly parts: readonly [Draft, Draft];
+  readonly cells: readonly [Cell, Cell];
+}
+
+export function refuseIntrusion(intrusion: Intrusion | undefined): void {
+  if (intrusion !== undefined) throw overlap(...intrusion.parts, centreOf(intrusion.cells[0].corners));
+}
+
+/** Those among cells of one dimension. */
+export function intrusionsOf(forests: readonly Forest[], parts: readonly Draft[]): Intrusion[] {
+  const found: Intrusion[] = [];
   const check = (own: number, other: number): void => {
-    const inside = forests[other]!.locate(forests[own]!.centres()).cells.findIndex(
-      (holder, cell) => dimensionIn(other, holder) === dimensionIn(own, cell),
-    );
-    if (inside >= 0) throw overlap(parts[own]!, parts[other]!, centreOf(parts[own]!.cells[inside]!.corners));
+    const [a, b] = [parts[own]!, parts[other]!];
+    forests[other]!.locate(forests[own]!.centres()).cells.forEach((holder, cell) => {
+      if (b.cells[holder]?.shape.dimension === a.cells[cell]!.shape.dimension)
+        found.push({ parts: [a, b], cells: [a.cells[cell]!, b.cells[holder]!] });
+    });
   };
   forEachClosePair(
     [...parts.keys()],
@@ -63,6 +74,7 @@ export function checkApart(forests: readonly Forest[], parts: readonly Draft[]):
       check(b, a);
     },
   );
+  return found;
 }
 
 const sidesOf = (points: readonly Triple[]): Triple[] =>

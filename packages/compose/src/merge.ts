@@ -1,20 +1,28 @@
-import { named } from '@coppice/io';
 import { entryOf, type MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
-import { checkApart, checkOpenFacets, checkThinCells, facetsOf, plainForest, type Facet } from './contacts.js';
+import {
+  checkOpenFacets,
+  checkThinCells,
+  facetsOf,
+  intrusionsOf,
+  plainForest,
+  refuseIntrusion,
+  type Facet,
+} from './contacts.js';
 import {
   centreOf,
   checkSize,
   dimensionOf,
   keyOf,
+  pick,
   withVertices,
+  type Cell,
   type Draft,
   type Group,
-  type Member,
   type Vertex,
 } from './draft.js';
 import { joinDrafts } from './join.js';
-import { isSpanning, spreadSets } from './node-sets.js';
+import { keepSides, notePeriodicSides, settleInnerFaces, shareMiddles, withoutRepeats } from './joints.js';
 import { nameOf, tellerOf, type ComposeOptions, type Part, type Tell } from './part.js';
 import { mismatchAt, withPyramids, type Mismatch } from './pyramids.js';
 import { arraysOf, readDraft } from './read-draft.js';
@@ -54,76 +62,12 @@ function pairUp(facets: readonly Facet[]): { inner: Set<string>; mismatches: Mis
   return { inner, mismatches, open: facets.filter(({ corners }) => isOpen(keyOf(corners))) };
 }
 
-/** A boundary face faces out of its cell. Inside the mesh it must be told which cell that is. */
-function keepSides(parts: readonly Draft[], facets: readonly Facet[]): void {
-  const cellAt = new Map(facets.map(({ corners, cell }) => [keyOf(corners), cell]));
-  for (const group of parts.flatMap(({ groups }) => groups).filter(({ head }) => !head.oriented))
-    group.members = group.members.map(({ corners, owner }) => ({
-      corners,
-      owner: owner ?? cellAt.get(keyOf(corners)),
-    }));
-}
-
-/** A condition on a face that is no longer a boundary changes the physics, so the user hears of it either way. */
-function settleInnerFaces(
-  { groups }: Draft,
-  inner: ReadonlySet<string>,
-  choice: MergeOptions['innerFaces'],
-  tell: Tell,
-): void {
-  const isInner = ({ corners }: Member): boolean => inner.has(keyOf(corners));
-  const concerned = groups.filter(({ members }) => members.some(isInner));
-  if (concerned.length === 0 || choice === 'keep') return;
-  const which = named(
-    'group',
-    concerned.map(({ head }) => head.name),
-  );
-  if (choice === 'drop') {
-    for (const group of concerned) group.members = group.members.filter((member) => !isInner(member));
-    return tell('remark', 'inner-faces-dropped', `The faces between the parts are taken out of ${which}`);
-  }
-  const remedy = "Say what is meant by --inner-faces keep or drop; in code, the option 'innerFaces'";
-  tell('remark', 'inner-faces-kept', `Faces of ${which} now lie inside the mesh, and stay in their groups. ${remedy}`);
-}
-
-/** A member that two parts list is one member now. */
-function withoutRepeats(members: readonly Member[]): Member[] {
-  const seen = new Set<string>();
-  return members.filter(({ corners, owner }) => owner !== undefined || seen.size < seen.add(keyOf(corners)).size);
-}
-
 function noteLoneParts(parts: readonly Draft[], same: (vertex: Vertex) => Vertex, tell: Tell): void {
   const lone = parts.filter(({ cells }) =>
     cells.every(({ corners }) => corners.every((corner) => same(corner) === corner)),
   );
   if (parts.length > 1)
     for (const part of lone) tell('remark', 'part-apart', `${nameOf(part)} has no node in common with the other parts`);
-}
-
-/** A periodic side that another part covers is no boundary any more, so nothing is joined there. */
-function notePeriodicSides(covered: readonly Facet[], tell: Tell): void {
-  const sides = new Map<Draft, Set<Vertex>[]>();
-  for (const { part, corners } of covered) {
-    const own = entryOf(sides, part, () =>
-      part.periodic.flatMap((pairs) => [0, 1].map((end) => new Set(pairs.map((pair) => pair[end]!)))),
-    );
-    if (!own.some((side) => corners.every((corner) => side.has(corner)))) continue;
-    const cause = `its periodic side at ${place(centreOf(corners))} now lies inside the mesh, so the side that it was joined to is open`;
-    tell('loss', 'periodic-dropped', `${nameOf(part)}: ${cause}. Join the outer sides by the option 'periodic'`);
-    own.length = 0;
-  }
-}
-
-/** A straight part takes the middle nodes of a curved one that it meets, and so do its sets of nodes. */
-function shareMiddles(parts: readonly Draft[], same: (vertex: Vertex) => Vertex): void {
-  const straight = parts.filter(({ middles }) => middles.size === 0).flatMap(({ groups }) => groups.filter(isSpanning));
-  if (straight.length === 0) return;
-  for (const group of straight) group.members = group.members.map(({ corners }) => ({ corners: corners.map(same) }));
-  const middles = parts.flatMap((part) => [...part.middles.values()]);
-  spreadSets(
-    straight,
-    middles.map(({ corners, vertex }) => ({ corners: corners.map(same), vertex: same(vertex) })),
-  );
 }
 
 /**
@@ -158,10 +102,22 @@ export function mergeMeshes(
   const parts = arrays.map((data, i) => (isNamed ? asRegion(readDraft(data), names[i]!) : readDraft(data)));
 
   const forests = arrays.map(plainForest);
-  checkApart(forests, parts);
-  const same = weld(parts, tolerance, tell);
+  const intrusions = intrusionsOf(forests, parts);
+  let same: (vertex: Vertex) => Vertex;
+  try {
+    same = weld(parts, tolerance, tell);
+  } catch (error) {
+    // Where parts overlap, nodes miss each other by chance.
+    refuseIntrusion(intrusions[0]);
+    throw error;
+  }
   const facets = forests.flatMap((forest, i) => facetsOf(forest, parts[i]!));
   const { inner, mismatches, open } = pairUp(facets.map((facet) => ({ ...facet, corners: facet.corners.map(same) })));
+  // Triangles cut into the thin layers under a warped quad, but their cells give way to the pyramid.
+  const diagonals = new Set(mismatches.map(({ diagonal }) => keyOf(diagonal)));
+  const givesWay = (cell: Cell): boolean =>
+    cell.shape.edges.some((edge) => diagonals.has(keyOf(pick(cell, edge).map(same))));
+  refuseIntrusion(intrusions.find(({ cells }) => !cells.some(givesWay)));
   checkOpenFacets(open, parts.length === 1, tolerance);
   checkThinCells(parts, open, same, tolerance);
   noteLoneParts(parts, same, tell);

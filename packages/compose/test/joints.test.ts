@@ -112,3 +112,14 @@ test('a map that folds, and slips in the arguments, are refused', () => {
   expect(() => mergeMeshes(part('cube:hex', 0) as never)).toThrow(/as a list/);
   expect(() => extrude('line', [0, 1], { layers: '3' as never })).toThrow(/not "3"/);
 });
+
+test('tets stand on warped wall layers that are thinner than the warp', () => {
+  for (const warp of [0.3, -0.3]) {
+    const layers = extrude(part('square:quad', 1), [0, 0, -0.01], { layers: 4 });
+    const map = (x, y, z) => [x, y, z + warp * x * y];
+    const merged = mergeMeshes([layers, part('cube:tet', 1)].map((each) => transformMesh(each, { map })));
+    expect(sound(merged).cellsByShape).toMatchObject({ hex: 16, pyramid: 4 });
+    // The flat triangles of the lid stand off its warped squares by a twelfth of the warp across each, on average.
+    expect(Math.abs(sum(uniform(createMesh(merged)).volumes()) - 1.01)).toBeCloseTo(0.3 / 4 / 12, 12);
+  }
+});
