@@ -17,6 +17,37 @@ export function orientationTo(frame: ArrayLike<number>, own: ArrayLike<number>, 
   return -1;
 }
 
+/** Two bits for each of a list of vertices: how many of the others are lower. */
+function ranksOf(vertices: Int32Array, count: number): number {
+  let ranks = 0;
+  for (let i = 1; i < count; i++) {
+    for (let j = 0; j < i; j++) {
+      const difference = vertices[j]! - vertices[i]!;
+      ranks += ((difference >>> 31) << (2 * i)) + (((0 - difference) >>> 31) << (2 * j));
+    }
+  }
+  return ranks;
+}
+
+/** By the number of corners and two lists' ranks: 2 more than their orientation, or 0 until it is asked for. */
+const knownOrientations: Uint8Array[] = [];
+
+/** `orientationTo` for two lists of the same vertices, which their ranks decide. That spares fetching the first again. */
+function orientationByRanks(frame: number, own: number, count: number): number {
+  const known = (knownOrientations[count] ??= new Uint8Array(256 << (2 * count)));
+  return (known[256 * frame + own] ||= 2 + orientationTo(unpacked(frame), unpacked(own), count)) - 2;
+}
+
+const unpacked = (ranks: number): number[] => [ranks & 3, (ranks >> 2) & 3, (ranks >> 4) & 3, ranks >> 6];
+
+/** For each entity of that dimension of a shape: its number of corners, and then those. */
+const cornersOfEntities = (shape: number, dimension: number): Uint8Array =>
+  Uint8Array.from(
+    SHAPES[shape]!.entities.slice(FIRST_ENTITY[shape]![dimension], FIRST_ENTITY[shape]![dimension + 1]).flatMap(
+      ({ corners }) => [corners.length, ...corners],
+    ),
+  );
+
 /** A vertex of so many cells is a hub, such as the centre of a fan. */
 const HUB_CELLS = 255;
 /** Added to the number of a hub, so that it sorts after the other vertices. */
@@ -98,33 +129,41 @@ export class EntityMatcher {
   }
 
   private match(): EntitySet {
-    const { treeOfUse, head, records, sorted } = this;
+    const { treeOfUse, firstUse, cellStarts, dimension, head, records, sorted } = this;
+    const { shapes, cellVertices } = this.data;
     const width = this.recordWidth();
     const entityOfUse = new Int32Array(treeOfUse.length);
     const orientations = new Uint8Array(treeOfUse.length);
     const frameUse = new Int32Array(treeOfUse.length);
+    const frameRanks = new Uint8Array(treeOfUse.length);
+    const cornerLists = SHAPES.map(({ id }) => cornersOfEntities(id, dimension));
     const own = new Int32Array(4);
-    const frame = new Int32Array(4);
     let count = 0;
-    for (let use = 0; use < treeOfUse.length; use++) {
-      const corners = this.verticesOf(use, own);
-      let entity = this.find(own, corners);
-      if (entity < 0) {
-        entity = count++;
-        records[entity * width] = head[sorted[0]!]!;
-        for (let i = 1; i < width; i++) records[entity * width + i] = sorted[i]!;
-        head[sorted[0]!] = entity;
-        frameUse[entity] = use;
-      } else if (corners > 1) {
-        this.verticesOf(frameUse[entity]!, frame);
-        const orientation = orientationTo(frame, own, corners);
-        if (orientation >= 0) orientations[use] = orientation;
-        else if (this.onTwist === undefined) throw this.twistError(frameUse[entity]!, use, own);
-        else this.onTwist([treeOfUse[frameUse[entity]!]!, treeOfUse[use]!], Array.from(own));
+    for (let tree = 0, use = 0; tree < shapes.length; tree++) {
+      const list = cornerLists[shapes[tree]!]!;
+      const start = cellStarts[tree]!;
+      for (let at = 0; at < list.length; use++) {
+        const corners = list[at++]!;
+        for (let i = 0; i < corners; i++) own[i] = cellVertices[start + list[at++]!]!;
+        const ranks = ranksOf(own, corners);
+        let entity = this.find(own, corners);
+        if (entity < 0) {
+          entity = count++;
+          records[entity * width] = head[sorted[0]!]!;
+          for (let i = 1; i < width; i++) records[entity * width + i] = sorted[i]!;
+          head[sorted[0]!] = entity;
+          frameUse[entity] = use;
+          frameRanks[entity] = ranks;
+        } else if (ranks !== frameRanks[entity]) {
+          const orientation = orientationByRanks(frameRanks[entity]!, ranks, corners);
+          if (orientation >= 0) orientations[use] = orientation;
+          else if (this.onTwist === undefined) throw this.twistError(frameUse[entity]!, use, own);
+          else this.onTwist([treeOfUse[frameUse[entity]!]!, tree], Array.from(own));
+        }
+        entityOfUse[use] = entity;
       }
-      entityOfUse[use] = entity;
     }
-    return new EntitySet(this.dimension, count, this.firstUse, treeOfUse, entityOfUse, orientations);
+    return new EntitySet(dimension, count, firstUse, treeOfUse, entityOfUse, orientations);
   }
 
   private twistError(firstUse: number, secondUse: number, vertices: Int32Array): Error {
