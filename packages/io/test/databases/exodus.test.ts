@@ -95,7 +95,9 @@ test('the last time step is read, components are joined, and what is left out is
     ['flux', 0, 0, 0, 1],
     ['p', 1, 2],
   ]);
-  expect(data.notes!.map(({ message }) => message).join()).toMatch(/2 time steps.*"thickness".*"5".*factors.*"energy"/);
+  expect(data.notes!.map(({ message }) => message).join()).toMatch(
+    /2 time steps.*"thickness".*factor list "5".*"energy"/,
+  );
 });
 
 test.each<[Variables, string]>([

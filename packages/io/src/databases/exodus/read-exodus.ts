@@ -87,8 +87,10 @@ function readBlocks(database: Database, model: ModelBuilder, vertices: Int32Arra
       elements[k] = model.addElement(type, labelOf(next), areCells);
     }
     if (!parts[i]) model.addToGroup(head, elements);
-    if (type.hasBubbles)
-      model.notes.skip('face-nodes-dropped', 'block', head.name, ' as to nodes inside faces and cells');
+    if (type.hasBubbles) {
+      const what = `of the block ${quoted(head.name)}, the nodes inside faces and cells are left out`;
+      model.notes.add('loss', 'face-nodes-dropped', what);
+    }
     if (database.has(`attrib${i + 1}`)) {
       const names = database.texts(`attrib_name${i + 1}`);
       for (let k = 0; k < Math.min(100, file.shapeOf(`attrib${i + 1}`)[1] ?? 0); k++)

@@ -83,7 +83,7 @@ function addSides({ head, places, sides, blocks }: SideSet, model: ModelBuilder,
 function noteFactors(database: Database, model: ModelBuilder, variable: string, { name }: GroupHead): void {
   const factors = database.numbers(variable);
   if (factors.some((factor) => factor !== 1) && factors.some((factor) => factor !== 0))
-    model.notes.skip('skipped-section', 'set', name, ' as to distribution factors');
+    model.notes.skip('skipped-section', 'distribution-factor list', name);
 }
 
 /** Reads the element sets, side sets and node sets. */

@@ -27,6 +27,11 @@ interface Entity {
 /** Exodus II has no escapes, and its readers trim names. */
 const plain = (name: string): string => name.replace(/\p{Cc}/gu, '_').trim();
 
+function spell(field: string, component: string): [wanted: string, allowed: string] {
+  const name = component === '' ? field : `${field}_${component}`;
+  return [name, plain(name)];
+}
+
 /** By the kind of a cell and its face: the side that it is, from 0. */
 const sidesByKind = (orders: CornerOrders): number[][] =>
   orders.map((order, kind) => {
@@ -49,6 +54,7 @@ class ExodusWriter {
   /** Lists of names wait until the longest is known. */
   private readonly texts: [variable: string, dimension: string, names: readonly string[]][] = [];
   private readonly axes: number;
+  private readonly isFlat: boolean;
   private readonly orders: CornerOrders;
   private readonly blocks: readonly Block[];
   private readonly places: Float64Array;
@@ -58,7 +64,8 @@ class ExodusWriter {
     checkCounts(mesh);
     const { data, groups } = mesh.cells.mesh;
     const hasShells = mesh.dimension === 2 && (data.oriented || groups.some(({ side }) => side));
-    this.axes = Math.max(axesInUse(mesh), hasShells ? 3 : 1);
+    const used = axesInUse(mesh);
+    [this.axes, this.isFlat] = [hasShells ? 3 : used, used < 3];
     this.orders = nodeOrders(({ id, name }) => typeOfShape(name, mesh.nodeCount(id)));
     ({ blocks: this.blocks, places: this.places } = sortIntoBlocks(mesh, mesh));
     this.regions = elementsByGroup(mesh, mesh);
@@ -90,13 +97,13 @@ class ExodusWriter {
 
   /** Of the names that the library takes for a type, those that meshio knows too. */
   private typeName({ id, name, corners }: Shape): string {
-    const { mesh, axes } = this;
+    const { mesh, axes, isFlat } = this;
     const { oriented } = mesh.cells.mesh.data;
     const nodes = mesh.nodeCount(id);
     const isLinear = nodes === corners.length;
     if (name === 'line') return `${oriented || mesh.dimension > 1 ? 'BEAM' : 'BAR'}${nodes}`;
     if (name === 'quad') return `${axes === 3 ? 'SHELL' : 'QUAD'}${nodes}`;
-    if (name === 'triangle') return `${axes === 3 && axesInUse(mesh) < 3 ? 'TRISHELL' : 'TRI'}${nodes}`;
+    if (name === 'triangle') return `${axes === 3 && isFlat ? 'TRISHELL' : 'TRI'}${nodes}`;
     if (name === 'hex') return `HEX${nodes}`;
     return `${name === 'tet' ? 'TETRA' : name === 'prism' ? 'WEDGE' : 'PYRAMID'}${isLinear ? '' : nodes}`;
   }
@@ -219,12 +226,8 @@ class ExodusWriter {
 
   private addFields(): void {
     const { mesh, file, blocks } = this;
-    const [ofPoints, ofCells] = [mesh.pointFields, mesh.cellFields].map((columns) =>
-      splitFields(mesh, columns, new DistinctNames({ longest: LONGEST_NAME }), (field, component) => {
-        const name = component === '' ? field : `${field}_${component}`;
-        return [name, plain(name)];
-      }),
-    ) as [ReturnType<typeof splitFields>, ReturnType<typeof splitFields>];
+    const ofPoints = splitFields(mesh, mesh.pointFields, new DistinctNames({ longest: LONGEST_NAME }), spell);
+    const ofCells = splitFields(mesh, mesh.cellFields, new DistinctNames({ longest: LONGEST_NAME }), spell);
     ofPoints.forEach(({ valueAt }, i) =>
       file.add(`vals_nod_var${i + 1}`, [TIME, 'num_nodes'], onPoints(mesh, valueAt)),
     );
