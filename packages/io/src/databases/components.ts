@@ -42,7 +42,8 @@ function familyOf(first: string, has: (name: string) => boolean, most: number): 
   const missing = all.findIndex((name) => !has(name));
   const found = missing < 0 ? all : all.slice(0, missing);
   const least = suffix === '1' ? 4 : suffix.length === 2 ? 6 : 2;
-  return found.length >= least && !has(stem) ? [stem, found] : undefined;
+  // Names that count from 0 follow another rule.
+  return found.length >= least && !has(stem) && !has(`${stem}_0`) ? [stem, found] : undefined;
 }
 
 /** Joins `u_x`, `u_y` and `u_z`, and their like, to one field `u`. */

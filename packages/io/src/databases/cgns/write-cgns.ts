@@ -33,6 +33,20 @@ function namesBeside(...reserved: string[]): DistinctNames {
   return names;
 }
 
+/** Tells what becomes of shells and beams beside higher cells. Collective. */
+function noteLowerCells(mesh: FlatMesh): void {
+  const cause = 'The format cgns has cells of one dimension';
+  mesh.onNote?.(remark('cells-as-faces', `${cause}, so other programs take shells and beams for faces and edges.`));
+  const isLower = (cell: number): boolean => SHAPES[mesh.shapeAt(cell)]!.dimension < mesh.dimension;
+  const flags = Float64Array.from(mesh.cellFields, ({ values, components }) =>
+    Number(values.some((value, at) => !Number.isNaN(value) && isLower(Math.floor(at / components)))),
+  );
+  const isLost = mesh.communicator.allReduce(flags, 'max');
+  const names = mesh.cellFields.flatMap(({ name }, i) => (isLost[i] ? [name] : []));
+  if (names.length > 0)
+    mesh.onNote?.(loss('field-dropped', `${cause}, so shells and beams lack ${named('field', names)}.`));
+}
+
 class CgnsWriter {
   /** By path. */
   private readonly nodes = new Map<string, Hdf5Object[]>();
@@ -83,13 +97,7 @@ class CgnsWriter {
         valuesOf('int32', [points], (point) => point + 1),
       );
     this.addFields(highest);
-    if (mixed)
-      mesh.onNote?.(
-        remark(
-          'cells-as-faces',
-          'CGNS has cells of one dimension, so other programs take shells and beams for faces and edges.',
-        ),
-      );
+    if (mixed) noteLowerCells(mesh);
     return [encodeHdf5(mesh.communicator, [rootObjects(VERSION), ...this.nodes.values()].flat())];
   }
 
@@ -181,15 +189,6 @@ class CgnsWriter {
       this.add(path, 'FlowSolution_t');
       this.add(`${path}/GridLocation`, 'GridLocation_t', characters(location));
       for (const [name, array] of list) this.add(`${path}/${name}`, 'DataArray_t', array);
-    }
-    if (mesh.cells.mesh.mixed && ofCells!.length > 0) {
-      const what = named(
-        'field',
-        mesh.cellFields.map(({ name }) => name),
-      );
-      mesh.onNote?.(
-        loss('field-dropped', `The format cgns has cells of one dimension, so shells and beams lack ${what}.`),
-      );
     }
   }
 }
