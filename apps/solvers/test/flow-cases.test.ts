@@ -87,13 +87,14 @@ describe("the heated cavity has de Vahl Davis's Nusselt number within 1 percent"
   ])('%s', expectNusselt);
 
   thorough.each([
-    ['--rayleigh 1e4', 2.243],
     ['--rayleigh 1e5', 4.519],
     ['--rayleigh 1e4 --end-time 30 --level 4 --target-cells 800 --cfl 3', 2.243],
   ])('%s', expectNusselt, HOUR);
+
+  slow('--rayleigh 1e4', () => expectNusselt('--rayleigh 1e4', 2.243), HOUR);
 });
 
-test.each(['vorticity', 'face-error', 'recovery'])(
+thorough.each(['vorticity', 'face-error', 'recovery'])(
   '%s spends the cells on a shear layer that a stream crosses',
   async (indicator) => {
     const u = 'tanh(30*(y-0.5))';

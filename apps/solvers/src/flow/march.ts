@@ -10,7 +10,7 @@ import type { Simulation } from './simulation.js';
 const [RUNAWAY, STALLED] = [1e4, 1e-10];
 /** The pressure jumps when the mesh changes, so the forces of this many steps after that are left out. */
 const UNSETTLED_STEPS = 3;
-/** It jumps when the step does, too. So this many steps before the end share evenly what is left. */
+/** It jumps when the step does, too. So this many steps before the end share evenly what is left, on one mesh. */
 const LANDING_STEPS = 6;
 /** A step may be stretched by this share, rather than leave a sliver. */
 const SLACK = 1e-6;
@@ -26,6 +26,7 @@ export async function march(
   const { cfl, timeStep, adaptEvery, level, maxLevel, indicator } = settings;
   const endTime = settings.endTime!;
   const isAdaptive = level < maxLevel;
+  const hasJumps = isAdaptive && indicator !== 'none' && problem.body !== undefined;
   let stepper = new Stepper(simulation.equations);
   if (history.step === 0) history.speed = simulation.flow.fastest().value;
   for (let hasLanded = false; ;) {
@@ -36,7 +37,7 @@ export async function march(
     const stepsLeft = Math.max(1, Math.ceil((endTime - flow.time) / step - SLACK));
     const isLast = stepsLeft === 1;
     const evenStep = (endTime - flow.time) / stepsLeft;
-    const isLanding = isLast || (stepsLeft <= LANDING_STEPS && evenStep < (1 - SLACK) * step);
+    const isLanding = isLast || (stepsLeft <= LANDING_STEPS && (hasJumps || evenStep < (1 - SLACK) * step));
     watch.lap('solve');
     await outputs.writeFrame(flow.time);
     // The last checkpoint comes before the end alters a step, so that a restart with a later end takes the very steps of
@@ -59,7 +60,7 @@ export async function march(
       throw stepper.divergence(flow, 'nothing drives it that fast');
 
     const since = (history.step - 1) % adaptEvery;
-    const isSettled = !isAdaptive || indicator === 'none' || since >= Math.min(UNSETTLED_STEPS, adaptEvery - 1);
+    const isSettled = !hasJumps || since >= Math.min(UNSETTLED_STEPS, adaptEvery - 1);
     if (problem.body && isSettled) {
       const { drag, lift } = dragAndLift(problem.body, boundaryTotals(equations, flow));
       history.signal.time.push(flow.time);
@@ -68,8 +69,8 @@ export async function march(
     }
     const isDue = history.step % adaptEvery === 0;
     if (isDue || isLast || history.step >= maxSteps) simulation.record({ iterations });
-    const marks =
-      isDue && isAdaptive && !isLast ? markFlow(equations, flow, settings, settings.targetCells) : undefined;
+    const adapts = isDue && isAdaptive && !isLast && !(hasJumps && isLanding);
+    const marks = adapts ? markFlow(equations, flow, settings, settings.targetCells) : undefined;
     watch.lap('solve');
     if (marks) {
       simulation.moveTo(simulation.mesher.adapt(flow.grid.cells, marks));

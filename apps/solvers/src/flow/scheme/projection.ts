@@ -10,6 +10,8 @@ const CARRYING = 1e-12;
 const ROUNDING = 2e-15;
 const MOST_ITERATIONS = 300;
 
+type Outcome = ReturnType<Gmres['solve']>;
+
 /** Finds the pressure that frees the fluxes of their divergence. */
 export class Projection {
   private readonly matrix: CellMatrix;
@@ -33,7 +35,7 @@ export class Projection {
    * The flow's velocity has had the old acceleration for a time. This gives it the new one instead, and leaves the
    * fluxes in the equations. Collective.
    */
-  project(flow: Flow, time: number): { iterations: number; reduction: number; converged: boolean } {
+  project(flow: Flow, time: number): Outcome {
     const { equations, times, divergence } = this;
     const { grid, drive, flux } = equations;
     const { velocity, acceleration, pressure } = flow;
@@ -50,15 +52,10 @@ export class Projection {
     drive.fit(pressure);
     drive.addFlux(times, flux);
     grid.divergence(flux, divergence);
-    const right = divergence.slice(0, grid.count);
-    const floor = Math.max(Math.min(allowed, REDUCTION * this.norm(right, grid.count)), this.rounding(pressure, time));
-    const change = new Float64Array(grid.count);
-    const system = { apply: this.apply, precondition: this.preconditioner(), tolerance: 1e-13, floor };
-    const outcome = this.gmres.solve({ ...system, limit: MOST_ITERATIONS }, right, change);
+    const floor = Math.min(allowed, REDUCTION * this.norm(divergence, grid.count));
+    const outcome = this.removeDivergence(Math.max(floor, this.rounding(pressure, time)));
 
-    for (let cell = 0; cell < grid.count; cell++) pressure[cell]! += this.pressure[cell] = -change[cell]! / time;
-    drive.fit(this.pressure, true);
-    drive.addFlux(times, flux);
+    for (let cell = 0; cell < grid.count; cell++) pressure[cell]! += this.pressure[cell]! / time;
     drive.level(pressure);
     drive.fit(pressure);
     accelerate(-time);
@@ -68,18 +65,23 @@ export class Projection {
   }
 
   /** Leaves a velocity's fluxes in the equations, free of divergence. The flow is not changed. Collective. */
-  freeFlux(velocity: readonly Float64Array[]): { reduction: number; converged: boolean } {
-    const { equations, divergence, pressure } = this;
-    const { grid, drive, flux } = equations;
+  freeFlux(velocity: readonly Float64Array[]): Outcome {
+    const { equations } = this;
+    const { grid, flux } = equations;
     equations.fitVelocity(velocity);
     equations.interpolateFlux();
-    grid.divergence(flux, divergence);
-    const [right, change] = [divergence.slice(0, grid.count), new Float64Array(grid.count)];
-    const floor = CARRYING * this.norm(flux, flux.length);
+    grid.divergence(flux, this.divergence);
+    return this.removeDivergence(CARRYING * this.norm(flux, flux.length));
+  }
+
+  /** Takes `divergence` out of the fluxes, down to a norm. `pressure` is then the one that does so in unit time. */
+  private removeDivergence(floor: number): Outcome {
+    const { grid, drive, flux } = this.equations;
+    const [right, change] = [this.divergence.slice(0, grid.count), new Float64Array(grid.count)];
     const system = { apply: this.apply, precondition: this.preconditioner(), tolerance: 1e-13, floor };
     const outcome = this.gmres.solve({ ...system, limit: MOST_ITERATIONS }, right, change);
-    for (let cell = 0; cell < grid.count; cell++) pressure[cell] = -change[cell]!;
-    drive.fit(pressure, true);
+    for (let cell = 0; cell < grid.count; cell++) this.pressure[cell] = -change[cell]!;
+    drive.fit(this.pressure, true);
     drive.addFlux(this.ones, flux);
     return outcome;
   }
