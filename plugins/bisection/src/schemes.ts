@@ -1,6 +1,12 @@
-import { defineScheme, shapeNamed, type CornerOrder, type ElementScheme, type RefinementRule } from '@coppice/scheme';
+import {
+  deferredScheme,
+  defineScheme,
+  shapeNamed,
+  type CornerOrder,
+  type ElementScheme,
+  type RefinementRule,
+} from '@coppice/scheme';
 import { bisect } from './bisect.js';
-import { deferred } from './deferred.js';
 
 /** A point of the cube in half edges, with three bits for each axis. So the mean of two numbers is their midpoint. */
 const pointOf = (id: number): number => 2 * ((id & 1) + 8 * ((id >> 1) & 1) + 64 * (id >> 2));
@@ -61,7 +67,7 @@ const longestEdgeFirst: CornerOrder = ({ points, order, meshDimension }) => {
 };
 
 const schemeOf = (shape: 'triangle' | 'tet', cornerOrder: CornerOrder): ElementScheme =>
-  deferred({ name: `${shape}-bisection`, shape: shapeNamed(shape) }, () => ({
+  deferredScheme({ name: `${shape}-bisection`, shape: shapeNamed(shape) }, () => ({
     ...defineScheme(bisectionRule(shape)),
     cornerOrder,
   }));

@@ -1,10 +1,13 @@
-import type { ElementScheme } from '@coppice/scheme';
+import type { ElementScheme } from './element-scheme.js';
 
 /**
- * A scheme that is defined when more than its name and shape is first asked for. Checking the types of bisection takes
- * longer than all other standard schemes together, and every program would pay for that as it starts.
+ * A scheme that is defined when more than its name and shape is first asked for. It suits a rule whose check is slow,
+ * as that of bisection is, since every program would pay for it as it starts.
  */
-export function deferred(known: Pick<ElementScheme, 'name' | 'shape'>, define: () => ElementScheme): ElementScheme {
+export function deferredScheme(
+  known: Pick<ElementScheme, 'name' | 'shape'>,
+  define: () => ElementScheme,
+): ElementScheme {
   const scheme = { ...known } as ElementScheme;
   const whole = (): ElementScheme => (scheme.rule === undefined ? Object.assign(scheme, define()) : scheme);
   return new Proxy(scheme, {
