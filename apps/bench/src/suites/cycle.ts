@@ -29,7 +29,7 @@ function runCycle(
   const from = way === 'short' ? last : undefined;
   const adapted = timed(figures, `${way} adapt`, () => forest.refine(marks));
   const balanced = timed(figures, `${way} balance`, () => adapted.balance('edge'));
-  const cells = timed(figures, `${way} transition`, () => balanced.transition('conforming'));
+  const cells = timed(figures, `${way} transition`, () => balanced.transition('conforming', { from: from?.cells }));
   const nodes = timed(figures, `${way} nodes`, () => cells.nodes(1));
   const faces = timed(figures, `${way} faces`, () => cells.faceTable({ from: from?.faces, recycled: last.faces }));
   return { cells, nodes, faces };
@@ -42,6 +42,8 @@ function cycleJob(level: string): Figures {
     const forest = adaptShell(createMesh('cube:hex'), Number(level) - smaller).balance('edge');
     const marks = marksInOnePlace(forest);
     const cells = forest.transition('conforming');
+    // Templates are made once, and neither way should pay for that.
+    forest.refine(marks).balance('edge').transition('conforming');
     const short = runCycle(figures, 'short', forest, marks, { cells, nodes: cells.nodes(1), faces: cells.faceTable() });
     const rebuilt = runCycle(figures, 'rebuild', forest, marks, short);
     checkEqual('Nodes', short.nodes.count, rebuilt.nodes.count);

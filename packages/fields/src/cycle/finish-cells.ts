@@ -12,6 +12,8 @@ export interface CycleOptions {
   readonly partition?: boolean | 'cells' | undefined;
   /** Nothing moves unless some rank has more than this share above the mean, such as 0.05. */
   readonly tolerance?: number | undefined;
+  /** The cells of the last cycle, from which a transition starts. The result is the same. */
+  readonly from?: CellMesh | undefined;
   /** Checked after each step. */
   readonly budget?: MemoryBudget | undefined;
 }
@@ -21,7 +23,7 @@ export interface CycleOptions {
  * transition. A step that has nothing to do costs next to nothing. `transfer` then brings the fields. Collective.
  */
 export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMesh {
-  const { balance = 'face', transition = 'none', partition = true, tolerance, budget } = options;
+  const { balance = 'face', transition = 'none', partition = true, tolerance, from, budget } = options;
   const scheme = transition === 'none' ? undefined : adapted.mesh.registry.transition(transition);
   budget?.check('Refinement', adapted.globalLeafCount);
   // Edge and corner balance include face balance, so one pass does for both.
@@ -33,10 +35,10 @@ export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMe
   const byLeaves = partition === 'cells' ? scheme === undefined || tolerance === undefined : partition;
   if (byLeaves) forest = forest.partition({ tolerance });
   if (scheme === undefined) return forest;
-  let cells = forest.transition(scheme);
+  let cells = forest.transition(scheme, { from });
   // The leaves that closure added are not dealt out yet.
   const dealt = byLeaves && cells.forest !== forest ? cells.forest.partition({ tolerance }) : cells.forest;
-  if (dealt !== cells.forest) cells = dealt.transition(scheme);
+  if (dealt !== cells.forest) cells = dealt.transition(scheme, { from: cells });
   budget?.check('The transition', cells.globalCellCount, 'cells');
   return partition === 'cells' ? cells.partition({ tolerance }) : cells;
 }

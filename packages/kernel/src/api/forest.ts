@@ -110,25 +110,27 @@ export class Forest extends CellMesh {
 
   /**
    * Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. A
-   * transition with a closure refines the leaves that it cannot fill, so the result's `forest` may be finer. Collective.
+   * transition with a closure refines the leaves that it cannot fill, so the result's `forest` may be finer. In
+   * twisted or curved trees, the same result comes faster `from` an earlier transition. Collective.
    */
-  transition(scheme: string | TransitionScheme): TransitionMesh {
+  transition(scheme: string | TransitionScheme, { from }: { readonly from?: CellMesh | undefined } = {}): TransitionMesh {
     const transition = this.mesh.registry.transition(scheme);
     checkServed(transition, this.mesh);
     if (this.balance(transition.hanging) !== this) {
       const cause = `The transition "${transition.name}" needs a forest that is balanced across ${transition.hanging}s`;
       throw new InputError(`${cause}. Call balance('${transition.hanging}') first.`);
     }
-    let filled = this.fillOrRefine(transition);
-    while (filled instanceof Forest) filled = filled.fillOrRefine(transition);
+    const last = from instanceof TransitionMesh ? from : undefined;
+    let filled = this.fillOrRefine(transition, last);
+    while (filled instanceof Forest) filled = filled.fillOrRefine(transition, last);
     return filled;
   }
 
   /** One round of closure: the view if all leaves can be filled, or else a finer forest with this one's balance. */
-  private fillOrRefine(transition: TransitionScheme): TransitionMesh | Forest {
+  private fillOrRefine(transition: TransitionScheme, last: TransitionMesh | undefined): TransitionMesh | Forest {
     const viewOf = (fill: Fill): TransitionMesh => new TransitionMesh(this, transition, fill);
     const ghosts = this.ghosts(transition.hanging).leaves;
-    const result = fillLeaves(this.leaves, ghosts, transition, (fill) => viewOf(fill).nodes(1));
+    const result = fillLeaves(this.leaves, ghosts, transition, (fill) => viewOf(fill).nodes(1), last);
     return result instanceof Uint8Array ? this.refine(result).balanceFrom(this.balancedFrom) : viewOf(result);
   }
 

@@ -76,7 +76,7 @@ export class TransitionMesh extends CellMesh {
     const weightOf = (cell: number): number => (weights === undefined ? 1 : weights[cell]! >= 0 ? weights[cell]! : NaN);
     this.leafOfCell().forEach((leaf, cell) => (ofLeaves[leaf]! += weightOf(cell)));
     const forest = this.forest.partition({ weights: ofLeaves, tolerance });
-    return forest === this.forest ? this : forest.transition(this.transition);
+    return forest === this.forest ? this : forest.transition(this.transition, { from: this });
   }
 
   /** Marks for the leaves: 1 if any cell of a leaf asks to be refined, -1 if all ask to be coarsened, else 0. */

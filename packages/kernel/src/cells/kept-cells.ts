@@ -1,8 +1,8 @@
 import { IntList, lastAtMost } from '../arrays.js';
-import { localChanges } from '../leaves/changes.js';
+import { forEachKeptRun } from '../leaves/changes.js';
 import { countAlike, firstCellOf, type Cells } from './leaf-cells.js';
 
-/** The runs of leaves that this rank has in two meshes, with the same cells in both. No rank need ask another. */
+/** The runs of leaves that this rank has in two meshes, with the same cells in both. */
 export class KeptCells {
   /** By run: its first leaf before and after, and its number of leaves. */
   readonly oldLeaves: Int32Array;
@@ -10,7 +10,7 @@ export class KeptCells {
   readonly lengths: Int32Array;
   /** By run: its first cell before and after. */
   readonly oldCells: Int32Array;
-  readonly newCells: Int32Array;
+  private readonly newCells: Int32Array;
 
   /** Undefined if the meshes have so little in common that starting afresh is faster. */
   static between(before: Cells, after: Cells): KeptCells | undefined {
@@ -21,24 +21,20 @@ export class KeptCells {
   }
 
   private constructor(
-    readonly before: Cells,
-    readonly after: Cells,
+    private readonly before: Cells,
+    after: Cells,
   ) {
     const [oldLeaves, newLeaves, lengths] = [new IntList(), new IntList(), new IntList()];
-    const { changes, oldFirst, newFirst } = localChanges(before.leaves, after.leaves);
-    for (let run = 0; run < changes.runCount; run++) {
-      if (!changes.isKept(run)) continue;
-      const shift = oldFirst + changes.oldStarts[run]! - newFirst - changes.newStarts[run]!;
-      const end = newFirst + changes.newStarts[run + 1]!;
-      for (let leaf = newFirst + changes.newStarts[run]!; leaf < end; leaf++) {
-        const length = countAlike(before.leafCells, leaf + shift, after.leafCells, leaf, end - leaf);
+    forEachKeptRun(before.leaves, after.leaves, (from, to, count) => {
+      for (let at = 0; at < count; at++) {
+        const length = countAlike(before.leafCells, from + at, after.leafCells, to + at, count - at);
         if (length === 0) continue;
-        oldLeaves.push(leaf + shift);
-        newLeaves.push(leaf);
+        oldLeaves.push(from + at);
+        newLeaves.push(to + at);
         lengths.push(length);
-        leaf += length;
+        at += length;
       }
-    }
+    });
     [this.oldLeaves, this.newLeaves, this.lengths] = [oldLeaves.view(), newLeaves.view(), lengths.view()];
     this.oldCells = this.oldLeaves.map((leaf) => firstCellOf(before, leaf));
     this.newCells = this.newLeaves.map((leaf) => firstCellOf(after, leaf));
@@ -57,16 +53,17 @@ export class KeptCells {
   /** Turns the old indices of kept cells into their new ones. Negative ones stay. */
   renumber(cells: Int32Array): void {
     const { oldCells, newCells } = this;
-    for (let at = 0, low = 0, high = 0, shift = 0; at < cells.length; at++) {
-      const cell = cells[at]!;
-      if (cell < low || cell >= high) {
-        if (cell < 0) continue;
-        const run = lastAtMost(oldCells, cell);
-        low = oldCells[run]!;
-        high = low + this.cellCount(run);
-        shift = newCells[run]! - low;
-      }
-      cells[at] = cell + shift;
+    for (let at = 0; at < cells.length;) {
+      const run = lastAtMost(oldCells, cells[at]!);
+      at = run < 0 ? at + 1 : shiftRun(cells, at, oldCells[run]!, this.cellCount(run), newCells[run]! - oldCells[run]!);
     }
   }
+}
+
+/** Shifts the indices from `at` on, the first in any case, while they are among `count` from `first`. Returns where it stops. */
+function shiftRun(cells: Int32Array, at: number, first: number, count: number, shift: number): number {
+  const { length } = cells;
+  do cells[at] = (cells[at]! + shift) | 0;
+  while (++at < length && (cells[at]! - first) >>> 0 < count);
+  return at;
 }

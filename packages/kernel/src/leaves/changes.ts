@@ -44,11 +44,13 @@ export class Changes {
   }
 }
 
-/**
- * The changes on the stretch of the curve that this rank has in both forests, whose partitions may differ. Their indices
- * count from the first leaves that start at the same place.
- */
-export function localChanges(before: Leaves, after: Leaves): { changes: Changes; oldFirst: number; newFirst: number } {
+/** Visits each run of leaves that this rank has in both forests, whose partitions may differ. No rank need ask another. */
+export function forEachKeptRun(
+  before: Leaves,
+  after: Leaves,
+  visit: (from: number, to: number, count: number) => void,
+): void {
+  // `Changes` needs two lists that start at one place.
   const [oldCursor, newCursor] = [startWalk(before), startWalk(after)];
   let [oldFirst, newFirst] = [0, 0];
   while (oldFirst < before.levels.length && newFirst < after.levels.length) {
@@ -61,7 +63,10 @@ export function localChanges(before: Leaves, after: Leaves): { changes: Changes;
   const markers =
     levels.length === 0 ? after.markers : after.markers.with(after.communicator.rank, markerOf(newCursor));
   const changes = new Changes({ ...before, levels: before.levels.subarray(oldFirst) }, { ...after, levels, markers });
-  return { changes, oldFirst, newFirst };
+  const { runCount, oldStarts, newStarts } = changes;
+  for (let run = 0; run < runCount; run++)
+    if (changes.isKept(run))
+      visit(oldFirst + oldStarts[run]!, newFirst + newStarts[run]!, newStarts[run + 1]! - newStarts[run]!);
 }
 
 /** Negative if `a` starts before `b` on the curve, and 0 if both start at one place. */

@@ -7,7 +7,7 @@ import type { TemplateNumbers } from '../tables/template.js';
 import type { GhostLeaves } from '../tree/ghost-leaves.js';
 import { Hanging, anywhere } from './closure.js';
 import { templateStore, type TemplateStore } from './template-store.js';
-import { foldedLeaves, untangle } from './untangle.js';
+import { foldedLeaves, keepSettled, untangle, type LastFill } from './untangle.js';
 
 /** The cells that a transition puts in this rank's leaves. */
 export interface Fill {
@@ -32,6 +32,7 @@ export function fillLeaves(
   ghosts: GhostLeaves,
   scheme: TransitionScheme,
   cornersOf: (fill: Fill) => Corners,
+  last?: LastFill,
 ): Fill | Uint8Array {
   const store = templateStore(leaves.mesh.tables, scheme);
   const fills = store.blankNumbers(leaves.levels.length);
@@ -40,15 +41,16 @@ export function fillLeaves(
   if (unfit !== undefined) return unfit;
   const subelementCount = pickTemplates(store, fills, hanging.cases);
   const cutsAll = fillPlainLeaves(leaves, store, fills);
+  const settled = last && keepSettled(leaves, store, fills, last);
   const leafCells = new TemplateCells(store, fills);
   const takesCones = scheme.whenFolded !== 'refine';
   let filled =
-    (takesCones && untangle(leaves, store, leafCells, fills)) || cutsAll
+    (takesCones && untangle(leaves, store, leafCells, fills, settled)) || cutsAll || settled !== undefined
       ? counted(leafCells)
       : { leafCells, filledLeafCount: hanging.cases.length / 2, subelementCount };
   if (!takesCones) {
     if (scheme.subdivide !== undefined) filled = counted(subdivide(leaves, store, leafCells, cornersOf(filled)));
-    return foldedLeaves(leaves, store, filled.leafCells, hanging.cases) ?? filled;
+    return foldedLeaves(leaves, store, filled.leafCells, hanging.cases, settled) ?? filled;
   }
   if (scheme.subdivide === undefined) return filled;
   // Cuts add templates without bound, so the cones that follow them need wide numbers.

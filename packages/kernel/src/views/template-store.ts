@@ -82,6 +82,11 @@ export class TemplateStore implements Templates {
     return this.forMask(type, this.template(fill, type).key[0]! | CONE);
   }
 
+  /** Whether `coneFor` makes one template of the other. Neither may be cut further. */
+  isConeOf(cone: number, fill: number): boolean {
+    return cone !== WHOLE && fill !== WHOLE && this.templates[cone]!.key[0] === this.templates[fill]!.key[0]! + CONE;
+  }
+
   /** The number of the template that cuts each cell of another further. An order has three bits per corner. */
   forOrders(type: number, base: number, orders: ArrayLike<number>): number {
     const { cells, key } = this.template(base, type);

@@ -4,6 +4,7 @@ import type { TemplateCells } from '../cells/template-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { WHOLE } from '../constants.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
+import { forEachKeptRun } from '../leaves/changes.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { Template, TemplateNumbers } from '../tables/template.js';
 import { anywhere } from './closure.js';
@@ -26,6 +27,38 @@ function isDistorted(mesh: CoarseMesh): boolean {
   });
 }
 
+/** A transition that was made earlier. */
+export interface LastFill {
+  readonly leaves: Leaves;
+  readonly leafCells: TemplateCells;
+}
+
+/**
+ * Whether a fill is valid depends on its leaf and its mask alone, and is slow to tell. So the leaves that have both as in
+ * the `last` transition get the templates that they had there, and are marked as settled. Undefined if there is no gain.
+ */
+export function keepSettled(
+  leaves: Leaves,
+  store: TemplateStore,
+  fills: TemplateNumbers,
+  last: LastFill,
+): Uint8Array | undefined {
+  const { templates, templateOf } = last.leafCells;
+  // Further cuts go by the nodes' numbers, which any change moves.
+  if (templates !== store || store.scheme.subdivide !== undefined) return undefined;
+  if (last.leaves.mesh !== leaves.mesh || !isDistorted(leaves.mesh)) return undefined;
+  const settled = new Uint8Array(fills.length);
+  forEachKeptRun(last.leaves, leaves, (from, to, count) => {
+    for (let leaf = to; leaf < to + count; leaf++) {
+      const old = templateOf[from + leaf - to]!;
+      if (old !== fills[leaf] && !store.isConeOf(old, fills[leaf]!)) continue;
+      fills[leaf] = old;
+      settled[leaf] = 1;
+    }
+  });
+  return settled;
+}
+
 function worstJacobian(leaf: CellCursor, { cells }: Template): number {
   let worst = 1;
   for (let cell = 0; cell < cells.length; cell++) worst = Math.min(worst, leaf.focus(cells[cell]).scaledJacobian);
@@ -38,7 +71,13 @@ function worstJacobian(leaf: CellCursor, { cells }: Template): number {
  * centre instead, which has the same faces, so no neighbour need know. `judged` holds the cells as they would be, and
  * `fills` the templates before they are cut further. Changes `fills`, and returns whether it did.
  */
-export function untangle(leaves: Leaves, store: TemplateStore, judged: TemplateCells, fills: TemplateNumbers): boolean {
+export function untangle(
+  leaves: Leaves,
+  store: TemplateStore,
+  judged: TemplateCells,
+  fills: TemplateNumbers,
+  settled?: Uint8Array,
+): boolean {
   if (leaves.mesh.dimension < 3 || !isDistorted(leaves.mesh)) return false;
   const { templateOf } = judged;
   // Cutting a cone further makes it worse too, so there only a tangled leaf is worth it.
@@ -46,7 +85,8 @@ export function untangle(leaves: Leaves, store: TemplateStore, judged: TemplateC
   let changed = false;
   forEachLeaf(leaves, (leaf) => {
     const { index, kernelType } = leaf;
-    if (templateOf[index] === WHOLE || leaf.inAffineTree() || SHAPES[leaf.shapeId]!.dimension < 3) return;
+    if (templateOf[index] === WHOLE || settled?.[index] === 1) return;
+    if (leaf.inAffineTree() || SHAPES[leaf.shapeId]!.dimension < 3) return;
     const worst = worstJacobian(leaf, store.template(templateOf[index]!, kernelType));
     if (worst > limit) return;
     const cone = store.coneFor(kernelType, fills[index]!);
@@ -80,10 +120,11 @@ export function foldedLeaves(
   store: TemplateStore,
   { templateOf }: TemplateCells,
   cases: Int32Array,
+  settled?: Uint8Array,
 ): Uint8Array | undefined {
   const marks = new Uint8Array(templateOf.length);
   if (isDistorted(leaves.mesh)) {
-    for (let at = 0; at < cases.length; at += 2) marks[cases[at]!] = 1;
+    for (let at = 0; at < cases.length; at += 2) marks[cases[at]!] = 1 - (settled?.[cases[at]!] ?? 0);
     forEachLeaf(leaves, (leaf) => {
       const { index, kernelType } = leaf;
       if (marks[index] === 1)

@@ -1,6 +1,7 @@
 import { createMesh, finishCells, uniform } from '@coppice/facade';
 import { simulateRanks } from '@coppice/kernel';
 import { expect, test } from 'vitest';
+import { thorough } from '../../../../test/support/thorough.js';
 import { LAYOUTS, randomMesh, seeded } from './random-meshes.js';
 
 const COLUMNS = ['cell', 'neighbour', 'area', 'normal', 'centre', 'neighbourCentre'];
@@ -21,38 +22,70 @@ function changed(forest, random) {
   return forest.adapt(marks);
 }
 
-const twist = ([x, y, z]) => [x + 0.03 * y * z, y + 0.02 * x * z, z];
+/** A brick whose vertices are shaken so hard that some fills fold. */
+function shaken(name, random, reach = 0.7) {
+  const { data } = createMesh(name);
+  return createMesh({ ...data, vertices: data.vertices.map((value) => value + reach * random()) });
+}
 
-const HISTORIES = [
-  ['one tree of hexes', () => createMesh('cube:hex'), 4, 'none'],
-  ['one tree of hexes', () => createMesh('cube:hex'), 3, 'conforming'],
-  ['many periodic trees', () => createMesh('brick:6x5x4', { periodic: ['x'] }), 0, 'conforming'],
-  ['many trees', () => createMesh('brick:9x8'), 1, 'none'],
-  ['all solids, twisted', (random) => randomMesh(LAYOUTS.space, random, {}, twist), 2, 'conforming'],
-  ['quads and triangles', (random) => randomMesh(LAYOUTS.plane, random), 5, 'conforming'],
+const QUICK = [
+  ['one tree of hexes', 'none', () => createMesh('cube:hex'), 4],
+  ['many trees', 'none', () => createMesh('brick:9x8'), 1],
+  ['many periodic trees', 'conforming', () => createMesh('brick:6x5x4', { periodic: ['x'] }), 0],
+  ['twisted hexes', 'conforming', (random) => shaken('brick:5x5x5', random), 0],
+  ['quads and triangles', 'conforming', (random) => randomMesh(LAYOUTS.plane, random), 5],
 ];
+const LONGER = [
+  ['one tree of hexes', 'conforming', () => createMesh('cube:hex'), 4],
+  ['one tree of hexes', 'faces', () => createMesh('cube:hex'), 3],
+  ['twisted hexes', 'hexes', (random) => shaken('brick:4x4x4', random, 0.3), 0],
+  ['all solids', 'conforming', (random) => randomMesh(LAYOUTS.space, random), 2],
+  ['quads and triangles', 'simplex', (random) => randomMesh(LAYOUTS.plane, random), 4],
+];
+const onRanks = (histories) => [1, 3].flatMap((ranks) => histories.map((history) => [ranks, ...history]));
 
-test.each(HISTORIES.flatMap((history) => [1, 3].map((ranks) => [history[0], history[3], ranks, history])))(
-  'on %s, transition %s, on %i ranks, the short way gives the bits of a rebuild',
-  (_, transition, ranks, [, makeMesh, level]) => {
-    const mesh = makeMesh(seeded(ranks));
-    const histories = simulateRanks(ranks, (communicator) => {
-      const random = seeded(7 * ranks + level);
-      const history = [finishCells(uniform(mesh, level, { communicator }), { transition })];
-      for (const tolerance of [0.5, undefined, 0.5, undefined])
-        history.push(finishCells(changed(history.at(-1).forest, random), { transition, tolerance }));
-      for (const cells of history) cells.ghosts();
-      return history;
+/** Some steps move leaves to other ranks, and some do not. Each transition starts from the one before. */
+function historyOf(forest, transition, random) {
+  const history = [finishCells(forest, { transition })];
+  for (const tolerance of [0.5, undefined, 0.5, undefined]) {
+    const from = history.at(-1);
+    history.push(finishCells(changed(from.forest, random), { transition, tolerance, from }));
+  }
+  return history;
+}
+
+function checkHistory(ranks, _, transition, makeMesh, level) {
+  const mesh = makeMesh(seeded(ranks));
+  const results = simulateRanks(ranks, (communicator) => {
+    const history = historyOf(uniform(mesh, level, { communicator }), transition, seeded(7 * ranks + level));
+    const rebuilt = history.map(({ forest }) => finishCells(forest, { transition, partition: false }));
+    for (const cells of [...history, ...rebuilt]) cells.ghosts();
+    return { history, rebuilt };
+  });
+  // Once the ghosts are known, each rank builds its face tables alone.
+  for (const { history, rebuilt } of results) {
+    let faces;
+    history.forEach((cells, step) => {
+      faces = cells.faceTable({ from: faces, recycled: step === 2 ? undefined : faces });
+      expect(differences(faces, rebuilt[step].faceTable(), COLUMNS)).toEqual([]);
     });
-    for (const [first, ...later] of histories) {
-      let faces = first.faceTable();
-      later.forEach((cells, step) => {
-        faces = cells.faceTable({ from: faces, recycled: step === 1 ? undefined : faces });
-        expect(differences(faces, cells.faceTable(), COLUMNS)).toEqual([]);
-      });
-    }
-  },
-);
+  }
+}
+
+const LAW = 'on %i ranks and %s, with the transition %s, the short way gives the bits of a rebuild';
+test.each(onRanks(QUICK))(LAW, checkHistory);
+thorough.each(onRanks(LONGER))(LAW, checkHistory);
+
+test('a leaf whose fill gave way to a cone keeps it, and one whose mask changed is judged again', () => {
+  const random = seeded(3);
+  const mesh = shaken('brick:5x5x5', random);
+  const marks = Array.from({ length: 125 }, () => random() < 0.2);
+  const from = uniform(mesh).refine(marks).transition('conforming');
+  expect(from.cellCount).not.toBe(uniform(createMesh('brick:5x5x5')).refine(marks).transition('conforming').cellCount);
+  const forest = uniform(mesh).refine(marks.map((mark, tree) => mark !== (tree % 20 === 0)));
+  const [short, rebuilt] = [forest.transition('conforming', { from }), forest.transition('conforming')];
+  expect([short.subelementCount, short.centres()]).toEqual([rebuilt.subelementCount, rebuilt.centres()]);
+});
 
 test('rows far from a change are copied from the last table, and only if it is named as `from`', () => {
   const before = uniform(createMesh('brick:2x2'), 5);

@@ -1,7 +1,7 @@
 import { simulateRanks } from '@coppice/kernel';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError, createMesh, uniform } from '@coppice/facade/browser';
+import { InputError, createMesh, finishCells, uniform } from '@coppice/facade/browser';
 import { Team, noise, total } from './team.js';
 
 const pyramids = createMesh('cube:pyramid');
@@ -127,4 +127,27 @@ test('forests on different ranks cannot be laid over each other', () => {
   const run = () =>
     simulateRanks(2, (communicator) => uniform(pyramids, 1, { communicator }).overlay(uniform(pyramids)));
   expect(run).toThrow(/same ranks/);
+});
+
+test('with a tolerance, leaves move only if the busiest rank is further above the mean', () => {
+  const square = createMesh('square:quad');
+  const [counts] = simulateRanks(2, (communicator) => {
+    // The ranks have 14 and 8 leaves, so the first is 3 / 11 above the mean.
+    const forest = uniform(square, 2, { communicator }).refine((cell) => cell.x < 0.5 && cell.y < 0.25, {
+      maxLevel: 3,
+    });
+    const weights = new Float64Array(forest.leafCount).fill(communicator.rank === 0 ? 1 : 2);
+    return [
+      forest.partition({ tolerance: 0.28 }),
+      forest.partition({ tolerance: 0.27 }),
+      finishCells(forest, { tolerance: 0.28 }),
+      finishCells(forest, { tolerance: 0.27 }),
+      // By weight they have 14 and 16.
+      forest.partition({ weights, tolerance: 0.07 }),
+      forest.partition({ weights, tolerance: 0.06 }),
+      finishCells(forest, { transition: 'conforming', partition: 'cells', tolerance: 1 }).forest,
+    ].map(({ leafCount }) => leafCount);
+  });
+  expect(counts).toEqual([14, 11, 14, 11, 14, 15, 14]);
+  for (const tolerance of [-0.1, NaN, '5']) expect(() => uniform(square).partition({ tolerance })).toThrow(InputError);
 });
