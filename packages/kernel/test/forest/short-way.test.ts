@@ -23,10 +23,13 @@ function changed(forest, random) {
 }
 
 /** A brick whose vertices are shaken so hard that some fills fold. */
-function shaken(name, random, reach = 0.7) {
+function shaken(name, random, reach = 0.7, options = {}) {
   const { data } = createMesh(name);
-  return createMesh({ ...data, vertices: data.vertices.map((value) => value + reach * random()) });
+  return createMesh({ ...data, vertices: data.vertices.map((value) => value + reach * random()) }, options);
 }
+
+const bend = { place: (point) => void (point[2] += 0.2 * point[0] * point[0]) };
+const curvedBrick = () => createMesh('brick:3x2x2', { geometry: bend });
 
 const QUICK = [
   ['one tree of hexes', 'none', () => createMesh('cube:hex'), 4],
@@ -38,7 +41,9 @@ const QUICK = [
 const LONGER = [
   ['one tree of hexes', 'conforming', () => createMesh('cube:hex'), 4],
   ['one tree of hexes', 'faces', () => createMesh('cube:hex'), 3],
-  ['twisted hexes', 'hexes', (random) => shaken('brick:4x4x4', random, 0.3), 0],
+  ['twisted hexes', 'hexes', (random) => shaken('brick:6x4x4', random, 0.3, { schemes: ['hex-peano'] }), 0],
+  ['curved hexes', 'none', curvedBrick, 2],
+  ['curved hexes', 'conforming', curvedBrick, 2],
   ['all solids', 'conforming', (random) => randomMesh(LAYOUTS.space, random), 2],
   ['quads and triangles', 'simplex', (random) => randomMesh(LAYOUTS.plane, random), 4],
 ];
