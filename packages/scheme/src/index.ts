@@ -9,7 +9,6 @@ export { uprightsOf } from './transition-scheme.js';
 export { cornersMet } from './crossing-operations.js';
 export { Container, ContainerModule } from 'inversify';
 export { defineScheme } from './define-scheme.js';
-/** @internal */
 export { deferredScheme } from './deferred-scheme.js';
 export type { CornerOrder, RootCorners } from './corner-order.js';
 /** @internal */

@@ -7,6 +7,7 @@ import { CellValues } from '../cell-values.js';
 import { componentsOf, type CellRows, type Space } from '../space.js';
 import { massDegree, massOf, type CellMass } from './cell-mass.js';
 
+/** What `discontinuousSpace` takes besides the orders. */
 export interface DiscontinuousOptions {
   /** The order at which curved cells are interpolated. By default one above the highest order, from 2 to 8. */
   readonly geometryOrder?: number | undefined;
