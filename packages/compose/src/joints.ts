@@ -17,7 +17,7 @@ export function keepSides(parts: readonly Draft[], facets: readonly Facet[]): vo
     }));
 }
 
-/** A condition on a face that is no longer a boundary changes the physics, so the user hears of it either way. */
+/** A condition on a face that is no longer a boundary changes the physics, so the user hears of it unless they have chosen. */
 export function settleInnerFaces(
   { groups }: Draft,
   inner: ReadonlySet<string>,
@@ -27,14 +27,14 @@ export function settleInnerFaces(
   const isInner = ({ corners }: Member): boolean => inner.has(keyOf(corners));
   const concerned = groups.filter(({ members }) => members.some(isInner));
   if (concerned.length === 0 || choice === 'keep') return;
+  if (choice === 'drop') {
+    for (const group of concerned) group.members = group.members.filter((member) => !isInner(member));
+    return;
+  }
   const which = named(
     'group',
     concerned.map(({ head }) => head.name),
   );
-  if (choice === 'drop') {
-    for (const group of concerned) group.members = group.members.filter((member) => !isInner(member));
-    return tell('remark', 'inner-faces-dropped', `The faces between the parts are taken out of ${which}`);
-  }
   const remedy = "Say what is meant by --inner-faces keep or drop; in code, the option 'innerFaces'";
   tell('remark', 'inner-faces-kept', `Faces of ${which} now lie inside the mesh, and stay in their groups. ${remedy}`);
 }
