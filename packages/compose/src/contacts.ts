@@ -46,6 +46,11 @@ const unmatched = (a: Draft, b: Draft, where: Triple): InputError =>
 const overlap = (a: Draft, b: Draft, where: Triple): InputError =>
   new InputError(`${both(a, b)} overlap at ${place(where)}. Move them apart, or cut one back.`);
 
+/** Refuses solids that lie on the same side of a face that they share. */
+export function checkOpposite(a: Facet, b: Facet): void {
+  if (a.corners.length > 2 && dot(a.normal, b.normal) > 0) throw overlap(a.part, b.part, centreOf(a.corners));
+}
+
 /** A cell of one part whose centre lies in a cell of another. */
 export interface Intrusion {
   readonly parts: readonly [Draft, Draft];

@@ -2,6 +2,7 @@ import { entryOf, type MeshData } from '@coppice/kernel';
 import { InputError } from '@coppice/scheme';
 import {
   checkOpenFacets,
+  checkOpposite,
   checkThinCells,
   facetsOf,
   intrusionsOf,
@@ -50,6 +51,8 @@ function asRegion(part: Draft, name: string): Draft {
 function pairUp(facets: readonly Facet[]): { inner: Set<string>; mismatches: Mismatch[]; open: Facet[] } {
   const byKey = new Map<string, Facet[]>();
   for (const facet of facets) entryOf(byKey, keyOf(facet.corners), () => []).push(facet);
+  for (const sides of byKey.values())
+    sides.forEach((side, i) => sides.slice(0, i).forEach((other) => checkOpposite(other, side)));
   const inner = new Set([...byKey].filter(([, sides]) => sides.length > 1).map(([key]) => key));
   const isOpen = (key: string): boolean => byKey.has(key) && !inner.has(key);
   const mismatches: Mismatch[] = [];
@@ -57,6 +60,7 @@ function pairUp(facets: readonly Facet[]): { inner: Set<string>; mismatches: Mis
     const mismatch = facet!.corners.length === 4 && isOpen(key) ? mismatchAt(facet!.corners, isOpen) : undefined;
     if (mismatch === undefined) continue;
     mismatches.push(mismatch);
+    for (const triangle of mismatch.triangles) checkOpposite(facet!, byKey.get(triangle)![0]!);
     for (const each of [key, ...mismatch.triangles]) inner.add(each);
   }
   return { inner, mismatches, open: facets.filter(({ corners }) => isOpen(keyOf(corners))) };

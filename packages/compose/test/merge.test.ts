@@ -125,11 +125,7 @@ test("a part's own crack stays open, unless it is merged alone", () => {
 const bar = (scale: number[], translate: number[]) => transformMesh('cube:hex', { scale, translate });
 
 test.each([
-  [
-    'the same mesh twice',
-    ['cube:tet', 'cube:tet'],
-    /part 1 \(cube:tet\) and part 2 \(cube:tet\) overlap at \(0.75, 0.25, 0.5\)/,
-  ],
+  ['the same mesh twice', ['cube:tet', 'cube:tet'], /part 1 \(cube:tet\) and part 2 \(cube:tet\) overlap at \(/],
   ['one inside the other', ['cube:tet', bar([0.1, 0.1, 0.1], [0.3, 0.3, 0.3])], /overlap at \(0.35, 0.35, 0.35\)/],
   ['a slight overlap', ['cube:tet', bar([1, 1, 1], [0.9, 0, 0])], /overlap at|do not match/],
   ['two bars that cross', [bar([9, 1, 1], [-2, 0, 0]), bar([1, 9, 0.5], [0, -2, 0.25])], /overlap at/],

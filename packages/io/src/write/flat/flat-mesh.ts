@@ -11,7 +11,7 @@ import { SHAPES, lagrangeBasis, type NoteListener } from '@coppice/scheme';
 import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { kindOf, type CornerOrders } from './corner-orders.js';
-import { noteLosses, noteRenamed } from './losses.js';
+import { noteFieldOrders, noteLosses, noteRenamed } from './losses.js';
 import { chooseMiddles, type Middles } from './middles.js';
 import { atPoints } from './point-values.js';
 
@@ -88,6 +88,7 @@ export class FlatMesh implements Elements {
     const count = (this.count = cells.cellCount);
     const middles = (this.middles = chooseMiddles(cells, options, format));
     const asWritten = { order: middles === 'none' ? 1 : 2, serendipity: middles === 'edges' } as const;
+    noteFieldOrders(fields, asWritten.order, options);
     for (const note of inspectCells(cells, asWritten).notes) options.onNote?.(note);
     const points = (this.points =
       middles === 'edges' ? cells.serendipityPoints() : cells.points(middles === 'all' ? 2 : 1));

@@ -1,6 +1,7 @@
 import type { CellMesh, MeshData } from '@coppice/kernel';
 import { SHAPES, type Note, type NoteListener } from '@coppice/scheme';
 import { loss, named, remark } from '../../notes.js';
+import type { CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
 import { forestColumns } from '../vtk/columns.js';
 import type { FormatTraits } from './flat-mesh.js';
@@ -71,6 +72,19 @@ export function noteLosses(
   if (!groups.some(({ dimension }) => dimension === 0)) return;
   const flags = cells.communicator.allReduce(Float64Array.from(strayFlags(data), Number), 'max');
   for (const note of strayNotes(groups, flags)) onNote?.(note);
+}
+
+/** Tells of node fields that have more nodes than the cells that are written, unless the order 1 was asked for. */
+export function noteFieldOrders(
+  fields: readonly CheckedField[],
+  written: number,
+  { order, onNote }: WriteOptions,
+): void {
+  const names = fields.filter(({ nodes }) => order !== 1 && (nodes?.order ?? 1) > written).map(({ name }) => name);
+  if (names.length === 0) return;
+  const remedy = "Give --order 2 to keep middle nodes, or --order 1; in code, the option 'order'";
+  const cause = `The cells are written with order ${written}, so the file lacks the values of ${named('field', names)} at the other nodes`;
+  onNote?.(loss('field-order-dropped', written === 1 ? `${cause}. ${remedy}.` : `${cause}. A checkpoint keeps them.`));
 }
 
 /** Tells of the names that a format has changed, given as pairs of the old and the new one. */
