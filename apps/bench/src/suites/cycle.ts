@@ -1,14 +1,8 @@
-import { createMesh, type Forest, type Nodes, type FaceTable, type TransitionMesh } from '@coppice/facade';
+import { createMesh, type FaceTable, type Forest } from '@coppice/facade';
 import { checkEqual, medians, ms, runJob, speedUp, type Suite } from '../suite.js';
 import { adaptShell, timed, type Figures } from '../workload.js';
 
 const STEPS = ['adapt', 'balance', 'transition', 'nodes', 'faces'] as const;
-
-interface Results {
-  readonly cells: TransitionMesh;
-  readonly nodes: Nodes;
-  readonly faces: FaceTable;
-}
 
 /** Marks the hundredth of the leaves that lie nearest to a point of the shell. */
 function marksInOnePlace(forest: Forest): Uint8Array {
@@ -19,36 +13,24 @@ function marksInOnePlace(forest: Forest): Uint8Array {
 }
 
 /** Both ways write the face table to the memory of the last one. */
-function runCycle(
-  figures: Figures,
-  way: 'short' | 'rebuild',
-  forest: Forest,
-  marks: Uint8Array,
-  last: Results,
-): Results {
-  const from = way === 'short' ? last : undefined;
-  const adapted = timed(figures, `${way} adapt`, () => forest.refine(marks));
-  const balanced = timed(figures, `${way} balance`, () => adapted.balance('edge'));
-  const cells = timed(figures, `${way} transition`, () => balanced.transition('conforming', { from: from?.cells }));
-  const nodes = timed(figures, `${way} nodes`, () => cells.nodes(1));
-  const faces = timed(figures, `${way} faces`, () => cells.faceTable({ from: from?.faces, recycled: last.faces }));
-  return { cells, nodes, faces };
-}
-
 function cycleJob(level: string): Figures {
-  const figures: Figures = {};
-  // A small forest goes first, so that the code of both ways is compiled.
-  for (const smaller of [3, 0]) {
-    const forest = adaptShell(createMesh('cube:hex'), Number(level) - smaller).balance('edge');
-    const marks = marksInOnePlace(forest);
-    const cells = forest.transition('conforming');
-    // Templates are made once, and neither way should pay for that.
-    forest.refine(marks).balance('edge').transition('conforming');
-    const short = runCycle(figures, 'short', forest, marks, { cells, nodes: cells.nodes(1), faces: cells.faceTable() });
-    const rebuilt = runCycle(figures, 'rebuild', forest, marks, short);
-    checkEqual('Nodes', short.nodes.count, rebuilt.nodes.count);
-    checkEqual('Faces', short.faces.count, rebuilt.faces.count);
-    figures['leaves'] = forest.leafCount;
+  const forest = adaptShell(createMesh('cube:hex'), Number(level)).balance('edge');
+  const marks = marksInOnePlace(forest);
+  const last = forest.transition('conforming');
+  const figures: Figures = { leaves: forest.leafCount };
+  let faces: FaceTable | undefined;
+  // The first round compiles the code and makes the templates, for which neither way should pay.
+  for (const way of ['first', 'short', 'rebuild']) {
+    const recycled = last.faceTable({ from: faces, recycled: faces });
+    const [fromCells, from] = way === 'rebuild' ? [] : [last, recycled];
+    const step = <T>(name: (typeof STEPS)[number], run: () => T): T => timed(figures, `${way} ${name}`, run);
+    const adapted = step('adapt', () => forest.refine(marks));
+    const balanced = step('balance', () => adapted.balance('edge'));
+    const cells = step('transition', () => balanced.transition('conforming', { from: fromCells }));
+    step('nodes', () => cells.nodes(1));
+    const count = faces?.count;
+    faces = step('faces', () => cells.faceTable({ from, recycled }));
+    checkEqual('Faces', faces.count, count);
   }
   return figures;
 }
