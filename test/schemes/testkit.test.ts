@@ -11,7 +11,7 @@ const { quad, triangle, tet, prism, pyramid } = STANDARD;
 
 thorough.each(ALL)('$name keeps every law, beside all schemes with its splits', (scheme) => {
   const others = ALL.filter(({ rule }) => `${rule.splits}` === `${scheme.rule.splits}`);
-  expect(checkScheme(scheme, { others }).message).toBe(`${scheme.name} keeps all 12 laws.`);
+  expect(checkScheme(scheme, { others }).message).toBe(`${scheme.name} keeps all 13 laws.`);
 });
 
 const edited = (scheme, edit) => {

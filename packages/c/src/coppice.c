@@ -729,7 +729,9 @@ static int spawn(coppice_engine *e, const char *node, char *engine) {
     if (!is_withheld(*each)) append(&variables, each, sizeof *each);
   append(&variables, &(char *){NULL}, sizeof(char *));
 
-  char *const arguments[] = {(char *)(uintptr_t)node, engine, (char[]){'0' + ENGINE_FD, 0}, NULL};
+  /* The engine's data is in arrays, so a small nursery does, and the process reaches its full size at once. */
+  char nursery[] = "--max-semi-space-size=4";
+  char *const arguments[] = {(char *)(uintptr_t)node, nursery, engine, (char[]){'0' + ENGINE_FD, 0}, NULL};
   if (!problem) problem = posix_spawnp(&e->pid, node, &files, &attributes, arguments, (void *)variables.bytes);
   posix_spawn_file_actions_destroy(&files), posix_spawnattr_destroy(&attributes), free(variables.bytes);
   close(ends[1]);

@@ -146,7 +146,7 @@ static void cycles(void) {
     const coppice_ghosts ghosts = coppice_find_ghosts(cells, COPPICE_FACE);
     coppice_free(coppice_face_table(cells, ghosts)), coppice_free(ghosts), free(coppice_volumes(cells));
   }
-  /* The collector's nursery may still be growing to its full 32 MB. */
+  /* Its size swings between collections. */
   CHECK(engine_figure("handles") == 1 && engine_figure("resident") < engine_bytes + 32e6);
   CHECK(__sanitizer_get_current_allocated_bytes() == own_bytes);
 }

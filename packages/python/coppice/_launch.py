@@ -61,7 +61,8 @@ def start(node: str) -> tuple[subprocess.Popen[bytes], socket.socket]:
         descriptor = fcntl.fcntl(theirs, fcntl.F_DUPFD_CLOEXEC, 3)
     try:
         process = subprocess.Popen(
-            [node, script, str(descriptor)],
+            # The engine's data is in arrays, so a small nursery does, and the process reaches its full size at once.
+            [node, "--max-semi-space-size=4", script, str(descriptor)],
             stdin=subprocess.DEVNULL,
             pass_fds=[descriptor],
             cwd="/",

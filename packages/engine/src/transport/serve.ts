@@ -5,6 +5,7 @@ import type { Arguments, Context, Operation, Value } from '../operation.js';
 import { ClientGone, type Channel } from './channel.js';
 import { ClientCommunicator } from './client-communicator.js';
 import { describeError, ProtocolError } from './errors.js';
+import { collectIfDue } from './garbage.js';
 
 /** Goes up when a frame or an operation changes so that an older client would misread it. */
 const PROTOCOL = 1;
@@ -37,6 +38,7 @@ export async function serve(channel: Channel, find: FindOperation, onHello?: (pi
       await answerCall(channel, find, ranks);
       if (performance.now() - lastTurn < TURN_MS) continue;
       await nextTurn();
+      collectIfDue();
       lastTurn = performance.now();
     }
   } catch (error) {

@@ -66,8 +66,9 @@ function splitAround(branch: number, entities: number): void {
   words[branch + SPARE] = words[branch + SPARE]! | open;
   const parent = words[branch + PARENT]!;
   const slot = slotOfBranch(words, branch);
-  for (; open !== 0; open &= open - 1) {
-    const entity = 31 - Math.clz32(open & -open);
+  while (open !== 0) {
+    const entity = 31 - Math.clz32(balance.inPairs === 0 ? open : open & -open);
+    open ^= 1 << entity;
     if (balance.inPairs !== 0) {
       splitAcross(parent, slot, entity, true);
       noteDone(balance.other, balance.otherIncidence);
