@@ -53,14 +53,14 @@ export class BranchTable {
     this.mesh = mesh;
     this.tables = mesh.tables;
     this.grandparentWords = CHILDREN + Math.min(...mesh.tables.childCount);
-    const words = likelyWords(leaves, compact);
-    this.space = new Workspace(levels.length, levels.length + this.bytesFor(words));
-    try {
-      this.fill(leaves, compact, words);
-    } catch (error) {
-      if (!(error instanceof WorkspaceFull)) throw error;
-      this.space = new Workspace();
-      this.fill(leaves, compact, words);
+    for (let words = likelyWords(leaves, compact); ; words = Math.min(2 * words, FAMILY - 1)) {
+      this.space = new Workspace(levels.length, levels.length + this.bytesFor(words));
+      try {
+        this.fill(leaves, compact, words);
+        return;
+      } catch (error) {
+        if (!(error instanceof WorkspaceFull)) throw error;
+      }
     }
   }
 
@@ -205,9 +205,9 @@ export class BranchTable {
     return levels;
   }
 
-  /** What a workspace needs for a table of so many words, which may then grow once, and for a few runs. */
+  /** What a workspace needs for a table of so many words, and for a few runs. */
   private bytesFor(words: number): number {
-    return 2.6 * 4 * words * (1 + 1 / this.grandparentWords) + this.mesh.heldTreeCount + 3 * roomForRules(this.tables);
+    return 4 * words * (1 + 1 / this.grandparentWords) + this.mesh.heldTreeCount + 3 * roomForRules(this.tables);
   }
 
   private allocate(capacity: number): void {

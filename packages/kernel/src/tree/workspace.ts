@@ -18,6 +18,41 @@ const MOST_BYTES = 2 ** 32 - PAGE_BYTES;
 const STATES = Object.entries(plainLoops).filter(([, value]) => typeof value === 'object') as [string, object][];
 const RULE_NAMES = Object.keys(plainLoops.rules) as (keyof Loops['rules'])[];
 
+/** A state object in WebAssembly's memory. Its fields take a word each, in the order of the plain one's. */
+class StateView {
+  readonly arrays: (LoopArray | undefined)[] = [];
+
+  constructor(
+    readonly space: Workspace,
+    readonly memory: Int32Array,
+  ) {}
+}
+
+/** A class for each, and not an object for each workspace, so that code which uses them stays compiled. */
+const VIEWS = STATES.map(([name, plain]) => {
+  class View extends StateView {}
+  Object.entries(plain).forEach(([key, blank], field) => {
+    const asNumber: PropertyDescriptor & ThisType<StateView> = {
+      get() {
+        return this.memory[field];
+      },
+      set(value: number) {
+        this.memory[field] = value;
+      },
+    };
+    const asArray: PropertyDescriptor & ThisType<StateView> = {
+      get() {
+        return this.arrays[field];
+      },
+      set(value: LoopArray) {
+        this.memory[field] = (this.arrays[field] = this.space.inside(value)).byteOffset;
+      },
+    };
+    Object.defineProperty(View.prototype, key, typeof blank === 'number' ? asNumber : asArray);
+  });
+  return [name, View] as const;
+});
+
 // The compiler's types for Node lack WebAssembly.
 interface Engine {
   Module: new (bytes: Uint8Array) => object;
@@ -53,7 +88,10 @@ export class Workspace {
       const memory = new Memory({ initial: pages, maximum: pages });
       const { exports } = new Instance(compiled, { env: { memory }, host: callsToHost });
       this.memory = memory.buffer;
-      const states = STATES.map(([name, plain]) => [name, this.stateAt(exports[name]!.value, plain)]);
+      const states = VIEWS.map(([name, View]) => [
+        name,
+        new View(this, new Int32Array(memory.buffer, exports[name]!.value)),
+      ]);
       this.loops = { ...exports, ...Object.fromEntries(states) };
     } catch {
       // A page's policy, or a limit on address space, may rule WebAssembly out. Each try costs several garbage collections.
@@ -102,7 +140,7 @@ export class Workspace {
   }
 
   /** An array from outside is copied once, and the loops must only read it. */
-  private inside(array: LoopArray): LoopArray {
+  inside(array: LoopArray): LoopArray {
     if (this.holds(array)) return array;
     let copy = this.copies.get(array);
     if (copy === undefined) {
@@ -111,19 +149,6 @@ export class Workspace {
       this.copies.set(array, copy);
     }
     return copy;
-  }
-
-  /** The state object at an address. Its fields take a word each, in the order of the plain one's. */
-  private stateAt(address: number, plain: object): State {
-    const words = new Int32Array(this.memory!, address);
-    const state: State = {};
-    Object.keys(plain).forEach((name, field) => {
-      let array: LoopArray | undefined;
-      const set = (value: number | LoopArray): void =>
-        void (words[field] = typeof value === 'number' ? value : (array = this.inside(value)).byteOffset);
-      Object.defineProperty(state, name, { get: () => array ?? words[field], set });
-    });
-    return state;
   }
 }
 
