@@ -54,7 +54,8 @@ export class BranchTable {
     this.tables = mesh.tables;
     this.grandparentWords = CHILDREN + Math.min(...mesh.tables.childCount);
     for (let words = likelyWords(leaves, compact); ; words = Math.min(2 * words, FAMILY - 1)) {
-      this.space = new Workspace(levels.length, levels.length + this.bytesFor(words));
+      // Balance works on a compact table, which may then grow once without a move.
+      this.space = new Workspace(levels.length, levels.length + this.bytesFor(compact ? 2.6 * words : words));
       try {
         this.fill(leaves, compact, words);
         return;

@@ -4,7 +4,7 @@ import { MAX_ENTITIES } from '../constants.js';
 import type { Tables } from '../tables/tables.js';
 import type { TemplateNumbers } from '../tables/template.js';
 import type { BranchTable } from './branch-table.js';
-import { growStar, type Loops, type Workspace } from './workspace.js';
+import { runOverStars } from './star-loops.js';
 
 /** What loops/hanging.ts needs of the rules. A case is 256 * a mask + the leaf's type. */
 interface HangingTables {
@@ -67,50 +67,21 @@ export class HangingMasks {
   findAll(): void {
     const { table, dimension } = this;
     const { mesh } = table;
-    let [loops, space] = [] as unknown as [Loops, Workspace];
-    const flush = (): void => {
-      this.markAll(loops.output.ints, loops.output.length);
-      loops.output.length = 0;
-    };
-    table.run(0, { flush, growStar: (length) => growStar(loops, space, length) }, (...given) => {
-      [loops, space] = given;
-      const limit = Math.min(this.masks.length, 1 << 12);
-      Object.assign(loops.output, { ints: space.ints(limit + 4), length: 0, limit });
-      Object.assign(loops.hanging, this.rules, {
-        dimension,
-        inPairs: Number(dimension === mesh.dimension - 1 && !mesh.mixed),
-      });
-      loops.star.members = space.ints(0);
-      growStar(loops, space, 1024);
-      loops.visitGrandparents();
-      for (let own = dimension; own < mesh.dimension; own++) this.visitCoarseStars(own, loops, space);
-      flush();
-    });
+    const inPairs = Number(dimension === mesh.dimension - 1 && !mesh.mixed);
+    runOverStars(
+      table,
+      (pairs, length) => this.markAll(pairs, length),
+      (loops, coarseStars) => {
+        Object.assign(loops.hanging, this.rules, { dimension, inPairs });
+        loops.visitGrandparents();
+        coarseStars(dimension, true, (end) => loops.visitStar(0, end));
+      },
+    );
   }
 
   /** Makes the entity of this incidence hang for a leaf, though no element round it is split. */
   add(leaf: number, incidence: number): void {
     if (this.rules.caseOf[incidence] !== 0) this.mark(leaf, this.rules.caseOf[incidence]!);
-  }
-
-  private visitCoarseStars(dimension: number, loops: Loops, space: Workspace): void {
-    const { words, mesh } = this.table;
-    const set = mesh.topology.entities(dimension);
-    const { starStart, starUses, treeOfUse } = set;
-    for (let entity = 0; entity < set.count; entity++) {
-      let all = -1;
-      for (let at = starStart[entity]!; at < starStart[entity + 1]!; at++) all &= words[treeOfUse[starUses[at]!]!]!;
-      // Among roots that are all leaves, nothing hangs.
-      if (all < 0) continue;
-      if (2 * set.starSize(entity) > loops.star.capacity) growStar(loops, space, 2 * set.starSize(entity));
-      const { members } = loops.star;
-      let end = 0;
-      for (let at = starStart[entity]!; at < starStart[entity + 1]!; at++) {
-        members[end++] = words[treeOfUse[starUses[at]!]!]!;
-        members[end++] = mesh.topology.incidenceOf(set, starUses[at]!);
-      }
-      loops.visitStar(0, end);
-    }
   }
 
   private markAll(pairs: Int32Array, length: number): void {

@@ -1,46 +1,44 @@
-import { IntList } from '../arrays.js';
 import { ElementPath } from '../leaves/element-path.js';
-import { FAMILY, FOREIGN, META, MIXED, REMOTE, childOf } from './branch.js';
+import { META, MIXED, childOf } from './branch.js';
 import type { BranchTable } from './branch-table.js';
-import { Star } from './star.js';
+import { runOverStars } from './star-loops.js';
+
+/** Adds leaf * ranks + rank for each pair of a leaf and a rank. */
+function addKeys(keys: number[], pairs: Int32Array, length: number, ranks: number): void {
+  for (let at = 0; at < length; at += 2) keys.push(pairs[at]! * ranks + pairs[at + 1]!);
+}
+
+function withoutRepeats(sorted: Float64Array): Float64Array {
+  let count = 0;
+  for (let at = 0; at < sorted.length; at++)
+    if (count === 0 || sorted[at] !== sorted[count - 1]) sorted[count++] = sorted[at]!;
+  return sorted.subarray(0, count);
+}
 
 /**
  * The mirrors are the local leaves that share an entity of that dimension with a leaf of another rank. Returns, in
- * ascending order, leaf * ranks + rank for each such pair. Only stars with members on both sides are followed, so the
- * cost goes with the surface of the partition.
+ * ascending order, leaf * ranks + rank for each such pair.
  */
 function findMirrors(table: BranchTable, dimension: number, ranks: number): Float64Array {
-  const { words } = table;
-  const star = new Star(table);
-  const pairs: number[] = [];
-  const others = new IntList();
-  const visit = (): void => {
-    const { values, length } = star.members;
-    let hasLocal = false;
-    let hasMixed = false;
-    others.length = 0;
-    for (let at = star.start; at < length; at += 2) {
-      const reference = values[at]!;
-      const flags = reference > 0 && reference < FAMILY ? words[reference + META]! : 0;
-      hasMixed ||= (flags & MIXED) !== 0;
-      if (~reference < REMOTE) hasLocal ||= (flags & FOREIGN) === 0;
-      else if (!others.has(~reference - REMOTE)) others.push(~reference - REMOTE);
-    }
-    if (!hasLocal || (!hasMixed && others.length === 0)) return;
-    for (let at = star.start; at < length; at += 2) {
-      const leaf = ~values[at]!;
-      for (let i = 0; leaf >= 0 && leaf < REMOTE && i < others.length; i++)
-        pairs.push(leaf * ranks + others.values[i]!);
-    }
-    star.forEachPiece(dimension, visit);
-  };
-  star.forEachSharedEntity(dimension, visit);
-  // The branches that hold leaves of several ranks are the first to be made.
-  for (let branch = table.mesh.heldTreeCount; (words[branch + META]! & MIXED) !== 0; branch = table.after(branch))
-    star.forEachInnerEntity(branch, dimension, visit);
-  return Float64Array.from(pairs)
-    .toSorted()
-    .filter((pair, i, sorted) => pair !== sorted[i - 1]);
+  const { tables, mesh } = table;
+  const keys: number[] = [];
+  runOverStars(
+    table,
+    (pairs, length) => addKeys(keys, pairs, length, ranks),
+    (loops, coarseStars) => {
+      coarseStars(dimension, false, (end) => loops.mirrorsInStar(0, end, dimension));
+      // The branches that hold leaves of several ranks are the first to be made.
+      for (let branch = mesh.heldTreeCount; (table.words[branch + META]! & MIXED) !== 0; branch = table.after(branch)) {
+        const type = table.typeOf(branch);
+        // The inside of a shell or a beam among solids is a shared entity.
+        if (tables.types[type]!.shape.dimension < mesh.dimension) continue;
+        loops.star.members.set([branch, tables.insideIncidence[type]!]);
+        // The first labels are those of the children themselves.
+        loops.mirrorsInPieces(0, 2, dimension, tables.insideIncidence[type]!, tables.childCount[type]!);
+      }
+    },
+  );
+  return withoutRepeats(new Float64Array(keys).sort());
 }
 
 /** Visits the mirrors in curve order, each once for every rank that it touches. Subtrees without one are skipped. */
@@ -50,9 +48,9 @@ export function forEachMirror(
   ranks: number,
   visit: (leaf: number, element: ElementPath, rank: number) => void,
 ): void {
+  const pairs = findMirrors(table, dimension, ranks);
   const { words } = table;
   const { slotChildCount, slotBelow } = table.tables;
-  const pairs = findMirrors(table, dimension, ranks);
   const element = new ElementPath(table.mesh);
   let next = 0;
   const lastLeaf = (reference: number, slot: number): number => {

@@ -37,37 +37,14 @@ export class Star {
     return tables.pieceIncidence[row]!;
   }
 
-  /** Becomes the star of each face, edge and vertex of the coarse mesh that has this dimension or more. */
-  forEachSharedEntity(least: number, visit: () => void): void {
-    const { mesh } = this.table;
-    for (let dimension = least; dimension < mesh.dimension; dimension++) {
-      const set = mesh.topology.entities(dimension);
-      for (let entity = 0; entity < set.count; entity++) {
-        this.beginAmongTrees(set, entity);
-        visit();
-      }
-    }
-  }
-
-  /** The same for those that lie inside a branch, between its children. */
-  forEachInnerEntity(branch: number, least: number, visit: () => void): void {
-    const { tables } = this.table;
-    const type = this.table.typeOf(branch);
-    // The inside of a shell or a beam among solids is a shared entity.
-    if (tables.mixed && tables.types[type]!.shape.dimension < this.table.mesh.dimension) return;
-    this.beginInside(branch, tables.insideIncidence[type]!);
-    // The first labels are those of the children themselves.
-    this.forEachPiece(least, visit, tables.childCount[type]!);
-  }
-
   /** Becomes the star of each piece of its entity that has this dimension or more. There is none if no member is split. */
-  forEachPiece(least: number, visit: (label: number, labels: number) => void, firstLabel: number = 0): void {
+  forEachPiece(least: number, visit: (label: number, labels: number) => void): void {
     const { members, start } = this;
     const end = members.length;
     let branch = start;
     while (branch < end && members.values[branch]! < 0) branch += 2;
     const labels = branch < end ? this.table.tables.piecesFrom[4 * members.values[branch + 1]! + least]! : 0;
-    for (let label = firstLabel; label < labels; label++) {
+    for (let label = 0; label < labels; label++) {
       this.descend(label);
       visit(label, labels);
       this.start = start;

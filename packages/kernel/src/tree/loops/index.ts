@@ -11,3 +11,4 @@ export { names } from './names.js';
 export { corners, fetchTies } from './corners.js';
 export { listTree, splitTree, tieTree, vertexWalk } from './vertex-walk.js';
 export { hanging, visitGrandparents, visitStar } from './hanging.js';
+export { mirrorsInPieces, mirrorsInStar } from './mirrors.js';
