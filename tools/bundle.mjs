@@ -85,7 +85,7 @@ async function bundle(entries) {
 
 /** The licences of the outside code that the bundle holds. */
 function writeNotices({ inputs }) {
-  const inQuickScript = ['node_modules/commander', 'node_modules/fflate'];
+  const inQuickScript = ['node_modules/commander'];
   const folders = new Set(
     [...Object.keys(inputs), ...inQuickScript].flatMap(
       (file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? [],

@@ -30,7 +30,7 @@ export async function writeQuickScript(out, { plugins = [], ...options }) {
     format: 'cjs',
     minifyWhitespace: true,
     lineLimit: 200,
-    external: ['koffi'],
+    external: ['fflate', 'koffi'],
     define: { ...options.define, 'import.meta.url': 'moduleUrl' },
     banner: { js: "(function (require, moduleUrl, importModule) { 'use strict';" },
     footer: { js: '})' },

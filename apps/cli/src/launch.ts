@@ -26,12 +26,18 @@ function keep(script: Script, path: string): void {
 }
 
 /** Few runs use these, and they take long to load. */
-const RARE_MODULES = /^node:(child_process|crypto|stream\/promises|worker_threads|zlib)$/;
+const RARE_MODULES = /^(fflate|node:(child_process|crypto|stream\/promises|worker_threads|zlib))$/;
 
-function lazyRequire(): (name: string) => unknown {
-  const load = createRequire(import.meta.url);
-  return (name) => (RARE_MODULES.test(name) ? new Proxy({}, { get: (_, key) => load(name)[key] }) : load(name));
-}
+const load = createRequire(import.meta.url);
+const loadLazily = (name: string): unknown =>
+  RARE_MODULES.test(name) ? new Proxy({}, { get: (_, key) => load(name)[key] }) : load(name);
+
+/**
+ * A command runs each loop once, and V8 would spend more time on compiling them than the command on its work. So it is
+ * told to wait longer, to make smaller code, and to collect garbage less often.
+ */
+const V8_FLAGS =
+  '--interrupt-budget=200000 --max-inlined-bytecode-size-cumulative=200 --no-turbo-loop-peeling --semi-space-growth-factor=16';
 
 function runScript(filename: string): void {
   const cache = `${filename}.${process.arch}-${process.versions.v8}`;
@@ -39,7 +45,9 @@ function runScript(filename: string): void {
   const script = new Script(readFileSync(filename, 'utf8'), { filename, ...(cachedData && { cachedData }) });
   // At the end, the functions that the run has called are compiled too.
   if (cachedData === undefined) process.once('exit', (code) => code === 0 && keep(script, cache));
-  script.runInThisContext()(lazyRequire(), import.meta.url, (name: string) => import(name));
+  script.runInThisContext()(loadLazily, import.meta.url, (name: string) => import(name));
+  // Kept code holds only under the flags that it was made with, and Node's own too. So they are set last, and for files only.
+  if (cachedData !== undefined && existsSync(process.argv[3] ?? '')) load('node:v8').setFlagsFromString(V8_FLAGS);
 }
 
 if (QUICK_SCRIPT !== undefined && fitsScript(process.argv.slice(2)))

@@ -3,6 +3,7 @@ export type {
   AdaptOptions,
   Cell,
   CellMarks,
+  CellMeasures,
   CellMesh,
   CellTest,
   CoarseMesh,

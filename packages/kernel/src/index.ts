@@ -81,3 +81,8 @@ export { checkMeshData } from './coarse/topology/check-data.js';
 export { BoxTree, boxAround, widen } from './coarse/topology/box-tree.js';
 export { Halo } from './ranks/halo.js';
 export { transitionServes } from './views/check-served.js';
+/** @internal */
+export { compiled } from './web-assembly.js';
+export type { CellMeasures } from './query/measure-cells.js';
+/** @internal */
+export { cellKinds } from './cells/cell-kinds.js';

@@ -10,8 +10,6 @@ export interface Edit extends Span {
   readonly chunks: Chunks;
 }
 
-const CHUNK_BYTES = 1 << 20;
-
 export function header(className: string, object: string, encoding: Encoding, note?: string): string {
   const { binary, labelBytes, scalarBytes, littleEndian } = encoding;
   const arch = `"${littleEndian ? 'LSB' : 'MSB'};label=${8 * labelBytes};scalar=${8 * scalarBytes}"`;
@@ -33,9 +31,9 @@ export function* textList(count: number, write: (out: TextBuffer, item: number) 
   for (let item = 0; item < count; item++) {
     write(out, item);
     out.endLine();
-    if (out.length >= CHUNK_BYTES) yield out.take();
+    if (out.isFull) yield* out.take();
   }
-  yield out.text(')\n').take();
+  yield* out.text(')\n').take();
 }
 
 function* binaryList(type: ItemType, values: ArrayLike<number>, encoding: Encoding): Chunks {

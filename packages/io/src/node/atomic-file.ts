@@ -8,6 +8,7 @@ import { chunksOf, isShared } from '../write/encode-parts.js';
 import type { FilePart } from '../write/mesh-writer.js';
 import { releaseDraft, reserveDraft } from './drafts.js';
 import { asWriteError, writableTarget } from './output-path.js';
+import { Printers } from './printers.js';
 
 /** Awaits a step on a file. If it fails on one rank, it fails on all. */
 export async function inFileStep(communicator: Communicator, path: string, step: () => unknown): Promise<void> {
@@ -66,12 +67,28 @@ export class AtomicFile {
   }
 }
 
-/** @internal Returns the position after the last chunk. */
-export async function writeChunks(handle: FileHandle, chunks: Iterable<Uint8Array>, position: number): Promise<number> {
-  for (const chunk of chunks) {
-    for (let done = 0; done < chunk.length;)
-      done += (await handle.write(chunk, done, chunk.length - done, position + done)).bytesWritten;
-    position += chunk.length;
+async function writeChunk(handle: FileHandle, chunk: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < chunk.length;)
+    done += (await handle.write(chunk, done, chunk.length - done, position + done)).bytesWritten;
+}
+
+/** @internal Each chunk is made while the one before is written. Returns the position after the last. */
+export async function writeChunks(
+  handle: FileHandle,
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+  position: number,
+): Promise<number> {
+  let writing: Promise<void> | undefined;
+  try {
+    for await (const chunk of chunks) {
+      await writing;
+      writing = writeChunk(handle, chunk, position);
+      // It may fail before it is awaited.
+      writing.catch(() => {});
+      position += chunk.length;
+    }
+  } finally {
+    await writing;
   }
   return position;
 }
@@ -96,6 +113,7 @@ export async function writeParts(
   const { rank, size } = communicator;
   let file: AtomicFile | undefined;
   let handle: FileHandle | undefined;
+  const printers = new Printers();
   const step = (action: () => unknown): Promise<void> => inFileStep(communicator, path, action);
   try {
     await step(async () => rank === 0 && (handle = await (file = new AtomicFile(path)).create()));
@@ -104,7 +122,7 @@ export async function writeParts(
     let position = 0;
     for (const part of parts) {
       if (size === 1) {
-        await step(async () => (position = await writeChunks(handle!, chunksOf(part), position)));
+        await step(async () => (position = await writeChunks(handle!, printers.chunksOf(part), position)));
         continue;
       }
       // A rank learns its place from the lengths of the shares before it, so it holds one share at a time.
@@ -119,6 +137,7 @@ export async function writeParts(
     });
     await step(() => file?.commit());
   } finally {
+    printers.stop();
     await (file?.release() ?? handle?.close().catch(() => {}));
   }
 }

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
@@ -105,7 +104,11 @@ function sweep(folder: string, prefix: string): void {
 export function reserveDraft(target: string): string {
   const prefix = `.coppice-${basename(hostname()).slice(0, 64)}-`;
   sweep(dirname(target), prefix);
-  const draft = join(dirname(target), `${prefix}${process.pid}-${randomBytes(4).toString('hex')}.tmp`);
+  // The file is created only if it does not exist, so the name need not be secret.
+  const tag = Math.floor(Math.random() * 2 ** 32)
+    .toString(16)
+    .padStart(8, '0');
+  const draft = join(dirname(target), `${prefix}${process.pid}-${tag}.tmp`);
   drafts.add(draft);
   listenAsNeeded();
   tellMainThread(draft, true);

@@ -1,10 +1,13 @@
-import type { NumberArray } from '@coppice/kernel';
-import { NUMBER_BYTES, putInteger, putNumber } from './digits.js';
+import { grown, type NumberArray } from '@coppice/kernel';
+import { NUMBER, SPACE_AND_NUMBER } from '../digits/loops/signs.js';
+import { LONGEST_FORM, printForm, type Form } from '../digits/machine.js';
 import type { FilePart } from './mesh-writer.js';
 
 /** About how many bytes are held at a time. */
 const CHUNK_BYTES = 1 << 20;
-const [SPACE, NEWLINE] = [32, 10];
+const NEWLINE = 10;
+/** With one more line, a form of this length can still be printed in one go. */
+const FORM_BYTES = LONGEST_FORM - 512;
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
 
@@ -23,60 +26,65 @@ export function* batches(count: number, make: (from: number, to: number) => Arra
   for (let from = 0; from < count; from += step) yield bytesOf(make(from, Math.min(count, from + step)));
 }
 
-/** Collects ASCII text as bytes. */
+/** Collects text as a form, with a gap for each number. That leaves the printing to a tight loop, on any thread. */
 export class TextBuffer {
-  length = 0;
+  private length = 0;
+  private count = 0;
   private bytes = new Uint8Array(256);
-  private view = new DataView(this.bytes.buffer);
+  /** As long as `bytes`. */
+  private values = new Float64Array(256);
 
-  text(ascii: string): this {
-    const bytes = this.reserve(ascii.length);
-    for (let i = 0; i < ascii.length; i++) bytes[this.length++] = ascii.charCodeAt(i);
+  /** Whether it is time to take the text. */
+  get isFull(): boolean {
+    return this.length >= FORM_BYTES;
+  }
+
+  text(text: string): this {
+    const bytes = this.reserve(3 * text.length);
+    for (let i = 0; i < text.length; i++) {
+      if (text.charCodeAt(i) > 127) {
+        this.length += new TextEncoder().encodeInto(text.slice(i), bytes.subarray(this.length)).written;
+        break;
+      }
+      bytes[this.length++] = text.charCodeAt(i);
+    }
     return this;
   }
 
   /** The shortest digits that read back as the same number. */
   number(value: number): this {
-    this.reserve(NUMBER_BYTES);
-    this.length = putNumber(this.view, this.length, value);
+    this.reserve(1)[this.length++] = NUMBER;
+    this.values[this.count++] = value;
     return this;
   }
 
   /** A space, and then the number. */
   next(value: number): this {
-    this.reserve(1)[this.length++] = SPACE;
-    return this.number(value);
-  }
-
-  /** `next` for the first `count` of some indices, as a file counts them: from 1. */
-  indices(values: Float64Array, count: number): void {
-    const bytes = this.reserve(count * NUMBER_BYTES);
-    const { view } = this;
-    let at = this.length;
-    for (let i = 0; i < count; i++) {
-      const value = values[i]! + 1;
-      bytes[at] = SPACE;
-      at = value < 2 ** 31 ? putInteger(view, at + 1, value | 0) : putNumber(view, at + 1, value);
-    }
-    this.length = at;
+    this.reserve(1)[this.length++] = SPACE_AND_NUMBER;
+    this.values[this.count++] = value;
+    return this;
   }
 
   endLine(): void {
     this.reserve(1)[this.length++] = NEWLINE;
   }
 
-  take(): Uint8Array {
-    const chunk = this.bytes.slice(0, this.length);
-    this.length = 0;
-    return chunk;
+  /** Empties it. The form holds until more is added. */
+  takeForm(): Form {
+    const form = { text: this.bytes.subarray(0, this.length), values: this.values.subarray(0, this.count) };
+    this.length = this.count = 0;
+    return form;
+  }
+
+  /** Empties it, and returns the text in pieces. */
+  take(): Uint8Array[] {
+    return printForm(this.takeForm());
   }
 
   private reserve(count: number): Uint8Array {
     if (this.length + count > this.bytes.length) {
-      const larger = new Uint8Array(2 * (this.length + count));
-      larger.set(this.bytes);
-      this.bytes = larger;
-      this.view = new DataView(larger.buffer);
+      this.bytes = grown(this.bytes, 4 * (this.length + count));
+      this.values = grown(this.values, this.bytes.length);
     }
     return this.bytes;
   }
@@ -84,17 +92,32 @@ export class TextBuffer {
 
 /** Returns the first item that is left. It is apart from the generator, whose loops V8 compiles late. */
 function fill(out: TextBuffer, item: number, count: number, write: (out: TextBuffer, item: number) => void): number {
-  while (item < count && out.length < CHUNK_BYTES) write(out, item++);
+  while (item < count && !out.isFull) write(out, item++);
   return item;
+}
+
+/** A share of text that is still to be printed. Take it either as `shares` or as `forms`, each of which holds until the next. */
+interface FormPart {
+  readonly shares: Iterable<Uint8Array>;
+  readonly forms: Iterable<Form>;
+}
+
+export const hasForms = (part: FilePart): part is FormPart => typeof part === 'object' && 'forms' in part;
+
+function partOfForms(forms: Iterable<Form>): FormPart {
+  function* shares(): Generator<Uint8Array> {
+    for (const form of forms) yield* printForm(form);
+  }
+  return { shares: shares(), forms };
 }
 
 /** This rank's share of a list: some text for each of `count` items. */
 export function items(count: number, write: (out: TextBuffer, item: number) => void): FilePart {
-  function* shares(): Generator<Uint8Array> {
+  function* forms(): Generator<Form> {
     const out = new TextBuffer();
-    for (let item = 0; item < count; yield out.take()) item = fill(out, item, count, write);
+    for (let item = 0; item < count; yield out.takeForm()) item = fill(out, item, count, write);
   }
-  return { shares: shares() };
+  return partOfForms(forms());
 }
 
 /** As `items`, with a line for each. */
@@ -103,6 +126,41 @@ export const lines = (count: number, write: (out: TextBuffer, item: number) => v
     write(out, item);
     out.endLine();
   });
+
+/**
+ * As `lines`, and faster, for lines that all follow one pattern, in which `%` stands for a number. `numbersOf` gives the
+ * numbers of some lines, end to end; it may put them in `spare`.
+ */
+export function table(
+  count: number,
+  pattern: string,
+  numbersOf: (from: number, to: number, spare: Float64Array) => Float64Array,
+): FilePart {
+  function* forms(): Generator<Form> {
+    const out = new TextBuffer();
+    for (const piece of pattern.split(/( ?%)/)) {
+      if (piece === '%') out.number(0);
+      else if (piece === ' %') out.next(0);
+      else out.text(piece);
+    }
+    out.endLine();
+    const {
+      text: line,
+      values: { length: width },
+    } = out.takeForm();
+    const step = Math.min(count, Math.floor(FORM_BYTES / line.length));
+    const text = new Uint8Array(step * line.length);
+    text.set(line.subarray(0, text.length));
+    for (let done = line.length; done < text.length; done *= 2) text.copyWithin(done, 0, done);
+    const spare = new Float64Array(step * width);
+    for (let from = 0; from < count; from += step) {
+      const size = Math.min(step, count - from);
+      const values = numbersOf(from, from + size, spare.subarray(0, size * width));
+      yield { text: text.subarray(0, size * line.length), values };
+    }
+  }
+  return partOfForms(forms());
+}
 
 /** The same bytes, with small chunks joined. */
 export function* coalesced(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {

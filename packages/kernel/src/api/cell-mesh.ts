@@ -11,6 +11,7 @@ import type { FaceCursor } from '../leaves/face-cursor.js';
 import { buildFaceTable, type FaceTable } from '../leaves/face-table.js';
 import type { Leaves } from '../leaves/leaves.js';
 import type { LocateOptions, Locations } from '../query/locate.js';
+import { measureCells, type CellMeasures } from '../query/measure-cells.js';
 import type { Communicator } from '../ranks/communicator.js';
 import { moveRanges, overlaps } from '../ranks/move-ranges.js';
 import type { Neighbour } from '../tree/leaf-index.js';
@@ -160,6 +161,11 @@ export abstract class CellMesh {
     const volumes = new Float64Array(this.cellCount);
     this.forEachCell((cell) => void (volumes[cell.index] = cell.volume));
     return volumes;
+  }
+
+  /** Counts the cells of all ranks and finds the worst. Past a million cells it takes a sample, unless `all` is set. Collective. */
+  measure({ all = false }: { readonly all?: boolean } = {}): CellMeasures {
+    return measureCells(this, all);
   }
 
   /** x, y, z of the mean of each cell's corners. */

@@ -1,9 +1,10 @@
-import { SHAPES, lagrangeBasis } from '@coppice/scheme';
+import { SHAPES } from '@coppice/scheme';
 import type { NumberArray } from '../arrays.js';
 import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
 import type { NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { nodeEntities } from '../cells/nodes/layouts.js';
 import { numberNodes, type NumberedNodes } from '../cells/nodes/number-nodes.js';
+import { placeNodes } from '../cells/nodes/place-nodes.js';
 import { isMiddleOf } from '../cells/nodes/tree-points.js';
 import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
@@ -81,26 +82,7 @@ export class Nodes {
 
   /** x, y, z of each node. A periodic node lies where its first cell has it. Collective. */
   coordinates(): Float64Array {
-    const { cellStarts, cellNodes, order } = this;
-    const coordinates = new Float64Array(3 * this.count);
-    const known = new Uint8Array(this.count);
-    const point = new Float64Array(3);
-    this.cells.forEachCell((cell) => {
-      for (let first = cellStarts[cell.index]!, at = first; at < cellStarts[cell.index + 1]!; at++) {
-        const node = cellNodes[at]!;
-        if (known[node] === 1) continue;
-        known[node] = 1;
-        let from = 3 * (at - first);
-        const isCorner = order === 1 || at - first < SHAPES[cell.shapeId]!.corners.length;
-        let source = isCorner ? cell.corners : lagrangeBasis(cell.shapeId, order).points;
-        if (!isCorner) {
-          const [xi, eta, zeta] = [source[from]!, source[from + 1]!, source[from + 2]!];
-          source = this.use === 'file' ? (cell as CellCursor).truePointAt(xi, eta, zeta, point) : cell.pointAt(xi, eta, zeta, point);
-          from = 0;
-        }
-        for (let axis = 0; axis < 3; axis++) coordinates[3 * node + axis] = source[from + axis]!;
-      }
-    });
+    const coordinates = placeNodes(this.cells, this);
     this.share(coordinates);
     return coordinates;
   }

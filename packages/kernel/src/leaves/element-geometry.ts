@@ -182,7 +182,10 @@ export class ElementGeometry extends ElementPath {
       for (let step = 0; 2 * step < steps.length; step++) {
         map[3 + 3 * step + axis] = corners[3 * steps[2 * step + 1]! + axis]! - corners[3 * steps[2 * step]! + axis]!;
       }
-      const [origin, u, v, w] = [map[axis]!, map[3 + axis]!, map[6 + axis]!, map[9 + axis]!];
+      const origin = map[axis]!;
+      const u = map[3 + axis]!;
+      const v = map[6 + axis]!;
+      const w = map[9 + axis]!;
       const rounding = 4 * Number.EPSILON * (Math.abs(origin) + Math.abs(u) + Math.abs(v) + Math.abs(w));
       for (let corner = 1; corner < shape.corners.length; corner++) {
         const id = shape.corners[corner]!;

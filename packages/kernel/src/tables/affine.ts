@@ -21,7 +21,8 @@ export const dot = (a: Point, b: Point): number => a[0]! * b[0]! + a[1]! * b[1]!
 export const IDENTITY: Affine = { origin: [0, 0, 0], axes: [1, 2, 4].map(cubeCorner) };
 
 export function mean(points: readonly Point[]): Point {
-  return AXES.map((axis) => points.reduce((sum, point) => sum + point[axis]!, 0) / points.length);
+  const sum = points.reduce(plus);
+  return [sum[0]! / points.length, sum[1]! / points.length, sum[2]! / points.length];
 }
 
 export function cross(a: Point, b: Point): Point {

@@ -47,7 +47,7 @@ export function entityCentre(shape: Shape, entity: number): Point {
 }
 
 interface FaceLattice {
-  readonly planes: readonly { readonly origin: Point; readonly inward: Point }[];
+  readonly planes: readonly { readonly inward: Point; readonly height: number }[];
   /** An entity is known by the set of faces that hold it. */
   readonly entityByFaces: ReadonlyMap<number, number>;
 }
@@ -61,7 +61,8 @@ function faceLattice(shape: Shape): FaceLattice {
     const [origin, ...others] = cornerPoints(shape, face.slice(0, shape.dimension)) as [Point, ...Point[]];
     const spans: Point[] = [];
     for (const other of others) spans.push(spans.reduce(without, minus(other, origin)));
-    return { origin, inward: spans.reduce(without, minus(mean(cornerPoints(shape)), origin)) };
+    const inward = spans.reduce(without, minus(mean(cornerPoints(shape)), origin));
+    return { inward, height: dot(origin, inward) };
   });
   const facesHolding = (corners: readonly number[]): number =>
     shape.faces.reduce((set, face, f) => (corners.every((corner) => face.includes(corner)) ? set | (1 << f) : set), 0);
@@ -73,7 +74,7 @@ export function entityAt(shape: Shape, point: Point): number {
   const { planes, entityByFaces } = (lattices[shape.id] ??= faceLattice(shape));
   let faces = 0;
   for (let face = 0; face < planes.length; face++) {
-    const depth = dot(minus(point, planes[face]!.origin), planes[face]!.inward);
+    const depth = dot(point, planes[face]!.inward) - planes[face]!.height;
     if (depth < -1e-9) return -1;
     if (depth < 1e-9) faces |= 1 << face;
   }
@@ -99,7 +100,10 @@ export function framePositions(
   if (shape.entities[entity]!.dimension === meshDimension) return pointKey;
   const own = cornerPoints(shape, shape.entities[entity]!.corners);
   const along = coordinatesAlong(SYMMETRIES[own.length]![orientation]!.map((corner) => own[corner]!));
-  return (point) => pack(...along(point), 0);
+  return (point) => {
+    const place = along(point);
+    return pack(place[0], place[1], 0);
+  };
 }
 
 /** The coordinates of a point of an edge or a face in the reference shape of that entity. */

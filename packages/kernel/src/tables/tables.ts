@@ -2,7 +2,7 @@ import type { ElementScheme } from '@coppice/scheme';
 import { entryOf } from '../arrays.js';
 import { MAX_ENTITIES } from '../constants.js';
 import { orientationCount } from './entity-frames.js';
-import { childEntitiesByParentEntity, labelPieces } from './pieces.js';
+import { childEntitiesByParentEntity, labelPieces, turnPieces, type Piece } from './pieces.js';
 import { TypeTables } from './type-tables.js';
 
 /**
@@ -82,30 +82,39 @@ export class Tables extends TypeTables {
     this.firstPiece = new Int32Array(incidences.length + 1);
     this.piecesFrom = new Int32Array(4 * incidences.length);
     const firstEntry: number[] = [];
-    const entries: { slot: number; incidence: number }[] = [];
-    const cuts = incidences.map(({ type, entity, orientation }, index) => {
-      const pieces = labelPieces(this, type, entity, orientation, contents[type]![entity]!);
-      pieces.forEach(({ dimension, holders }, label) => {
-        this.piecesFrom.fill(label + 1, 4 * index, 4 * index + dimension + 1);
-        firstEntry.push(entries.length);
-        for (const { held, orientation: own } of holders) {
-          const incidence = this.incidence(this.slotType[held.slot]!, held.entity, own);
-          const pieceRow = this.firstPieceRow[held.slot * MAX_ENTITIES + held.entity]! + orientation;
-          this.pieceLabel[pieceRow] = label;
-          this.pieceVertex[pieceRow] = label - this.piecesFrom[4 * index + 1]!;
-          this.pieceIncidence[pieceRow] = incidence;
-          entries.push({ slot: held.slot, incidence });
+    const entrySlot: number[] = [];
+    const entryIncidence: number[] = [];
+    const cuts: string[] = [];
+    const addPiece = ({ dimension, holders }: Piece, orientations: readonly number[], label: number): void => {
+      const index = cuts.length;
+      for (let least = 0; least <= dimension; least++) this.piecesFrom[4 * index + least] = label + 1;
+      firstEntry.push(entrySlot.length);
+      for (let i = 0; i < holders.length; i++) {
+        const { held, orientation } = holders[i]!;
+        const incidence = this.incidence(this.slotType[held.slot]!, held.entity, orientations[orientation]!);
+        const pieceRow =
+          this.firstPieceRow[held.slot * MAX_ENTITIES + held.entity]! + this.incidenceOrientation[index]!;
+        this.pieceLabel[pieceRow] = label;
+        this.pieceVertex[pieceRow] = label - this.piecesFrom[4 * index + 1]!;
+        this.pieceIncidence[pieceRow] = incidence;
+        entrySlot.push(held.slot);
+        entryIncidence.push(incidence);
+      }
+    };
+    contents.forEach((byEntity, type) =>
+      byEntity.forEach((held, entity) => {
+        const pieces = labelPieces(this, type, entity, held);
+        for (const turn of turnPieces(this, type, entity, pieces)) {
+          turn.pieces.forEach((each, label) => addPiece(pieces[each.label]!, each.orientations, label));
+          this.firstPiece[cuts.push(turn.cut)] = firstEntry.length;
         }
-      });
-      this.firstPiece[index + 1] = firstEntry.length;
-      return pieces.map(({ positions }) => positions.join()).join(' ');
-    });
-    this.firstRootEntry = entries.length;
-    this.firstEntry = Int32Array.from([...firstEntry, entries.length]);
-    incidences.forEach(({ type }, incidence) => entries.push({ slot: this.firstRootSlot + type, incidence }));
-    this.entrySlot = Int32Array.from(entries, ({ slot }) => slot);
-    this.entryChild = Uint8Array.from(entries, ({ slot }) => this.slotChild[slot]!);
-    this.entryIncidence = Int32Array.from(entries, ({ incidence }) => incidence);
+      }),
+    );
+    this.firstRootEntry = entrySlot.length;
+    this.firstEntry = new Int32Array(firstEntry.concat(entrySlot.length));
+    this.entrySlot = new Int32Array(entrySlot.concat(incidences.map(({ type }) => this.firstRootSlot + type)));
+    this.entryChild = new Uint8Array(this.entrySlot.map((slot) => this.slotChild[slot]!));
+    this.entryIncidence = new Int32Array(entryIncidence.concat(incidences.map((_, incidence) => incidence)));
     this.pattern = this.classify(cuts);
     this.wholeEdges = Uint16Array.from(this.types, ({ shape }, type) => {
       const isWhole = (edge: number): boolean =>
@@ -136,9 +145,11 @@ export class Tables extends TypeTables {
       const classes = Int32Array.from(signatures, (signature) => entryOf(numbers, signature, () => numbers.size));
       if (numbers.size === known) return classes;
       known = numbers.size;
-      signatures = Array.from(classes, (own, incidence) => {
-        const entries = this.firstEntry.subarray(this.firstPiece[incidence]!, this.firstPiece[incidence + 1]!);
-        return `${own}:${entries.map((entry) => classes[this.entryIncidence[entry]!]!).join()}`;
+      signatures = cuts.map((_, incidence) => {
+        let signature = `${classes[incidence]}`;
+        for (let piece = this.firstPiece[incidence]!; piece < this.firstPiece[incidence + 1]!; piece++)
+          signature += ` ${classes[this.entryIncidence[this.firstEntry[piece]!]!]}`;
+        return signature;
       });
     }
   }

@@ -1,4 +1,5 @@
 import type { Tables } from '../tables/tables.js';
+import { compiled } from '../web-assembly.js';
 import { LOOPS } from './loops.generated.js';
 import { host, type Host } from './loops/host.js';
 import * as plainLoops from './loops/index.js';
@@ -55,11 +56,9 @@ const VIEWS = STATES.map(([name, plain]) => {
 
 // The compiler's types for Node lack WebAssembly.
 interface Engine {
-  Module: new (bytes: Uint8Array) => object;
   Memory: new (limits: { initial: number; maximum: number }) => { readonly buffer: ArrayBuffer };
   Instance: new (module: object, imports: object) => { readonly exports: Record<string, { value: number }> };
 }
-let compiled: object | undefined;
 let isRuledOut = false;
 
 const callsToHost = new Proxy(
@@ -82,11 +81,10 @@ export class Workspace {
   constructor(leaves: number = -1, bytes: number = 0) {
     if (isRuledOut || leaves < tuning.leastLeaves || bytes > MOST_BYTES) return;
     try {
-      const { Module, Memory, Instance } = Reflect.get(globalThis, 'WebAssembly') as Engine;
-      compiled ??= new Module(Uint8Array.from(atob(LOOPS), (sign) => sign.charCodeAt(0)));
+      const { Memory, Instance } = Reflect.get(globalThis, 'WebAssembly') as Engine;
       const pages = Math.ceil(bytes / PAGE_BYTES) + 1;
       const memory = new Memory({ initial: pages, maximum: pages });
-      const { exports } = new Instance(compiled, { env: { memory }, host: callsToHost });
+      const { exports } = new Instance(compiled(LOOPS), { env: { memory }, host: callsToHost });
       this.memory = memory.buffer;
       const states = VIEWS.map(([name, View]) => [
         name,

@@ -1,11 +1,11 @@
 // The innermost loops run as TypeScript or as WebAssembly, and the tuned ones have a general twin. All must agree.
-import { createMesh, uniform, type CellMesh } from '@coppice/facade';
+import { createMesh, SHAPES, uniform, type CellMesh } from '@coppice/facade';
 import { afterEach, expect, test } from 'vitest';
 import { Nodes } from '../../src/api/nodes.js';
 import { CellNodeIds } from '../../src/cells/nodes/cell-node-ids.js';
 import { HangingNodes } from '../../src/cells/nodes/hanging-nodes.js';
 import { numberIds } from '../../src/cells/nodes/number-nodes.js';
-import { simulateRanks } from '../../src/index.js';
+import { cellKinds, simulateRanks } from '../../src/index.js';
 import { tuning, Workspace } from '../../src/tree/workspace.js';
 import { onFloor } from '../layers/walls.js';
 import { LAYOUTS, randomMesh, seeded } from './random-meshes.js';
@@ -131,4 +131,37 @@ test('a table that outgrows its memory moves to a larger one, and a callback may
     return [balanced.leafCount, sum, balanced.nodes(1).count];
   };
   expectSameBits(run);
+});
+
+test.each(Object.keys(MESHES))('kinds, measures and places are those that a cursor gives on %s', (name) => {
+  for (const cells of views(name)) {
+    const { kinds, levels, trees, transitionTypes } = cellKinds(cells);
+    const points = cells.points();
+    const places = points.coordinates();
+    const [rows, expected, cellsByShape, placed] = [[], [], {}, new Set()];
+    let [volume, scaledJacobian, aspectRatio] = [0, Infinity, Infinity];
+    cells.forEachCell((cell) => {
+      const { index, corners } = cell;
+      rows.push(kinds[index], levels[index], trees[index], transitionTypes[index]);
+      expected.push(2 * cell.shapeId + +cell.mirrored, cell.level, cell.tree, cell.transitionType);
+      points.cellNodes.subarray(points.cellStarts[index], points.cellStarts[index + 1]).forEach((node, corner) => {
+        if (placed.has(node)) return;
+        placed.add(node);
+        rows.push(...places.subarray(3 * node, 3 * node + 3));
+        expected.push(...corners.subarray(3 * corner, 3 * corner + 3));
+      });
+      cellsByShape[cell.shape] = (cellsByShape[cell.shape] ?? 0) + 1;
+      if (SHAPES[cell.shapeId].dimension === cells.mesh.dimension) volume += cell.volume;
+      scaledJacobian = Math.min(scaledJacobian, cell.scaledJacobian);
+      aspectRatio = Math.min(aspectRatio, cell.aspectRatio);
+    });
+    expect(`${rows}` === `${expected}`).toBe(true);
+    const rest = { cellsByShape, volume: expect.closeTo(volume, 10), cellsMeasured: cells.cellCount };
+    expect(cells.measure({ all: true })).toEqual({ ...rest, scaledJacobian, aspectRatio });
+    expect(cells.measure()).toEqual({
+      ...rest,
+      scaledJacobian: expect.closeTo(scaledJacobian, 10),
+      aspectRatio: expect.closeTo(aspectRatio, 10),
+    });
+  }
 });

@@ -110,7 +110,9 @@ class SignTest {
   private differentiate(row: number, out: Float64Array): void {
     const { gradients, count } = this;
     for (let axis = 0; axis < this.dimension; axis++) {
-      let [x, y, z] = [0, 0, 0];
+      let x = 0;
+      let y = 0;
+      let z = 0;
       for (let i = 3, at = 3 * count * row + 3 + axis; i < 3 * count; i += 3, at += 3) {
         x += gradients[at]! * offsets[i]!;
         y += gradients[at]! * offsets[i + 1]!;
@@ -134,7 +136,9 @@ class SignTest {
     cross(centre, 0, 3, 1 / middle, inverse, 6);
     spread.fill(0);
     for (let axis = 0, row = 0; axis < this.dimension; axis++, row += 3) {
-      let [u, v, w] = [0, 0, 0];
+      let u = 0;
+      let v = 0;
+      let w = 0;
       for (let i = 3; i < 3 * count; i += 3) {
         const seen =
           inverse[row]! * offsets[i]! + inverse[row + 1]! * offsets[i + 1]! + inverse[row + 2]! * offsets[i + 2]!;

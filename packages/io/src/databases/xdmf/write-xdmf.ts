@@ -45,7 +45,7 @@ function* asText(part: FilePart, type: SharedArray['type']): Generator<Uint8Arra
         ? new Int32Array(buffer, byteOffset, length / 4)
         : new Float64Array(buffer, byteOffset, length / 8);
     for (const value of values) out.number(value).endLine();
-    yield out.take();
+    yield* out.take();
   }
 }
 

@@ -1,6 +1,8 @@
+import { nearestDouble } from '../../digits/loops/decimal.js';
+import { scanNumbers } from '../../digits/scan.js';
 import { CUT_OFF, EXPORT_AGAIN, MeshFormatError, quoted, type Fail } from '../mesh-format-error.js';
 import type { MeshFile } from '../mesh-reader.js';
-import { nearestDouble, parseNumber } from './decimal.js';
+import { parseNumber } from './decimal.js';
 import { decodeText } from './text.js';
 
 const [LF, CR, SPACE, PLUS, MINUS, POINT, ZERO] = [10, 13, 32, 43, 45, 46, 48];
@@ -189,6 +191,23 @@ export class Scanner {
     if (Number.isNaN(value) || !this.endsWord(at)) return this.unusualNumber(what);
     this.at = at;
     return sign === MINUS ? -value : value;
+  }
+
+  /** Fills an array with the next numbers, as `number` gives them. */
+  numbers(out: Float64Array, what: string): void {
+    scanNumbers(this, out, (index) => {
+      out[index] = this.number(what);
+      return true;
+    });
+  }
+
+  /** Fills an array with the next whole numbers, each as a low and a high word. Gives up at one that is not from 0 below 2^31. */
+  smallIntegers(out: Int32Array): boolean {
+    return scanNumbers(this, out, (index) => {
+      const word = this.word();
+      out.set([Number(word), 0], 2 * index);
+      return /^\d+$/.test(word) && Number(word) < 2 ** 31;
+    });
   }
 
   private unusualNumber(what: string): number {

@@ -1,7 +1,7 @@
 import type { CellType } from '../../cell-types/cell-type.js';
 import type { GmshFile } from './gmsh-file.js';
 
-// Shortcuts for what Gmsh itself writes: binary 4.1, in this machine's byte order, with nodes numbered in turn.
+// Shortcuts for what Gmsh itself writes: version 4.1, as text or in this machine's byte order, with nodes numbered in turn.
 // They take only what is plainly right, and leave the rest, with all faults, to the general readers.
 
 /** Rows are copied in runs that fit the cache, which also aligns them. */
@@ -10,14 +10,36 @@ const RUN_WORDS = 16384;
 const isLittleEndianHost = (): boolean => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 function applies({ fields, version, mesh }: GmshFile): boolean {
-  const isNative = fields.binary && fields.littleEndian && fields.sizeBytes === 8 && isLittleEndianHost();
-  return isNative && version > 4 && mesh.vertexIndex.isConsecutive;
+  return (
+    fields.littleEndian &&
+    fields.sizeBytes === 8 &&
+    isLittleEndianHost() &&
+    version > 4 &&
+    mesh.vertexIndex.isConsecutive
+  );
 }
 
-function countsUp(view: DataView, at: number, first: number, count: number): boolean {
-  for (let i = 0; i < count; i++) {
-    if (view.getInt32(at + 8 * i, true) !== first + i || view.getInt32(at + 8 * i + 4, true) !== 0) return false;
-  }
+/** Copies the next bytes of a binary file, if it has so many. */
+function copyNext({ scanner }: GmshFile, out: Int32Array | Float64Array): boolean {
+  const end = scanner.at + out.byteLength;
+  if (end > scanner.bytes.length) return false;
+  new Uint8Array(out.buffer, out.byteOffset).set(scanner.bytes.subarray(scanner.at, end));
+  scanner.at = end;
+  return true;
+}
+
+/** Fills `words` with the next whole numbers, each as a low and a high word. After false, the place in the file is lost. */
+const nextWords = (file: GmshFile, words: Int32Array): boolean =>
+  file.fields.binary ? copyNext(file, words) : file.scanner.smallIntegers(words);
+
+function nextCoordinates(file: GmshFile, out: Float64Array): boolean {
+  if (file.fields.binary) return copyNext(file, out);
+  file.scanner.numbers(out, 'a coordinate');
+  return true;
+}
+
+function countsUp(words: Int32Array, first: number): boolean {
+  for (let at = 0; at < words.length; at += 2) if (words[at] !== first + at / 2 || words[at + 1] !== 0) return false;
   return true;
 }
 
@@ -29,18 +51,21 @@ function allFinite(values: Float64Array): boolean {
 /** Reads a whole block of nodes, or nothing. */
 export function takeNodes(file: GmshFile, count: number): boolean {
   const { scanner, mesh } = file;
-  const { bytes, at } = scanner;
-  if (!applies(file) || count === 0 || at + 32 * count > bytes.length) return false;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (!applies(file) || count === 0) return false;
+  const { at } = scanner;
   const known = mesh.vertexCount;
-  const first = known === 0 ? view.getInt32(at, true) : mesh.vertexIndex.labels.values[0]! + known;
-  if (first < 0 || !countsUp(view, at, first, count)) return false;
-  mesh.reserveVertices(count);
-  new Uint8Array(mesh.coordinates.buffer, 24 * known).set(bytes.subarray(at + 8 * count, at + 32 * count));
-  if (!allFinite(mesh.coordinates.subarray(3 * known, 3 * (known + count)))) return false;
-  mesh.vertexIndex.addRun(first, count);
-  scanner.at += 32 * count;
-  return true;
+  const labels = new Int32Array(2 * count);
+  if (nextWords(file, labels)) {
+    const first = known === 0 ? labels[0]! : mesh.vertexIndex.labels.values[0]! + known;
+    mesh.reserveVertices(count);
+    const coordinates = mesh.coordinates.subarray(3 * known, 3 * (known + count));
+    if (first >= 0 && countsUp(labels, first) && nextCoordinates(file, coordinates) && allFinite(coordinates)) {
+      mesh.vertexIndex.addRun(first, count);
+      return true;
+    }
+  }
+  scanner.at = at;
+  return false;
 }
 
 /** The rows of a run, each a label and its nodes, as pairs of a low and a high 32-bit word. */
@@ -103,15 +128,14 @@ export function takeElements(file: GmshFile, type: CellType, count: number): num
   const isLinear = nodes === corners.length && mesh.tables[shape.dimension]!.middles === undefined;
   const firstLabel = mesh.vertexIndex.labels.values[0]!;
   if (!applies(file) || !isLinear || firstLabel < 0 || firstLabel >= 2 ** 31) return 0;
-  if (scanner.at + 4 * stride * count > scanner.bytes.length) return 0;
   const rowsInRun = Math.min(count, Math.floor(RUN_WORDS / stride));
   const run: Run = { words: new Int32Array(rowsInRun * stride), stride, end: 0 };
-  const runBytes = new Uint8Array(run.words.buffer);
   for (let done = 0; done < count; done += rowsInRun) {
     run.end = stride * Math.min(rowsInRun, count - done);
-    runBytes.set(scanner.bytes.subarray(scanner.at, scanner.at + 4 * run.end));
-    if (!appendRun(file, type, run)) return done;
-    scanner.at += 4 * run.end;
+    const { at } = scanner;
+    if (nextWords(file, run.words.subarray(0, run.end)) && appendRun(file, type, run)) continue;
+    scanner.at = at;
+    return done;
   }
   return count;
 }

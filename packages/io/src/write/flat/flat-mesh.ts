@@ -1,4 +1,5 @@
 import {
+  cellKinds,
   inspectCells,
   SERIAL,
   type CellMesh,
@@ -10,7 +11,7 @@ import {
 import { SHAPES, lagrangeBasis, type NoteListener } from '@coppice/scheme';
 import { checkFields, zerosLike, type CheckedField } from '../field-values.js';
 import type { WriteOptions } from '../mesh-writer.js';
-import { kindOf, type CornerOrders } from './corner-orders.js';
+import type { CornerOrders } from './corner-orders.js';
 import { noteFieldOrders, noteLosses, noteRenamed } from './losses.js';
 import { chooseMiddles, type Middles } from './middles.js';
 import { atPoints } from './point-values.js';
@@ -74,7 +75,6 @@ export class FlatMesh implements Elements {
   readonly quality: Column[];
   /** The file's number for each of `points`, unless they are the same. */
   private readonly numbers: Float64Array | undefined;
-  private readonly groupsOfTree: (readonly Group[])[] = [];
 
   /** Collective. */
   constructor(
@@ -100,11 +100,12 @@ export class FlatMesh implements Elements {
     [this.firstCell, this.totalCells] = alone ? [0, count] : [cells.firstCell, cells.globalCellCount];
     this.numbers = alone ? undefined : points.globalIndices();
     this.coordinates = points.coordinates().subarray(0, 3 * this.pointCount);
-    this.kinds = new Uint8Array(count);
-    this.levels = new Uint8Array(count);
-    this.trees = new Int32Array(count);
-    this.transitionTypes = new Int32Array(count);
-    this.describeCells();
+    ({
+      kinds: this.kinds,
+      levels: this.levels,
+      trees: this.trees,
+      transitionTypes: this.transitionTypes,
+    } = cellKinds(cells));
     this.quality = options.quality ? qualityOf(cells) : [];
     for (const field of fields) {
       const { name, components, on } = field;
@@ -123,7 +124,8 @@ export class FlatMesh implements Elements {
   }
 
   groupsAt(cell: number): readonly Group[] {
-    return this.groupsOfTree[this.trees[cell]! - this.trees[0]!]!;
+    const { mesh } = this.cells;
+    return mesh.groupTable.sets[mesh.groupTable.setOfTree[mesh.localTree(this.trees[cell]!)]!]!;
   }
 
   cellAt(cell: number): number {
@@ -132,7 +134,10 @@ export class FlatMesh implements Elements {
 
   pointsAt(cell: number, orders: CornerOrders, out: Float64Array): number {
     const order = orders[this.kinds[cell]!]!;
-    for (let i = 0; i < order.length; i++) out[i] = this.pointOf(cell, order[i]!);
+    const { cellNodes } = this.points;
+    const start = this.points.cellStarts[cell]!;
+    for (let i = 0; i < order.length; i++) out[i] = cellNodes[start + order[i]!]!;
+    if (this.numbers !== undefined) for (let i = 0; i < order.length; i++) out[i] = this.numbers[out[i]!]!;
     return order.length;
   }
 
@@ -177,18 +182,6 @@ export class FlatMesh implements Elements {
   isLevel(): boolean {
     const box = this.bounds();
     return box[5]! - box[2]! <= 1e-12 * Math.max(box[3]! - box[0]!, box[4]! - box[1]!);
-  }
-
-  private describeCells(): void {
-    const { kinds, levels, trees, transitionTypes, groupsOfTree } = this;
-    this.cells.forEachCell((cell) => {
-      const { index, tree } = cell;
-      kinds[index] = kindOf(cell.shapeId, cell.mirrored);
-      levels[index] = cell.level;
-      trees[index] = tree;
-      if (cell.subelement >= 0) transitionTypes[index] = cell.transitionType;
-      if (index === 0 || tree !== trees[index - 1]) groupsOfTree.push(cell.groups);
-    });
   }
 }
 

@@ -1,8 +1,9 @@
 import { GMSH_TYPE_OF_SHAPE, gmshCellTypes } from '../../cell-types/gmsh.js';
 import { named, remark } from '../../notes.js';
-import { lines, type TextBuffer } from '../chunks.js';
+import { lines, table, type TextBuffer } from '../chunks.js';
+import type { CornerOrders } from '../flat/corner-orders.js';
 import { elementTypes, type ElementTypes } from '../flat/element-types.js';
-import type { Column, FlatMesh } from '../flat/flat-mesh.js';
+import type { Column, Elements, FlatMesh } from '../flat/flat-mesh.js';
 import { pointMaps } from '../flat/periodic.js';
 import type { FilePart } from '../mesh-writer.js';
 import { DistinctNames, quotable } from '../names.js';
@@ -34,7 +35,7 @@ export function physicalNames(mesh: FlatMesh): string {
 }
 
 /** For each block, a line for each element: its number, and then what `write` adds. */
-export function elementLines(
+function elementLines(
   blocks: readonly Block[],
   write: (out: TextBuffer, block: Block, element: number) => void,
 ): FilePart[] {
@@ -48,10 +49,39 @@ export function elementLines(
 
 export const gmshTypes = (mesh: FlatMesh): ElementTypes => elementTypes(mesh, gmshCellTypes(), GMSH_TYPE_OF_SHAPE);
 
-/** Adds the numbers of an element's nodes to a line. */
-export function nodeLister({ orders }: ElementTypes): (out: TextBuffer, block: Block, element: number) => void {
-  const points = new Float64Array(27);
-  return (out, { elements }, element) => out.indices(points, elements.pointsAt(element, orders, points));
+/** For each block, a line for each element: its number, the block's `words`, and the numbers of its nodes. */
+export function elementTables(
+  blocks: readonly Block[],
+  { orders }: ElementTypes,
+  words: (block: Block) => string,
+): FilePart[] {
+  let next = 1;
+  return blocks.map((block) => {
+    const { elements, members, shape } = block;
+    const first = next + block.before;
+    next += block.total;
+    return table(members.length, `%${words(block)}${' %'.repeat(orders[2 * shape]!.length)}`, (from, to, rows) =>
+      listElements(elements, members, orders, from, to, first, rows),
+    );
+  });
+}
+
+const points = new Float64Array(27);
+
+function listElements(
+  elements: Elements,
+  members: ArrayLike<number>,
+  orders: CornerOrders,
+  from: number,
+  to: number,
+  first: number,
+  rows: Float64Array,
+): Float64Array {
+  for (let i = from, at = 0; i < to; i++) {
+    rows[at++] = first + i;
+    for (let k = 0, count = elements.pointsAt(members[i]!, orders, points); k < count; k++) rows[at++] = points[k]! + 1;
+  }
+  return rows;
 }
 
 /** One link for each map. It names the first entity of either side, and lists the nodes of all. Collective. */

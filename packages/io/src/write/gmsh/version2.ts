@@ -6,9 +6,8 @@ import {
   cellSection,
   dataSections,
   elementCount,
-  elementLines,
+  elementTables,
   gmshTypes,
-  nodeLister,
   periodicSection,
   physicalNames,
 } from './sections.js';
@@ -35,7 +34,6 @@ export const msh2Writer: MeshWriter = {
     const types = gmshTypes(mesh);
     const { coordinates } = mesh;
     const blocks = findBlocks(mesh).flatMap(onePerGroup);
-    const listNodes = nodeLister(types);
     return [
       `$MeshFormat\n2.2 0 8\n$EndMeshFormat\n${physicalNames(mesh)}$Nodes\n${mesh.totalPoints}\n`,
       lines(mesh.pointCount, (out, point) => {
@@ -43,11 +41,11 @@ export const msh2Writer: MeshWriter = {
         for (let axis = 0; axis < 3; axis++) out.next(coordinates[3 * point + axis]!);
       }),
       `$EndNodes\n$Elements\n${elementCount(blocks)}\n`,
-      ...elementLines(blocks, (out, block, element) => {
-        const { groups, tag } = block.entity;
-        out.next(types.numbers[block.shape]!).next(2);
-        listNodes(out.next(groups[0]?.tag ?? 0).next(tag), block, element);
-      }),
+      ...elementTables(
+        blocks,
+        types,
+        ({ shape, entity }) => ` ${types.numbers[shape]} 2 ${entity.groups[0]?.tag ?? 0} ${entity.tag}`,
+      ),
       '$EndElements\n',
       ...periodicSection(mesh, blocks, 2),
       ...dataSections(mesh, blocks),

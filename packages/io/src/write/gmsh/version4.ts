@@ -1,4 +1,4 @@
-import { lines } from '../chunks.js';
+import { table } from '../chunks.js';
 import { positiveOrders } from '../flat/corner-orders.js';
 import { FlatMesh } from '../flat/flat-mesh.js';
 import type { MeshWriter } from '../mesh-writer.js';
@@ -7,9 +7,8 @@ import {
   cellSection,
   dataSections,
   elementCount,
-  elementLines,
+  elementTables,
   gmshTypes,
-  nodeLister,
   periodicSection,
   physicalNames,
 } from './sections.js';
@@ -45,6 +44,11 @@ function entitySection(mesh: FlatMesh, blocks: readonly Block[]): string {
   return `$Entities\n${rows.map(({ length }) => length).join(' ')}\n${rows.flat().join('')}$EndEntities\n`;
 }
 
+function countFrom(first: number, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = first + i;
+  return out;
+}
+
 /** Gmsh's MSH format, version 4.1, in ASCII. All nodes are listed under the first entity of cells. */
 export const mshWriter: MeshWriter = {
   name: 'msh',
@@ -63,13 +67,10 @@ export const mshWriter: MeshWriter = {
     return [
       `$MeshFormat\n4.1 0 8\n$EndMeshFormat\n${physicalNames(mesh)}${entitySection(mesh, blocks)}`,
       `$Nodes\n1 ${totalPoints} 1 ${totalPoints}\n${mesh.dimension} 1 0 ${totalPoints}\n`,
-      lines(pointCount, (out, point) => out.number(mesh.firstPoint + point + 1)),
-      lines(pointCount, (out, point) => {
-        out.number(coordinates[3 * point]!);
-        out.next(coordinates[3 * point + 1]!).next(coordinates[3 * point + 2]!);
-      }),
+      table(pointCount, '%', (from, _, labels) => countFrom(mesh.firstPoint + from + 1, labels)),
+      table(pointCount, '% % %', (from, to) => coordinates.subarray(3 * from, 3 * to)),
       `$EndNodes\n$Elements\n${blocks.length} ${total} 1 ${total}\n`,
-      ...elementLines(blocks, nodeLister(types)).flatMap((rows, i) => {
+      ...elementTables(blocks, types, () => '').flatMap((rows, i) => {
         const { entity, shape, total: count } = blocks[i]!;
         return [`${entity.dimension} ${entity.tag} ${types.numbers[shape]} ${count}\n`, rows];
       }),

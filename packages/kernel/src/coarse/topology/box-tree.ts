@@ -134,7 +134,10 @@ export class BoxTree {
     const step = 6 * (((to - from) >> 5) | 1);
     let [axis, widest, cut] = [0, 0, 0];
     for (let tried = 0; tried < 3; tried++) {
-      let [low, high, sum, count] = [Infinity, -Infinity, 0, 0];
+      let low = Infinity;
+      let high = -Infinity;
+      let sum = 0;
+      let count = 0;
       for (let at = 6 * from + tried; at < 6 * to; at += step, count++) {
         const centre = boxes[at]! + boxes[at + 3]!;
         if (centre < low) low = centre;

@@ -44,7 +44,8 @@ export class FaceSlabs {
     }
     let narrowest = Infinity;
     for (let at = 0; at < 5 * this.count; at += 5) {
-      let [low, high] = [0, 0];
+      let low = 0;
+      let high = 0;
       for (let i = 3; i <= last; i += 3) {
         const height =
           slabs[at]! * (corners[i]! - origin[0]!) +
