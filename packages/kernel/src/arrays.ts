@@ -20,6 +20,24 @@ export function grown<T extends NumberArray>(array: T, length: number): T {
   return larger;
 }
 
+/** Room for so many numbers: in the memory of an old array if they fit, and else in new memory with some to spare. */
+export function reused(old: Int32Array | undefined, length: number): Int32Array {
+  const fits = old !== undefined && old.buffer.byteLength >= 4 * length;
+  return new Int32Array(fits ? old.buffer : new ArrayBuffer(4 * (old ? length + (length >> 2) : length)), 0, length);
+}
+
+/** A stretch of an array that goes to another place. */
+export interface Move {
+  readonly from: number;
+  readonly to: number;
+  readonly count: number;
+}
+
+/** Stretches that keep their order, sorted so that none is overwritten before it has moved: those that go up, last first. */
+export function inSafeOrder<T extends Move>(moves: readonly T[]): T[] {
+  return [...moves.filter(({ from, to }) => to <= from), ...moves.filter(({ from, to }) => to > from).toReversed()];
+}
+
 export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
@@ -64,6 +82,12 @@ export class IntList {
   push(value: number): void {
     if (this.length === this.values.length) this.values = grown(this.values, this.length + 16);
     this.values[this.length++] = value;
+  }
+
+  pushAll(values: Int32Array): void {
+    if (this.length + values.length > this.values.length) this.values = grown(this.values, this.length + values.length);
+    this.values.set(values, this.length);
+    this.length += values.length;
   }
 
   has(value: number): boolean {

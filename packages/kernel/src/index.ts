@@ -29,7 +29,7 @@ export type { Group } from './coarse/topology/groups.js';
 export type { PluginContainer } from './coarse/registry.js';
 export type { Constraints } from './cells/nodes/constraints.js';
 export type { Entities, EntityParent } from './api/entities.js';
-export type { Nodes } from './api/nodes.js';
+export type { NodeOptions, Nodes } from './api/nodes.js';
 export type { TransitionMesh } from './api/transition-mesh.js';
 export { distributeCoarseMesh } from './coarse/distribute.js';
 /** @internal */

@@ -1,4 +1,4 @@
-import { createMesh, type FaceTable, type Forest } from '@coppice/facade';
+import { createMesh, type FaceTable, type Forest, type Nodes } from '@coppice/facade';
 import { checkEqual, medians, ms, runJob, speedUp, type Suite } from '../suite.js';
 import { adaptShell, timed, type Figures } from '../workload.js';
 
@@ -12,22 +12,24 @@ function marksInOnePlace(forest: Forest): Uint8Array {
   return Uint8Array.from(distances, (distance) => Number(distance < radius));
 }
 
-/** Both ways write the face table to the memory of the last one. */
+/** Both ways write the nodes and the face table to the memory of the last ones. */
 function cycleJob(level: string): Figures {
   const forest = adaptShell(createMesh('cube:hex'), Number(level)).balance('edge');
   const marks = marksInOnePlace(forest);
   const last = forest.transition('conforming');
   const figures: Figures = { leaves: forest.leafCount };
   let faces: FaceTable | undefined;
-  // The first round compiles the code and makes the templates, for which neither way should pay.
-  for (const way of ['first', 'short', 'rebuild']) {
+  let nodes: Nodes | undefined;
+  // The first rounds compile the code and make the templates, for which neither way should pay.
+  for (const way of ['first', 'first', 'first', 'short', 'rebuild']) {
     const recycled = last.faceTable({ from: faces, recycled: faces });
-    const [fromCells, from] = way === 'rebuild' ? [] : [last, recycled];
+    const lastNodes = last.nodes(1, { from: nodes, recycled: nodes });
+    const [fromCells, fromNodes, from] = way === 'rebuild' ? [] : [last, lastNodes, recycled];
     const step = <T>(name: (typeof STEPS)[number], run: () => T): T => timed(figures, `${way} ${name}`, run);
     const adapted = step('adapt', () => forest.refine(marks));
-    const balanced = step('balance', () => adapted.balance('edge'));
+    const balanced = step('balance', () => adapted.balance('edge', { from: fromCells }));
     const cells = step('transition', () => balanced.transition('conforming', { from: fromCells }));
-    step('nodes', () => cells.nodes(1));
+    nodes = step('nodes', () => cells.nodes(1, { from: fromNodes, recycled: lastNodes }));
     const count = faces?.count;
     faces = step('faces', () => cells.faceTable({ from, recycled }));
     checkEqual('Faces', faces.count, count);

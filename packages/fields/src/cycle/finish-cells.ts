@@ -12,7 +12,7 @@ export interface CycleOptions {
   readonly partition?: boolean | 'cells' | undefined;
   /** Nothing moves unless some rank has more than this share above the mean, such as 0.05. */
   readonly tolerance?: number | undefined;
-  /** The cells of the last cycle, from which a transition starts. The result is the same. */
+  /** The cells of the last cycle, from which balance and the transition start. The result is the same. */
   readonly from?: CellMesh | undefined;
   /** Checked after each step. */
   readonly budget?: MemoryBudget | undefined;
@@ -28,7 +28,7 @@ export function finishCells(adapted: Forest, options: CycleOptions = {}): CellMe
   budget?.check('Refinement', adapted.globalLeafCount);
   // Edge and corner balance include face balance, so one pass does for both.
   const first = balance === 'face' ? (scheme?.hanging ?? balance) : balance;
-  let forest = first === 'none' ? adapted : adapted.balance(first);
+  let forest = first === 'none' ? adapted : adapted.balance(first, { from });
   if (scheme !== undefined) forest = forest.balance(scheme.hanging);
   budget?.check('Balance', forest.globalLeafCount);
   // Cells that are even enough may lie in leaves that are not, and those must then stay.

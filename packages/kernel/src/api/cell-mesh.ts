@@ -17,7 +17,7 @@ import { moveRanges, overlaps } from '../ranks/move-ranges.js';
 import type { Neighbour } from '../tree/leaf-index.js';
 import { Entities } from './entities.js';
 import type { Forest } from './forest.js';
-import { Nodes } from './nodes.js';
+import { Nodes, solverNodes, type NodeOptions } from './nodes.js';
 
 /** Says yes or no for each cell: a callback, or an array with one entry per local cell, where not 0 is yes. */
 export type CellTest = ((cell: Cell) => boolean) | ArrayLike<number> | ArrayLike<boolean>;
@@ -126,8 +126,8 @@ export abstract class CellMesh {
   }
 
   /** Numbers the nodes of Lagrange elements: order 1 or 2, or up to 10 on a forest of lines, quads or hexes. Collective. */
-  nodes(order: number = 1): Nodes {
-    return new Nodes(this, order, 'solver');
+  nodes(order: number = 1, options: NodeOptions = {}): Nodes {
+    return solverNodes(this, order, options);
   }
 
   /**

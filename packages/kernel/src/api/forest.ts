@@ -7,6 +7,7 @@ import { answerOf, type AdaptOptions, type Vote } from '../leaves/adapt.js';
 import { adaptLeaves } from '../leaves/adapt-leaves.js';
 import { contactDimension } from '../leaves/adjacency.js';
 import type { Cell } from '../leaves/cell.js';
+import { keptRuns } from '../leaves/changes.js';
 import type { Face } from '../leaves/face.js';
 import type { FaceCursor } from '../leaves/face-cursor.js';
 import { leafVolumes } from '../leaves/leaf-volumes.js';
@@ -30,6 +31,7 @@ import { closeStacks } from '../views/close-stacks.js';
 import { fillLeaves, type Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
 import { DirectionalMesh, type AxisMasks, type SplitOptions } from './directional-mesh.js';
+import type { Nodes } from './nodes.js';
 import { Overlay } from './overlay.js';
 import { TransitionMesh } from './transition-mesh.js';
 
@@ -83,14 +85,18 @@ export class Forest extends CellMesh {
       : this.mark(marks, (mark) => mark, true, options);
   }
 
-  /** The least refinement in which neighbours differ by at most one level, and wall layers are refined in whole stacks. Collective. */
-  balance(across: Adjacency = 'face'): Forest {
-    return this.balanceFrom(contactDimension(across, this.mesh.dimension));
+  /**
+   * The least refinement in which neighbours differ by at most one level, and wall layers are refined in whole stacks.
+   * After a small change, the same result comes faster `from` the balanced cells before it. Collective.
+   */
+  balance(across: Adjacency = 'face', { from }: { readonly from?: CellMesh | undefined } = {}): Forest {
+    return this.balanceFrom(contactDimension(across, this.mesh.dimension), from?.forest);
   }
 
-  private balanceFrom(dimension: number): Forest {
+  private balanceFrom(dimension: number, last?: Forest): Forest {
     if (dimension >= this.balancedFrom) return this;
-    let leaves = balanceLeaves(this.leaves, dimension);
+    const fits = last !== undefined && dimension >= last.balancedFrom && !this.mesh.tables.hasStacks;
+    let leaves = balanceLeaves(this.leaves, dimension, fits ? keptRuns(last.leaves, this.leaves) : undefined);
     if (this.mesh.tables.hasStacks && dimension <= 1) leaves = closeStacks(leaves, dimension);
     if (leaves !== this.leaves) return new Forest(leaves, dimension);
     this.balancedFrom = dimension;
@@ -110,8 +116,8 @@ export class Forest extends CellMesh {
 
   /**
    * Fills each leaf that has hanging nodes with subelements. The forest must have the balance that the scheme needs. A
-   * transition with a closure refines the leaves that it cannot fill, so the result's `forest` may be finer. In
-   * twisted or curved trees, the same result comes faster `from` an earlier transition. Collective.
+   * transition with a closure refines the leaves that it cannot fill, so the result's `forest` may be finer. After
+   * a small change, the same result comes faster `from` an earlier transition. Collective.
    */
   transition(scheme: string | TransitionScheme, { from }: { readonly from?: CellMesh | undefined } = {}): TransitionMesh {
     const transition = this.mesh.registry.transition(scheme);
@@ -128,10 +134,11 @@ export class Forest extends CellMesh {
 
   /** One round of closure: the view if all leaves can be filled, or else a finer forest with this one's balance. */
   private fillOrRefine(transition: TransitionScheme, last: TransitionMesh | undefined): TransitionMesh | Forest {
-    const viewOf = (fill: Fill): TransitionMesh => new TransitionMesh(this, transition, fill);
+    const cornersOf = (fill: Fill): Nodes => new TransitionMesh(this, transition, fill).nodes(1);
     const ghosts = this.ghosts(transition.hanging).leaves;
-    const result = fillLeaves(this.leaves, ghosts, transition, (fill) => viewOf(fill).nodes(1), last);
-    return result instanceof Uint8Array ? this.refine(result).balanceFrom(this.balancedFrom) : viewOf(result);
+    const result = fillLeaves(this.leaves, ghosts, transition, cornersOf, last);
+    if (result instanceof Uint8Array) return this.refine(result).balanceFrom(this.balancedFrom, this);
+    return new TransitionMesh(this, transition, result, result.isLocal);
   }
 
   /**

@@ -1,6 +1,7 @@
 import { SHAPES } from '@coppice/scheme';
 import type { NumberArray } from '../arrays.js';
 import { buildConstraints, type Constraints, type Ties } from '../cells/nodes/constraints.js';
+import { followCorners } from '../cells/nodes/follow-corners.js';
 import type { NodeOffsets } from '../cells/nodes/global-numbers.js';
 import { nodeEntities } from '../cells/nodes/layouts.js';
 import { numberNodes, type NumberedNodes } from '../cells/nodes/number-nodes.js';
@@ -10,6 +11,14 @@ import { FREE, HANGING, OTHERS } from '../constants.js';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import { Halo, componentsOf } from '../ranks/halo.js';
 import type { CellMesh } from './cell-mesh.js';
+
+/** What may speed up the nodes of order 1. The result is the same. */
+export interface NodeOptions {
+  /** The nodes of earlier cells, which must not have been written to. */
+  readonly from?: Nodes | undefined;
+  /** Nodes whose memory is taken over, and which are then of no more use. They may be `from`. */
+  readonly recycled?: Nodes | undefined;
+}
 
 /**
  * The nodes of a rank's cells, found from topology alone. They come in this order: the independent nodes that the rank
@@ -163,4 +172,16 @@ export class Nodes {
     for (let node = 0, at = 0; at < nodes.length; node++) if (inside[node] === 1) nodes[at++] = node;
     return nodes;
   }
+}
+
+const spent = new WeakSet<Nodes>();
+
+/** `cells.nodes`. Collective. */
+export function solverNodes(cells: CellMesh, order: number, { from, recycled }: NodeOptions): Nodes {
+  const ghosts = cells.ghosts('corner');
+  const fits = order === 1 && from?.order === 1 && from.use === 'solver' && !spent.has(from);
+  const memory = recycled !== undefined && !spent.has(recycled) ? recycled : undefined;
+  if (memory !== undefined) spent.add(memory);
+  const followed = fits ? followCorners(from, ghosts, memory) : undefined;
+  return new Nodes(cells, order, 'solver', false, followed ?? numberNodes(ghosts, order, 'solver', false, memory));
 }

@@ -19,7 +19,7 @@ import type { Fill } from '../views/fill-leaves.js';
 import { CellMesh, type CellMarks, type CellTest } from './cell-mesh.js';
 import { FaceLinks, pollLeaves } from './cells-in-leaves.js';
 import type { Forest } from './forest.js';
-import type { Nodes } from './nodes.js';
+import type { NodeOptions, Nodes } from './nodes.js';
 
 /**
  * A view of a balanced forest, in which each leaf with hanging nodes is a group of subelements. Cells are ordered by
@@ -39,6 +39,8 @@ export class TransitionMesh extends CellMesh {
     readonly forest: Forest,
     private readonly transition: TransitionScheme,
     { leafCells, filledLeafCount, subelementCount }: Fill,
+    /** @internal As in `ClosedFill`. */
+    readonly isLocal: boolean = false,
   ) {
     const cellCount = forest.leafCount - filledLeafCount + subelementCount;
     super(forest.leaves, leafCells, gatherOffsets(forest.communicator, cellCount));
@@ -102,8 +104,8 @@ export class TransitionMesh extends CellMesh {
     return this.forest.adapt(this.leafMarks(marks), options);
   }
 
-  override nodes(order?: number): Nodes {
-    if (this.scheme.hanging !== 'face' || this.mesh.dimension < 3) return super.nodes(order);
+  override nodes(order?: number, options?: NodeOptions): Nodes {
+    if (this.scheme.hanging !== 'face' || this.mesh.dimension < 3) return super.nodes(order, options);
     const cause = `The transition "${this.scheme.name}" leaves edges hanging, so it has no nodes`;
     throw new InputError(`${cause}. Use its forest's, or a conforming transition.`);
   }

@@ -1,6 +1,6 @@
 // A face table that starts from the last one. The walk lists faces in blocks, each of which depends on a few leaves alone.
 // Every table notes where its blocks lie. The next one copies the blocks whose leaves are kept, and walks the others.
-import { IntList, lastAtMost } from '../arrays.js';
+import { IntList, inSafeOrder, lastAtMost } from '../arrays.js';
 import { FaceRows, type Columns } from '../leaves/face-rows.js';
 import type { FaceTable } from '../leaves/face-table.js';
 import type { BlockSink } from '../tree/face-walk.js';
@@ -31,8 +31,8 @@ export class FaceBlocks implements BlockSink {
   private readonly kept: KeptCells | undefined;
   /** The first of the last table's blocks that may still be needed. */
   private next = 0;
-  /** For each stretch of rows to copy: its first row in the last table and in this one, and its length. */
-  private readonly copies = new IntList();
+  /** The stretches of rows to copy from the last table. */
+  private readonly copies: { from: number; to: number; count: number }[] = [];
 
   /** `estimate` need only be near the number of faces. */
   constructor(
@@ -106,33 +106,27 @@ export class FaceBlocks implements BlockSink {
   private copy(first: number, end: number): void {
     if (first === end) return;
     const { copies, row } = this;
-    const { values, length } = copies;
-    const lastCount = values[length - 1] ?? 0;
-    if (values[length - 3]! + lastCount === first && values[length - 2]! + lastCount === row)
-      values[length - 1]! += end - first;
-    else for (const word of [first, row, end - first]) copies.push(word);
+    const last = copies.at(-1);
+    if (last !== undefined && last.from + last.count === first && last.to + last.count === row)
+      last.count += end - first;
+    else copies.push({ from: first, to: row, count: end - first });
     this.rows.skipped += end - first;
   }
 
   /** Puts the copied rows and the walked ones together. The last table may lie in the memory of this one. */
   private merge(last: Columns, kept: KeptCells): void {
-    const { rows, target } = this;
-    const copies = this.copies.view();
+    const { rows, target, copies } = this;
     target.makeRoomForAll(this.row, rows);
-    const move = (at: number): void => {
-      const [to, count] = [copies[at + 1]!, copies[at + 2]!];
-      target.copy(last, copies[at]!, to, count);
+    for (const { from, to, count } of inSafeOrder(copies)) {
+      target.copy(last, from, to, count);
       kept.renumber(target.cell.subarray(to, to + count));
       kept.renumber(target.neighbour.subarray(to, to + count));
-    };
-    // Stretches keep their order. So none is overwritten before it has moved if those that go up do so last first.
-    for (let at = 0; at < copies.length; at += 3) if (copies[at + 1]! <= copies[at]!) move(at);
-    for (let at = copies.length - 3; at >= 0; at -= 3) if (copies[at + 1]! > copies[at]!) move(at);
-    for (let at = 0, from = 0, to = 0; from < rows.count; at += 3) {
-      const count = (copies[at + 1] ?? target.count) - to;
+    }
+    for (let at = 0, from = 0, to = 0; from < rows.count; at++) {
+      const count = (copies[at]?.to ?? target.count) - to;
       target.copy(rows, from, to, count);
       from += count;
-      to += count + (copies[at + 2] ?? 0);
+      to += count + (copies[at]?.count ?? 0);
     }
   }
 }

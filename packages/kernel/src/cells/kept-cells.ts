@@ -1,31 +1,36 @@
-import { IntList, lastAtMost } from '../arrays.js';
-import { forEachKeptRun } from '../leaves/changes.js';
+import { IntList, entryOf, lastAtMost } from '../arrays.js';
+import { keptRuns, type KeptRuns } from '../leaves/changes.js';
 import { countAlike, firstCellOf, type Cells } from './leaf-cells.js';
 
+const knownCells = new WeakMap<Cells, WeakMap<Cells, KeptCells>>();
+
 /** The runs of leaves that this rank has in two meshes, with the same cells in both. */
-export class KeptCells {
-  /** By run: its first leaf before and after, and its number of leaves. */
+export class KeptCells implements KeptRuns {
   readonly oldLeaves: Int32Array;
   readonly newLeaves: Int32Array;
   readonly lengths: Int32Array;
   /** By run: its first cell before and after. */
   readonly oldCells: Int32Array;
-  private readonly newCells: Int32Array;
+  readonly newCells: Int32Array;
 
   /** Undefined if the meshes have so little in common that starting afresh is faster. */
   static between(before: Cells, after: Cells): KeptCells | undefined {
-    if (before.leaves.mesh !== after.leaves.mesh || before.leafCells?.constructor !== after.leafCells?.constructor)
-      return undefined;
-    const kept = new KeptCells(before, after);
+    const runs =
+      before.leafCells?.constructor === after.leafCells?.constructor && keptRuns(before.leaves, after.leaves);
+    if (!runs) return undefined;
+    const known = entryOf(knownCells, after, () => new WeakMap<Cells, KeptCells>());
+    const kept = entryOf(known, before, () => new KeptCells(before, after, runs));
     return 2 * kept.lengths.reduce((sum, length) => sum + length, 0) > after.leaves.levels.length ? kept : undefined;
   }
 
   private constructor(
     private readonly before: Cells,
     after: Cells,
+    runs: KeptRuns,
   ) {
     const [oldLeaves, newLeaves, lengths] = [new IntList(), new IntList(), new IntList()];
-    forEachKeptRun(before.leaves, after.leaves, (from, to, count) => {
+    runs.lengths.forEach((count, run) => {
+      const [from, to] = [runs.oldLeaves[run]!, runs.newLeaves[run]!];
       for (let at = 0; at < count; at++) {
         const length = countAlike(before.leafCells, from + at, after.leafCells, to + at, count - at);
         if (length === 0) continue;

@@ -26,6 +26,8 @@ export abstract class LeafCells {
   abstract isWhole(leaf: number): boolean;
   /** Whether a leaf has the cells that it has in another view. */
   abstract isAlike(leaf: number, other: LeafCells, otherLeaf: number): boolean;
+  /** `countAlike`, for a view that can tell it faster of this other one. */
+  countAlike?(leaf: number, other: LeafCells, otherLeaf: number, most: number): number | undefined;
   /** The same, with the cells of the ghost leaves after the local ones. Collective. */
   abstract withGhosts(ghosts: GhostLeaves): LeafCells;
   /** The cells of the `count` leaves that `move` brings to this rank. Collective. */
@@ -59,6 +61,8 @@ export function countAlike(
   most: number,
 ): number {
   if (before === undefined && after === undefined) return most;
+  const quick = after && before?.countAlike?.(from, after, to, most);
+  if (quick !== undefined) return quick;
   for (let count = 0; count < most; count++) {
     if ((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)) continue;
     if (after === undefined || !before?.isAlike(from + count, after, to + count)) return count;

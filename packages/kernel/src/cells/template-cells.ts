@@ -43,6 +43,13 @@ export class TemplateCells extends LeafCells {
     return this.templateOf[leaf] === other.templateOf[otherLeaf];
   }
 
+  override countAlike(leaf: number, other: LeafCells, otherLeaf: number, most: number): number | undefined {
+    if (!(other instanceof TemplateCells) || other.templates !== this.templates) return undefined;
+    let count = 0;
+    while (count < most && this.templateOf[leaf + count] === other.templateOf[otherLeaf + count]) count++;
+    return count;
+  }
+
   withGhosts(ghosts: GhostLeaves): TemplateCells {
     const { communicator, originals } = ghosts.halo;
     if (communicator.size === 1) return this;

@@ -29,7 +29,7 @@ export function adaptLeaves(
   const adaptation = new Adaptation(old, vote, mayCoarsen ? options : { ...options, minLevel: MAX_LEVEL });
   adaptation.run(marks);
   const markers = mayCoarsen ? coarsenAcrossRanks(old, adaptation) : old.markers;
-  const levels = adaptation.levels.slice(0, adaptation.count);
+  const levels = adaptation.finish();
   if (mayCoarsen) clearWilling(levels);
   return { ...old, levels, markers, offsets: gatherOffsets(old.communicator, levels.length) };
 }

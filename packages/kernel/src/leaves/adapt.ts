@@ -1,5 +1,6 @@
 import { InputError, MAX_LEVEL } from '@coppice/scheme';
 import { MAX_LEAVES, WILLING } from '../constants.js';
+import { MOST_SPARE_BYTES, Spare } from '../spare.js';
 import type { CellCursor } from './cell-cursor.js';
 import { startWalk, tooManyLeaves, type Leaves } from './leaves.js';
 
@@ -29,6 +30,14 @@ export function answerOf<Answer>(answer: Answer): Answer {
   );
 }
 
+const spare = new Spare<Uint8Array>();
+
+/** The first leaf from this one on that has a mark, or else the end. */
+function nextMarked(marks: ArrayLike<number | boolean>, leaf: number): number {
+  while (leaf < marks.length && !marks[leaf]) leaf++;
+  return leaf;
+}
+
 /** One pass along the curve that turns old levels into new ones. It needs no branch table. */
 export class Adaptation {
   levels: Uint8Array;
@@ -47,7 +56,8 @@ export class Adaptation {
     this.minLevel = options.minLevel ?? 0;
     this.maxLeaves = Math.min(options.maxLeaves ?? MAX_LEAVES, MAX_LEAVES);
     this.recursive = options.recursive ?? true;
-    this.levels = new Uint8Array(Math.min(this.maxLeaves, Math.ceil(1.5 * old.levels.length)));
+    const length = Math.min(this.maxLeaves, Math.ceil(1.5 * old.levels.length));
+    this.levels = spare.take((kept) => kept.length >= length)?.subarray(0, this.maxLeaves) ?? new Uint8Array(length);
   }
 
   /** With `marks`, the leaves whose mark is 0 are kept without a vote. */
@@ -58,10 +68,10 @@ export class Adaptation {
     for (let index = 0; index < old.length; index++) {
       if (marks !== undefined && !marks[index]) {
         const first = index;
-        while (index < old.length && !marks[index]) index++;
+        index = nextMarked(marks, first);
         this.keep(first, index);
-        cursor.passOver(old, first, index);
         if (index === old.length) return;
+        cursor.passOver(old, first, index);
       }
       const level = old[index]!;
       cursor.descendTo(level);
@@ -81,6 +91,12 @@ export class Adaptation {
     else this.push(cursor.level);
   }
 
+  /** The new levels. It is of no more use. */
+  finish(): Uint8Array {
+    if (this.count <= MOST_SPARE_BYTES) spare.keep(this.levels);
+    return this.levels.slice(0, this.count);
+  }
+
   private push(level: number): void {
     if (this.count === this.levels.length) this.makeRoom(1);
     this.levels[this.count++] = level;
@@ -90,7 +106,8 @@ export class Adaptation {
     if (this.count + to - from > this.levels.length) this.makeRoom(to - from);
     const { levels } = this;
     const old = this.old.levels;
-    for (let leaf = from, at = this.count; leaf < to; leaf++, at++) levels[at] = old[leaf]!;
+    if (to - from > 64) levels.set(old.subarray(from, to), this.count);
+    else for (let leaf = from, at = this.count; leaf < to; leaf++, at++) levels[at] = old[leaf]!;
     this.count += to - from;
   }
 

@@ -1,4 +1,4 @@
-import { IntList } from '../arrays.js';
+import { IntList, entryOf } from '../arrays.js';
 import type { ElementPath } from './element-path.js';
 import { startWalk, type Leaves } from './leaves.js';
 import { markerOf } from './markers.js';
@@ -29,7 +29,9 @@ export class Changes {
       if (to === newLevels.length || from === oldLevels.length) break;
       const kept = equalLevels(oldLevels, from, newLevels, to);
       if (kept > 0) {
-        cursor.passOver(newLevels, to, (to += kept));
+        // The cursor is needed only for the next change.
+        if (to + kept < newLevels.length) cursor.passOver(newLevels, to, to + kept);
+        to += kept;
         from += kept;
       } else if (oldLevels[from]! < newLevels[to]!) to = passOverDescendants(cursor, oldLevels[from++]!, newLevels, to);
       else from = passOverDescendants(cursor, newLevels[to++]!, oldLevels, from);
@@ -44,12 +46,26 @@ export class Changes {
   }
 }
 
-/** Visits each run of leaves that this rank has in both forests, whose partitions may differ. No rank need ask another. */
-export function forEachKeptRun(
-  before: Leaves,
-  after: Leaves,
-  visit: (from: number, to: number, count: number) => void,
-): void {
+/** The runs of leaves that this rank has in two forests. By run: its first leaf before and after, and its length. */
+export interface KeptRuns {
+  readonly oldLeaves: Int32Array;
+  readonly newLeaves: Int32Array;
+  readonly lengths: Int32Array;
+}
+
+const knownRuns = new WeakMap<Leaves, WeakMap<Leaves, KeptRuns>>();
+
+/** The partitions may differ, and no rank need ask another. Undefined for forests on two meshes. The result is kept. */
+export function keptRuns(before: Leaves, after: Leaves): KeptRuns | undefined {
+  if (before.mesh !== after.mesh) return undefined;
+  return entryOf(
+    entryOf(knownRuns, after, () => new WeakMap<Leaves, KeptRuns>()),
+    before,
+    () => findKeptRuns(before, after),
+  );
+}
+
+function findKeptRuns(before: Leaves, after: Leaves): KeptRuns {
   // `Changes` needs two lists that start at one place.
   const [oldCursor, newCursor] = [startWalk(before), startWalk(after)];
   let [oldFirst, newFirst] = [0, 0];
@@ -64,9 +80,12 @@ export function forEachKeptRun(
     levels.length === 0 ? after.markers : after.markers.with(after.communicator.rank, markerOf(newCursor));
   const changes = new Changes({ ...before, levels: before.levels.subarray(oldFirst) }, { ...after, levels, markers });
   const { runCount, oldStarts, newStarts } = changes;
-  for (let run = 0; run < runCount; run++)
-    if (changes.isKept(run))
-      visit(oldFirst + oldStarts[run]!, newFirst + newStarts[run]!, newStarts[run + 1]! - newStarts[run]!);
+  const runs = new Int32Array(runCount).map((_, run) => run).filter((run) => changes.isKept(run));
+  return {
+    oldLeaves: runs.map((run) => oldFirst + oldStarts[run]!),
+    newLeaves: runs.map((run) => newFirst + newStarts[run]!),
+    lengths: runs.map((run) => newStarts[run + 1]! - newStarts[run]!),
+  };
 }
 
 /** Negative if `a` starts before `b` on the curve, and 0 if both start at one place. */
@@ -81,6 +100,14 @@ function compareStarts(a: ElementPath, b: ElementPath): number {
 function equalLevels(oldLevels: Uint8Array, from: number, newLevels: Uint8Array, to: number): number {
   const most = Math.min(oldLevels.length - from, newLevels.length - to);
   let count = 0;
+  while (count < 32 && count < most && oldLevels[from + count] === newLevels[to + count]) count++;
+  if (count < 32) return count;
+  // A long run goes four at a time.
+  const [a, b] = [
+    new DataView(oldLevels.buffer, oldLevels.byteOffset + from),
+    new DataView(newLevels.buffer, newLevels.byteOffset + to),
+  ];
+  while (count + 4 <= most && a.getInt32(count, true) === b.getInt32(count, true)) count += 4;
   while (count < most && oldLevels[from + count] === newLevels[to + count]) count++;
   return count;
 }

@@ -84,6 +84,22 @@ export class ElementPath {
     }
   }
 
+  /** Goes back over the leaves from `to` up to `from`, the last of which ends where this element starts, and onto the first. */
+  passBack(levels: Uint8Array, from: number, to: number): void {
+    const { slots, slotBelow } = this;
+    const { slotChild, slotChildCount } = this.tables;
+    for (let leaf = from - 1; leaf >= to; leaf--) {
+      let { level } = this;
+      while (level > 0 && slotChild[slots[level]!] === 0) level--;
+      if (level === 0) this.toRoot(this.heldTree - 1);
+      else slots[level]!--;
+      const unchanged = level - 1;
+      for (; level < levels[leaf]!; level++)
+        slots[level + 1] = slotBelow[slots[level]!]! + slotChildCount[slots[level]!]! - 1;
+      this.arrive(level, unchanged);
+    }
+  }
+
   /** Ends a move that has written `slots` down to `level`, and has changed none of them down to `unchanged`. */
   arrive(level: number, unchanged: number): void {
     this.level = level;

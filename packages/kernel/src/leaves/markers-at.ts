@@ -12,17 +12,7 @@ function walkBackwards({ mesh, communicator, levels, markers }: Leaves, wanted: 
   else cursor.toRoot(mesh.localTree(end.tree - 1) + 1);
   let leaf = levels.length;
   const found = wanted.toReversed().map((start) => {
-    while (leaf > start) {
-      while (cursor.level > 0 && cursor.childIdAt(cursor.level) === 0) cursor.toAncestor(cursor.level - 1);
-      if (cursor.level === 0) cursor.toRoot(cursor.heldTree - 1);
-      else {
-        const child = cursor.childIdAt(cursor.level);
-        cursor.toAncestor(cursor.level - 1);
-        cursor.toChild(child - 1);
-      }
-      for (const level = levels[--leaf]!; cursor.level < level;)
-        cursor.toChild(mesh.tables.childCount[cursor.kernelType]! - 1);
-    }
+    cursor.passBack(levels, leaf, (leaf = start));
     return markerOf(cursor);
   });
   return found.toReversed();

@@ -36,16 +36,23 @@ export class PathWriter {
   }
 }
 
-/** Moves `element` to each element of a message in turn. */
-export function readPaths(message: Uint8Array, element: ElementPath, visit: () => void): void {
-  for (let at = 0; at < message.length;) {
-    const common = message[at++]!;
-    if (common === NEW_TREE) {
-      let tree = 0;
-      for (let byte = 0; byte < 4; byte++) tree += message[at++]! * 256 ** byte;
-      element.toRoot(element.mesh.localTree(tree));
-    } else element.toAncestor(common);
-    for (const level = message[at++]!; element.level < level;) element.toChild(message[at++]!);
-    visit();
+/** Moves `element` to the one that a message has at that place. Returns the place of the next. */
+export function readPath(message: Uint8Array, at: number, element: ElementPath): number {
+  const common = message[at++]!;
+  if (common === NEW_TREE) {
+    let tree = 0;
+    for (let byte = 0; byte < 4; byte++) tree += message[at++]! * 256 ** byte;
+    element.toRoot(element.mesh.localTree(tree));
+  } else element.toAncestor(common);
+  for (const level = message[at++]!; element.level < level;) element.toChild(message[at++]!);
+  return at;
+}
+
+export function countPaths(message: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < message.length; count++) {
+    const isNewTree = message[at] === NEW_TREE;
+    at += isNewTree ? 6 + message[at + 5]! : 2 + message[at + 1]! - message[at]!;
   }
+  return count;
 }

@@ -19,6 +19,7 @@ import {
   slotOfBranch,
 } from './branch.js';
 import type { Host } from './loops/host.js';
+import { markOwners } from './mark-owners.js';
 import { roomForRules, Workspace, WorkspaceFull, type Loops } from './workspace.js';
 
 /** A guess that leaves room for balance. A true bound would be far larger, and large arrays set off garbage collection. */
@@ -41,6 +42,8 @@ export class BranchTable {
   /** The trees in which this rank has leaves; the end is not among them. */
   firstTree = 0;
   endTree = 0;
+  /** NEAR once the table is narrowed to a change, and else 0. Loops pass over the branches that lack these flags. */
+  focus = 0;
   private grandparentList: Int32Array = new Int32Array(0);
   private grandparentCount = 0;
   private space: Workspace;
@@ -55,7 +58,7 @@ export class BranchTable {
     this.grandparentWords = CHILDREN + Math.min(...mesh.tables.childCount);
     for (let words = likelyWords(leaves, compact); ; words = Math.min(2 * words, FAMILY - 1)) {
       // Balance works on a compact table, which may then grow once without a move.
-      this.space = new Workspace(levels.length, levels.length + this.bytesFor(compact ? 2.6 * words : words));
+      this.space = Workspace.for(levels.length, levels.length + this.bytesFor(compact ? 2.6 * words : words));
       try {
         this.fill(leaves, compact, words);
         return;
@@ -94,6 +97,11 @@ export class BranchTable {
       this.allocate(this.size + ROOM);
     }
     return this;
+  }
+
+  /** Hands its memory on to a later table. It is of no more use. */
+  release(): void {
+    this.space.release([this.words.subarray(this.size), this.grandparentList.subarray(this.grandparentCount)]);
   }
 
   rootSlot(tree: number): number {
@@ -143,16 +151,20 @@ export class BranchTable {
     return (this.words[branch + META]! & (MIXED | FOREIGN)) === MIXED;
   }
 
-  /** The index of the first leaf of an element, given as `root` or `child` does. The table must not be compact. */
+  /** The index of the first leaf of an element, given as `root` or `child` does. */
   firstLeaf(reference: number): number {
     while (reference > 0) reference = childOf(this.words, reference, 0);
     return ~reference;
   }
 
-  lastLeaf(reference: number): number {
-    const { words, tables } = this;
-    while (reference > 0)
-      reference = childOf(words, reference, tables.slotChildCount[slotOfBranch(words, reference)]! - 1);
+  /** A compact table needs the element's slot. */
+  lastLeaf(reference: number, slot: number = reference > 0 ? slotOfBranch(this.words, reference) : 0): number {
+    const { slotChildCount, slotBelow } = this.tables;
+    while (reference > 0) {
+      const last = slotChildCount[slot]! - 1;
+      reference = childOf(this.words, reference, last);
+      slot = slotBelow[slot]! + last;
+    }
     return ~reference;
   }
 
@@ -185,25 +197,6 @@ export class BranchTable {
     let [reference, level] = [this.words[this.mesh.localTree(tree)]!, 0];
     while (reference > 0) reference = childOf(this.words, reference, path[level++] ?? 0);
     return ~reference;
-  }
-
-  /** The way back from a compact table: the levels of this rank's leaves, in curve order. */
-  levels(): Uint8Array {
-    const levels = new Uint8Array(this.leafCount);
-    let [count, flush] = [0, (): void => undefined];
-    this.run(0, { flush: () => flush() }, ({ output, writeLevels }, space) => {
-      const limit = Math.min(levels.length, 1 << 15);
-      // A branch of 64 families of 64 leaves may follow the last check.
-      const bytes = space.bytes(limit + Math.min(levels.length, 64 * 64) + 8);
-      Object.assign(output, { bytes, length: 0, limit });
-      flush = () => {
-        levels.set(bytes.subarray(0, output.length), count);
-        count += output.length;
-        output.length = 0;
-      };
-      writeLevels(this.firstTree, this.endTree);
-    });
-    return levels;
   }
 
   /** What a workspace needs for a table of so many words, and for a few runs. */
@@ -246,8 +239,8 @@ export class BranchTable {
       throw tooManyLeaves(MAX_LEAVES);
     };
     return this.space.run(this.tables, { ...calls, growTable, refuseLeaves }, (loops) => {
-      const { size, leafCount, grandparentCount } = this;
-      state = Object.assign(loops.table, { size, leafCount, grandparentCount, treeTypes: this.mesh.treeTypes });
+      const { size, leafCount, grandparentCount, focus } = this;
+      state = Object.assign(loops.table, { size, leafCount, grandparentCount, focus, treeTypes: this.mesh.treeTypes });
       lend();
       try {
         return action(loops, this.space);
@@ -263,7 +256,7 @@ export class BranchTable {
     this.size = mesh.heldTreeCount;
     this.leafCount = levels.length;
     this.runOnce({}, (loops) => {
-      if (communicator.size > 1) this.markOwners(loops, markers, offsets);
+      if (communicator.size > 1) markOwners(this, loops, markers, offsets);
       if (levels.length === 0) return;
       const { tree, path } = markers[communicator.rank]!;
       const smallestFamily = this.grandparentWords - CHILDREN;
@@ -278,36 +271,6 @@ export class BranchTable {
       this.firstTree = mesh.localTree(tree);
       this.endTree = loops.fillTrees(this.firstTree);
     });
-  }
-
-  /** Splits down to every marker, so that each remote element has one owner. */
-  private markOwners({ split }: Loops, markers: readonly Marker[], offsets: Float64Array): void {
-    const { mesh, tables } = this;
-    const filled = Array.from({ length: markers.length - 1 }, (_, rank) => rank).filter(
-      (rank) => offsets[rank + 1]! > offsets[rank]!,
-    );
-    for (let tree = 0, next = 0; tree < mesh.heldTreeCount; tree++) {
-      const startsBy = ({ tree: start, path }: Marker): boolean =>
-        start + Math.sign(path.length) <= mesh.globalTree(tree);
-      while (next < filled.length && startsBy(markers[filled[next]!]!)) next++;
-      this.words[tree] = ~(REMOTE + filled[next - 1]!);
-    }
-    for (const rank of filled) {
-      const { tree: globalTree, path } = markers[rank]!;
-      const tree = mesh.localTree(globalTree);
-      if (tree < 0) continue;
-      let [parent, slot] = [~tree, this.rootSlot(tree)];
-      path.forEach((child, level) => {
-        parent = split(parent, slot);
-        this.words[parent + META]! |= MIXED | FOREIGN;
-        this.words.fill(
-          ~(REMOTE + rank),
-          parent + CHILDREN + child + Number(level < path.length - 1),
-          this.after(parent),
-        );
-        slot = tables.slotBelow[slot]! + child;
-      });
-    }
   }
 }
 

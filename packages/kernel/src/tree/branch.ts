@@ -24,6 +24,8 @@ export const MIXED = 0x1000000;
 export const FOREIGN = 0x2000000;
 /** Flag: a child of it is split too. */
 export const GRANDPARENT = 0x4000000;
+/** Flag: it holds a leaf that has changed, or that touches one. See narrow.ts. */
+export const NEAR = 0x8000000;
 /** Flag: it stores its first reference only. This is the sign bit, so that a shift makes a mask of it. */
 export const SHORT = -0x80000000;
 export const SHORT_WORDS = 4;

@@ -30,6 +30,7 @@ function touchedEntities(tables: Tables, contactOf: (shapeDimension: number) => 
   return masks;
 }
 
+const knownTouched = new WeakMap<Tables, Int32Array[]>();
 const siblingEntries = new WeakMap<Tables, Int32Array>();
 
 /** By slot * MAX_ENTITIES + entity: the entry of the sibling across that face, or -1 if it lies in the parent's. */
@@ -79,7 +80,9 @@ class Closure implements Partial<Host> {
     this.space = space;
     const stacks = (this.stacks = tables.hasStacks ? new StackSplitter(table, loops) : undefined);
     Object.assign(loops.balance, {
-      touched: touchedEntities(tables, (own) => Math.min(contact, own - 1)),
+      touched: (entryOf(knownTouched, tables, () => [])[contact] ??= touchedEntities(tables, (own) =>
+        Math.min(contact, own - 1),
+      )),
       inPairs: Number(contact === mesh.dimension - 1 && !mesh.mixed && !mesh.branched),
       siblingEntry: entryOf(siblingEntries, tables, () => siblingEntryOf(tables)),
       asksHost: Number(stacks !== undefined || this.lower.length > 0),

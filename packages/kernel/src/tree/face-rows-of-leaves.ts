@@ -91,7 +91,8 @@ class LeafFaceWriter implements FaceSink {
   }
 }
 
-/** Adds all faces of the local leaves. It uses the spare words of the table, which must be a new one. */
+/** Adds all faces of the local leaves. It uses the spare words of the table, which must be a new one, and then releases it. */
 export function addLeafFaces(table: BranchTable, leafCount: number, rows: FaceRows, blocks: BlockSink): void {
   new FaceWalk(table, leafCount, new LeafFaceWriter(table, rows)).all(blocks);
+  table.release();
 }

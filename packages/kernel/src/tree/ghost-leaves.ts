@@ -1,11 +1,9 @@
-import { IntList, entryOf } from '../arrays.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
-import { ElementPath } from '../leaves/element-path.js';
 import type { Leaves } from '../leaves/leaves.js';
-import { PathWriter, readPaths } from '../leaves/path-messages.js';
+import { countPaths, readPath } from '../leaves/path-messages.js';
 import { Halo } from '../ranks/halo.js';
 import { BranchTable } from './branch-table.js';
-import { forEachMirror } from './mirrors.js';
+import { listMirrors } from './mirrors.js';
 
 /** The leaves of other ranks that touch this rank's, in curve order. They are kept as the paths that their owners sent. */
 export class GhostLeaves {
@@ -19,24 +17,18 @@ export class GhostLeaves {
     private readonly leaves: Leaves,
     dimension: number,
   ) {
-    const { communicator, levels, mesh } = leaves;
+    const { communicator, levels } = leaves;
     const [originals, copies] = [new Map<number, Int32Array>(), new Map<number, Int32Array>()];
     this.halo = new Halo(communicator, originals, copies);
     if (communicator.size === 1) return;
 
-    const mirrors = new Map<number, { indices: IntList; paths: PathWriter }>();
-    const newList = () => ({ indices: new IntList(), paths: new PathWriter() });
-    forEachMirror(new BranchTable(leaves, true), dimension, communicator.size, (leaf, element, rank) => {
-      const { indices, paths } = entryOf(mirrors, rank, newList);
-      indices.push(leaf);
-      paths.add(element);
-    });
-    for (const [rank, { indices }] of mirrors) originals.set(rank, indices.view());
+    const table = new BranchTable(leaves, true);
+    const mirrors = listMirrors(table, dimension, communicator.size);
+    table.release();
+    for (const [rank, list] of mirrors) originals.set(rank, list.leaves.view());
     this.messages = communicator.exchange(new Map(Array.from(mirrors, ([rank, { paths }]) => [rank, paths.message()])));
-    const element = new ElementPath(mesh);
     for (const [rank, message] of this.messages) {
-      let length = 0;
-      readPaths(message, element, () => length++);
+      const length = countPaths(message);
       const first = levels.length + this.count;
       copies.set(
         rank,
@@ -52,16 +44,20 @@ export class GhostLeaves {
     const cursor = new CellCursor(this.leaves.mesh);
     let index = this.leaves.levels.length;
     for (const message of this.messages.values()) {
-      readPaths(message, cursor, () => {
+      for (let at = 0; at < message.length; visit(cursor)) {
+        at = readPath(message, at, cursor);
         cursor.index = index++;
-        visit(cursor);
-      });
+      }
     }
   }
 
   /** A new branch table of the local leaves and these ghosts. */
   table(compact: boolean = false): BranchTable {
-    const table = new BranchTable(this.leaves, compact);
+    return this.addTo(new BranchTable(this.leaves, compact));
+  }
+
+  /** Enters these ghosts in a table of the local leaves. */
+  addTo(table: BranchTable): BranchTable {
     if (this.count === 0) return table;
     table.run(0, {}, (loops) =>
       this.forEach((ghost) => {

@@ -1,4 +1,4 @@
-import { IntList, entryOf } from '../arrays.js';
+import { IntList, entryOf, lastAtMost } from '../arrays.js';
 import { FIRST_ENTITY } from '../coarse/topology/entity-set.js';
 import { MAX_ENTITIES } from '../constants.js';
 import type { Tables } from '../tables/tables.js';
@@ -56,16 +56,16 @@ export class HangingMasks {
   private readonly rules: HangingTables;
 
   constructor(
-    private readonly table: BranchTable,
+    tables: Tables,
     private readonly masks: TemplateNumbers,
     private readonly dimension: number,
   ) {
     this.leaves = new IntList(masks.length >> 1);
-    this.rules = entryOf(known, table.tables, () => [])[dimension] ??= hangingTables(table.tables, dimension);
+    this.rules = entryOf(known, tables, () => [])[dimension] ??= hangingTables(tables, dimension);
   }
 
-  findAll(): void {
-    const { table, dimension } = this;
+  findAll(table: BranchTable): void {
+    const { dimension } = this;
     const { mesh } = table;
     const inPairs = Number(dimension === mesh.dimension - 1 && !mesh.mixed);
     runOverStars(
@@ -77,6 +77,17 @@ export class HangingMasks {
         coarseStars(dimension, true, (end) => loops.visitStar(0, end));
       },
     );
+  }
+
+  /** Takes the leaves of some runs off the list. `runs` has the first leaf and the end of each. */
+  dropRuns(runs: Int32Array): void {
+    const { values, length } = this.leaves;
+    this.leaves.length = 0;
+    for (let at = 0; at < length; at += 2) {
+      if (lastAtMost(runs, values[at]!) % 2 === 0) continue;
+      this.leaves.push(values[at]!);
+      this.leaves.push(values[at + 1]!);
+    }
   }
 
   /** Makes the entity of this incidence hang for a leaf, though no element round it is split. */

@@ -1,11 +1,16 @@
+import { IntList, entryOf } from '../arrays.js';
 import { ElementPath } from '../leaves/element-path.js';
-import { META, MIXED, childOf } from './branch.js';
+import { PathWriter } from '../leaves/path-messages.js';
+import { childOf } from './branch.js';
 import type { BranchTable } from './branch-table.js';
+import { sharedBranches } from './mark-owners.js';
 import { runOverStars } from './star-loops.js';
 
-/** Adds leaf * ranks + rank for each pair of a leaf and a rank. */
-function addKeys(keys: number[], pairs: Int32Array, length: number, ranks: number): void {
-  for (let at = 0; at < length; at += 2) keys.push(pairs[at]! * ranks + pairs[at + 1]!);
+/** For each pair of a leaf and a rank: leaf * ranks + rank. With `ranks` of 1, just the leaf. */
+function keysOf(pairs: Int32Array, ranks: number): Float64Array {
+  const keys = new Float64Array(pairs.length / 2);
+  for (let key = 0; key < keys.length; key++) keys[key] = pairs[2 * key]! * ranks + (pairs[2 * key + 1]! % ranks);
+  return keys;
 }
 
 function withoutRepeats(sorted: Float64Array): Float64Array {
@@ -16,19 +21,23 @@ function withoutRepeats(sorted: Float64Array): Float64Array {
 }
 
 /**
- * The mirrors are the local leaves that share an entity of that dimension with a leaf of another rank. Returns, in
- * ascending order, leaf * ranks + rank for each such pair.
+ * The mirrors are the local leaves that share an entity of that dimension with a leaf of another rank. Returns their
+ * keys in ascending order. `mixed` lists the branches that have that flag.
  */
-function findMirrors(table: BranchTable, dimension: number, ranks: number): Float64Array {
+export function findMirrors(
+  table: BranchTable,
+  mixed: readonly number[],
+  dimension: number,
+  ranks: number,
+): Float64Array {
   const { tables, mesh } = table;
-  const keys: number[] = [];
+  const found = new IntList();
   runOverStars(
     table,
-    (pairs, length) => addKeys(keys, pairs, length, ranks),
+    (pairs, length) => found.pushAll(pairs.subarray(0, length)),
     (loops, coarseStars) => {
       coarseStars(dimension, false, (end) => loops.mirrorsInStar(0, end, dimension));
-      // The branches that hold leaves of several ranks are the first to be made.
-      for (let branch = mesh.heldTreeCount; (table.words[branch + META]! & MIXED) !== 0; branch = table.after(branch)) {
+      for (const branch of mixed) {
         const type = table.typeOf(branch);
         // The inside of a shell or a beam among solids is a shared entity.
         if (tables.types[type]!.shape.dimension < mesh.dimension) continue;
@@ -38,44 +47,58 @@ function findMirrors(table: BranchTable, dimension: number, ranks: number): Floa
       }
     },
   );
-  return withoutRepeats(new Float64Array(keys).sort());
+  return withoutRepeats(keysOf(found.view(), ranks).sort());
 }
 
-/** Visits the mirrors in curve order, each once for every rank that it touches. Subtrees without one are skipped. */
-export function forEachMirror(
+/** The mirrors that one other rank sees. */
+export class MirrorList {
+  readonly leaves = new IntList();
+  readonly paths = new PathWriter();
+}
+
+const newList = (): MirrorList => new MirrorList();
+
+/** Lists the mirrors below `element`, from the key at `next` on, and returns the next. Subtrees without one are skipped. */
+function listBelow(
   table: BranchTable,
-  dimension: number,
+  reference: number,
+  element: ElementPath,
+  keys: Float64Array,
+  next: number,
   ranks: number,
-  visit: (leaf: number, element: ElementPath, rank: number) => void,
-): void {
-  const pairs = findMirrors(table, dimension, ranks);
-  const { words } = table;
-  const { slotChildCount, slotBelow } = table.tables;
-  const element = new ElementPath(table.mesh);
-  let next = 0;
-  const lastLeaf = (reference: number, slot: number): number => {
-    if (reference < 0) return ~reference;
-    const last = slotChildCount[slot]! - 1;
-    return lastLeaf(childOf(words, reference, last), slotBelow[slot]! + last);
-  };
-  const descend = (reference: number): void => {
-    const { level } = element;
-    const slot = element.slots[level]!;
-    if (reference < 0) {
-      for (; Math.floor(pairs[next]! / ranks) === ~reference; next++) visit(~reference, element, pairs[next]! % ranks);
-      return;
+  lists: Map<number, MirrorList>,
+): number {
+  if (reference < 0) {
+    for (; next < keys.length && keys[next]! < (~reference + 1) * ranks; next++) {
+      const { leaves, paths } = entryOf(lists, (keys[next]! - ~reference * ranks) | 0, newList);
+      leaves.push(~reference);
+      paths.add(element);
     }
-    for (let child = 0; child < slotChildCount[slot]! && next < pairs.length; child++) {
-      const below = childOf(words, reference, child);
-      // A remote element counts as a very late leaf, so a subtree that ends in one is always entered.
-      if ((lastLeaf(below, slotBelow[slot]! + child) + 1) * ranks <= pairs[next]!) continue;
-      element.toChild(child);
-      descend(below);
-      element.toAncestor(level);
-    }
-  };
-  for (let tree = table.firstTree; tree < table.endTree && next < pairs.length; tree++) {
-    element.toRoot(tree);
-    descend(words[tree]!);
+    return next;
   }
+  const { slotChildCount, slotBelow } = table.tables;
+  const { level } = element;
+  const slot = element.slots[level]!;
+  for (let child = 0; child < slotChildCount[slot]! && next < keys.length; child++) {
+    const below = childOf(table.words, reference, child);
+    if (below < 0 && table.remoteOwner(~below) >= 0) continue;
+    // A remote element counts as a very late leaf, so a subtree that ends in one is always entered.
+    if ((table.lastLeaf(below, slotBelow[slot]! + child) + 1) * ranks <= keys[next]!) continue;
+    element.toChild(child);
+    next = listBelow(table, below, element, keys, next, ranks, lists);
+    element.toAncestor(level);
+  }
+  return next;
+}
+
+/** The mirrors of a compact table in curve order, by the rank that they touch. */
+export function listMirrors(table: BranchTable, dimension: number, ranks: number): Map<number, MirrorList> {
+  const keys = findMirrors(table, sharedBranches(table), dimension, ranks);
+  const element = new ElementPath(table.mesh);
+  const lists = new Map<number, MirrorList>();
+  for (let tree = table.firstTree, next = 0; tree < table.endTree && next < keys.length; tree++) {
+    element.toRoot(tree);
+    next = listBelow(table, table.root(tree), element, keys, next, ranks, lists);
+  }
+  return lists;
 }

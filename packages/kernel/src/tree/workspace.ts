@@ -1,3 +1,4 @@
+import { MOST_SPARE_BYTES, Spare } from '../spare.js';
 import type { Tables } from '../tables/tables.js';
 import { compiled } from '../web-assembly.js';
 import { LOOPS } from './loops.generated.js';
@@ -60,6 +61,7 @@ interface Engine {
   Instance: new (module: object, imports: object) => { readonly exports: Record<string, { value: number }> };
 }
 let isRuledOut = false;
+const spare = new Spare<Workspace>();
 
 const callsToHost = new Proxy(
   {},
@@ -95,6 +97,28 @@ export class Workspace {
       // A page's policy, or a limit on address space, may rule WebAssembly out. Each try costs several garbage collections.
       isRuledOut = true;
     }
+  }
+
+  /** As the constructor, but it may be one that was released. */
+  static for(leaves: number, bytes: number): Workspace {
+    const released = leaves < tuning.leastLeaves ? undefined : spare.take((space) => space.hasRoom(bytes));
+    return released ?? new Workspace(leaves, bytes);
+  }
+
+  /** Wipes it for another use. `unused` are parts that were never written, in ascending order; their pages stay untouched. */
+  release(unused: readonly LoopArray[]): void {
+    if (this.memory === undefined) return;
+    if (unused.reduce((bytes, { byteLength }) => bytes - byteLength, this.used) > MOST_SPARE_BYTES) return;
+    const bytes = new Uint8Array(this.memory);
+    let from = 0;
+    for (const { byteOffset, byteLength } of unused) {
+      bytes.fill(0, from, byteOffset);
+      from = byteOffset + byteLength;
+    }
+    bytes.fill(0, from, this.used);
+    this.used = PAGE_BYTES;
+    this.copies.clear();
+    spare.keep(this);
   }
 
   /** Whether so many more bytes fit. */

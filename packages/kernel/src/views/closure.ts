@@ -1,11 +1,14 @@
 import { FIRST_ENTITY } from '../coarse/topology/entity-set.js';
 import { REFINE } from '../constants.js';
+import type { KeptRuns } from '../leaves/changes.js';
 import type { Leaves } from '../leaves/leaves.js';
 import type { Communicator } from '../ranks/communicator.js';
 import type { TemplateNumbers } from '../tables/template.js';
+import { BranchTable } from '../tree/branch-table.js';
 import type { GhostLeaves } from '../tree/ghost-leaves.js';
 import { HangingMasks } from '../tree/hanging-masks.js';
 import { LeafIndex } from '../tree/leaf-index.js';
+import { narrow } from '../tree/narrow.js';
 
 // Closure goes in rounds, each of which judges by the state of the whole forest. So no result depends on the ranks.
 
@@ -19,22 +22,37 @@ export const anywhere = (communicator: Communicator, holds: boolean): boolean =>
 /** What hangs on the local leaves of a balanced forest: their edges, or with a `dimension` of 2 their faces. */
 export class Hanging {
   private readonly found: HangingMasks;
+  /** The first leaf and the end of each run that is far from all changes. Its masks are not worked out, and of no use. */
+  readonly far: Int32Array | undefined;
 
-  /** Sets the bits in `masks`, which has a zero for each leaf. */
+  /** Sets the bits in `masks`, which has a zero for each leaf. With `kept`, it may leave out what is far from the other leaves. */
   constructor(
     private readonly leaves: Leaves,
     private readonly ghosts: GhostLeaves,
     private readonly dimension: number,
     private readonly masks: TemplateNumbers,
+    kept?: KeptRuns,
   ) {
-    this.found = new HangingMasks(ghosts.table(true), masks, dimension);
+    const table = new BranchTable(leaves, true);
+    this.far = narrow(table, kept, dimension);
+    this.found = new HangingMasks(table.tables, masks, dimension);
     // The ends of a line do not hang.
-    if (dimension > 0) this.found.findAll();
+    if (dimension > 0) this.found.findAll(ghosts.addTo(table));
+    if (this.far !== undefined) this.found.dropRuns(this.far);
+    table.release();
   }
 
   /** The leaves on which something hangs, each followed by its type. */
   get cases(): Int32Array {
     return this.found.leaves.view();
+  }
+
+  /** Whether closure takes every mask as it is, on all ranks. Collective. */
+  isClosed(closure: Closure): boolean {
+    const { cases, masks } = this;
+    let at = 0;
+    while (at < cases.length && closure(cases[at + 1]!, masks[cases[at]!]!) === masks[cases[at]!]) at += 2;
+    return !anywhere(this.leaves.communicator, at < cases.length);
   }
 
   /** Adds the bits that closure asks for, and marks the leaves to refine. Undefined if no rank has any. Collective. */

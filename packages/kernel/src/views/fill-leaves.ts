@@ -1,19 +1,34 @@
 import { InputError, type TransitionScheme } from '@coppice/scheme';
+import { lastAtMost } from '../arrays.js';
 import { TemplateCells } from '../cells/template-cells.js';
 import { WHOLE } from '../constants.js';
 import { contactDimension } from '../leaves/adjacency.js';
+import { keptRuns, type KeptRuns } from '../leaves/changes.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { TemplateNumbers } from '../tables/template.js';
 import type { GhostLeaves } from '../tree/ghost-leaves.js';
-import { Hanging, anywhere } from './closure.js';
+import { Hanging, anywhere, type Closure } from './closure.js';
 import { templateStore, type TemplateStore } from './template-store.js';
-import { foldedLeaves, keepSettled, untangle, type LastFill } from './untangle.js';
+import { foldedLeaves, keepSettled, untangle } from './untangle.js';
 
 /** The cells that a transition puts in this rank's leaves. */
 export interface Fill {
   readonly leafCells: TemplateCells;
   readonly filledLeafCount: number;
   readonly subelementCount: number;
+}
+
+/** A fill as `fillLeaves` gives it. */
+export interface ClosedFill extends Fill {
+  /** Whether closure has added no hanging edge on any rank, so that each mask depends on the leaf's neighbours alone. */
+  readonly isLocal: boolean;
+}
+
+/** A transition that was made earlier. */
+export interface LastFill {
+  readonly leaves: Leaves;
+  readonly leafCells: TemplateCells;
+  readonly isLocal: boolean;
 }
 
 /** The corners of some cells, numbered alike on all ranks. */
@@ -33,24 +48,65 @@ export function fillLeaves(
   scheme: TransitionScheme,
   cornersOf: (fill: Fill) => Corners,
   last?: LastFill,
-): Fill | Uint8Array {
+): ClosedFill | Uint8Array {
   const store = templateStore(leaves.mesh.tables, scheme);
+  // Further cuts go by the nodes' numbers, which any change moves.
+  const fits = last?.leafCells.templates === store && scheme.subdivide === undefined;
+  const kept = fits ? keptRuns(last.leaves, leaves) : undefined;
   const fills = store.blankNumbers(leaves.levels.length);
-  const hanging = new Hanging(leaves, ghosts, contactDimension(scheme.hanging, leaves.mesh.dimension), fills);
-  const unfit = scheme.closure && hanging.close((type, mask) => store.closed(type, mask));
+  const dimension = contactDimension(scheme.hanging, leaves.mesh.dimension);
+  const hanging = new Hanging(leaves, ghosts, dimension, fills, last?.isLocal ? kept : undefined);
+  const closure: Closure = (type, mask) => store.closed(type, mask);
+  const isLocal = scheme.closure === undefined || hanging.isClosed(closure);
+  // What closure adds may travel any distance, so it needs all masks.
+  if (!isLocal && last?.isLocal)
+    return fillLeaves(leaves, ghosts, scheme, cornersOf, { leaves: last.leaves, leafCells: last.leafCells, isLocal });
+  const unfit = isLocal ? undefined : hanging.close(closure);
   if (unfit !== undefined) return unfit;
   const subelementCount = pickTemplates(store, fills, hanging.cases);
+  if (hanging.far !== undefined) copyRuns(hanging.far, kept!, last!.leafCells.templateOf, fills);
   const cutsAll = fillPlainLeaves(leaves, store, fills);
-  const settled = last && keepSettled(leaves, store, fills, last);
+  const settled = kept && keepSettled(leaves, store, fills, kept, last!.leafCells.templateOf);
   const leafCells = new TemplateCells(store, fills);
+  const isCounted = !cutsAll && kept === undefined;
+  const plain = isCounted
+    ? { leafCells, filledLeafCount: hanging.cases.length / 2, subelementCount }
+    : counted(leafCells);
+  const valid = validFill(leaves, store, plain, hanging.cases, cornersOf, settled);
+  return valid instanceof Uint8Array ? valid : { ...valid, isLocal };
+}
+
+/** Copies the templates of some runs of kept leaves. `runs` has the first leaf and the end of each. */
+function copyRuns(
+  runs: Int32Array,
+  { oldLeaves, newLeaves }: KeptRuns,
+  from: TemplateNumbers,
+  to: TemplateNumbers,
+): void {
+  for (let at = 0; at < runs.length; at += 2) {
+    const run = lastAtMost(newLeaves, runs[at]!);
+    const shift = oldLeaves[run]! - newLeaves[run]!;
+    to.set(from.subarray(runs[at]! + shift, runs[at + 1]! + shift), runs[at]);
+  }
+}
+
+/** Cuts the cells further if the transition does so, and mends the fills that fold, or else marks their leaves. Collective. */
+function validFill(
+  leaves: Leaves,
+  store: TemplateStore,
+  plain: Fill,
+  cases: Int32Array,
+  cornersOf: (fill: Fill) => Corners,
+  settled: Uint8Array | undefined,
+): Fill | Uint8Array {
+  const { scheme } = store;
+  const { leafCells } = plain;
+  const fills = leafCells.templateOf;
   const takesCones = scheme.whenFolded !== 'refine';
-  let filled =
-    (takesCones && untangle(leaves, store, leafCells, fills, settled)) || cutsAll || settled !== undefined
-      ? counted(leafCells)
-      : { leafCells, filledLeafCount: hanging.cases.length / 2, subelementCount };
+  let filled = takesCones && untangle(leaves, store, leafCells, fills, settled) ? counted(leafCells) : plain;
   if (!takesCones) {
     if (scheme.subdivide !== undefined) filled = counted(subdivide(leaves, store, leafCells, cornersOf(filled)));
-    return foldedLeaves(leaves, store, filled.leafCells, hanging.cases, settled) ?? filled;
+    return foldedLeaves(leaves, store, filled.leafCells, cases, settled) ?? filled;
   }
   if (scheme.subdivide === undefined) return filled;
   // Cuts add templates without bound, so the cones that follow them need wide numbers.
@@ -64,11 +120,14 @@ export function fillLeaves(
 }
 
 function counted(leafCells: TemplateCells): Fill {
-  let [filledLeafCount, subelementCount] = [0, 0];
-  for (const number of leafCells.templateOf) {
-    if (number === WHOLE) continue;
+  const { templateOf } = leafCells;
+  const { cellCounts } = leafCells.templates;
+  let filledLeafCount = 0;
+  let subelementCount = 0;
+  for (let leaf = 0; leaf < templateOf.length; leaf++) {
+    if (templateOf[leaf] === WHOLE) continue;
     filledLeafCount++;
-    subelementCount += leafCells.templates.cellCounts[number]!;
+    subelementCount += cellCounts[templateOf[leaf]!]!;
   }
   return { leafCells, filledLeafCount, subelementCount };
 }

@@ -4,7 +4,7 @@ import type { TemplateCells } from '../cells/template-cells.js';
 import type { CoarseMesh } from '../coarse/coarse-mesh.js';
 import { WHOLE } from '../constants.js';
 import { CellCursor } from '../leaves/cell-cursor.js';
-import { forEachKeptRun } from '../leaves/changes.js';
+import type { KeptRuns } from '../leaves/changes.js';
 import { forEachLeaf, type Leaves } from '../leaves/leaves.js';
 import type { Template, TemplateNumbers } from '../tables/template.js';
 import { anywhere } from './closure.js';
@@ -27,30 +27,22 @@ function isDistorted(mesh: CoarseMesh): boolean {
   });
 }
 
-/** A transition that was made earlier. */
-export interface LastFill {
-  readonly leaves: Leaves;
-  readonly leafCells: TemplateCells;
-}
-
 /**
- * Whether a fill is valid depends on its leaf and its mask alone, and is slow to tell. So the leaves that have both as in
- * the `last` transition get the templates that they had there, and are marked as settled. Undefined if there is no gain.
+ * Whether a fill is valid depends on its leaf and its mask alone, and is slow to tell. So the kept leaves whose mask is as
+ * it was get the templates that they had, and are marked as settled. Undefined if there is no gain.
  */
 export function keepSettled(
   leaves: Leaves,
   store: TemplateStore,
   fills: TemplateNumbers,
-  last: LastFill,
+  { oldLeaves, newLeaves, lengths }: KeptRuns,
+  oldFills: TemplateNumbers,
 ): Uint8Array | undefined {
-  const { templates, templateOf } = last.leafCells;
-  // Further cuts go by the nodes' numbers, which any change moves.
-  if (templates !== store || store.scheme.subdivide !== undefined) return undefined;
-  if (last.leaves.mesh !== leaves.mesh || !isDistorted(leaves.mesh)) return undefined;
+  if (!isDistorted(leaves.mesh)) return undefined;
   const settled = new Uint8Array(fills.length);
-  forEachKeptRun(last.leaves, leaves, (from, to, count) => {
-    for (let leaf = to; leaf < to + count; leaf++) {
-      const old = templateOf[from + leaf - to]!;
+  newLeaves.forEach((first, run) => {
+    for (let leaf = first; leaf < first + lengths[run]!; leaf++) {
+      const old = oldFills[oldLeaves[run]! + leaf - first]!;
       if (old !== fills[leaf] && !store.isConeOf(old, fills[leaf]!)) continue;
       fills[leaf] = old;
       settled[leaf] = 1;

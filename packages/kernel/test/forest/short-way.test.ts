@@ -3,6 +3,7 @@ import { simulateRanks } from '@coppice/kernel';
 import { expect, test } from 'vitest';
 import { thorough } from '../../../../test/support/thorough.js';
 import { LAYOUTS, randomMesh, seeded } from './random-meshes.js';
+import { STRUCTURES } from './structures.js';
 
 const COLUMNS = ['cell', 'neighbour', 'area', 'normal', 'centre', 'neighbourCentre'];
 
@@ -49,7 +50,7 @@ const LONGER = [
 ];
 const onRanks = (histories) => [1, 3].flatMap((ranks) => histories.map((history) => [ranks, ...history]));
 
-/** Some steps move leaves to other ranks, and some do not. Each transition starts from the one before. */
+/** Some steps move leaves to other ranks, and some do not. Each starts from the one before. */
 function historyOf(forest, transition, random) {
   const history = [finishCells(forest, { transition })];
   for (const tolerance of [0.5, undefined, 0.5, undefined]) {
@@ -59,18 +60,43 @@ function historyOf(forest, transition, random) {
   return history;
 }
 
+/** A forest remembers that it has been found balanced, so each way gets its own. */
+const copyOf = (forest) => forest.refine(new Uint8Array(forest.leafCount));
+
+const describeCells = (cells) => ({
+  levels: cells.forest.levels,
+  firstCells: cells.firstCellOfLeaf ?? new Int32Array(),
+  counts: Float64Array.of(cells.cellCount, cells.filledLeafCount, cells.subelementCount),
+  centres: cells.centres(),
+});
+const describeNodes = (nodes) => ({ ...nodes, numbers: nodes.globalIndices() });
+
 function checkHistory(ranks, _, transition, makeMesh, level) {
   const mesh = makeMesh(seeded(ranks));
   const results = simulateRanks(ranks, (communicator) => {
     const history = historyOf(uniform(mesh, level, { communicator }), transition, seeded(7 * ranks + level));
     const rebuilt = history.map(({ forest }) => finishCells(forest, { transition, partition: false }));
     for (const cells of [...history, ...rebuilt]) cells.ghosts();
-    return { history, rebuilt };
+    let nodes;
+    const wrongNodes = history.flatMap((cells, step) => {
+      // Simulated ranks start again at each collective call, and nodes make many.
+      if (transition === 'faces' || (ranks > 1 && (level > 0 || step < 3))) return [];
+      nodes = cells.nodes(1, { from: nodes, recycled: step === 2 ? undefined : nodes });
+      return differences(describeNodes(nodes), describeNodes(rebuilt[step].nodes()), [
+        'cellStarts',
+        'cellNodes',
+        'numbers',
+      ]);
+    });
+    return { history, rebuilt, wrongNodes };
   });
   // Once the ghosts are known, each rank builds its face tables alone.
-  for (const { history, rebuilt } of results) {
+  for (const { history, rebuilt, wrongNodes } of results) {
+    expect(wrongNodes).toEqual([]);
     let faces;
     history.forEach((cells, step) => {
+      const twin = describeCells(rebuilt[step]);
+      expect(differences(describeCells(cells), twin, Object.keys(twin))).toEqual([]);
       faces = cells.faceTable({ from: faces, recycled: step === 2 ? undefined : faces });
       expect(differences(faces, rebuilt[step].faceTable(), COLUMNS)).toEqual([]);
     });
@@ -80,6 +106,84 @@ function checkHistory(ranks, _, transition, makeMesh, level) {
 const LAW = 'on %i ranks and %s, with the transition %s, the short way gives the bits of a rebuild';
 test.each(onRanks(QUICK))(LAW, checkHistory);
 thorough.each(onRanks(LONGER))(LAW, checkHistory);
+
+/** Deep, graded forests, where a change reaches far, and coarsening is undone by leaves that did not change. */
+function checkDeepHistory(ranks, name, transition, seed) {
+  const random = seeded(seed);
+  const mesh =
+    name in STRUCTURES
+      ? randomMesh(STRUCTURES[name], random)
+      : createMesh(name, { periodic: name === 'cube:hex' && ['x'] });
+  const marksFor = (forest, round) => {
+    const draw = seeded(1000 * seed + round);
+    const places = [0, 1, 2].map(() => Math.floor(draw() * forest.globalLeafCount) - forest.firstCell);
+    const deepest = forest.levels.indexOf(Math.max(...new Set(forest.levels)));
+    return Int8Array.from(forest.levels, (_, leaf) =>
+      leaf === places[0] || (leaf === deepest && round < 4)
+        ? 1
+        : -places.slice(1).some((at) => Math.abs(leaf - at) < 25),
+    );
+  };
+  const wrong = simulateRanks(ranks, (communicator) => {
+    let cells = finishCells(uniform(mesh, 2, { communicator }), { transition });
+    let nodes;
+    return Array.from({ length: ranks === 1 ? 8 : 4 }, (_, round) => {
+      const adapted = cells.forest.adapt(marksFor(cells.forest, round));
+      const options = { transition, partition: round % 2 === 1 };
+      cells = finishCells(copyOf(adapted), { ...options, from: cells });
+      const rebuilt = finishCells(adapted, options);
+      const [own, twin] = [cells, rebuilt].map((each) => ({
+        levels: each.forest.levels,
+        fills: each.leafCells?.templateOf ?? new Int32Array(),
+      }));
+      if (ranks === 1 && transition === 'conforming') {
+        nodes = cells.nodes(1, { from: nodes, recycled: nodes });
+        [own.nodes, twin.nodes] = [nodes.cellNodes, rebuilt.nodes().cellNodes];
+      }
+      return differences(own, twin, Object.keys(own));
+    });
+  });
+  expect(wrong.flat(2)).toEqual([]);
+}
+
+const DEEP = [
+  ...['none', 'conforming', 'faces'].map((transition) => ['cube:hex', transition]),
+  ...['cube:hybrid', 'square:triangle', ...Object.keys(STRUCTURES)].flatMap((name) => [
+    [name, 'none'],
+    [name, 'conforming'],
+  ]),
+];
+const DEEP_LAW =
+  'on %i ranks and a deep %s, with the transition %s and seed %i, the short way gives the leaves and fills of a rebuild';
+test.each(onRanks(DEEP.slice(0, 5)).map((row) => [...row, 1]))(DEEP_LAW, checkDeepHistory);
+thorough.each(onRanks(DEEP).map((row) => [...row, 2]))(DEEP_LAW, checkDeepHistory);
+
+test('far from a change, balance, transition and nodes trust the last result', () => {
+  const mesh = createMesh('square:quad');
+  const only = (forest, chosen) => forest.refine(forest.levels.map((_, leaf) => +(leaf === chosen)));
+  const last = only(uniform(mesh, 6), 0).transition('conforming');
+  const forest = only(last.forest, 4000).balance('face');
+  const nodes = last.nodes();
+  nodes.cellNodes[4000] = nodes.cellNodes[0];
+  expect(forest.transition('conforming').nodes(1, { from: nodes }).cellNodes[4000]).toBe(0);
+  last.leafCells.templateOf.fill(0);
+  expect(forest.transition('conforming', { from: last }).filledLeafCount).toBe(
+    forest.transition('conforming').filledLeafCount - 2,
+  );
+  const steep = only(only(uniform(mesh, 6), 0), 3);
+  steep.balancedFrom = 0;
+  expect(only(steep, 4000).balance('face', { from: steep }).leafCount).toBe(steep.leafCount + 3);
+  expect(only(steep, 4000).balance('face').leafCount).toBeGreaterThan(steep.leafCount + 3);
+});
+
+test('nodes that were recycled, or are of another kind, lead to a rebuild', () => {
+  const before = uniform(createMesh('brick:2x2'), 4).transition('conforming');
+  const after = finishCells(changed(before.forest, seeded(1)), { transition: 'conforming' });
+  const overwritten = before.nodes();
+  uniform(before.mesh, 3).nodes(1, { recycled: overwritten });
+  for (const from of [overwritten, before.nodes(2), before.points(), before.forest.nodes()])
+    expect(after.nodes(1, { from }).cellNodes).toEqual(after.nodes().cellNodes);
+});
 
 test('a leaf whose fill gave way to a cone keeps it, and one whose mask changed is judged again', () => {
   const random = seeded(3);

@@ -1,6 +1,12 @@
 import { InputError } from '@coppice/scheme';
-import { grown, touched } from '../../arrays.js';
+import { grown, reused, touched } from '../../arrays.js';
 import type { Ghosts } from '../ghosts.js';
+
+/** Cell c has the nodes `cellNodes[cellStarts[c]]` up to `cellStarts[c + 1]`. */
+export interface CornerLists {
+  readonly cellStarts: Int32Array;
+  readonly cellNodes: Int32Array;
+}
 
 /** The node id of every node of every cell. Cells are in curve order here, so some ghosts come before the local ones. */
 export abstract class NodeIds {
@@ -14,17 +20,17 @@ export abstract class NodeIds {
   /** All ids are below this. */
   abstract readonly count: number;
 
-  constructor(ghosts: Ghosts, mostNodes: number) {
+  constructor(ghosts: Ghosts, mostNodes: number, recycled?: CornerLists, cellCount: number = ghosts.cells.cellCount) {
     const { count, leafCells } = ghosts;
-    const { cellCount, leaves } = ghosts.cells;
+    const { leaves } = ghosts.cells;
     const { lowerCount } = ghosts.leaves;
     const capacity = (cellCount + 2 * count) * mostNodes;
     if (capacity >= 2 ** 31)
       throw new InputError(
         `${cellCount} cells of ${mostNodes} nodes have too many nodes for one rank. Use more ranks.`,
       );
-    this.nodeIds = new Int32Array(capacity);
-    this.starts = new Int32Array(cellCount + count + 1);
+    this.nodeIds = reused(recycled?.cellNodes, capacity);
+    this.starts = reused(recycled?.cellStarts, cellCount + count + 1).fill(0, 0, 1);
     this.localCount = cellCount;
     this.lowerCount =
       leafCells === undefined || lowerCount === 0

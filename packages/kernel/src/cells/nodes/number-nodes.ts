@@ -1,13 +1,14 @@
 import { FREE, HANGING } from '../../constants.js';
+import type { Communicator } from '../../ranks/communicator.js';
 import { BoxCells } from '../boxes/box-cells.js';
 import type { Ghosts } from '../ghosts.js';
 import { BoxNodeIds, BoxTies } from './box-nodes.js';
 import { CellNodeIds } from './cell-node-ids.js';
 import type { Ties } from './constraints.js';
-import { CornerIds, TooManyPoints } from './corner-ids.js';
+import { cornerIds, type CornerIds } from './corner-ids.js';
 import { GlobalNumbers, NodeOffsets } from './global-numbers.js';
 import { HangingNodes } from './hanging-nodes.js';
-import type { NodeIds, NodeTies } from './node-ids.js';
+import type { CornerLists, NodeIds, NodeTies } from './node-ids.js';
 import { Numbering } from './numbering.js';
 
 /** What `Nodes` is made of. */
@@ -42,20 +43,29 @@ export function numberIds(ghosts: Ghosts, ids: NodeIds, hanging: NodeTies | unde
   };
 }
 
-function numberCorners(ghosts: Ghosts, use: 'solver' | 'file', mayHang: boolean): NumberedNodes {
-  const { communicator } = ghosts.cells.leaves;
-  const ids = new CornerIds(ghosts, use);
-  if (communicator.size > 1) return numberIds(ghosts, ids, mayHang ? ids.ties() : undefined);
-  const { firstHanging: freeCount, links } = ids.list;
-  const { count } = ids;
+/** With no other rank, ids that were given out in the order of the cells are the nodes already. */
+export function onOneRank(
+  communicator: Communicator,
+  freeCount: number,
+  cellStarts: Int32Array,
+  ties: Ties,
+): NumberedNodes {
+  const count = freeCount + ties.links.length / 2;
   return {
     offsets: new NodeOffsets(communicator, freeCount, count - freeCount),
     runStarts: [0, freeCount, freeCount, count, count],
-    cellStarts: ids.starts,
-    cellNodes: ids.nodeIds.subarray(0, ids.length),
-    ties: { rows: ids.rows, links, nodes: ids.nodeIds },
+    cellStarts,
+    cellNodes: ties.nodes.subarray(0, cellStarts.at(-1)),
+    ties,
     foreign: new Map(),
   };
+}
+
+function numberCorners(ghosts: Ghosts, ids: CornerIds, mayHang: boolean): NumberedNodes {
+  const { communicator } = ghosts.cells.leaves;
+  if (communicator.size > 1) return numberIds(ghosts, ids, mayHang ? ids.ties() : undefined);
+  const { firstHanging, links } = ids.list;
+  return onOneRank(communicator, firstHanging, ids.starts, { rows: ids.rows, links, nodes: ids.nodeIds });
 }
 
 /** The nodes of the cells of these ghosts, which must be those across corners. Collective. */
@@ -64,6 +74,7 @@ export function numberNodes(
   order: number,
   use: 'solver' | 'file',
   serendipity: boolean,
+  recycled?: CornerLists,
 ): NumberedNodes {
   const { leafCells } = ghosts.cells;
   if (leafCells instanceof BoxCells) {
@@ -71,12 +82,8 @@ export function numberNodes(
     return numberIds(ghosts, ids, use === 'solver' ? new BoxTies(ghosts, ids) : undefined);
   }
   const mayHang = use === 'solver' && leafCells === undefined;
-  try {
-    if (order === 1) return numberCorners(ghosts, use, mayHang);
-  } catch (error) {
-    // The ranks have not talked yet, so each can take the general way by itself.
-    if (!(error instanceof TooManyPoints)) throw error;
-  }
+  const corners = order === 1 ? cornerIds(ghosts, use, { recycled }) : undefined;
+  if (corners !== undefined) return numberCorners(ghosts, corners, mayHang);
   const ids = new CellNodeIds(ghosts, order, use, serendipity);
   return numberIds(ghosts, ids, mayHang ? new HangingNodes(ids) : undefined);
 }

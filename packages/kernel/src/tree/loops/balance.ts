@@ -7,7 +7,7 @@ import { NO_INTS } from './blanks.js';
 import { host } from './host.js';
 import { rules } from './rules.js';
 import { splitStar, star } from './star.js';
-import { split, table } from './table.js';
+import { isInFocus, split, table } from './table.js';
 
 class Balance {
   /** By slot: a bit for each entity of the parent that the child touches. */
@@ -97,7 +97,7 @@ function splitChildren(branch: number): number {
 export function closeOldBranches(): void {
   for (let grandparent = 0, count = table.grandparentCount; grandparent < count; grandparent++) {
     const branch = table.grandparents[grandparent]!;
-    if ((table.words[branch + META]! & FOREIGN) !== 0) continue;
+    if ((table.words[branch + META]! & FOREIGN) !== 0 || !isInFocus(branch)) continue;
     splitAround(branch, splitChildren(branch));
     if (balance.asksHost !== 0) host.closeOldBranch(branch);
   }

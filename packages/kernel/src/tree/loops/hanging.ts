@@ -7,7 +7,7 @@ import { host } from './host.js';
 import { output } from './output.js';
 import { rules } from './rules.js';
 import { star } from './star.js';
-import { table } from './table.js';
+import { isInFocus, table } from './table.js';
 
 class Hanging {
   /** Of the entities that are looked at: 1 for edges, or 2 for faces. */
@@ -154,8 +154,10 @@ export function visitGrandparents(): void {
         shallow &= reference;
       }
       // The sign bit leaves a branch to the second pass, which needs the spare words of all.
-      words[branch + SPARE] = shallow === 0 ? entities | (1 << 31) : entities;
-      if (shallow !== 0) markSiblings(branch, below, count, split);
+      words[branch + SPARE] = entities;
+      if (!isInFocus(branch)) continue;
+      if (shallow === 0) words[branch + SPARE] = entities | (1 << 31);
+      else markSiblings(branch, below, count, split);
     }
   }
 }

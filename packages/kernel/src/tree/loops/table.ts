@@ -28,10 +28,15 @@ class Table {
   leafCount: number = 0;
   grandparents: Int32Array = NO_INTS;
   grandparentCount: number = 0;
+  focus: number = 0;
   treeTypes: Uint8Array = NO_BYTES;
 }
 
 export const table = new Table();
+
+export function isInFocus(branch: number): boolean {
+  return (table.words[branch + META]! & table.focus) === table.focus;
+}
 
 /** What a table is filled from. */
 class Source {

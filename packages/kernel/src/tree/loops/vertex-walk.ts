@@ -8,7 +8,7 @@ import { host } from './host.js';
 import { addBlocks, entitiesIn, entitiesOf, nameCorners, nameEntities, names, splitEntities } from './names.js';
 import { output } from './output.js';
 import { rules } from './rules.js';
-import { rootSlot, table } from './table.js';
+import { isInFocus, rootSlot, table } from './table.js';
 import { tieLeaf, tieRoot } from './ties.js';
 
 class VertexWalk {
@@ -97,6 +97,7 @@ function isWhole(firstLeaf: number, count: number): boolean {
 }
 
 function listBelow(branch: number, level: number, slot: number): void {
+  if (branch < FAMILY && !isInFocus(branch)) return;
   if (level > 0) nameCorners(level, slot);
   let withBlocks = nameEntities(level, slot, entitiesOf(slot));
   for (let child = 0, below = rules.slotBelow[slot]!; child < rules.slotChildCount[slot]!; child++, below++) {
