@@ -14,6 +14,7 @@ const MODULES = {
   [`${KERNEL}/tree/loops`]: [`${KERNEL}/tree/branch.ts`, `${KERNEL}/constants.ts`],
   'packages/io/src/digits/loops': [],
 };
+const MOST_INLINED = 16;
 /** Room for the fields of one state object. `Workspace` puts arrays after them all. */
 const STATE_BYTES = 256;
 
@@ -31,6 +32,9 @@ const HEAP = `export type Real = f64;
 export namespace heap { ${accessors('Uint8', 'u8', 'i32')} ${accessors('Int32', 'i32', 'i32')} ${accessors('Float64', 'f64', 'f64')} }
 @inline export function whole(value: f64): i32 { return <i32>value; }
 @external('host', 'putString') export declare function putString(at: i32, value: f64): i32;`;
+
+/** A call costs as much as a few lines do, and the compiler by itself leaves most calls in. */
+const isSmall = (code, name) => code.split(';').length <= MOST_INLINED && code.split(`${name}(`).length === 2;
 
 function translate(file, nextAddress) {
   if (file.endsWith('/heap.ts')) return HEAP;
@@ -52,6 +56,9 @@ function translate(file, nextAddress) {
     return `export declare namespace host { ${calls.map(([, name, inputs, result]) => `@external('host', '${name}') function ${name}${inputs}: ${result};`).join('\n')} }`;
   }
   return text
+    .replaceAll(/^(?:export )?function (\w+)\([^]*?^}/gm, (code, name) =>
+      isSmall(code, name) ? `@inline ${code}` : code,
+    )
     .replaceAll(/^class /gm, '@unmanaged class ')
     .replaceAll(/^( {2}\w+: \w+) = .*;/gm, '$1;')
     .replaceAll(/^export const NO_.*/gm, '')

@@ -34,7 +34,7 @@ const loadLazily = (name: string): unknown =>
 
 /**
  * A command runs each loop once, and V8 would spend more time on compiling them than the command on its work. So it is
- * told to wait longer, to make smaller code, and to collect garbage less often.
+ * told to wait longer, to make smaller code, and to collect garbage less often. Those after Node 20 have a quicker compiler, and other flags.
  */
 const V8_FLAGS =
   '--interrupt-budget=200000 --max-inlined-bytecode-size-cumulative=200 --no-turbo-loop-peeling --semi-space-growth-factor=16';
@@ -47,7 +47,8 @@ function runScript(filename: string): void {
   if (cachedData === undefined) process.once('exit', (code) => code === 0 && keep(script, cache));
   script.runInThisContext()(loadLazily, import.meta.url, (name: string) => import(name));
   // Kept code holds only under the flags that it was made with, and Node's own too. So they are set last, and for files only.
-  if (cachedData !== undefined && existsSync(process.argv[3] ?? '')) load('node:v8').setFlagsFromString(V8_FLAGS);
+  if (cachedData !== undefined && process.versions.v8.startsWith('11.3.') && existsSync(process.argv[3] ?? ''))
+    load('node:v8').setFlagsFromString(V8_FLAGS);
 }
 
 if (QUICK_SCRIPT !== undefined && fitsScript(process.argv.slice(2)))

@@ -37,3 +37,7 @@ export const BLOCKS = 32;
 
 /** A point of a layout, as the loops read it: where it lies, and an offset for each of 8 orientations. */
 export const POINT_WORDS = 9;
+
+/** The bits of what a cursor has cached. */
+export const CENTRE = 1;
+export const CORNERS = 2;

@@ -14,24 +14,20 @@ import {
 } from '@coppice/scheme';
 import type { Group } from '../coarse/topology/groups.js';
 import { combine } from '../coarse/topology/straight-cells.js';
+import { CENTRE, CORNERS } from '../constants.js';
 import type { Subcell } from '../tables/template.js';
 import type { Cell } from './cell.js';
 import { ElementGeometry } from './element-geometry.js';
 
-const CENTRE = 1;
-const CORNERS = 2;
 const EDGE_ENDS = SHAPES.map(({ edges }) => Int32Array.from(edges.flat(), (corner) => 3 * corner));
 
 /** The one class behind `Cell`, so that users' callbacks see one kind of object. */
 export class CellCursor extends ElementGeometry implements Cell {
   index = 0;
-  /** Set by `focus`, while the cursor is on a subelement. */
-  subcell: Subcell | undefined = undefined;
   /** The leaf's index in a transitioned mesh; -1 in a forest. */
   leafIndex = -1;
   /** By level and type, pairs (tree, h): in an affine tree, `h` depends on nothing else. */
   private knownSizes: Float64Array | undefined = undefined;
-  private readonly centre = new Float64Array(3);
   private readonly cornerBuffer = new Float64Array(24);
   private readonly cornerViews = SHAPES.map(({ corners }) => this.cornerBuffer.subarray(0, 3 * corners.length));
   private readonly scratch = new Float64Array(24);
@@ -78,17 +74,17 @@ export class CellCursor extends ElementGeometry implements Cell {
   }
 
   get x(): number {
-    if ((this.cached & CENTRE) === 0) this.findCentre();
+    if ((this.cached & CENTRE) === 0 && !this.stepToCentre()) this.findCentre();
     return this.centre[0]!;
   }
 
   get y(): number {
-    if ((this.cached & CENTRE) === 0) this.findCentre();
+    if ((this.cached & CENTRE) === 0 && !this.stepToCentre()) this.findCentre();
     return this.centre[1]!;
   }
 
   get z(): number {
-    if ((this.cached & CENTRE) === 0) this.findCentre();
+    if ((this.cached & CENTRE) === 0 && !this.stepToCentre()) this.findCentre();
     return this.centre[2]!;
   }
 
@@ -271,10 +267,6 @@ export class CellCursor extends ElementGeometry implements Cell {
 
   private findCentre(): void {
     this.cached |= CENTRE;
-    if (this.subcell !== undefined || !this.stepToCentre(this.centre)) this.findAnyCentre();
-  }
-
-  private findAnyCentre(): void {
     this.settle();
     if (this.affine && !this.bent && this.subcell === undefined) {
       this.mapAffine(this.tables.centres, 3 * this.kernelType, 1, this.centre);

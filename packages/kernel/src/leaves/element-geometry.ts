@@ -1,7 +1,9 @@
 import { MAX_LEVEL, SHAPES, cellVolume } from '@coppice/scheme';
 import { combine } from '../coarse/topology/straight-cells.js';
+import { CENTRE } from '../constants.js';
 import { axisCorners } from '../tables/affine.js';
 import { fanToTree } from '../tables/stack-tables.js';
+import type { Subcell } from '../tables/template.js';
 import { BentCorners } from './bent-corners.js';
 import { ElementPath } from './element-path.js';
 
@@ -14,6 +16,9 @@ const AXIS_CORNERS = SHAPES.map((shape) => Int32Array.from(axisCorners(shape).fl
  * the whole tree, that makes the children tile their parent exactly even in a twisted pyramid.
  */
 export class ElementGeometry extends ElementPath {
+  /** Set by `focus`, while a cursor is on a subelement. */
+  subcell: Subcell | undefined = undefined;
+  protected readonly centre = new Float64Array(3);
   protected affine = true;
   protected bent = false;
   /** Of a tree in a fan, whose elements lie on no lattice; otherwise -1. */
@@ -66,9 +71,10 @@ export class ElementGeometry extends ElementPath {
    * `settle` and `mapAffine` for the centre, if only the last step of the path is new; else false. A walk asks this of
    * nearly every leaf, and one small function without loops or calls is both fast and soon compiled.
    */
-  protected stepToCentre(out: Float64Array): boolean {
-    const { level, anchors, sizes, map, tables } = this;
-    if (this.settled !== level - 1 || level === 0 || !this.affine || this.bent) return false;
+  protected stepToCentre(): boolean {
+    const { level, anchors, sizes, map, tables, centre: out } = this;
+    if (this.settled !== level - 1 || level === 0 || !this.affine || this.bent || this.subcell !== undefined)
+      return false;
     const { slotSubcube, centres } = tables;
     const slot = this.slots[level]!;
     const at = 3 * level;
@@ -84,6 +90,7 @@ export class ElementGeometry extends ElementPath {
     out[1] = map[1]! + xi * map[4]! + eta * map[7]! + zeta * map[10]!;
     out[2] = map[2]! + xi * map[5]! + eta * map[8]! + zeta * map[11]!;
     this.settled = level;
+    this.cached |= CENTRE;
     return true;
   }
 

@@ -6,7 +6,7 @@ import { CHILDREN, PARENT, SPARE, slotOfBranch } from './branch.js';
 import type { BranchTable } from './branch-table.js';
 import type { Host } from './loops/host.js';
 import { StackSplitter } from './stack-splitter.js';
-import { growStar, type Loops, type Workspace } from './workspace.js';
+import { growStar, inStints, STINT, type Loops, type Workspace } from './workspace.js';
 
 /** By slot: a bit for each entity of the parent that the child touches in at least the dimension given for its shape's. */
 function touchedEntities(tables: Tables, contactOf: (shapeDimension: number) => number): Int32Array {
@@ -89,10 +89,10 @@ class Closure implements Partial<Host> {
     });
     Object.assign(loops.star, { members: space.ints(0), highest: 3 });
     this.growStar(1024);
-    loops.closeOldBranches();
+    inStints(loops.table.grandparentCount, loops.closeOldBranches);
     for (let branch = mesh.heldTreeCount; stacks && branch < firstNew; branch = table.after(branch))
       stacks.splitStacksOf(branch);
-    loops.closeNewBranches(firstNew);
+    for (let branch = firstNew; branch < loops.table.size;) branch = loops.closeNewBranches(branch, branch + 8 * STINT);
   }
 
   readonly growStar = (length: number): void => growStar(this.loops, this.space, length);

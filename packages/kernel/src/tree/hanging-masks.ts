@@ -5,6 +5,7 @@ import type { Tables } from '../tables/tables.js';
 import type { TemplateNumbers } from '../tables/template.js';
 import type { BranchTable } from './branch-table.js';
 import { runOverStars } from './star-loops.js';
+import { inStints } from './workspace.js';
 
 /** What loops/hanging.ts needs of the rules. A case is 256 * a mask + the leaf's type. */
 interface HangingTables {
@@ -12,7 +13,7 @@ interface HangingTables {
   readonly caseOf: Int32Array;
   /** By slot: a bit for each entity of the parent in which the child has one that can hang. */
   readonly touched: Int32Array;
-  /** By 32 * slot + the child id of a sibling: what hangs on a leaf if that sibling is split. */
+  /** By slot, 16 rows for each four siblings: what hangs on a leaf if those are split whose bits the row's number has. */
   readonly siblingCases: Int32Array;
 }
 
@@ -34,7 +35,11 @@ function hangingTables(tables: Tables, dimension: number): HangingTables {
       0,
     ),
   );
-  const siblingCases = new Int32Array(32 * tables.firstRootSlot);
+  const siblingCases = new Int32Array(128 * tables.firstRootSlot);
+  const addCase = (slot: number, sibling: number, added: number): void => {
+    for (let row = 0; row < 16; row++)
+      if ((row >> (sibling & 3)) & 1) siblingCases[128 * slot + 16 * (sibling >> 2) + row]! |= added;
+  };
   for (const inside of tables.insideIncidence.filter((_, type) => tables.childCount[type]! < 32)) {
     for (
       let piece = firstPiece[inside]!;
@@ -43,7 +48,7 @@ function hangingTables(tables: Tables, dimension: number): HangingTables {
     ) {
       for (let entry = firstEntry[piece]!; entry < firstEntry[piece + 1]!; entry++)
         for (let other = firstEntry[piece]!; other < firstEntry[piece + 1]!; other++)
-          siblingCases[32 * entrySlot[entry]! + entryChild[other]!]! |= caseOf[entryIncidence[entry]!]!;
+          addCase(entrySlot[entry]!, entryChild[other]!, caseOf[entryIncidence[entry]!]!);
     }
   }
   return { caseOf, touched, siblingCases };
@@ -73,7 +78,8 @@ export class HangingMasks {
       (pairs, length) => this.markAll(pairs, length),
       (loops, coarseStars) => {
         Object.assign(loops.hanging, this.rules, { dimension, inPairs });
-        loops.visitGrandparents();
+        inStints(loops.table.grandparentCount, loops.prepareGrandparents);
+        inStints(loops.table.grandparentCount, loops.visitGrandparents);
         coarseStars(dimension, true, (end) => loops.visitStar(0, end));
       },
     );

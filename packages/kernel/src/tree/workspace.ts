@@ -186,3 +186,10 @@ export function growStar({ star }: Loops, space: Workspace, length: number): voi
   members.set(star.members);
   Object.assign(star, { members, capacity: members.length });
 }
+
+/** WebAssembly takes up a function's optimised code only at its next call, so a long loop goes in stints of this length. */
+export const STINT = 512;
+
+export function inStints(count: number, loop: (first: number, end: number) => void): void {
+  for (let first = 0; first < count; first += STINT) loop(first, Math.min(count, first + STINT));
+}

@@ -93,9 +93,9 @@ function splitChildren(branch: number): number {
   return union;
 }
 
-/** Applies the rule to the split children of the branches that the table has now. */
-export function closeOldBranches(): void {
-  for (let grandparent = 0, count = table.grandparentCount; grandparent < count; grandparent++) {
+/** Applies the rule to the split children of some of the grandparents. */
+export function closeOldBranches(first: number, end: number): void {
+  for (let grandparent = first; grandparent < end; grandparent++) {
     const branch = table.grandparents[grandparent]!;
     if ((table.words[branch + META]! & FOREIGN) !== 0 || !isInFocus(branch)) continue;
     splitAround(branch, splitChildren(branch));
@@ -103,13 +103,14 @@ export function closeOldBranches(): void {
   }
 }
 
-/** Applies the rule to the branches from `first` on, until it makes no more. */
-export function closeNewBranches(first: number): void {
-  for (let branch = first; branch < table.size;) {
+/** Applies the rule to the branches from `branch` on, until it makes no more or has passed `end`. Returns the next. */
+export function closeNewBranches(branch: number, end: number): number {
+  while (branch < table.size && branch < end) {
     const parent = table.words[branch + PARENT]!;
     const slot = slotOfBranch(table.words, branch);
     if (parent >= 0) splitAround(parent, balance.touched[slot]!);
     if (balance.asksHost !== 0) host.closeNewBranch(branch);
     branch += CHILDREN + rules.slotChildCount[slot]!;
   }
+  return branch;
 }

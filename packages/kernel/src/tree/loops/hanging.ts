@@ -123,41 +123,47 @@ function markSiblings(branch: number, below: number, count: number, split: numbe
   for (let open = ~split & ((1 << count) - 1); open !== 0; open &= open - 1) {
     const child = 31 - Math.clz32(open & -open);
     let added = 0;
-    for (let other = 0; other < count; other++)
-      added |= siblingCases[32 * (below + child) + other]! & (0 - ((split >> other) & 1));
+    for (let other = 0; other < count; other += 4)
+      added |= siblingCases[128 * (below + child) + 4 * other + ((split >> other) & 15)]!;
     mark(table.words[branch + CHILDREN + child]!, added);
   }
 }
 
-/** Gives the spare word of each grandparent a bit for each of its entities on which a child is split, and looks inside each. */
-export function visitGrandparents(): void {
+/**
+ * Gives the spare word of some grandparents a bit for each of their entities on which a child is split. Those that need no
+ * neighbour's word are looked into at once, and the others get the sign bit.
+ */
+export function prepareGrandparents(first: number, end: number): void {
   const { words, grandparents } = table;
   const { touched } = hanging;
-  for (let pass = 0; pass < 2; pass++) {
-    for (let i = 0; i < table.grandparentCount; i++) {
-      const branch = grandparents[i]!;
-      const slot = slotOfBranch(words, branch);
-      const count = rules.slotChildCount[slot]!;
-      const below = rules.slotBelow[slot]!;
-      if (pass === 1) {
-        if (words[branch + SPARE]! < 0) visitInside(branch, rules.slotType[slot]!, count);
-        continue;
-      }
-      let entities = 0;
-      let split = 0;
-      let shallow = count < 32 ? FAMILY : 0;
-      for (let child = 0; child < count; child++) {
-        const reference = words[branch + CHILDREN + child]!;
-        entities |= touched[below + child]! & (~reference >> 31);
-        split |= (1 << child) & (~reference >> 31);
-        // References to leaves and to compact families have the bit FAMILY; others lack it.
-        shallow &= reference;
-      }
-      // The sign bit leaves a branch to the second pass, which needs the spare words of all.
-      words[branch + SPARE] = entities;
-      if (!isInFocus(branch)) continue;
-      if (shallow === 0) words[branch + SPARE] = entities | (1 << 31);
-      else markSiblings(branch, below, count, split);
+  for (let i = first; i < end; i++) {
+    const branch = grandparents[i]!;
+    const slot = slotOfBranch(words, branch);
+    const count = rules.slotChildCount[slot]!;
+    const below = rules.slotBelow[slot]!;
+    let entities = 0;
+    let split = 0;
+    let shallow = count < 32 ? FAMILY : 0;
+    for (let child = 0; child < count; child++) {
+      const reference = words[branch + CHILDREN + child]!;
+      entities |= touched[below + child]! & (~reference >> 31);
+      split |= (1 << child) & (~reference >> 31);
+      // References to leaves and to compact families have the bit FAMILY; others lack it.
+      shallow &= reference;
     }
+    words[branch + SPARE] = entities;
+    if (!isInFocus(branch)) continue;
+    if (shallow === 0) words[branch + SPARE] = entities | (1 << 31);
+    else markSiblings(branch, below, count, split);
+  }
+}
+
+/** Once all are prepared, looks into those with the sign bit. */
+export function visitGrandparents(first: number, end: number): void {
+  const { words, grandparents } = table;
+  for (let i = first; i < end; i++) {
+    const branch = grandparents[i]!;
+    const slot = slotOfBranch(words, branch);
+    if (words[branch + SPARE]! < 0) visitInside(branch, rules.slotType[slot]!, rules.slotChildCount[slot]!);
   }
 }

@@ -10,5 +10,5 @@ export { faces, listBetween, listBoundary, listInside, listMeeting } from './fac
 export { names } from './names.js';
 export { corners, fetchTies } from './corners.js';
 export { listTree, splitTree, tieTree, vertexWalk } from './vertex-walk.js';
-export { hanging, visitGrandparents, visitStar } from './hanging.js';
+export { hanging, prepareGrandparents, visitGrandparents, visitStar } from './hanging.js';
 export { mirrorsInPieces, mirrorsInStar } from './mirrors.js';
