@@ -24,6 +24,7 @@ export type {
   Neighbour,
   Entities,
   EntityParent,
+  NodeOptions,
   Nodes,
   NumberArray,
   Overlay,

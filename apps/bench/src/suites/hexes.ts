@@ -30,6 +30,7 @@ function hexJob(level: string): Figures {
   const corner = thrice('cornerBalance', () => adapted.balance('corner'));
   const nodes = thrice('nodes1', () => corner.nodes(1));
   timed(figures, 'constraints', () => nodes.constraints);
+  timed(figures, 'recycled', () => corner.nodes(1, { recycled: nodes }));
   thrice('conforming', () => adapted.balance('edge').transition('conforming').nodes(1).count);
   const counts = [adapted.leafCount, balanced.leafCount, corner.leafCount, faces, nodes.independentCount];
   PHASES.forEach((phase, i) => (figures[`${phase} count`] = counts[i]!));
@@ -91,6 +92,7 @@ export const hexes: Suite = {
       ...speedUps(small, 'first call', [2, 3, 3, 4, 4]),
       ...speedUps(all, 'first call', [3, 10, 8, 7, 6]),
       ...speedUps(all, 'warm', [4, 12, 10, 8, 8]),
+      speedUp('Nodes of order 1 in recycled memory, speed-up', all.recycled!, 'p4est', all['p4est nodes1'], 8),
       speedUp('Edge balance, conforming transition and nodes, speed-up', all.conforming!, 'p4est', balanceAndNodes, 1),
       overBalance('Hex transition', 'hexTransition', 1),
       overBalance('Locating a million points', 'locate', 2),

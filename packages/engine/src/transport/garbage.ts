@@ -10,12 +10,16 @@ const oldBytes = (): number =>
 let alive: number | undefined;
 let collect: (() => void) | undefined;
 
+function collector(): () => void {
+  setFlagsFromString('--expose-gc');
+  return runInNewContext('gc');
+}
+
 /** Left alone, V8 lets the garbage of small calls gather for thousands of cycles, which a client would take for a leak. */
 export function collectIfDue(): void {
   const bytes = oldBytes();
   alive = Math.min(alive ?? bytes, bytes);
   if (bytes < alive + Math.max(SLACK, alive / 2)) return;
-  setFlagsFromString('--expose-gc');
-  (collect ??= runInNewContext('gc') as () => void)();
+  (collect ??= collector())();
   alive = oldBytes();
 }

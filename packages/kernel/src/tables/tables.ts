@@ -42,6 +42,8 @@ export class Tables extends TypeTables {
   readonly pieceIncidence: Int32Array;
   /** By incidence: equal numbers mean that the entity is cut alike at every depth. */
   readonly pattern: Int32Array;
+  /** Whether all edges have one pattern, all triangles one, and all quads one. Then any trees may meet. */
+  readonly cutsAllAlike: boolean;
   /** By type: a bit for each edge that refinement leaves whole, and which therefore never hangs. */
   readonly wholeEdges: Uint16Array;
 
@@ -116,6 +118,14 @@ export class Tables extends TypeTables {
     this.entryChild = new Uint8Array(this.entrySlot.map((slot) => this.slotChild[slot]!));
     this.entryIncidence = new Int32Array(entryIncidence.concat(incidences.map((_, incidence) => incidence)));
     this.pattern = this.classify(cuts);
+    const patternOf = new Map<number, number>();
+    this.cutsAllAlike = incidences.every(({ type, entity }, incidence) => {
+      const { dimension, corners } = this.types[type]!.shape.entities[entity]!;
+      return (
+        dimension === this.dimension ||
+        entryOf(patternOf, corners.length, () => this.pattern[incidence]!) === this.pattern[incidence]
+      );
+    });
     this.wholeEdges = Uint16Array.from(this.types, ({ shape }, type) => {
       const isWhole = (edge: number): boolean =>
         this.piecesFrom[4 * this.incidence(type, shape.firstEdge + edge, 0)] === 1;

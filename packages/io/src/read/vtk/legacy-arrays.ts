@@ -42,7 +42,7 @@ function readValues(scanner: Scanner, typeName: string, count: number): Float64A
     numberType(isBits ? 'uint8' : typeName) ?? scanner.fail(`the data type ${quoted(typeName)} is not supported`);
   if (!scanner.binary) {
     const values = new Float64Array(scanner.claim(count, 2, 'numbers'));
-    for (let i = 0; i < count; i++) values[i] = scanner.number('a number');
+    scanner.numbers(values, 'a number');
     scanner.endList(count, 'numbers');
     return values;
   }

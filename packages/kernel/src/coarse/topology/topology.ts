@@ -65,7 +65,7 @@ export class Topology {
     const { dimension } = matcher.set;
     this.openSets[dimension] = matcher.set;
     const joined = this.joins.length === 0 ? matcher.set : joinEntities(this.data, matcher, this.openFaces, this.joins);
-    if (dimension > 0) this.checkPatterns(joined);
+    if (dimension > 0 && !this.tables.cutsAllAlike) this.checkPatterns(joined);
     return (this.joinedSets[dimension] = joined);
   }
 
