@@ -29,7 +29,7 @@ export { describePath, RULE_LAWS, RuleError } from './rule-error.js';
 export type { Note, NoteListener } from './note.js';
 export { jacobianSign } from './geometry/jacobian-sign.js';
 /** @internal */
-export { between, centroid, cross, dot, minus, norm, plus, triple } from './vectors.js';
+export { between, centroid, cross, crossAt, dot, dotAt, minus, norm, plus, triple } from './vectors.js';
 /** @internal */
 export { cornerSet, cubeCorner } from './lattice.js';
 /** @internal */

@@ -1,4 +1,4 @@
-// Vectors in space. These allocate, so they suit tables and coarse meshes, and not loops over leaves.
+// Vectors in space. The first ones allocate, so they suit tables and coarse meshes, and not loops over leaves.
 import type { Triple } from './element.js';
 
 /** x, y and z. */
@@ -27,3 +27,15 @@ export const between = (points: ArrayLike<number>, from: number, to: number): Tr
 
 export const centroid = (points: readonly Vector[]): Triple =>
   triple((axis) => points.reduce((sum, point) => sum + point[axis]!, 0) / points.length);
+
+// These two allocate nothing. Each vector is three numbers of an array, from an offset on.
+
+export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number): number {
+  return a[i]! * b[j]! + a[i + 1]! * b[j + 1]! + a[i + 2]! * b[j + 2]!;
+}
+
+export function crossAt(a: Float64Array, i: number, b: Float64Array, j: number, out: Float64Array, at: number): void {
+  out[at] = a[i + 1]! * b[j + 2]! - a[i + 2]! * b[j + 1]!;
+  out[at + 1] = a[i + 2]! * b[j]! - a[i]! * b[j + 2]!;
+  out[at + 2] = a[i]! * b[j + 1]! - a[i + 1]! * b[j]!;
+}

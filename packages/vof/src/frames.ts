@@ -1,3 +1,4 @@
+import { crossAt, dotAt } from '@coppice/scheme';
 import { cutVolume } from './cut.js';
 
 /**
@@ -5,10 +6,6 @@ import { cutVolume } from './cut.js';
  * reference axes. A quad's third edge is zero.
  */
 export const FRAME = 12;
-
-export function dot(a: Float64Array, i: number, b: Float64Array, j: number): number {
-  return a[i]! * b[j]! + a[i + 1]! * b[j + 1]! + a[i + 2]! * b[j + 2]!;
-}
 
 /** Writes the frame of the corners that start at `from`. Bit k of a corner's number says at which end of axis k it is. */
 export function writeFrame(
@@ -39,21 +36,15 @@ export function writeFrame(
   }
 }
 
-function cross(a: Float64Array, i: number, b: Float64Array, j: number, out: Float64Array, at: number): void {
-  out[at] = a[i + 1]! * b[j + 2]! - a[i + 2]! * b[j + 1]!;
-  out[at + 1] = a[i + 2]! * b[j]! - a[i]! * b[j + 2]!;
-  out[at + 2] = a[i]! * b[j + 1]! - a[i + 1]! * b[j]!;
-}
-
 const third = new Float64Array(3);
 
 /** Writes the gradients of a frame's three coordinates, and returns its volume or area. A quad's third is zero. */
 export function writeDuals(frames: Float64Array, at: number, dimension: number, duals: Float64Array): number {
-  cross(frames, at + 3, frames, at + 6, duals, 6);
+  crossAt(frames, at + 3, frames, at + 6, duals, 6);
   for (let i = 0; i < 3; i++) third[i] = dimension === 3 ? frames[at + 9 + i]! : duals[6 + i]!;
-  cross(frames, at + 6, third, 0, duals, 0);
-  cross(third, 0, frames, at + 3, duals, 3);
-  const determinant = dot(third, 0, duals, 6);
+  crossAt(frames, at + 6, third, 0, duals, 0);
+  crossAt(third, 0, frames, at + 3, duals, 3);
+  const determinant = dotAt(third, 0, duals, 6);
   for (let i = 0; i < 9; i++) duals[i] = i < 3 * dimension ? duals[i]! / determinant : 0;
   return dimension === 3 ? Math.abs(determinant) : Math.sqrt(determinant);
 }
@@ -61,9 +52,9 @@ export function writeDuals(frames: Float64Array, at: number, dimension: number, 
 /** Rewrites a frame, whose centre is measured from that of another, in the coordinates that have these gradients. */
 export function toReference(duals: Float64Array, frames: Float64Array, at: number): void {
   for (let vector = at; vector < at + FRAME; vector += 3) {
-    const u = dot(duals, 0, frames, vector);
-    const v = dot(duals, 3, frames, vector);
-    frames[vector + 2] = dot(duals, 6, frames, vector);
+    const u = dotAt(duals, 0, frames, vector);
+    const v = dotAt(duals, 3, frames, vector);
+    frames[vector + 2] = dotAt(duals, 6, frames, vector);
     frames[vector + 1] = v;
     frames[vector] = u;
   }
@@ -72,9 +63,9 @@ export function toReference(duals: Float64Array, frames: Float64Array, at: numbe
 /** The share of a frame in which `normal · point <= offset`. */
 export function cutFrame(normal: Float64Array, from: number, offset: number, frames: Float64Array, at: number): number {
   return cutVolume(
-    dot(normal, from, frames, at + 3),
-    dot(normal, from, frames, at + 6),
-    dot(normal, from, frames, at + 9),
-    offset - dot(normal, from, frames, at),
+    dotAt(normal, from, frames, at + 3),
+    dotAt(normal, from, frames, at + 6),
+    dotAt(normal, from, frames, at + 9),
+    offset - dotAt(normal, from, frames, at),
   );
 }

@@ -1,7 +1,8 @@
 import type { Forest } from '@coppice/kernel';
+import { dotAt } from '@coppice/scheme';
 import { isMixed } from './checks.js';
 import { cutOffset } from './cut.js';
-import { FRAME, cutFrame, dot } from './frames.js';
+import { FRAME, cutFrame } from './frames.js';
 import { stencilOf, type Stencil } from './stencils.js';
 
 /** A cell's plane, in its reference cube: a unit normal out of the liquid, and the offset of `cutVolume`. */
@@ -54,11 +55,11 @@ class PlaneFit {
     }
     normal.fill(0);
     for (let member = 0, at = 0; member < count; member++, at += FRAME) {
-      const squaredDistance = dot(shapes, at, shapes, at);
+      const squaredDistance = dotAt(shapes, at, shapes, at);
       const size =
-        (dot(shapes, at + 3, shapes, at + 3) +
-          dot(shapes, at + 6, shapes, at + 6) +
-          dot(shapes, at + 9, shapes, at + 9)) /
+        (dotAt(shapes, at + 3, shapes, at + 3) +
+          dotAt(shapes, at + 6, shapes, at + 6) +
+          dotAt(shapes, at + 9, shapes, at + 9)) /
         dimension;
       // Several small neighbours count together as one of the cell's own size.
       const share = Math.min(1, size);
@@ -143,7 +144,7 @@ class PlaneFit {
 
 /** Returns false for a vector without a direction. */
 export function normalise(vector: Float64Array, at: number): boolean {
-  const length = Math.sqrt(dot(vector, at, vector, at));
+  const length = Math.sqrt(dotAt(vector, at, vector, at));
   for (let i = at; i < at + 3; i++) vector[i]! /= length;
   return length > 0;
 }

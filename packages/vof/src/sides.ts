@@ -1,5 +1,6 @@
 import { IntList, accumulate, entryOf, type Face, type Forest, type Ghosts } from '@coppice/kernel';
-import { FRAME, dot, writeFrame } from './frames.js';
+import { dotAt } from '@coppice/scheme';
+import { FRAME, writeFrame } from './frames.js';
 
 /** x, y and z, turned a little, so that a mesh at 45 degrees to them does not leave the choice to rounding. */
 const DIRECTIONS = Float64Array.of(1, 0.013, 0.007, -0.013, 1, 0.011, -0.007, -0.011, 1);
@@ -14,8 +15,8 @@ function findSweeps(forest: Forest): Uint8Array {
   forest.forEachCell(({ index, corners }) => {
     writeFrame(corners, 0, dimension, frame, 0);
     for (let axis = 0, edge = 3; axis < dimension; axis++, edge += 3) {
-      const squared = dot(frame, edge, frame, edge);
-      for (let i = 0; i < 3; i++) fits[3 * axis + i] = dot(frame, edge, DIRECTIONS, 3 * i) ** 2 / squared;
+      const squared = dotAt(frame, edge, frame, edge);
+      for (let i = 0; i < 3; i++) fits[3 * axis + i] = dotAt(frame, edge, DIRECTIONS, 3 * i) ** 2 / squared;
     }
     let best = 0;
     for (let at = 0, most = 0; at < MATCHINGS.length; at += 3) {

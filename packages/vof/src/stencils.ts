@@ -1,6 +1,6 @@
 import { entryOf, grown, type Cell, type Forest, type Ghosts } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
-import { FRAME, dot, toReference, writeDuals, writeFrame } from './frames.js';
+import { dotAt, SHAPES } from '@coppice/scheme';
+import { FRAME, toReference, writeDuals, writeFrame } from './frames.js';
 
 /** By local cell, x, y, z of each shift that brings the far side of one of its periodic faces to it. Collective. */
 function findPeriods(forest: Forest): Map<number, number[]> {
@@ -96,10 +96,10 @@ export class Stencil {
     }
     let reach = 0;
     for (let edge = 3; edge < FRAME; edge += 3) {
-      reach += Math.sqrt(dot(frames, FRAME * cell + edge, frames, FRAME * cell + edge));
-      reach += Math.sqrt(dot(frames, FRAME * other + edge, frames, FRAME * other + edge));
+      reach += Math.sqrt(dotAt(frames, FRAME * cell + edge, frames, FRAME * cell + edge));
+      reach += Math.sqrt(dotAt(frames, FRAME * other + edge, frames, FRAME * other + edge));
     }
-    return Math.sqrt(dot(shapes, at, shapes, at)) <= 0.5 * reach;
+    return Math.sqrt(dotAt(shapes, at, shapes, at)) <= 0.5 * reach;
   }
 }
 

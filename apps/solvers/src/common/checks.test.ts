@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   cellField,
   createMesh,
+  cylinder,
   finishCells,
   InputError,
   uniform,
@@ -60,6 +61,26 @@ test.each(SOLVERS)('%s gives a note on a crack, and under --strict writes nothin
   expect(written()).toEqual([]);
   await solve({ mesh: saved('sound.json', SQUARE, [0, 1, 2, 3]), output, strict: true });
   expect(written()).toContain(`${name}.pvd`);
+});
+
+test('Poisson says when triangles at a curved wall hold back its order', () => {
+  const codesFor = (cells: object[], order: number): string[] => {
+    const vertices = [
+      [0, 0],
+      [1, 0],
+      [0, 1],
+      [0.8, 0.6],
+    ];
+    const mesh = createMesh({ vertices, cells }, { geometry: cylinder({ axis: [0, 0, 1], radius: 1 }) });
+    const codes: string[] = [];
+    checkSpace(continuousSpace(uniform(mesh, 1), order), ({ code }) => codes.push(code));
+    return codes;
+  };
+  const triangles = [
+    [0, 1, 3],
+    [0, 3, 2],
+  ].map((vertices) => ({ shape: 'triangle', vertices }));
+  expect([codesFor(triangles, 2), codesFor(triangles, 3)]).toEqual([[], ['wall-kinks']]);
 });
 
 test('Poisson refuses thin curved cells once their hanging nodes fold them, on all ranks', () => {

@@ -1,6 +1,6 @@
-import { inspectCells, type NoteListener } from '@coppice/facade';
+import { inspectCells, type CellMesh, type NoteListener } from '@coppice/facade';
 import type { ContinuousSpace } from '@coppice/fem';
-import { jacobianSign } from '@coppice/scheme';
+import { jacobianSign, SHAPES } from '@coppice/scheme';
 import { causesIn, refusalOf } from '../common/checks.js';
 import { formatPoint } from './problem.js';
 
@@ -29,6 +29,17 @@ function findFold(space: ContinuousSpace): string {
   return cause;
 }
 
+/** Whether a wall's curve fades out across a triangle or a tet, whose map then has a kink. Collective. */
+function hasKinks({ mesh, communicator }: CellMesh): boolean {
+  const fades = [mesh.geometry?.description ?? []].flat().some(({ kind }) => !kind.endsWith('-order'));
+  const isKinked = (shape: number, tree: number): boolean =>
+    ['triangle', 'tet'].includes(SHAPES[shape]!.name) && (mesh.geometry!.bends?.(mesh.globalTree(tree)) ?? true);
+  return communicator.allReduce(Float64Array.of(+(fades && mesh.data.shapes.some(isKinked))), 'max')[0] === 1;
+}
+
+const KINKS =
+  'In triangles and tets at a curved wall, the L2 error falls at order 3 at most, whatever the order of the elements. Quads or second-order cells at the wall give the full order.';
+
 /** Refuses a space in which the Jacobian of a cell does not keep its sign. Collective. */
 export function checkSpace(space: ContinuousSpace, onNote: NoteListener | undefined): ContinuousSpace {
   const { cells, maxOrder } = space;
@@ -37,6 +48,7 @@ export function checkSpace(space: ContinuousSpace, onNote: NoteListener | undefi
   if (invalidCells > 0) throw refusalOf(mesh, causesIn(notes));
   for (const note of notes) onNote?.(note);
   if (mesh.geometry === undefined) return space;
+  if (maxOrder > 2 && hasKinks(cells)) onNote?.({ kind: 'remark', code: 'wall-kinks', message: KINKS });
   const first = communicator.allGather(new TextEncoder().encode(findFold(space))).find(({ length }) => length > 0);
   if (first === undefined) return space;
   const remedy = `Use ${maxOrder === 1 ? '--order 2, ' : ''}--uniform or --geometry straight.`;

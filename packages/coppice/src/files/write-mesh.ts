@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { basename, extname } from 'node:path';
-import { encodeFiles, findFormat, inFile, loadFormat, writersIn, type MeshWriter } from '@coppice/io';
+import { consoleListener, encodeFiles, findFormat, inFile, loadFormat, writersIn, type MeshWriter } from '@coppice/io';
 import {
   inFileStep,
   namesFolder,
@@ -80,6 +81,10 @@ export async function writeMesh(path: string, cells: CellMesh, options: WriteMes
   await loadFormat(format.name);
   const stem = path.slice(0, path.length - extname(path).length);
   const files = inFile(path, () => encodeFiles(format, cells, options, basename(stem)));
+  for (const stale of (format.companions ?? []).filter((end) => !files.has(end) && existsSync(stem + end))) {
+    const message = `${stem + stale} is left from another mesh, and its tags do not fit ${path}. Remove it.`;
+    (options.onNote ?? consoleListener(communicator))({ kind: 'remark', code: 'stale-file', message });
+  }
   const writeAll = async (): Promise<void> => {
     for (const [suffix, parts] of files)
       await writeParts(suffix === '' ? path : stem + suffix, communicator, parts, format.name === 'coppice');

@@ -1,4 +1,4 @@
-import { SHAPES, lagrangeBasis, quadrature } from '@coppice/scheme';
+import { crossAt, dotAt, lagrangeBasis, quadrature, SHAPES } from '@coppice/scheme';
 
 /** The order-1 map of a cell at one point. Lines and surfaces may lie anywhere in space. */
 export class ElementMap {
@@ -29,20 +29,20 @@ export class ElementMap {
       axes[6 + axis] = w;
     }
     if (dimension === 1) {
-      const squared = dot(axes, 0, axes, 0);
+      const squared = dotAt(axes, 0, axes, 0);
       this.measure = Math.sqrt(squared);
       for (let i = 0; i < 9; i++) duals[i] = axes[i]! / squared;
       return;
     }
     if (dimension === 2) {
-      cross(axes, 0, 3, axes, 6);
-      const area = Math.sqrt(dot(axes, 6, axes, 6));
+      crossAt(axes, 0, axes, 3, axes, 6);
+      const area = Math.sqrt(dotAt(axes, 6, axes, 6));
       for (let i = 6; i < 9; i++) axes[i]! /= area;
     }
-    cross(axes, 3, 6, duals, 0);
-    cross(axes, 6, 0, duals, 3);
-    cross(axes, 0, 3, duals, 6);
-    const determinant = dot(axes, 0, duals, 0);
+    crossAt(axes, 3, axes, 6, duals, 0);
+    crossAt(axes, 6, axes, 0, duals, 3);
+    crossAt(axes, 0, axes, 3, duals, 6);
+    const determinant = dotAt(axes, 0, duals, 0);
     this.measure = Math.abs(determinant);
     for (let i = 0; i < 9; i++) duals[i]! /= determinant;
   }
@@ -61,16 +61,6 @@ export class ElementMap {
     }
     for (let axis = 0; axis < 3; axis++) out[axis] = u * duals[axis]! + v * duals[3 + axis]! + w * duals[6 + axis]!;
   }
-}
-
-export function dot(a: Float64Array, i: number, b: Float64Array, j: number): number {
-  return a[i]! * b[j]! + a[i + 1]! * b[j + 1]! + a[i + 2]! * b[j + 2]!;
-}
-
-export function cross(v: Float64Array, i: number, j: number, out: Float64Array, at: number): void {
-  out[at] = v[i + 1]! * v[j + 2]! - v[i + 2]! * v[j + 1]!;
-  out[at + 1] = v[i + 2]! * v[j]! - v[i]! * v[j + 2]!;
-  out[at + 2] = v[i]! * v[j + 1]! - v[i + 1]! * v[j]!;
 }
 
 /** A shape's bases at one reference point: of order 1 for the corners, and of the field's order. */

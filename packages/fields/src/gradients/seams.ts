@@ -1,7 +1,6 @@
 import type { Face } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
+import { crossAt, dotAt, SHAPES } from '@coppice/scheme';
 import { writeCentroid } from '../geometry/centroids.js';
-import { cross, dot } from '../geometry/element-map.js';
 
 /** A point of the face and three orthonormal axes, as one side has them. */
 const [near, far] = [new Float64Array(12), new Float64Array(12)];
@@ -9,7 +8,7 @@ const reference = new Float64Array(12);
 const point = new Float64Array(3);
 
 function normalise(frame: Float64Array, at: number): void {
-  const length = Math.sqrt(dot(frame, at, frame, at));
+  const length = Math.sqrt(dotAt(frame, at, frame, at));
   for (let i = at; i < at + 3; i++) frame[i]! /= length;
 }
 
@@ -17,9 +16,9 @@ function normalise(frame: Float64Array, at: number): void {
 function makeFrame(frame: Float64Array): void {
   for (let i = 3; i < 9; i++) frame[i]! -= frame[i % 3]!;
   normalise(frame, 3);
-  cross(frame, 3, 6, frame, 9);
+  crossAt(frame, 3, frame, 6, frame, 9);
   normalise(frame, 9);
-  cross(frame, 9, 3, frame, 6);
+  crossAt(frame, 9, frame, 3, frame, 6);
 }
 
 function findFrames(face: Face): void {

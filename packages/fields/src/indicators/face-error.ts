@@ -1,8 +1,7 @@
 import type { Face } from '@coppice/kernel';
-import { InputError, SHAPES } from '@coppice/scheme';
+import { dotAt, InputError, SHAPES } from '@coppice/scheme';
 import { checkField, checkVector, componentOf, type CellField } from '../field.js';
 import { writeCentroid } from '../geometry/centroids.js';
-import { dot } from '../geometry/element-map.js';
 import { gradients } from '../gradients/gradients.js';
 import { hessians } from '../gradients/hessians.js';
 import { leastSquaresOf } from '../gradients/least-squares.js';
@@ -42,7 +41,9 @@ function taylorSeries(scalar: CellField): Float64Array {
 
 /** a · M · b, for the 3 x 3 matrix at `at`. */
 function between(a: Float64Array, i: number, matrix: Float64Array, at: number, b: Float64Array, j: number): number {
-  return a[i]! * dot(matrix, at, b, j) + a[i + 1]! * dot(matrix, at + 3, b, j) + a[i + 2]! * dot(matrix, at + 6, b, j);
+  return (
+    a[i]! * dotAt(matrix, at, b, j) + a[i + 1]! * dotAt(matrix, at + 3, b, j) + a[i + 2]! * dotAt(matrix, at + 6, b, j)
+  );
 }
 
 /** The first terms that a second-order scheme drops from the fluxes through one face. Baserinia 2008, Appendix C. */
@@ -94,7 +95,7 @@ class FaceErrors {
         normalSpeed[0]! * upwindError +
         between(normalSpeed, SLOPE, moments, 0, u, upwind + SLOPE);
       this.average(u, face);
-      const strain = between(normal, 0, mean, HESSIAN, arms, 6) + dot(normalSpeed, HESSIAN + 3 * axis, arms, 6);
+      const strain = between(normal, 0, mean, HESSIAN, arms, 6) + dotAt(normalSpeed, HESSIAN + 3 * axis, arms, 6);
       errors[1 + axis] = area * (density * advected + normal[axis]! * pressureError - viscosity * strain);
     }
   }

@@ -1,5 +1,5 @@
+import { dotAt } from '@coppice/scheme';
 import { cellsOf, type Field } from '../field.js';
-import { dot } from '../geometry/element-map.js';
 import { gradients } from '../gradients/gradients.js';
 import { perComponent, sides, type IndicatorOptions } from './per-component.js';
 import { thinCellShares } from './thin-cells.js';
@@ -12,6 +12,6 @@ export function gradientIndicator(field: Field, options: IndicatorOptions = {}):
   return perComponent(field, options, (scalar) => {
     const slopes = gradients(scalar);
     const shares = keepsLayers(cells.mesh) ? thinCellShares(cells, slopes, 1) : undefined;
-    return h.map((side, cell) => (shares?.[cell] ?? 1) * side * Math.sqrt(dot(slopes, 3 * cell, slopes, 3 * cell)));
+    return h.map((side, cell) => (shares?.[cell] ?? 1) * side * Math.sqrt(dotAt(slopes, 3 * cell, slopes, 3 * cell)));
   });
 }

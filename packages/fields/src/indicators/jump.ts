@@ -1,7 +1,7 @@
 import type { Cell } from '@coppice/kernel';
-import { SHAPES, lagrangeBasis, shapeNamed } from '@coppice/scheme';
+import { dotAt, lagrangeBasis, shapeNamed, SHAPES } from '@coppice/scheme';
 import type { CellField, Field, NodeField } from '../field.js';
-import { ElementMap, dot, gaussSamples, mostNodes } from '../geometry/element-map.js';
+import { ElementMap, gaussSamples, mostNodes } from '../geometry/element-map.js';
 import { linksOf } from '../gradients/links.js';
 import { FaceSums } from './face-sums.js';
 import { perComponent, sides, type IndicatorOptions } from './per-component.js';
@@ -62,7 +62,7 @@ class NormalSlopes {
     for (let node = 0; node < basis.count; node++) values[node] = this.byCell[this.width * index + node]!;
     map.moveTo(shapeId, cell.corners, cornerSlopes);
     map.gradient(values, basis.count, this.order > 1 ? slopes : cornerSlopes, point);
-    return dot(point, 0, normal, 0);
+    return dotAt(point, 0, normal, 0);
   }
 }
 

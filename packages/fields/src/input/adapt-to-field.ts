@@ -1,9 +1,15 @@
 import type { CellMesh, Forest } from '@coppice/kernel';
-import { InputError, MAX_LEVEL, type Adjacency, type NoteListener, type TransitionScheme } from '@coppice/scheme';
+import {
+  dotAt,
+  InputError,
+  MAX_LEVEL,
+  type Adjacency,
+  type NoteListener,
+  type TransitionScheme,
+} from '@coppice/scheme';
 import { finishCells } from '../cycle/finish-cells.js';
 import { MOST_LEAVES_OF_A_RANK } from '../cycle/memory-budget.js';
 import { cellField, cellsOf, type CellField, type Field } from '../field.js';
-import { dot } from '../geometry/element-map.js';
 import { gradients } from '../gradients/gradients.js';
 import { hessians } from '../gradients/hessians.js';
 import { curvatures } from '../indicators/hessian.js';
@@ -58,7 +64,7 @@ function squaredDensity(field: Field, order: number, norm: number, options: Indi
     const found = order === 2 ? curvatures(derivatives) : derivatives;
     const shares = thinCellShares(cells, derivatives, order);
     return sides(cells).map((h, cell) => {
-      const size = order === 2 ? found[cell]! : Math.sqrt(dot(found, 3 * cell, found, 3 * cell));
+      const size = order === 2 ? found[cell]! : Math.sqrt(dotAt(found, 3 * cell, found, 3 * cell));
       return size * h ** order > noise ? size * shares[cell]! : 0;
     });
   });

@@ -1,6 +1,6 @@
 import { IntList } from '@coppice/kernel';
-import { InputError, shapeNamed } from '@coppice/scheme';
-import { areaVector, dot, isCyclic, placesByKey, type Patch, type PolyMesh } from '../mesh/poly-mesh.js';
+import { dot, InputError, shapeNamed } from '@coppice/scheme';
+import { areaVector, isCyclic, placesByKey, type Patch, type PolyMesh } from '../mesh/poly-mesh.js';
 import { outlineOf, outwardCorners, ROUND } from '../mesh/reference-shapes.js';
 import type { Pieces } from './pieces.js';
 import { extrudePoints, type Extrusion, type Sheets } from './sheets.js';

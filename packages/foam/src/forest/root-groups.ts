@@ -1,6 +1,6 @@
 import type { GroupData } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
-import { areaVector, dot, type PolyMesh, type Zone } from '../mesh/poly-mesh.js';
+import { dot, SHAPES } from '@coppice/scheme';
+import { areaVector, type PolyMesh, type Zone } from '../mesh/poly-mesh.js';
 import { REFERENCE } from '../mesh/reference-shapes.js';
 import { facesOf, groupOfFaces } from '../mesh/roots.js';
 import type { Section } from '../mesh/section.js';

@@ -1,5 +1,5 @@
-import { lagrangeBasis } from '@coppice/scheme';
-import { areaVector, dot } from '../mesh/poly-mesh.js';
+import { dot, lagrangeBasis } from '@coppice/scheme';
+import { areaVector } from '../mesh/poly-mesh.js';
 import { outlineOf } from '../mesh/reference-shapes.js';
 import type { Pieces } from './pieces.js';
 

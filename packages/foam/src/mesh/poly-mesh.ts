@@ -1,4 +1,5 @@
 import { accumulate } from '@coppice/kernel';
+import { dot } from '@coppice/scheme';
 
 /** A run of boundary faces. */
 export interface Patch {
@@ -89,9 +90,6 @@ export function areaVector(
 
 export const faceVector = ({ points, faces }: PolyMesh, face: number, out = new Float64Array(3)): Float64Array =>
   areaVector(points, faces.items, faces.starts[face]!, faces.starts[face + 1]!, out);
-
-export const dot = (a: ArrayLike<number>, b: ArrayLike<number>): number =>
-  a[0]! * b[0]! + a[1]! * b[1]! + a[2]! * b[2]!;
 
 /** The area of each face, and the volume of each cell by Gauss's theorem. */
 export function measure(mesh: PolyMesh): { areas: Float64Array; volumes: Float64Array } {

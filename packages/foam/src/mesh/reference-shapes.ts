@@ -1,6 +1,6 @@
 // Our reference shapes, with their faces going round as OpenFOAM wants them.
-import { cubeCorner, SHAPES, type Shape } from '@coppice/scheme';
-import { areaVector, dot } from './poly-mesh.js';
+import { cubeCorner, dot, SHAPES, type Shape } from '@coppice/scheme';
+import { areaVector } from './poly-mesh.js';
 
 /** Our quads count their corners in z-order, and OpenFOAM's go round. This takes either to the other. */
 export const ROUND = [0, 1, 3, 2] as const;

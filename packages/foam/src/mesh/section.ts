@@ -1,7 +1,7 @@
 // OpenFOAM has only 3D cells. A 2D case is one layer of them between two caps: patches of type empty or wedge. A 1D case
 // is one row, with four caps. We refine the section through the middle, and extrude it again.
-import { DisjointSets, InputError } from '@coppice/scheme';
-import { dot, faceVector, placesByKey, rowOf, type PolyMesh } from './poly-mesh.js';
+import { DisjointSets, dot, InputError } from '@coppice/scheme';
+import { faceVector, placesByKey, rowOf, type PolyMesh } from './poly-mesh.js';
 
 /**
  * The mesh in the dimensions that the solver solves. Each thin direction k has two caps, 2k behind and 2k + 1 in front.

@@ -40,6 +40,7 @@ export const DATABASE_WRITERS: readonly MeshWriter[] = [
     holdsHangingNodes: false,
     encode: (cells, options) => loaded().encodeXdmf(cells, options),
     encodeFiles: (cells, options, stem) => loaded().encodeXdmfFiles(cells, options, stem),
+    companions: ['_facets.xdmf', '_edges.xdmf', '_vertices.xdmf'],
   },
   { ...CGNS, holdsHangingNodes: false, encode: (cells, options) => loaded().encodeCgns(cells, options) },
 ];

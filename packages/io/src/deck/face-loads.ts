@@ -1,8 +1,8 @@
 // Loads on all nodes of some faces stand for a traction. Left on those nodes they would each make a peak in a finer mesh.
 // So we find the traction in the faces' own shape functions that gives just these loads, and take the new nodes' from it.
 import { entryOf } from '@coppice/kernel';
-import { lagrangeBasis, quadrature } from '@coppice/scheme';
-import { cross, type Point } from '../read/abaqus/motion.js';
+import { cross, lagrangeBasis, quadrature } from '@coppice/scheme';
+import type { Point } from '../read/abaqus/motion.js';
 import { faceShapeOf } from '../write/flat/corner-orders.js';
 import type { Follower } from './follower.js';
 import { faceKey, slotsOf, splitFaceKey, stencilAt, type Slots, type Stencil } from './slots.js';

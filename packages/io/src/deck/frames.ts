@@ -1,6 +1,7 @@
+import { dot, cross } from '@coppice/scheme';
 import { typeOf } from '../read/abaqus/keywords.js';
 import type { Card } from '../read/abaqus/model.js';
-import { combine, cross, dot, unit, type Point } from '../read/abaqus/motion.js';
+import { combine, unit, type Point } from '../read/abaqus/motion.js';
 import { realOf, rowsOf } from '../read/abaqus/rows.js';
 import type { Fail } from '../read/mesh-format-error.js';
 import type { Follower } from './follower.js';

@@ -1,7 +1,7 @@
 import { entryOf } from '@coppice/kernel';
+import { dot } from '@coppice/scheme';
 import { typeOf } from '../read/abaqus/keywords.js';
 import type { Card } from '../read/abaqus/model.js';
-import { dot } from '../read/abaqus/motion.js';
 import { realOf, rowsOf, type Row } from '../read/abaqus/rows.js';
 import type { Follower, Reference } from './follower.js';
 import type { Frames } from './frames.js';

@@ -63,6 +63,8 @@ export interface MeshWriter {
    * main file has '', and comes last.
    */
   encodeFiles?(cells: CellMesh, options: WriteOptions, stem: string): Map<string, FilePart[]>;
+  /** @internal How the names go on of those files that only some meshes have. */
+  readonly companions?: readonly string[];
 }
 
 /** Bind each `MeshWriter` to this token. Of two that fit a name or an extension, the one bound later writes. */

@@ -98,3 +98,15 @@ test.each([
 ])('%s is named, with a way to convert it', (name, head, message) => {
   expect(() => read(name, Buffer.from(head, 'latin1'))).toThrow(message);
 });
+
+test('tags that are left beside an XDMF file from another mesh are named', async () => {
+  const path = join(newFolder(), 'a.xdmf');
+  const staleIn = async (cells) => {
+    const notes = [];
+    await writeMesh(path, cells, { onNote: (note) => notes.push(note) });
+    return notes.filter(({ code }) => code === 'stale-file').map(({ message }) => /a_\w+/.exec(message)[0]);
+  };
+  expect([await staleIn(rootsOf(taggedCube())), await staleIn(rootsOf(taggedCube()))]).toEqual([[], []]);
+  const bare = uniform(createMesh({ ...createMesh('cube:tet').data, groups: [] }));
+  expect(await staleIn(bare)).toEqual(['a_facets', 'a_edges', 'a_vertices']);
+});

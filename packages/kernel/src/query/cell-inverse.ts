@@ -1,4 +1,4 @@
-import { SHAPES, distanceOutside, entityCentres, inverseMap } from '@coppice/scheme';
+import { crossAt, distanceOutside, entityCentres, inverseMap, SHAPES } from '@coppice/scheme';
 import type { CellCursor } from '../leaves/cell-cursor.js';
 import { distanceBetween } from '../coarse/topology/straight-cells.js';
 import { stepWithin } from './step-within.js';
@@ -20,18 +20,12 @@ export function invertColumns(m: Float64Array, dimension: number, out: Float64Ar
     for (let i = 0; i < 9; i++) out[i] = i < 3 ? m[i]! / square : 0;
     return;
   }
-  cross(m, 0, 3, out, 6);
+  crossAt(m, 0, m, 3, out, 6);
   if (dimension === 2) for (let i = 6; i < 9; i++) m[i] = out[i]!;
-  cross(m, 3, 6, out, 0);
-  cross(m, 6, 0, out, 3);
+  crossAt(m, 3, m, 6, out, 0);
+  crossAt(m, 6, m, 0, out, 3);
   const scale = 1 / (m[0]! * out[0]! + m[1]! * out[1]! + m[2]! * out[2]!);
   for (let i = 0; i < 9; i++) out[i] = i < 3 * dimension ? out[i]! * scale : 0;
-}
-
-function cross(m: Float64Array, a: number, b: number, out: Float64Array, at: number): void {
-  out[at] = m[a + 1]! * m[b + 2]! - m[a + 2]! * m[b + 1]!;
-  out[at + 1] = m[a + 2]! * m[b]! - m[a]! * m[b + 2]!;
-  out[at + 2] = m[a]! * m[b + 1]! - m[a + 1]! * m[b]!;
 }
 
 /** Moves reference coordinates that lie outside a shape into it, towards its centre. */

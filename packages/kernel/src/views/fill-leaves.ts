@@ -55,12 +55,11 @@ export function fillLeaves(
   const kept = fits ? keptRuns(last.leaves, leaves) : undefined;
   const fills = store.blankNumbers(leaves.levels.length);
   const dimension = contactDimension(scheme.hanging, leaves.mesh.dimension);
-  const hanging = new Hanging(leaves, ghosts, dimension, fills, last?.isLocal ? kept : undefined);
+  let hanging = new Hanging(leaves, ghosts, dimension, fills, last?.isLocal ? kept : undefined);
   const closure: Closure = (type, mask) => store.closed(type, mask);
   const isLocal = scheme.closure === undefined || hanging.isClosed(closure);
   // What closure adds may travel any distance, so it needs all masks.
-  if (!isLocal && last?.isLocal)
-    return fillLeaves(leaves, ghosts, scheme, cornersOf, { leaves: last.leaves, leafCells: last.leafCells, isLocal });
+  if (!isLocal && hanging.far !== undefined) hanging = new Hanging(leaves, ghosts, dimension, fills.fill(0));
   const unfit = isLocal ? undefined : hanging.close(closure);
   if (unfit !== undefined) return unfit;
   const subelementCount = pickTemplates(store, fills, hanging.cases);

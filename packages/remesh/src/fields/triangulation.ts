@@ -1,5 +1,5 @@
 import { dimensionOf, IntList, type MeshData } from '@coppice/kernel';
-import { SHAPES, type ShapeName } from '@coppice/scheme';
+import { crossAt, SHAPES, type ShapeName } from '@coppice/scheme';
 import { BoxTree } from './box-tree.js';
 
 /** The corners of the simplices that fill each shape. */
@@ -175,16 +175,9 @@ export class Triangulation {
       for (let i = 0; i < 3; i++) duals[i] = e[i]! / (e[0]! ** 2 + e[1]! ** 2 + e[2]! ** 2);
       return;
     }
-    if (size === 3) cross(e, 0, 3, e, 6);
-    for (let k = 0; k < 3; k++) cross(e, 3 * ((k + 1) % 3), 3 * ((k + 2) % 3), duals, 3 * k);
+    if (size === 3) crossAt(e, 0, e, 3, e, 6);
+    for (let k = 0; k < 3; k++) crossAt(e, 3 * ((k + 1) % 3), e, 3 * ((k + 2) % 3), duals, 3 * k);
     const volume = e[0]! * duals[0]! + e[1]! * duals[1]! + e[2]! * duals[2]!;
     for (let i = 0; i < 9; i++) duals[i]! /= volume || NaN;
   }
-}
-
-/** The cross product of two vectors in one array. */
-export function cross(vectors: Float64Array, a: number, b: number, out: Float64Array, at: number): void {
-  out[at] = vectors[a + 1]! * vectors[b + 2]! - vectors[a + 2]! * vectors[b + 1]!;
-  out[at + 1] = vectors[a + 2]! * vectors[b]! - vectors[a]! * vectors[b + 2]!;
-  out[at + 2] = vectors[a]! * vectors[b + 1]! - vectors[a + 1]! * vectors[b]!;
 }

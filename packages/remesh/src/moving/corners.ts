@@ -1,6 +1,5 @@
 import { dimensionOf, IntList, type MeshData } from '@coppice/kernel';
-import { SHAPES } from '@coppice/scheme';
-import { cross } from '../fields/triangulation.js';
+import { crossAt, SHAPES } from '@coppice/scheme';
 import { entry } from '../metrics/algebra.js';
 import { SHAPE_EDGES } from '../metrics/edge-graph.js';
 import { determinant, solve, squaredLength, tensorSize } from '../tensor.js';
@@ -105,7 +104,7 @@ export class Corners {
       scale *= sum;
     }
     if (top === 1) edges.copyWithin(9, 0, 3);
-    else cross(edges, 0, 3, edges, 9);
+    else crossAt(edges, 0, edges, 3, edges, 9);
     if (top === 3) {
       edges[9] = edges[9]! * edges[6]! + edges[10]! * edges[7]! + edges[11]! * edges[8]!;
       edges[10] = edges[11] = 0;

@@ -1,3 +1,4 @@
+import { dot, cross } from '@coppice/scheme';
 import type { Fail } from '../mesh-format-error.js';
 import type { DeckLines } from './lines.js';
 
@@ -7,12 +8,6 @@ export type Point = readonly [number, number, number];
 export type Motion = (point: Point) => Point;
 
 export const combine = (a: Point, s: number, b: Point): Point => [a[0] + s * b[0], a[1] + s * b[1], a[2] + s * b[2]];
-export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-export const cross = (a: Point, b: Point): Point => [
-  a[1] * b[2] - a[2] * b[1],
-  a[2] * b[0] - a[0] * b[2],
-  a[0] * b[1] - a[1] * b[0],
-];
 
 export function unit(vector: Point, fail: Fail): Point {
   const length = Math.hypot(...vector);

@@ -1,3 +1,4 @@
+import { dot, cross, minus } from '@coppice/scheme';
 import { gatherJson } from '../collectives.js';
 import type { FlatMesh } from '../flat/flat-mesh.js';
 
@@ -5,10 +6,6 @@ type Vector = readonly number[];
 /** A vertex of the coarse mesh, and its image. */
 type Pair = readonly [Vector, Vector];
 
-const minus = (a: Vector, b: Vector): Vector => a.map((x, axis) => x - b[axis]!);
-const dot = (a: Vector, b: Vector): number => a.reduce((sum, x, axis) => sum + x * b[axis]!, 0);
-const cross = (a: Vector, b: Vector): Vector =>
-  [1, 2, 0].map((axis) => a[axis]! * b[(axis + 1) % 3]! - a[(axis + 1) % 3]! * b[axis]!);
 const unit = (a: Vector): Vector => a.map((x) => x / Math.hypot(...a));
 
 /** The pair of all ranks with the highest score. Ties go by place, so that the ranks' shares do not matter. Collective. */
