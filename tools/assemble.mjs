@@ -14,6 +14,7 @@ const MODULES = {
   [`${KERNEL}/tree/loops`]: [`${KERNEL}/tree/branch.ts`, `${KERNEL}/constants.ts`],
   'packages/io/src/digits/loops': [],
 };
+/** A function of at most so many statements is inlined, unless it calls itself. */
 const MOST_INLINED = 16;
 /** Room for the fields of one state object. `Workspace` puts arrays after them all. */
 const STATE_BYTES = 256;
@@ -81,10 +82,10 @@ async function assembleModule(folder, imports) {
 
   const { default: compiler } = await import('assemblyscript/asc');
   let binary;
-  const flags =
-    '--outFile out.wasm -O3 --runtime stub --importMemory --noExportMemory --noAssert --uncheckedBehavior always --use abort='.split(
-      ' ',
-    );
+  const flags = [
+    ...'--outFile out.wasm -O3 --runtime stub --importMemory --noExportMemory'.split(' '),
+    ...'--noAssert --uncheckedBehavior always --use abort='.split(' '),
+  ];
   const { error, stderr } = await compiler.main(['arrays.ts', `${folder}/index.ts`, ...flags], {
     readFile: (name) => texts.get(name.replace(/^\.\//, '')) ?? null,
     writeFile: (_, bytes) => void (binary = bytes),

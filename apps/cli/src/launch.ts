@@ -34,7 +34,8 @@ const loadLazily = (name: string): unknown =>
 
 /**
  * A command runs each loop once, and V8 would spend more time on compiling them than the command on its work. So it is
- * told to wait longer, to make smaller code, and to collect garbage less often. Those after Node 20 have a quicker compiler, and other flags.
+ * told to wait longer, to make smaller code, and to collect garbage less often. These are the flags of Node 20; later
+ * versions have a quicker compiler, and need none.
  */
 const V8_FLAGS =
   '--interrupt-budget=200000 --max-inlined-bytecode-size-cumulative=200 --no-turbo-loop-peeling --semi-space-growth-factor=16';

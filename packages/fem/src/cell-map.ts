@@ -1,10 +1,16 @@
 import type { Cell, CoarseMesh } from '@coppice/kernel';
-import { crossAt, InputError, SHAPES, type Quadrature } from '@coppice/scheme';
+import { InputError, SHAPES, type Quadrature } from '@coppice/scheme';
 import { MAX_ORDER, tabulate, type BasisTable } from './bases/basis.js';
 import { nodalBasis, type NodalBasis } from './bases/nodal-basis.js';
 
 /** The most functions of a basis: those of a hex. */
 export const MOST_FUNCTIONS = (MAX_ORDER + 1) ** 3;
+
+function cross(u: Float64Array, a: number, v: Float64Array, b: number, out: Float64Array, at: number): void {
+  out[at] = u[a + 1]! * v[b + 2]! - u[a + 2]! * v[b + 1]!;
+  out[at + 1] = u[a + 2]! * v[b]! - u[a]! * v[b + 2]!;
+  out[at + 2] = u[a]! * v[b + 1]! - u[a + 1]! * v[b]!;
+}
 
 /** A point as messages show it. */
 export function formatPoint(at: ArrayLike<number>): string {
@@ -166,11 +172,11 @@ export class CellMap {
     if (dimension === 1) {
       for (let axis = 0; axis < 3; axis++) inverse[axis] = tangents[axis]!;
     } else {
-      crossAt(tangents, 0, tangents, 3, inverse, 6);
+      cross(tangents, 0, tangents, 3, inverse, 6);
       // A surface takes its normal for the third tangent.
       const third = dimension === 3 ? tangents : inverse;
-      crossAt(tangents, 3, third, 6, inverse, 0);
-      crossAt(third, 6, tangents, 0, inverse, 3);
+      cross(tangents, 3, third, 6, inverse, 0);
+      cross(third, 6, tangents, 0, inverse, 3);
     }
     const product = tangents[0]! * inverse[0]! + tangents[1]! * inverse[1]! + tangents[2]! * inverse[2]!;
     // Below three dimensions the product is a square. A cell in a plane z = constant still has a side.

@@ -27,7 +27,10 @@ export function startMachine(module: object, size: number): Machine {
   const encoder = new TextEncoder();
   const putString = (at: number, value: number): number =>
     at + encoder.encodeInto(String(value), bytes.subarray(at)).written;
-  return { loops: new Instance(module, { env: { memory }, host: { putString } }).exports, bytes };
+  return {
+    loops: new Instance(module, { env: { memory }, host: { putString } }).exports as unknown as Machine['loops'],
+    bytes,
+  };
 }
 
 /** The text of a form of at most `LONGEST_FORM` bytes, with its gaps filled. It holds until the machine is used again. */

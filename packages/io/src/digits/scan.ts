@@ -26,12 +26,11 @@ export function scanNumbers(
   for (let done = 0, start = 0, end = 0; done < count;) {
     if (cursor.at >= end) {
       start = cursor.at;
-      end = Math.min(
-        cursor.bytes.length,
-        start + Math.min(WINDOW_BYTES, 3 * out.BYTES_PER_ELEMENT * (count - done) + 8),
-      );
-      bytes.set(cursor.bytes.subarray(start, end), WINDOW);
-      bytes[WINDOW + end - start] = END_MARK;
+      const likelyBytes = 3 * out.BYTES_PER_ELEMENT * (count - done) + 8;
+      const text = cursor.bytes.subarray(start, start + Math.min(WINDOW_BYTES, likelyBytes));
+      end = start + text.length;
+      bytes.set(text, WINDOW);
+      bytes[WINDOW + text.length] = END_MARK;
     }
     const found = scan(WINDOW + cursor.at - start, OUT, count - done);
     target.set(bytes.subarray(OUT, OUT + 8 * found), 8 * done);

@@ -144,18 +144,15 @@ export function table(
       else out.text(piece);
     }
     out.endLine();
-    const {
-      text: line,
-      values: { length: width },
-    } = out.takeForm();
+    const { text: line, values: gaps } = out.takeForm();
     const step = Math.min(count, Math.floor(FORM_BYTES / line.length));
     const text = new Uint8Array(step * line.length);
     text.set(line.subarray(0, text.length));
     for (let done = line.length; done < text.length; done *= 2) text.copyWithin(done, 0, done);
-    const spare = new Float64Array(step * width);
+    const spare = new Float64Array(step * gaps.length);
     for (let from = 0; from < count; from += step) {
       const size = Math.min(step, count - from);
-      const values = numbersOf(from, from + size, spare.subarray(0, size * width));
+      const values = numbersOf(from, from + size, spare.subarray(0, size * gaps.length));
       yield { text: text.subarray(0, size * line.length), values };
     }
   }

@@ -24,10 +24,8 @@ export abstract class LeafCells {
   abstract focus(cursor: CellCursor, leaf: number, cell: number): CellCursor;
   /** Whether a leaf is its own one cell. */
   abstract isWhole(leaf: number): boolean;
-  /** Whether a leaf has the cells that it has in another view. */
-  abstract isAlike(leaf: number, other: LeafCells, otherLeaf: number): boolean;
-  /** `countAlike`, for a view that can tell it faster of this other one. */
-  countAlike?(leaf: number, other: LeafCells, otherLeaf: number, most: number): number | undefined;
+  /** How many leaves in a row, of at most `most`, have the cells that they have in another view of this kind. */
+  abstract countAlike(leaf: number, other: LeafCells, otherLeaf: number, most: number): number;
   /** The same, with the cells of the ghost leaves after the local ones. Collective. */
   abstract withGhosts(ghosts: GhostLeaves): LeafCells;
   /** The cells of the `count` leaves that `move` brings to this rank. Collective. */
@@ -61,11 +59,11 @@ export function countAlike(
   most: number,
 ): number {
   if (before === undefined && after === undefined) return most;
-  const quick = after && before?.countAlike?.(from, after, to, most);
-  if (quick !== undefined) return quick;
   for (let count = 0; count < most; count++) {
-    if ((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)) continue;
-    if (after === undefined || !before?.isAlike(from + count, after, to + count)) return count;
+    if (before !== undefined && after !== undefined)
+      count += before.countAlike(from + count, after, to + count, most - count);
+    if (count === most || !((before?.isWhole(from + count) ?? true) && (after?.isWhole(to + count) ?? true)))
+      return count;
   }
   return most;
 }

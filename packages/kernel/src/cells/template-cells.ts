@@ -38,13 +38,8 @@ export class TemplateCells extends LeafCells {
     return this.templateOf[leaf] === WHOLE;
   }
 
-  isAlike(leaf: number, other: LeafCells, otherLeaf: number): boolean {
-    if (!(other instanceof TemplateCells) || other.templates !== this.templates) return false;
-    return this.templateOf[leaf] === other.templateOf[otherLeaf];
-  }
-
-  override countAlike(leaf: number, other: LeafCells, otherLeaf: number, most: number): number | undefined {
-    if (!(other instanceof TemplateCells) || other.templates !== this.templates) return undefined;
+  countAlike(leaf: number, other: LeafCells, otherLeaf: number, most: number): number {
+    if (!(other instanceof TemplateCells) || other.templates !== this.templates) return 0;
     let count = 0;
     while (count < most && this.templateOf[leaf + count] === other.templateOf[otherLeaf + count]) count++;
     return count;

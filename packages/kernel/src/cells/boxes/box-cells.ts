@@ -48,7 +48,13 @@ export class BoxCells extends LeafCells {
     return this.tree.roots[leaf]! < 0;
   }
 
-  isAlike(leaf: number, other: LeafCells, otherLeaf: number): boolean {
+  countAlike(leaf: number, other: LeafCells, otherLeaf: number, most: number): number {
+    let count = 0;
+    while (count < most && this.isAlike(leaf + count, other, otherLeaf + count)) count++;
+    return count;
+  }
+
+  private isAlike(leaf: number, other: LeafCells, otherLeaf: number): boolean {
     if (!(other instanceof BoxCells)) return false;
     const shift = BOX_WORDS * (other.firstCells[otherLeaf]! - this.firstCells[leaf]!);
     // Both sets tile the leaf, so neither can be only the start of the other.

@@ -110,6 +110,8 @@ export function followCorners(old: OldNodes, ghosts: Ghosts, recycled?: CornerLi
   const { communicator } = cells.leaves;
   const isIntact = old.cellStarts.length > 0 && old.cellNodes.length > 0;
   if (!isIntact || !(cells.leafCells instanceof TemplateCells) || communicator.size > 1) return undefined;
+  // The long way refuses more corners than its indices can count.
+  if (8 * cells.cellCount >= 2 ** 31) return undefined;
   const kept = KeptCells.between(old.cells, cells);
   if (kept === undefined) return undefined;
   const table = new BranchTable(cells.leaves, true);
