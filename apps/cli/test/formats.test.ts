@@ -31,6 +31,14 @@ test('a partitioned mesh has the notes on its file, on all ranks', async () => {
   expect(codes).toEqual([0, 1].map(() => ['skipped-section', 'stray-nodes']));
 });
 
+test('with --order input, the point data of linear cells lose nothing', async () => {
+  const grid = 'POINTS 3 double 0 0 0 1 0 0 0 1 0\nCELLS 1 4 3 0 1 2\nCELL_TYPES 1 5';
+  const data = 'POINT_DATA 3\nSCALARS u double\nLOOKUP_TABLE default\n1 2 3';
+  const input = file('u.vtk', `# vtk DataFile Version 2.0\nu\nASCII\nDATASET UNSTRUCTURED_GRID\n${grid}\n${data}\n`);
+  await report('refine --order input --level 1 --strict', input, '-o', file('u.vtu'));
+  expect([...(await readMeshData(file('u.vtu'))).pointData![0]!.values].toSorted()).toEqual([1, 1.5, 2, 2, 2.5, 3]);
+});
+
 test('--order and --serendipity choose the cells, and without them the loss of middle nodes is told', async () => {
   const pointsOf = async (words: string, input: string, output: string) => {
     await report(`refine ${words}`, input, '-o', file(output));

@@ -73,8 +73,7 @@ function everything(communicator, setup) {
     const faceErrors = c.faceErrorIndicator(velocity, pressure, { viscosity: 0.1 });
     faceErrors.forEach((errors, equation) => note(`face errors ${equation}`, errors));
     note('mean', c.markByMean(cells, faceErrors, { cap: 3 }));
-    // Its iteration adds up in the order of the ranks, so the last digits differ.
-    note('recovery estimate', Float32Array.from(c.recoveryEstimate(pressure).errors));
+    note('recovery estimate', c.recoveryEstimate(pressure).errors);
     const tied = random(cells, cycle).map((value) => Math.floor(4 * value));
     const options = { buffer: 1, maxLevel: setup.maxLevel };
     note(

@@ -54,11 +54,10 @@ async function buildCells(job: Job, steps: Steps): Promise<CellMesh> {
 async function writeOutputs(cells: CellMesh, { outputs, source, plan, plugins, notes }: Job): Promise<void> {
   const saved = transfer(source.fields ?? [], cells, { conservative: false });
   const order = ({ 1: 1, 2: 2, input: 'input' } as const)[plan.order!];
-  const isQuadratic = order === 2 || order === 'input';
   // A checkpoint keeps the coarse mesh's data with that mesh.
   const fromMesh = outputs.every(({ format }) => format === 'coppice')
     ? []
-    : meshFields(cells, { order: isQuadratic ? 2 : 1 });
+    : meshFields(cells, { order: orderOf(plan, cells.mesh) });
   const fields = [...saved, ...fromMesh.filter(({ name }) => !saved.some((field) => field.name === name))];
   const onNote = (note: Note): void => void notes.push(note);
   // Formats that may refuse the mesh go first, so that a refusal comes soon.

@@ -21,7 +21,7 @@ const FORMATS = ['vtu', 'vtk', 'msh', 'msh2', 'inp', 'su2', 'json', ...DATABASES
 /** To save time, a quick run takes the databases only to themselves. */
 const isTried = (from: string, to: string): boolean =>
   !!process.env.COPPICE_SLOW || from === to || !(DATABASES.includes(from) || DATABASES.includes(to));
-const SEEDS = process.env.COPPICE_SLOW ? Array.from({ length: 140 }, (_, seed) => seed) : [1, 4, 10];
+const SEEDS = process.env.COPPICE_SLOW ? Array.from({ length: 140 }, (_, seed) => seed) : [1, 3, 4, 10];
 
 /** The notes that may stand for a fact which has no name. */
 const CODES: Record<string, string[]> = {
@@ -43,7 +43,8 @@ function convert(given: MeshData, format: string, label: string): MeshData | und
   const before = { ...given, cellData: given.cellData?.filter(({ name }) => !stale.includes(name)) };
   const cells = uniform(createMesh(before));
   const notes: Note[] = [];
-  const options = { order: 'input', fields: meshFields(cells, { order: 2 }), onNote: (note) => notes.push(note) };
+  const fields = meshFields(cells, { order: (before.midVertices ?? before.highOrder) ? 2 : 1 });
+  const options = { order: 'input', fields, onNote: (note) => notes.push(note) };
   const isSurface = cells.mesh.dimension === 2 && before.vertices.some((x, i) => i % 3 === 2 && x !== 0);
   if (format === 'su2' && (cells.mesh.dimension === 1 || isSurface)) {
     expect(() => encode(format, cells, options), label).toThrow('The format su2 cannot hold');
