@@ -3,8 +3,11 @@ import { expect, test } from 'vitest';
 import { CLI, runNode } from '../../../test/support/built.js';
 import { coppice, file } from './support.js';
 
-const REPORTS_PEAK =
-  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+// On Linux, maxRSS starts at the size of the process that forked this one, and VmHWM does not.
+const REPORTS_PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { existsSync, readFileSync } from 'node:fs';
+  const own = () => existsSync('/proc/self/status') && /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
+  process.on('exit', () => console.error('peak', own()?.[1] ?? process.resourceUsage().maxRSS));`)}`;
 
 /** A run's exit code, and its peak resident size in GB. */
 function measure(words: string, limit: number): { status: number | null; peak: number } {
