@@ -15,6 +15,8 @@ const LOOSE = 0.2;
 const WITHOUT_FORCE = ['dist', 'resstress3', 'rot1', 'rot2', 'spring4'];
 /** CalculiX's iteration on a beam's end moment does not converge once the beam is refined. */
 const DIVERGING = ['rot3'];
+/** A spread *CLOAD ends on its supports. Their share of it, 0.8 %, is halved by refinement and counts in RF. */
+const LOADED_AT_SUPPORTS = ['hueeber4'];
 
 /**
  * Whether statics alone fixes the sum of RF at the supports. It does not where those nodes take a share of a spread load,
@@ -103,7 +105,8 @@ describe.skipIf(!has('ccx') || !has('ccxDecks'))("CalculiX's own decks", () => {
           return found.detail.includes('no cells') ? 'no cells' : found.kind;
         }
         if (WITHOUT_FORCE.includes(name)) return 'no force';
-        expect.soft(found.reaction, name).toBeLessThan(isDeterminate(deckNamed(name)) ? 1e-3 : LOOSE);
+        const fixed = LOADED_AT_SUPPORTS.includes(name) ? 5e-3 : 1e-3;
+        expect.soft(found.reaction, name).toBeLessThan(isDeterminate(deckNamed(name)) ? fixed : LOOSE);
         return found.reaction < 1e-3 ? 'same' : 'near';
       });
     const count = (pattern: RegExp) => kinds.filter((kind) => pattern.test(kind)).length;
