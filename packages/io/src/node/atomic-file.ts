@@ -151,8 +151,10 @@ export async function writeFileAtomically(
   content: string | Uint8Array | Iterable<string | Uint8Array>,
 ): Promise<void> {
   function* shares(): Generator<Uint8Array> {
-    for (const chunk of typeof content === 'string' || content instanceof Uint8Array ? [content] : content)
-      yield typeof chunk === 'string' ? utf8(chunk) : chunk;
+    if (content instanceof Uint8Array) return yield content;
+    // The caller may refill a chunk to make the next, and that happens while this one is written.
+    for (const chunk of typeof content === 'string' ? [content] : content)
+      yield typeof chunk === 'string' ? utf8(chunk) : new Uint8Array(chunk);
   }
   await writeParts(path, SERIAL, [{ shares: coalesced(shares()) }]);
 }

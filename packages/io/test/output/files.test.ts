@@ -38,6 +38,17 @@ describe('a file appears whole or not at all', () => {
     }
   });
 
+  test('a generator may fill one buffer again and again', async () => {
+    const path = join(newFolder(), 'a.bin');
+    function* refilled() {
+      const buffer = Buffer.alloc(1 << 20);
+      for (let i = 0; i < 20; i++) yield buffer.fill(i);
+    }
+    await writeFileAtomically(path, refilled());
+    const bytes = readFileSync(path);
+    expect([bytes.length, bytes.findIndex((byte, at) => byte !== at >> 20)]).toEqual([20 << 20, -1]);
+  });
+
   test('a failure half way leaves the earlier file, no litter and no listener', async () => {
     const folder = newFolder();
     const path = join(folder, 'a.msh');
