@@ -29,10 +29,11 @@ function cycleJob(level: string): Figures {
     const adapted = step('adapt', () => forest.refine(marks));
     const balanced = step('balance', () => adapted.balance('edge', { from: fromCells }));
     const cells = step('transition', () => balanced.transition('conforming', { from: fromCells }));
+    const [nodeCount, faceCount] = [nodes?.count, faces?.count];
     nodes = step('nodes', () => cells.nodes(1, { from: fromNodes, recycled: lastNodes }));
-    const count = faces?.count;
     faces = step('faces', () => cells.faceTable({ from, recycled }));
-    checkEqual('Faces', faces.count, count);
+    checkEqual('Nodes', nodes.count, nodeCount);
+    checkEqual('Faces', faces.count, faceCount);
   }
   return figures;
 }
