@@ -1,11 +1,12 @@
 import { nearestDouble } from '../../digits/loops/decimal.js';
+import { MINUS, PLUS, POINT, SPACE, ZERO } from '../../digits/loops/signs.js';
 import { scanNumbers } from '../../digits/scan.js';
 import { CUT_OFF, EXPORT_AGAIN, MeshFormatError, quoted, type Fail } from '../mesh-format-error.js';
 import type { MeshFile } from '../mesh-reader.js';
 import { parseNumber } from './decimal.js';
 import { decodeText } from './text.js';
 
-const [LF, CR, SPACE, PLUS, MINUS, POINT, ZERO] = [10, 13, 32, 43, 45, 46, 48];
+const [LF, CR] = [10, 13];
 const [PART, BLANK, LINE_END, COMMENT, STOP] = [0, 1, 2, 3, 4];
 
 /** Words and lines that become strings are cut to this many bytes. */

@@ -34,17 +34,24 @@ export function physicalNames(mesh: FlatMesh): string {
   return rows.length === 0 ? '' : `$PhysicalNames\n${rows.length}\n${rows.join('')}$EndPhysicalNames\n`;
 }
 
+/** A part for each block, which is told the number of the block's first element on this rank. */
+function numberedParts(blocks: readonly Block[], partOf: (block: Block, first: number) => FilePart): FilePart[] {
+  let next = 1;
+  return blocks.map((block) => {
+    const first = next + block.before;
+    next += block.total;
+    return partOf(block, first);
+  });
+}
+
 /** For each block, a line for each element: its number, and then what `write` adds. */
 function elementLines(
   blocks: readonly Block[],
   write: (out: TextBuffer, block: Block, element: number) => void,
 ): FilePart[] {
-  let next = 1;
-  return blocks.map((block) => {
-    const first = next + block.before;
-    next += block.total;
-    return lines(block.members.length, (out, i) => write(out.number(first + i), block, block.members[i]!));
-  });
+  return numberedParts(blocks, (block, first) =>
+    lines(block.members.length, (out, i) => write(out.number(first + i), block, block.members[i]!)),
+  );
 }
 
 export const gmshTypes = (mesh: FlatMesh): ElementTypes => elementTypes(mesh, gmshCellTypes(), GMSH_TYPE_OF_SHAPE);
@@ -55,11 +62,8 @@ export function elementTables(
   { orders }: ElementTypes,
   words: (block: Block) => string,
 ): FilePart[] {
-  let next = 1;
-  return blocks.map((block) => {
+  return numberedParts(blocks, (block, first) => {
     const { elements, members, shape } = block;
-    const first = next + block.before;
-    next += block.total;
     return table(members.length, `%${words(block)}${' %'.repeat(orders[2 * shape]!.length)}`, (from, to, rows) =>
       listElements(elements, members, orders, from, to, first, rows),
     );

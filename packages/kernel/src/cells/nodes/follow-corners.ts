@@ -10,6 +10,7 @@ import { TemplateCells } from '../template-cells.js';
 import { cornerIds, type CornerIds } from './corner-ids.js';
 import { noRows, type CornerLists } from './node-ids.js';
 import { onOneRank, type NumberedNodes } from './number-nodes.js';
+import { lookUp } from './numbering.js';
 
 /** What the short way needs of earlier nodes. */
 interface OldNodes extends CornerLists {
@@ -27,10 +28,6 @@ function renumber(ids: Int32Array, nodeOf: Int32Array): number {
     ids[at] = (next - 1) | 0;
   }
   return count;
-}
-
-function replaceAll(ids: Int32Array, idOf: Int32Array): void {
-  for (let at = 0; at < ids.length; at++) ids[at] = idOf[ids[at]!]!;
 }
 
 function addTo(values: Int32Array, shift: number): void {
@@ -51,7 +48,7 @@ function withOldNodes(
     const shift = old.cellStarts[oldCell]! - starts[cell]!;
     for (let at = starts[cell]!; at < starts[cell + count]!; at++) idOf[nodeIds[at]!] = old.cellNodes[at + shift]!;
   }
-  replaceAll(nodeIds.subarray(0, near.length), idOf);
+  lookUp(nodeIds.subarray(0, near.length), idOf);
   return { cellStarts: starts, cellNodes: nodeIds };
 }
 

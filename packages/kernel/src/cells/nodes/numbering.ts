@@ -22,7 +22,8 @@ function marksToNodes(marks: Int32Array, runStarts: Int32Array): void {
   }
 }
 
-function lookUp(values: Int32Array, table: Int32Array): void {
+/** Puts for each value what the table has at its place. */
+export function lookUp(values: Int32Array, table: Int32Array): void {
   for (let at = 0; at < values.length; at++) values[at] = table[values[at]!]!;
 }
 

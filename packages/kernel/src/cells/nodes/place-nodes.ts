@@ -2,13 +2,12 @@ import { SHAPES, lagrangeBasis } from '@coppice/scheme';
 import type { CellCursor } from '../../leaves/cell-cursor.js';
 import { LeafWalk } from '../../leaves/leaves.js';
 import type { Cells } from '../leaf-cells.js';
+import type { CornerLists } from './node-ids.js';
 
-interface CellNodes {
+interface CellNodes extends CornerLists {
   readonly count: number;
   readonly order: number;
   readonly use: 'solver' | 'file';
-  readonly cellStarts: Int32Array;
-  readonly cellNodes: Int32Array;
 }
 
 /** The first place from `at` on whose node is not known, or else the end. */
